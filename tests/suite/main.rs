@@ -1,0 +1,1 @@
+//! Black-box tests of the `drawdown` binary against real Postgres.
