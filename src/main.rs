@@ -1,1 +1,22 @@
-fn main() {}
+//! Drawdown settles invoices against prepaid-credit wallets. `docs/architecture.md` is the map.
+
+mod calendar;
+mod cli;
+mod customers;
+mod db;
+mod error;
+mod events;
+mod ids;
+mod money;
+mod runs;
+mod settings;
+mod text;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    cli::Cli::parse().run().await
+}

@@ -1,1 +1,4 @@
 //! Black-box tests of the `drawdown` binary against real Postgres.
+
+mod clock;
+mod support;

@@ -1,0 +1,56 @@
+//! Takes customers' locks, which last until the transaction ends.
+
+use super::Customer;
+use crate::db::Tx;
+use crate::error::Result;
+use crate::ids::CustomerKey;
+
+/// Customers whose locks are held, sorted by key. Only this file can make one.
+#[derive(Clone, Debug)]
+pub struct Locked(Vec<Customer>);
+
+impl Locked {
+    pub fn keys(&self) -> Vec<CustomerKey> {
+        self.0.iter().map(|customer| customer.key).collect()
+    }
+
+    pub fn get(&self, key: CustomerKey) -> Option<&Customer> {
+        self.0.binary_search_by_key(&key, |customer| customer.key).ok().map(|index| &self.0[index])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Customer> {
+        self.0.iter()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+/// Waits for every one of them.
+pub async fn lock(tx: &mut Tx, keys: &[CustomerKey]) -> Result<Locked> {
+    take(tx, keys, false).await
+}
+
+/// Takes those that are free. If none is, and `wait` is set, waits for the first alone: a batch
+/// never waits while it holds locks, so it can neither deadlock nor hold others up.
+pub async fn lock_free_or_wait(tx: &mut Tx, keys: &[CustomerKey], wait: bool) -> Result<Locked> {
+    let free = take(tx, keys, true).await?;
+    match keys.first() {
+        Some(&first) if wait && free.is_empty() => take(tx, &[first], false).await,
+        _ => Ok(free),
+    }
+}
+
+async fn take(tx: &mut Tx, keys: &[CustomerKey], skip_busy: bool) -> Result<Locked> {
+    let customers = sqlx::query_as!(
+        Customer,
+        r#"SELECT key AS "key!", customer_id AS "customer_id!", name, timezone AS "timezone!: _",
+                  collection_method AS "collection_method!", provider_customer_id, payment_method_id,
+                  created_at AS "created_at!", updated_at AS "updated_at!"
+           FROM lock_customers($1, $2) ORDER BY key"#,
+        keys as _,
+        skip_busy,
+    );
+    Ok(Locked(customers.fetch_all(tx.conn()).await?))
+}

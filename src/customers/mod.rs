@@ -1,0 +1,64 @@
+//! Customers, and the one lock that guards all of a customer's money.
+
+mod lock;
+mod records;
+
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+pub use lock::{Locked, lock, lock_free_or_wait};
+pub use records::{CustomerRecord, Known, ensure, save};
+
+use crate::calendar::{DateTime, Zone};
+use crate::db::{Listed, Page};
+use crate::error::{Error, Result};
+use crate::ids::CustomerKey;
+use crate::text::check_name;
+
+crate::text::word_enum! {
+    #[derive(Default)]
+    pub enum CollectionMethod as "collection_method", "snake_case" {
+        #[default]
+        SendInvoice,
+        ChargeAutomatically,
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Customer {
+    #[serde(skip)]
+    pub key: CustomerKey,
+    pub customer_id: String,
+    pub name: Option<String>,
+    pub timezone: Zone,
+    pub collection_method: CollectionMethod,
+    pub provider_customer_id: Option<String>,
+    pub payment_method_id: Option<String>,
+    pub created_at: DateTime,
+    pub updated_at: DateTime,
+}
+
+pub async fn find(conn: &mut PgConnection, customer_id: &str) -> Result<Customer> {
+    check_name("customer_id", &customer_id.to_owned())?;
+    sqlx::query_as!(Customer, "SELECT * FROM customers WHERE customer_id = $1", customer_id)
+        .fetch_optional(conn)
+        .await?
+        .ok_or_else(|| Error::not_found("customer", customer_id))
+}
+
+/// Newest first.
+pub async fn list(conn: &mut PgConnection, page: Page) -> Result<Listed<Customer>> {
+    let items = sqlx::query_as!(
+        Customer,
+        "SELECT * FROM customers ORDER BY key DESC OFFSET $1 LIMIT $2",
+        page.skip,
+        page.limit
+    )
+    .fetch_all(&mut *conn)
+    .await?;
+    let total = sqlx::query_scalar!(r#"SELECT count(*) AS "total!" FROM customers"#)
+        .fetch_one(conn)
+        .await?;
+    Ok(Listed { items, total })
+}

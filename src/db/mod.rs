@@ -1,0 +1,94 @@
+//! Connections, transactions, the schema and business time.
+
+pub mod clock;
+mod contention;
+mod copy;
+mod operation;
+mod page;
+mod records;
+pub mod schema;
+mod transaction;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use sqlx::pool::PoolConnection;
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::{ConnectOptions, Connection, PgPool, Postgres};
+
+pub use copy::CopyRows;
+pub use operation::{Key, Operation, fingerprint};
+pub use page::{Listed, Page};
+pub use records::{Loaded, Outcome, Record};
+pub use transaction::{Tx, expect_rows};
+
+use crate::error::{Context, Result};
+use crate::settings::Settings;
+
+/// Marks our sessions, so that a stalled one can be told from other software's.
+const APPLICATION_NAME: &str = "drawdown";
+
+/// A connection that was used this recently is not pinged first, which saves a round trip.
+const TRUST_IDLE_FOR: Duration = Duration::from_millis(250);
+
+/// The database, the settings, and who is acting. Cheap to clone.
+#[derive(Clone)]
+pub struct Db {
+    pool: PgPool,
+    settings: Arc<Settings>,
+    actor: Option<Arc<str>>,
+}
+
+impl Db {
+    /// Connects without looking at the schema; see [`schema::require_current`].
+    pub async fn connect(options: PgConnectOptions, settings: Arc<Settings>) -> Result<Self> {
+        let options = options
+            .application_name(APPLICATION_NAME)
+            .options([
+                ("search_path", "drawdown,public"),
+                ("jit", "off"),
+                ("client_min_messages", "warning"),
+            ])
+            .disable_statement_logging();
+        // The pool would hide why it cannot connect behind its timeout.
+        let first =
+            tokio::time::timeout(settings.database.connect_timeout, options.connect()).await;
+        first
+            .context("cannot connect to the database")?
+            .context("cannot connect to the database")?
+            .close()
+            .await?;
+
+        let pool = PgPoolOptions::new()
+            .max_connections(settings.database.max_connections)
+            .acquire_timeout(settings.database.connect_timeout)
+            .test_before_acquire(false)
+            .before_acquire(|connection, seen| {
+                Box::pin(async move {
+                    if seen.idle_for > TRUST_IDLE_FOR {
+                        connection.ping().await?;
+                    }
+                    Ok(true)
+                })
+            })
+            .connect_lazy_with(options);
+        Ok(Self { pool, settings, actor: None })
+    }
+
+    /// The same database, with `actor` recorded on what is written through it.
+    pub fn acting_as(&self, actor: &str) -> Self {
+        Self { actor: Some(actor.into()), ..self.clone() }
+    }
+
+    pub fn pool(&self) -> &PgPool {
+        &self.pool
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub async fn connection(&self) -> Result<PoolConnection<Postgres>> {
+        Ok(self.pool.acquire().await?)
+    }
+}

@@ -1,0 +1,109 @@
+//! Transactions, each kind with the planner settings and time limits that suit it.
+
+use sqlx::{AssertSqlSafe, PgConnection, Postgres};
+
+use super::Db;
+use crate::error::{Error, Result};
+use crate::settings::Settings;
+
+/// Writes reach their rows by key. Left alone, the planner scans whole tables for each batch
+/// whenever statistics are stale, as they are right after an import.
+const KEYED_PLANS: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; \
+    SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; \
+    SET LOCAL plan_cache_mode = force_generic_plan";
+
+/// Short, so that a waiter soon gets to ask whether the holder has stalled.
+const LOCK_TIMEOUT: &str = "5s";
+
+/// An open transaction. Dropping it rolls it back.
+pub struct Tx {
+    inner: sqlx::Transaction<'static, Postgres>,
+    db: Db,
+}
+
+impl Db {
+    /// Starts a transaction that writes.
+    pub async fn begin(&self) -> Result<Tx> {
+        self.begin_with(self.writing()).await
+    }
+
+    /// Starts a transaction that writes large sets. A plan kept from when the tables were small
+    /// would be ruinous here, so it plans afresh.
+    pub async fn begin_batch(&self) -> Result<Tx> {
+        self.begin_with(format!("{}; DISCARD PLANS", self.writing())).await
+    }
+
+    /// Starts a transaction that only reads, and sees one moment throughout.
+    pub async fn snapshot(&self) -> Result<Tx> {
+        self.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY".into()).await
+    }
+
+    /// Reading after a lock sees the last holder's work only under READ COMMITTED.
+    fn writing(&self) -> String {
+        format!(
+            "BEGIN ISOLATION LEVEL READ COMMITTED; {KEYED_PLANS}; SET LOCAL lock_timeout = '{LOCK_TIMEOUT}'; \
+             SET LOCAL idle_in_transaction_session_timeout = {}",
+            self.settings.database.stall_timeout.as_millis()
+        )
+    }
+
+    async fn begin_with(&self, statement: String) -> Result<Tx> {
+        Ok(Tx { inner: self.pool.begin_with(AssertSqlSafe(statement)).await?, db: self.clone() })
+    }
+}
+
+impl Tx {
+    pub fn conn(&mut self) -> &mut PgConnection {
+        &mut self.inner
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.db.settings
+    }
+
+    pub fn actor(&self) -> Option<&str> {
+        self.db.actor.as_deref()
+    }
+
+    pub async fn commit(self) -> Result<()> {
+        Ok(self.inner.commit().await?)
+    }
+
+    pub async fn rollback(self) -> Result<()> {
+        Ok(self.inner.rollback().await?)
+    }
+
+    /// Marks a point to come back to. Savepoints nest.
+    pub async fn savepoint(&mut self) -> Result<()> {
+        self.execute("SAVEPOINT step").await
+    }
+
+    /// Keeps what was done since the last savepoint.
+    pub async fn release_savepoint(&mut self) -> Result<()> {
+        self.execute("RELEASE step").await
+    }
+
+    /// Undoes what was done since the last savepoint, and gives up the locks taken since.
+    pub async fn undo_to_savepoint(&mut self) -> Result<()> {
+        self.execute("ROLLBACK TO step; RELEASE step").await
+    }
+
+    async fn execute(&mut self, statement: &'static str) -> Result<()> {
+        sqlx::raw_sql(statement).execute(self.conn()).await?;
+        Ok(())
+    }
+}
+
+/// The set-wise check behind each write: it reached exactly the rows that were read for it.
+pub fn expect_rows(
+    what: &str,
+    outcome: sqlx::postgres::PgQueryResult,
+    expected: usize,
+) -> Result<()> {
+    match outcome.rows_affected() {
+        written if written == expected as u64 => Ok(()),
+        written => Err(Error::Damaged(format!(
+            "expected to write {expected} {what}, but matched {written}"
+        ))),
+    }
+}

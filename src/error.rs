@@ -1,0 +1,103 @@
+//! The error that every operation returns, sorted by what its caller should do about it.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// A field of the request is wrong, whatever the database holds.
+    #[error("{field}: {problem}")]
+    Invalid { field: Cow<'static, str>, problem: String },
+    #[error("there is no {what} {name:?}")]
+    NotFound { what: &'static str, name: String },
+    /// A sound request that breaks a rule. `code` is stable, for programs to match on.
+    #[error("{message}")]
+    Refused { code: &'static str, message: String },
+    #[error("{what} {key:?} was already used with other content")]
+    KeyReused { what: &'static str, key: String },
+    /// Stored data breaks an invariant, so nothing may be built on it.
+    #[error("damaged data: {0}; run `drawdown verify`")]
+    Damaged(String),
+    #[error("{}", describe_database_error(.0))]
+    Database(#[from] sqlx::Error),
+    /// Something around us failed: a file, a process, a setting, a remote service.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    pub fn invalid(field: impl Into<Cow<'static, str>>, problem: impl Display) -> Self {
+        Self::Invalid { field: field.into(), problem: problem.to_string() }
+    }
+
+    pub fn not_found(what: &'static str, name: impl Display) -> Self {
+        Self::NotFound { what, name: name.to_string() }
+    }
+
+    /// The request itself was turned down; sending it again would change nothing.
+    pub fn is_refusal(&self) -> bool {
+        !matches!(self, Self::Damaged(_) | Self::Database(_) | Self::Failed(_))
+    }
+
+    /// The transaction lost a wait for a lock and was rolled back, so it can safely run again.
+    pub fn is_contention(&self) -> bool {
+        self.sql_state().is_some_and(|state| matches!(&*state, "40001" | "40P01" | "55P03"))
+    }
+
+    /// The database is unreachable, or cannot serve anyone just now.
+    pub fn is_outage(&self) -> bool {
+        use sqlx::Error::{Io, PoolClosed, PoolTimedOut, Protocol, Tls, WorkerCrashed};
+        const CLASSES: [&str; 7] = ["08", "53", "57", "58", "25P03", "25006", "55000"];
+        matches!(
+            self,
+            Self::Database(
+                Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed | WorkerCrashed
+            )
+        ) || self.sql_state().is_some_and(|state| CLASSES.iter().any(|c| state.starts_with(c)))
+    }
+
+    pub fn sql_state(&self) -> Option<Cow<'_, str>> {
+        match self {
+            Self::Database(sqlx::Error::Database(error)) => error.code(),
+            _ => None,
+        }
+    }
+}
+
+fn describe_database_error(error: &sqlx::Error) -> String {
+    match error {
+        sqlx::Error::Database(error) => format!("database: {}", error.message()),
+        sqlx::Error::PoolTimedOut => "database: no connection could be had in time".into(),
+        other => format!("database: {other}"),
+    }
+}
+
+/// A module's enum of broken rules. Each variant's name is its stable code.
+pub trait Refusal: std::error::Error + Into<&'static str> {}
+
+impl<R: Refusal> From<R> for Error {
+    fn from(refusal: R) -> Self {
+        let message = refusal.to_string();
+        Self::Refused { code: refusal.into(), message }
+    }
+}
+
+/// Gives a foreign error its place in ours.
+pub trait Context<T> {
+    /// Says what was being done when the surroundings failed.
+    fn context(self, doing: impl Display) -> Result<T>;
+    /// Blames a field of the request.
+    fn field(self, field: &'static str) -> Result<T>;
+}
+
+impl<T, E: Display> Context<T> for Result<T, E> {
+    fn context(self, doing: impl Display) -> Result<T> {
+        self.map_err(|error| Error::Failed(format!("{doing}: {error}")))
+    }
+
+    fn field(self, field: &'static str) -> Result<T> {
+        self.map_err(|error| Error::invalid(field, error))
+    }
+}

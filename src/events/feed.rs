@@ -1,0 +1,73 @@
+//! Reads events in an order that only ever grows at its end.
+
+use serde::Serialize;
+use serde_json::value::RawValue;
+use sqlx::PgConnection;
+use sqlx::types::Json;
+use utoipa::ToSchema;
+
+use crate::calendar::DateTime;
+use crate::db::Db;
+use crate::error::Result;
+use crate::ids::EventId;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Event {
+    pub id: EventId,
+    /// The event's place in the feed, from 1.
+    pub position: i64,
+    #[serde(rename = "type")]
+    pub event_type: String,
+    pub customer_id: Option<String>,
+    pub created_at: DateTime,
+    #[schema(value_type = Object)]
+    pub data: Json<Box<RawValue>>,
+}
+
+/// Gives every committed event its position, and returns the last one. Call it before reading.
+pub async fn publish(db: &Db) -> Result<i64> {
+    db.retry_contention(|| async {
+        let mut tx = db.begin().await?;
+        let last = sqlx::query_scalar!("SELECT last_position FROM event_feed FOR UPDATE")
+            .fetch_one(tx.conn())
+            .await?;
+        let published = sqlx::query_scalar!(
+            "WITH placed AS (
+                 UPDATE event_batches b SET first_position = $1::bigint + 1 + waiting.earlier
+                 FROM (SELECT id, sum(size) OVER (ORDER BY id) - size AS earlier
+                       FROM event_batches WHERE first_position IS NULL) waiting
+                 WHERE b.id = waiting.id RETURNING b.size)
+             UPDATE event_feed SET last_position = last_position + (SELECT sum(size) FROM placed)
+             WHERE EXISTS (SELECT FROM placed) RETURNING last_position",
+            last,
+        )
+        .fetch_optional(tx.conn())
+        .await?;
+        tx.commit().await?;
+        Ok(published.unwrap_or(last))
+    })
+    .await
+}
+
+/// Up to `limit` published events after `position`, oldest first.
+pub async fn after(conn: &mut PgConnection, position: i64, limit: i64) -> Result<Vec<Event>> {
+    let events = sqlx::query_as!(
+        Event,
+        r#"SELECT e.id AS "id!", b.first_position + e.ordinal AS "position!", e.type AS "event_type!",
+                  (SELECT customer_id FROM customers WHERE key = e.customer_key),
+                  e.created_at AS "created_at!", e.data AS "data!: _"
+           FROM (SELECT id, first_position, sum(size) OVER (ORDER BY first_position)
+                            - size - greatest($1::bigint + 1 - min(first_position) OVER (ORDER BY first_position), 0) AS earlier
+                 FROM event_batches
+                 WHERE first_position >= coalesce((SELECT max(first_position) FROM event_batches WHERE first_position <= $1), 0)
+                   AND first_position + size - 1 > $1
+                 ORDER BY first_position LIMIT $2) b,
+           LATERAL (SELECT * FROM events WHERE batch_id = b.id AND ordinal > $1 - b.first_position
+                    ORDER BY ordinal LIMIT $2) e
+           WHERE b.earlier < $2
+           ORDER BY 2 LIMIT $2"#,
+        position,
+        limit,
+    );
+    Ok(events.fetch_all(conn).await?)
+}

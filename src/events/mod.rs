@@ -1,0 +1,52 @@
+//! Events, written in the transaction of their cause and read as one ordered feed.
+
+pub mod feed;
+mod outbox;
+
+pub use outbox::Outbox;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
+pub enum EventType {
+    #[strum(serialize = "invoice.finalized")]
+    InvoiceFinalized,
+    #[strum(serialize = "invoice.paid")]
+    InvoicePaid,
+    #[strum(serialize = "invoice.voided")]
+    InvoiceVoided,
+    #[strum(serialize = "wallet.created")]
+    WalletCreated,
+    #[strum(serialize = "wallet.updated")]
+    WalletUpdated,
+    #[strum(serialize = "wallet.frozen")]
+    WalletFrozen,
+    #[strum(serialize = "wallet.unfrozen")]
+    WalletUnfrozen,
+    #[strum(serialize = "wallet.terminated")]
+    WalletTerminated,
+    #[strum(serialize = "wallet.depleted")]
+    WalletDepleted,
+    #[strum(serialize = "wallet.low_balance")]
+    WalletLowBalance,
+    #[strum(serialize = "grant.expired")]
+    GrantExpired,
+    #[strum(serialize = "top_up.succeeded")]
+    TopUpSucceeded,
+    #[strum(serialize = "top_up.failed")]
+    TopUpFailed,
+    #[strum(serialize = "top_up.skipped")]
+    TopUpSkipped,
+    #[strum(serialize = "top_up.suspended")]
+    TopUpSuspended,
+    #[strum(serialize = "top_up.refund_needed")]
+    TopUpRefundNeeded,
+    #[strum(serialize = "top_up.overdue")]
+    TopUpOverdue,
+    #[strum(serialize = "top_up.breaker_opened")]
+    TopUpBreakerOpened,
+    #[strum(serialize = "run.finished")]
+    RunFinished,
+    #[strum(serialize = "job.dead")]
+    JobDead,
+    #[strum(serialize = "ledger.mismatch")]
+    LedgerMismatch,
+}

@@ -1,0 +1,265 @@
+//! The four kinds of number. In JSON each is written as a decimal string.
+
+use std::fmt;
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Neg, Sub, SubAssign};
+use std::str::FromStr;
+
+use rust_decimal::Decimal;
+use rust_decimal::prelude::ToPrimitive;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use utoipa::ToSchema;
+
+use super::{LIMIT_MINOR_UNITS, MoneyError, deserialize_decimal, parse_decimal};
+
+/// Whole minor units, whatever the currency's exponent: invoices, settlements and charges.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
+#[sqlx(transparent)]
+#[schema(value_type = String)]
+pub struct Cents(i64);
+
+/// Minor units with their exact fraction: what the ledger keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
+#[sqlx(transparent)]
+#[schema(value_type = String)]
+pub struct Value(pub(super) Decimal);
+
+/// A wallet's own unit, to six decimals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
+#[sqlx(transparent)]
+#[schema(value_type = String)]
+pub struct Credits(pub(super) Decimal);
+
+/// Major units per credit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ToSchema, sqlx::Type)]
+#[sqlx(transparent)]
+#[schema(value_type = String)]
+pub struct Rate(pub(super) Decimal);
+
+impl Cents {
+    pub const ZERO: Self = Self(0);
+
+    pub fn new(minor_units: i64) -> Result<Self, MoneyError> {
+        let in_range = minor_units.unsigned_abs() < LIMIT_MINOR_UNITS.unsigned_abs();
+        in_range.then_some(Self(minor_units)).ok_or(MoneyError::TooLarge)
+    }
+
+    pub fn get(self) -> i64 {
+        self.0
+    }
+}
+
+impl TryFrom<Decimal> for Cents {
+    type Error = MoneyError;
+
+    fn try_from(amount: Decimal) -> Result<Self, MoneyError> {
+        if !amount.is_integer() {
+            return Err(MoneyError::FractionOfMinorUnit(amount));
+        }
+        Self::new(amount.to_i64().ok_or(MoneyError::TooLarge)?)
+    }
+}
+
+impl Value {
+    pub const ZERO: Self = Self(Decimal::ZERO);
+
+    /// The whole minor units in this value: all that an invoice can take.
+    pub fn floor(self) -> Cents {
+        Cents(self.0.floor().to_i64().unwrap_or(i64::MAX))
+    }
+
+    /// The price of this value.
+    pub fn ceil(self) -> Cents {
+        Cents(self.0.ceil().to_i64().unwrap_or(i64::MAX))
+    }
+
+    pub fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    pub fn within_limit(self) -> Result<Self, MoneyError> {
+        (self.0.abs() < LIMIT_MINOR_UNITS.into()).then_some(self).ok_or(MoneyError::TooLarge)
+    }
+}
+
+impl From<Cents> for Value {
+    fn from(cents: Cents) -> Self {
+        Self(cents.0.into())
+    }
+}
+
+/// Not limited, since totals may pass what one balance can hold.
+impl From<Decimal> for Value {
+    fn from(minor_units: Decimal) -> Self {
+        Self(minor_units)
+    }
+}
+
+impl Credits {
+    pub const ZERO: Self = Self(Decimal::ZERO);
+    pub(super) const DECIMALS: u32 = 6;
+    /// The most that a balance can be, at the lowest rate.
+    const LIMIT: i128 = 10_i128.pow(22);
+
+    pub fn above_zero(self) -> Result<Self, MoneyError> {
+        (self > Self::ZERO).then_some(self).ok_or(MoneyError::NotPositive)
+    }
+
+    pub fn at_least_zero(self) -> Result<Self, MoneyError> {
+        (self >= Self::ZERO).then_some(self).ok_or(MoneyError::Negative)
+    }
+}
+
+/// Rounds half to even.
+impl TryFrom<Decimal> for Credits {
+    type Error = MoneyError;
+
+    fn try_from(credits: Decimal) -> Result<Self, MoneyError> {
+        let in_range = credits.abs() < Decimal::from_i128_with_scale(Self::LIMIT, 0);
+        in_range.then(|| Self(credits.round_dp(Self::DECIMALS))).ok_or(MoneyError::TooLarge)
+    }
+}
+
+impl Rate {
+    pub const ONE: Self = Self(Decimal::ONE);
+    pub(super) const DECIMALS: u32 = 8;
+}
+
+impl TryFrom<Decimal> for Rate {
+    type Error = MoneyError;
+
+    fn try_from(rate: Decimal) -> Result<Self, MoneyError> {
+        match rate.normalize() {
+            rate if rate <= Decimal::ZERO => Err(MoneyError::NotPositive),
+            rate if rate.scale() > Self::DECIMALS => Err(MoneyError::RateTooFine),
+            rate => Value(rate).within_limit().map(|_| Self(rate)),
+        }
+    }
+}
+
+macro_rules! decimal_text {
+    ($($name:ident),*) => {$(
+        impl From<$name> for Decimal {
+            fn from(amount: $name) -> Self {
+                Self::from(amount.0).normalize()
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                Decimal::from(*self).fmt(f)
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = MoneyError;
+
+            fn from_str(text: &str) -> Result<Self, MoneyError> {
+                Ok(Self::try_from(parse_decimal(text)?)?)
+            }
+        }
+
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+                Self::try_from(deserialize_decimal(source)?).map_err(serde::de::Error::custom)
+            }
+        }
+    )*};
+}
+decimal_text!(Cents, Value, Credits, Rate);
+
+impl From<std::convert::Infallible> for MoneyError {
+    fn from(never: std::convert::Infallible) -> Self {
+        match never {}
+    }
+}
+
+macro_rules! arithmetic {
+    ($($name:ident),*) => {$(
+        impl Add for $name {
+            type Output = Self;
+
+            fn add(self, other: Self) -> Self {
+                Self(self.0 + other.0)
+            }
+        }
+
+        impl Sub for $name {
+            type Output = Self;
+
+            fn sub(self, other: Self) -> Self {
+                Self(self.0 - other.0)
+            }
+        }
+
+        impl Neg for $name {
+            type Output = Self;
+
+            fn neg(self) -> Self {
+                Self::ZERO - self
+            }
+        }
+
+        impl AddAssign for $name {
+            fn add_assign(&mut self, other: Self) {
+                self.0 += other.0;
+            }
+        }
+
+        impl SubAssign for $name {
+            fn sub_assign(&mut self, other: Self) {
+                self.0 -= other.0;
+            }
+        }
+
+        impl Sum for $name {
+            fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
+                amounts.fold(Self::ZERO, Add::add)
+            }
+        }
+    )*};
+}
+arithmetic!(Cents, Value, Credits);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn credits_round_half_to_even_at_six_decimals() {
+        for (text, expected) in [
+            ("17.9699999999999988631316", "17.97"),
+            ("0.0000005", "0"),
+            ("0.0000015", "0.000002"),
+            ("-0.0000001", "0"),
+        ] {
+            assert_eq!(text.parse::<Credits>().unwrap().to_string(), expected);
+        }
+    }
+
+    #[test]
+    fn amounts_stop_short_of_ten_to_the_fourteenth() {
+        assert_eq!("99999999999999".parse::<Cents>().map(Cents::get), Ok(99_999_999_999_999));
+        assert_eq!("100000000000000".parse::<Cents>(), Err(MoneyError::TooLarge));
+        assert_eq!(Cents::new(i64::MIN), Err(MoneyError::TooLarge));
+    }
+
+    #[test]
+    fn a_rate_is_positive_with_at_most_eight_decimals() {
+        assert_eq!("0".parse::<Rate>(), Err(MoneyError::NotPositive));
+        assert_eq!("0.000000001".parse::<Rate>(), Err(MoneyError::RateTooFine));
+        assert_eq!("1.5000000000".parse::<Rate>().unwrap().to_string(), "1.5");
+    }
+
+    #[test]
+    fn json_numbers_never_pass_through_a_float() {
+        let credits: Credits = serde_json::from_str("9007199254740993.000001").unwrap();
+        assert_eq!(serde_json::to_string(&credits).unwrap(), r#""9007199254740993.000001""#);
+    }
+}

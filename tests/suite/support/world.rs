@@ -1,0 +1,152 @@
+//! One test's own sandbox database, driven through the binary.
+
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
+
+use super::{RUNTIME, server};
+
+/// Where each world's clock starts.
+pub const START: &str = "2026-12-01T00:00:00Z";
+
+pub struct World {
+    database: String,
+    directory: tempfile::TempDir,
+    environment: Vec<(String, String)>,
+}
+
+impl World {
+    pub fn new() -> Self {
+        let world = Self {
+            database: server::create_database(),
+            directory: tempfile::tempdir().unwrap(),
+            environment: Vec::new(),
+        };
+        world.clock(START);
+        world
+    }
+
+    /// Changes a setting, such as `expiry.grace`, for later commands.
+    pub fn set(&mut self, key: &str, value: impl ToString) -> &mut Self {
+        self.environment.push((
+            format!("DRAWDOWN_{}", key.replace('.', "__").to_uppercase()),
+            value.to_string(),
+        ));
+        self
+    }
+
+    pub fn url(&self) -> String {
+        server::url(&self.database)
+    }
+
+    /// `drawdown` with these arguments, split as a shell would, and nothing from our environment.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_drawdown"));
+        command
+            .args(shlex::split(arguments).unwrap())
+            .current_dir(self.directory.path())
+            .env_clear()
+            .env("DATABASE_URL", self.url())
+            .envs(self.environment.iter().cloned());
+        command
+    }
+
+    /// What a command that must succeed prints.
+    #[track_caller]
+    pub fn text(&self, arguments: &str) -> String {
+        String::from_utf8(self.expect_exit(0, arguments).stdout).unwrap()
+    }
+
+    /// The `--json` result of a command that must succeed.
+    #[track_caller]
+    pub fn run(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.text(&format!("--json {arguments}"))).unwrap()
+    }
+
+    /// All that a command prints as it exits with 1.
+    #[track_caller]
+    pub fn refused(&self, arguments: &str) -> String {
+        let output = self.expect_exit(1, arguments);
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn expect_exit(&self, code: i32, arguments: &str) -> Output {
+        let output = self.command(arguments).output().unwrap();
+        assert_eq!(
+            output.status.code(),
+            Some(code),
+            "drawdown {arguments}\n{}{}",
+            String::from_utf8_lossy(&output.stdout),
+            String::from_utf8_lossy(&output.stderr)
+        );
+        output
+    }
+
+    /// Writes a file where commands run, so that they can name it plainly.
+    pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.directory.path().join(name);
+        std::fs::write(&path, content).unwrap();
+        path
+    }
+
+    /// Imports CSV, whose lines may be indented.
+    #[track_caller]
+    pub fn import(&self, kind: &str, csv: &str) -> Value {
+        self.file(
+            "import.csv",
+            csv.trim().lines().map(|line| format!("{}\n", line.trim())).collect::<String>(),
+        );
+        self.run(&format!("import {kind} import.csv"))
+    }
+
+    #[track_caller]
+    pub fn export(&self, kind: &str) -> Vec<Value> {
+        self.text(&format!("export {kind} --format jsonl"))
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
+    }
+
+    #[track_caller]
+    pub fn clock(&self, time: &str) {
+        self.text(&format!("clock set {time}"));
+    }
+
+    #[track_caller]
+    pub fn verify(&self) {
+        self.text("verify");
+    }
+
+    /// Runs SQL in our schema, and returns the first column of each row as text.
+    #[track_caller]
+    pub fn sql(&self, statements: &str) -> Vec<String> {
+        self.try_sql(statements).unwrap()
+    }
+
+    pub fn try_sql(&self, statements: &str) -> sqlx::Result<Vec<String>> {
+        execute(&self.url(), &format!("SET search_path = drawdown, public; {statements}"))
+    }
+}
+
+impl Drop for World {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            server::drop_database(&self.database);
+        }
+    }
+}
+
+pub fn execute(url: &str, statements: &str) -> sqlx::Result<Vec<String>> {
+    RUNTIME.block_on(async {
+        let mut conn = PgConnection::connect(url).await?;
+        let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut conn).await?;
+        conn.close().await?;
+        Ok(rows
+            .iter()
+            .map(|row| row.get_unchecked::<Option<String>, _>(0).unwrap_or_default())
+            .collect())
+    })
+}
