@@ -9,12 +9,22 @@ CREATE TABLE runs (
     job           text NOT NULL,
     trigger       run_trigger NOT NULL,
     status        run_status NOT NULL DEFAULT 'running',
-    scheduled_for timestamptz,
+    scheduled_for timestamptz CHECK ((scheduled_for IS NOT NULL) = (trigger = 'cron')),
+    customer_key  bigint,
     started_at    timestamptz NOT NULL DEFAULT now(),
+    -- Its process keeps moving this on. A running run that is past it has lost its process.
+    alive_until   timestamptz NOT NULL,
     finished_at   timestamptz,
-    error         text
+    error         text,
+    -- A tick has one run, which a retry carries on.
+    UNIQUE (job, scheduled_for)
 );
 CREATE INDEX runs_by_job ON runs (job, id);
+CREATE INDEX runs_running ON runs (job) WHERE status = 'running';
+
+CREATE FUNCTION run_status_now(run runs) RETURNS run_status LANGUAGE sql STABLE
+RETURN CASE WHEN run.status = 'running' AND run.alive_until < now() THEN 'interrupted'
+            ELSE run.status END;
 
 -- Each batch adds its figures in its own transaction, so a run's report is exact even when
 -- several daemons share the run or one of them dies.

@@ -88,3 +88,8 @@ macro_rules! as_text {
     };
 }
 pub(crate) use as_text;
+
+/// Makes a message from anywhere fit to store: Postgres refuses a NUL, and length is limited.
+pub fn storable(message: impl std::fmt::Display) -> String {
+    message.to_string().replace('\0', "\u{fffd}").chars().take(MAX_NOTE_CHARS).collect()
+}

@@ -2,6 +2,7 @@
 
 mod clock;
 mod output;
+mod runs;
 mod session;
 
 use std::path::PathBuf;
@@ -34,6 +35,9 @@ enum Command {
         #[arg(long)]
         sandbox: bool,
     },
+    /// Past runs and their reports
+    #[command(subcommand)]
+    Runs(runs::Command),
     /// Show business time, or set it in a sandbox
     #[command(subcommand)]
     Clock(clock::Command),
@@ -54,6 +58,7 @@ impl Cli {
         let session = Session::new(self.config.as_deref(), self.json)?;
         match self.command {
             Command::Migrate { sandbox } => session.migrate(sandbox).await,
+            Command::Runs(command) => command.run(&session).await,
             Command::Clock(command) => command.run(&session).await,
         }
     }

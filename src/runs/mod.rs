@@ -1,10 +1,13 @@
 //! The record and the report of each run of a job.
 
+mod lifecycle;
+mod report;
 mod tally;
 
-use sqlx::PgConnection;
 use tokio_util::sync::CancellationToken;
 
+pub use lifecycle::{Start, close_lost, record};
+pub use report::{Filter, Run, find, list};
 pub use tally::Tally;
 
 use crate::ids::{CustomerKey, RunId};

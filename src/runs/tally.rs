@@ -10,14 +10,14 @@ use crate::ids::RunId;
 use crate::money::{Currency, Value};
 
 #[derive(Debug, Default)]
-pub struct Tally(BTreeMap<(&'static str, Option<Currency>), Decimal>);
+pub struct Tally(pub(super) BTreeMap<(&'static str, Option<Currency>), Decimal>);
 
 impl Tally {
     pub fn count(&mut self, measure: &'static str, count: usize) {
         *self.0.entry((measure, None)).or_default() += Decimal::from(count);
     }
 
-    /// Adds minor units.
+    /// Adds minor units, so the measure's name ends in `_cents`.
     pub fn amount(&mut self, measure: &'static str, currency: &Currency, amount: impl Into<Value>) {
         *self.0.entry((measure, Some(currency.clone()))).or_default() +=
             Decimal::from(amount.into());

@@ -19,6 +19,7 @@ const DEFAULTS: &str = include_str!("../../config/drawdown.toml");
 pub struct Settings {
     pub database: Database,
     pub log: Log,
+    pub queue: Queue,
     pub settlement: Settlement,
     pub wallets: Wallets,
     pub expiry: Expiry,

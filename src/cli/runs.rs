@@ -1,0 +1,90 @@
+//! `drawdown runs`, and a run's report for people.
+
+use std::time::Duration;
+
+use super::Session;
+use super::output::{fields, or_dash, table};
+use crate::calendar;
+use crate::db::Page;
+use crate::error::Result;
+use crate::ids::RunId;
+use crate::runs::{self, Filter, Run, RunStatus};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// List runs, newest first
+    #[command(after_help = "Example:\n  drawdown runs list --job finalize_invoices --limit 5")]
+    List {
+        /// Only runs of this job
+        #[arg(long)]
+        job: Option<String>,
+        /// running, succeeded, failed or interrupted
+        #[arg(long)]
+        status: Option<RunStatus>,
+        /// The most to list
+        #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(i64).range(1..=100_000))]
+        limit: i64,
+    },
+    /// Print one run's report
+    Show { run: RunId },
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result<()> {
+        let mut conn = session.db().await?.connection().await?;
+        match self {
+            Self::List { job, status, limit } => {
+                let runs =
+                    runs::list(&mut conn, &Filter { job, status }, Page::first(limit)).await?;
+                session.output.show(&runs.items, |runs| render_list(runs))
+            }
+            Self::Show { run } => session.output.show(&runs::find(&mut conn, run).await?, render),
+        }
+    }
+}
+
+pub fn render(run: &Run) -> String {
+    let mut rows = vec![
+        ("Run", run.id.map_or_else(|| "dry run, nothing stored".into(), |id| id.to_string())),
+        ("Job", format!("{} ({})", run.job, run.trigger)),
+    ];
+    rows.extend(run.scheduled_for.map(|tick| ("Scheduled for", calendar::display(tick))));
+    rows.extend(run.customer_id.clone().map(|customer| ("Customer", customer)));
+    rows.push(("Status", format!("{}, {}", run.status, duration(run))));
+    rows.extend(run.error.clone().map(|error| ("Error", error)));
+
+    let counts = run.counts.iter().map(|(measure, count)| [label(measure), count.to_string()]);
+    let amounts = run.amounts.iter().flat_map(|(currency, amounts)| {
+        amounts.iter().map(|(measure, amount)| [label(measure), currency.display(*amount)])
+    });
+    let figures: Vec<_> = counts.chain(amounts).collect();
+    if figures.is_empty() {
+        return format!("{}\n\nNothing was done.", fields(rows));
+    }
+    format!("{}\n\n{}", fields(rows), table(["measure", ">total"], figures))
+}
+
+fn render_list(runs: &[Run]) -> String {
+    let rows = runs.iter().map(|run| {
+        let counts = run.counts.iter().filter(|(_, count)| **count != 0);
+        let counts = counts.map(|(measure, count)| format!("{count} {}", label(measure)));
+        [
+            or_dash(run.id),
+            run.job.clone(),
+            run.trigger.to_string(),
+            run.status.to_string(),
+            calendar::display(run.started_at),
+            duration(run),
+            counts.chain(run.error.clone()).collect::<Vec<_>>().join(", "),
+        ]
+    });
+    table(["run", "job", "trigger", "status", "started", ">took", "result"], rows)
+}
+
+fn label(measure: &str) -> String {
+    measure.trim_end_matches("_cents").replace('_', " ")
+}
+
+fn duration(run: &Run) -> String {
+    format!("{:.2} s", Duration::from_millis(run.duration_ms.unsigned_abs()).as_secs_f64())
+}
