@@ -6,6 +6,7 @@ mod customers;
 mod db;
 mod error;
 mod events;
+mod http_client;
 mod ids;
 mod money;
 mod runs;

@@ -1,10 +1,12 @@
 //! Instants, time zones and repeating periods. Nothing here reads a clock.
 
+mod crontab;
 mod periods;
 mod zone;
 
 use chrono::{Datelike, NaiveDate, NaiveTime, SecondsFormat, SubsecRound, Utc};
 
+pub use crontab::Crontab;
 pub use periods::{Interval, Period, Periods};
 pub use zone::Zone;
 

@@ -1,9 +1,13 @@
 //! The command line: each command parses, calls one operation and renders its result.
 
 mod clock;
+mod local;
+mod logging;
+mod migrate;
 mod output;
 mod runs;
 mod session;
+mod signals;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -12,6 +16,7 @@ use clap::{Parser, Subcommand};
 
 use self::session::Session;
 use crate::error::Result;
+use crate::settings::Settings;
 
 /// Settles invoices against prepaid-credit wallets.
 #[derive(Parser)]
@@ -23,6 +28,9 @@ pub struct Cli {
     /// A TOML file of settings
     #[arg(long, global = true, env = "DRAWDOWN_CONFIG", value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Change one setting, such as log.format=json
+    #[arg(long = "set", global = true, value_name = "KEY=VALUE", value_parser = parse_setting)]
+    settings: Vec<(String, String)>,
     #[command(subcommand)]
     command: Command,
 }
@@ -30,11 +38,10 @@ pub struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Create or upgrade the schema
-    Migrate {
-        /// Make an empty database a sandbox, whose clock can be set
-        #[arg(long)]
-        sandbox: bool,
-    },
+    Migrate(migrate::Command),
+    /// The Postgres that is used when DATABASE_URL is not set
+    #[command(subcommand)]
+    Local(local::Command),
     /// Past runs and their reports
     #[command(subcommand)]
     Runs(runs::Command),
@@ -55,11 +62,19 @@ impl Cli {
     }
 
     async fn dispatch(self) -> Result<()> {
-        let session = Session::new(self.config.as_deref(), self.json)?;
+        let settings = Settings::load(self.config.as_deref(), &self.settings)?;
+        logging::start(&settings.log, "warn")?;
+        let session = Session::new(settings, self.json);
         match self.command {
-            Command::Migrate { sandbox } => session.migrate(sandbox).await,
+            Command::Migrate(command) => command.run(&session).await,
+            Command::Local(command) => command.run(&session).await,
             Command::Runs(command) => command.run(&session).await,
             Command::Clock(command) => command.run(&session).await,
         }
     }
+}
+
+fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+    Ok((key.into(), value.into()))
 }

@@ -1,41 +1,65 @@
 //! What every command starts from: settings, a way to print, and the database.
 
-use std::path::Path;
+use std::env::VarError;
 use std::sync::Arc;
 
+use nix::unistd::{User, getuid};
+use tokio::sync::OnceCell;
+
 use super::output::Output;
-use crate::db::{Db, clock, schema};
-use crate::error::{Context, Result};
+use crate::db::local::LocalServer;
+use crate::db::{Db, schema};
+use crate::error::{Context, Error, Result};
 use crate::settings::Settings;
+
+const URL_VARIABLE: &str = "DATABASE_URL";
 
 pub struct Session {
     pub settings: Arc<Settings>,
     pub output: Output,
+    /// Once opened, it stays up until the command ends.
+    local: OnceCell<LocalServer>,
 }
 
 impl Session {
-    pub fn new(config: Option<&Path>, json: bool) -> Result<Self> {
-        Ok(Self { settings: Arc::new(Settings::load(config)?), output: Output { json } })
+    pub fn new(settings: Settings, json: bool) -> Self {
+        Self { settings: Arc::new(settings), output: Output { json }, local: OnceCell::new() }
     }
 
     /// The database, with a schema that matches this binary.
     pub async fn db(&self) -> Result<Db> {
         let db = self.connect().await?;
-        schema::require_current(&db).await?;
-        Ok(db.acting_as("cli"))
-    }
-
-    pub async fn migrate(&self, sandbox: bool) -> Result<()> {
-        let db = self.connect().await?;
-        schema::migrate(&db).await?;
-        if sandbox {
-            clock::make_sandbox(&db).await?;
+        if self.local.initialized() {
+            schema::keep_current(&db).await?;
+        } else {
+            schema::require_current(&db).await?;
         }
-        Ok(())
+        Ok(db)
     }
 
-    async fn connect(&self) -> Result<Db> {
-        let url = std::env::var("DATABASE_URL").context("DATABASE_URL")?;
-        Db::connect(url.parse()?, self.settings.clone()).await
+    /// The database, whatever its schema.
+    pub async fn connect(&self) -> Result<Db> {
+        let url = match std::env::var(URL_VARIABLE) {
+            Ok(url) if !url.is_empty() => url,
+            Err(VarError::NotUnicode(_)) => {
+                return Err(Error::invalid(URL_VARIABLE, "is not UTF-8"));
+            }
+            _ => self.local_server().await?.url(),
+        };
+        self.connect_to(&url).await
+    }
+
+    /// Any database, acting as the user who ran the command.
+    pub async fn connect_to(&self, url: &str) -> Result<Db> {
+        if !["postgres://", "postgresql://"].iter().any(|scheme| url.starts_with(scheme)) {
+            return Err(Error::invalid(URL_VARIABLE, "must start with postgres://"));
+        }
+        let db = Db::connect(url.parse().field(URL_VARIABLE)?, self.settings.clone()).await?;
+        let user = User::from_uid(getuid()).ok().flatten();
+        Ok(db.acting_as(&user.map_or_else(|| format!("uid {}", getuid()), |user| user.name)))
+    }
+
+    pub async fn local_server(&self) -> Result<&LocalServer> {
+        self.local.get_or_try_init(|| LocalServer::open(&self.settings.local)).await
     }
 }

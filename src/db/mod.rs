@@ -3,6 +3,7 @@
 pub mod clock;
 mod contention;
 mod copy;
+pub mod local;
 mod operation;
 mod page;
 mod records;

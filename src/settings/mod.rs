@@ -1,16 +1,20 @@
 //! Settings: built-in defaults, then a TOML file, then the environment, then flags.
 
+mod jobs;
+mod layers;
+mod limits;
 mod sections;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use figment::Figment;
-use figment::providers::{Env, Format, Toml};
 use serde::Deserialize;
 
+pub use jobs::{JobDefinition, JobName};
 pub use sections::*;
 
-use crate::error::{Context, Error, Result};
+use self::layers::Layers;
+use crate::error::Result;
 
 const DEFAULTS: &str = include_str!("../../config/drawdown.toml");
 
@@ -18,7 +22,9 @@ const DEFAULTS: &str = include_str!("../../config/drawdown.toml");
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub database: Database,
+    pub local: Local,
     pub log: Log,
+    jobs: BTreeMap<JobName, JobDefinition>,
     pub queue: Queue,
     pub settlement: Settlement,
     pub wallets: Wallets,
@@ -26,18 +32,32 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn load(file: Option<&Path>) -> Result<Self> {
-        let mut layers = Figment::from(Toml::string(DEFAULTS));
+    /// `flags` are keys with their values, from the command line.
+    pub fn load(file: Option<&Path>, flags: &[(String, String)]) -> Result<Self> {
+        let mut layers = Layers::default();
+        layers.add_toml("", DEFAULTS, "the defaults")?;
+        for job in JobName::ALL {
+            layers.add_toml(&format!("jobs.{job}."), job.built_in_definition(), "the defaults")?;
+        }
         if let Some(path) = file {
-            layers = layers.merge(Toml::file_exact(path));
+            layers.add_file(path)?;
         }
-        // A name without `__`, such as DRAWDOWN_CONFIG, is not a section's key.
-        let environment = Env::prefixed("DRAWDOWN_").filter(|name| name.as_str().contains("__"));
-        let settings: Self =
-            layers.merge(environment.split("__")).extract().context("bad settings")?;
-        if settings.settlement.batch_size == 0 {
-            return Err(Error::invalid("settlement.batch_size", "must be at least 1"));
+        layers.add_environment()?;
+        for (key, value) in flags {
+            layers.add_text(key, value, "--set");
         }
-        Ok(settings)
+        for (key, value) in layers.values() {
+            let job = key.strip_prefix("jobs.").and_then(|rest| rest.split('.').next());
+            let unknown_job = job.and_then(|job| job.parse::<JobName>().err());
+            if let Some(problem) = unknown_job.or_else(|| limits::check(key, value)) {
+                return Err(layers.blame(key, &problem));
+            }
+        }
+        layers.extract()
+    }
+
+    pub fn job(&self, job: JobName) -> &JobDefinition {
+        // Every job has built-in defaults, and no layer can remove a key.
+        &self.jobs[&job]
     }
 }

@@ -1,4 +1,7 @@
 //! Black-box tests of the `drawdown` binary against real Postgres.
 
 mod clock;
+mod local;
+mod schema;
+mod settings;
 mod support;

@@ -6,7 +6,8 @@ mod world;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-pub use world::{START, World};
+pub use server::{PrivateServer, drawdown};
+pub use world::{START, World, execute};
 
 /// Tests are plain functions; their SQL, HTTP clients and fakes run here.
 pub static RUNTIME: LazyLock<tokio::runtime::Runtime> =

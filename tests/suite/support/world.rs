@@ -12,20 +12,36 @@ use super::{RUNTIME, server};
 pub const START: &str = "2026-12-01T00:00:00Z";
 
 pub struct World {
-    database: String,
+    url: String,
+    /// Its database on the shared server, unless it has a private server.
+    database: Option<String>,
     directory: tempfile::TempDir,
     environment: Vec<(String, String)>,
 }
 
 impl World {
     pub fn new() -> Self {
-        let world = Self {
-            database: server::create_database(),
-            directory: tempfile::tempdir().unwrap(),
-            environment: Vec::new(),
-        };
+        let world = Self::shared(server::create_database());
         world.clock(START);
         world
+    }
+
+    pub fn unmigrated() -> Self {
+        Self::shared(server::create_empty_database())
+    }
+
+    pub fn on(server: &server::PrivateServer) -> Self {
+        let world = Self::at(server.url.clone(), None);
+        world.clock(START);
+        world
+    }
+
+    fn shared(database: String) -> Self {
+        Self::at(server::url(&database), Some(database))
+    }
+
+    fn at(url: String, database: Option<String>) -> Self {
+        Self { url, database, directory: tempfile::tempdir().unwrap(), environment: Vec::new() }
     }
 
     /// Changes a setting, such as `expiry.grace`, for later commands.
@@ -38,7 +54,7 @@ impl World {
     }
 
     pub fn url(&self) -> String {
-        server::url(&self.database)
+        self.url.clone()
     }
 
     /// `drawdown` with these arguments, split as a shell would, and nothing from our environment.
@@ -133,8 +149,8 @@ impl World {
 
 impl Drop for World {
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            server::drop_database(&self.database);
+        if let Some(database) = self.database.as_ref().filter(|_| !std::thread::panicking()) {
+            server::drop_database(database);
         }
     }
 }
