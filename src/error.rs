@@ -17,6 +17,9 @@ pub enum Error {
     Refused { code: &'static str, message: String },
     #[error("{what} {key:?} was already used with other content")]
     KeyReused { what: &'static str, key: String },
+    /// Another transaction stored the same key first; a second try will find it.
+    #[error("another process was storing the same {0} at the same time")]
+    Raced(&'static str),
     /// Stored data breaks an invariant, so nothing may be built on it.
     #[error("damaged data: {0}; run `drawdown verify`")]
     Damaged(String),
@@ -38,12 +41,13 @@ impl Error {
 
     /// The request itself was turned down; sending it again would change nothing.
     pub fn is_refusal(&self) -> bool {
-        !matches!(self, Self::Damaged(_) | Self::Database(_) | Self::Failed(_))
+        !matches!(self, Self::Raced(_) | Self::Damaged(_) | Self::Database(_) | Self::Failed(_))
     }
 
     /// The transaction lost a wait for a lock and was rolled back, so it can safely run again.
     pub fn is_contention(&self) -> bool {
-        self.sql_state().is_some_and(|state| matches!(&*state, "40001" | "40P01" | "55P03"))
+        matches!(self, Self::Raced(_))
+            || self.sql_state().is_some_and(|state| matches!(&*state, "40001" | "40P01" | "55P03"))
     }
 
     /// The database is unreachable, or cannot serve anyone just now.
@@ -56,6 +60,15 @@ impl Error {
                 Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed | WorkerCrashed
             )
         ) || self.sql_state().is_some_and(|state| CLASSES.iter().any(|c| state.starts_with(c)))
+    }
+
+    /// The fault lies in the moment, not in the data or the request.
+    pub fn is_passing(&self) -> bool {
+        self.is_contention() || self.is_outage()
+    }
+
+    pub fn is_unique_violation(&self) -> bool {
+        self.sql_state().is_some_and(|state| state == "23505")
     }
 
     pub fn sql_state(&self) -> Option<Cow<'_, str>> {

@@ -71,3 +71,9 @@ impl From<i64> for CustomerKey {
         Self(key)
     }
 }
+
+impl From<CustomerKey> for i64 {
+    fn from(key: CustomerKey) -> Self {
+        key.0
+    }
+}

@@ -1,5 +1,6 @@
 //! Drawdown settles invoices against prepaid-credit wallets. `docs/architecture.md` is the map.
 
+mod allowances;
 mod calendar;
 mod cli;
 mod customers;
@@ -8,10 +9,15 @@ mod error;
 mod events;
 mod http_client;
 mod ids;
+mod invoices;
+mod ledger;
 mod money;
 mod runs;
 mod settings;
 mod text;
+mod topups;
+mod verify;
+mod wallets;
 
 use std::process::ExitCode;
 

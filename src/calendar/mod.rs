@@ -58,3 +58,10 @@ pub fn end_of_day(date: NaiveDate) -> DateTime {
 pub fn display(time: DateTime) -> String {
     time.trunc_subsecs(0).to_rfc3339_opts(SecondsFormat::Secs, true)
 }
+
+/// `time` less a duration from the settings.
+pub fn before(time: DateTime, duration: std::time::Duration) -> DateTime {
+    let earlier =
+        chrono::TimeDelta::from_std(duration).ok().and_then(|delta| time.checked_sub_signed(delta));
+    earlier.unwrap_or(DateTime::MIN_UTC)
+}

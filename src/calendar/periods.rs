@@ -1,11 +1,24 @@
 //! Periods that repeat on a wall clock. Each is computed from the anchor, so none can drift.
 
-use chrono::{Days, Months};
+use chrono::{Days, Months, TimeDelta};
 
 use super::{DateTime, Zone};
 
 crate::text::word_enum! {
     pub enum Interval as "rule_interval", "snake_case" { Daily, Weekly, Monthly, Quarterly, Semiannual, Yearly }
+}
+
+impl Interval {
+    fn longest_days(self) -> i64 {
+        match self {
+            Self::Daily => 1,
+            Self::Weekly => 7,
+            Self::Monthly => 31,
+            Self::Quarterly => 92,
+            Self::Semiannual => 184,
+            Self::Yearly => 366,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,25 +37,19 @@ pub struct Periods {
 impl Periods {
     /// The first period start that is later than `time`.
     pub fn next_start_after(&self, time: DateTime) -> DateTime {
-        // No period is longer than this, so the estimate is never past the answer.
-        let longest_days = match self.interval {
-            Interval::Daily => 1,
-            Interval::Weekly => 7,
-            Interval::Monthly => 31,
-            Interval::Quarterly => 92,
-            Interval::Semiannual => 184,
-            Interval::Yearly => 366,
-        };
-        let estimate = ((time - self.anchor).num_days() - 2) / longest_days;
+        // No period is longer than its longest, so the estimate is never past the answer.
+        let estimate = ((time - self.anchor).num_days() - 2) / self.interval.longest_days();
         (u32::try_from(estimate).unwrap_or(0)..)
             .map_while(|number| self.start(number))
             .find(|&start| start > time)
             .unwrap_or(DateTime::MAX_UTC)
     }
 
-    /// The period that opens at `start`.
+    /// The period that opens at `start`. If the time zone has changed since `start` was worked
+    /// out, it may lie just short of the same period's start in the new zone, which is no end.
     pub fn starting_at(&self, start: DateTime) -> Period {
-        Period { start, end: self.next_start_after(start) }
+        let midway = start + TimeDelta::hours(self.interval.longest_days() * 12);
+        Period { start, end: self.next_start_after(midway) }
     }
 
     fn start(&self, number: u32) -> Option<DateTime> {

@@ -22,6 +22,11 @@ impl Locked {
         self.0.iter()
     }
 
+    /// Narrows the set. The locks themselves stay held.
+    pub fn only(&self, keep: impl Fn(CustomerKey) -> bool) -> Self {
+        Self(self.0.iter().filter(|customer| keep(customer.key)).cloned().collect())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -60,13 +60,13 @@ impl Known {
 
 /// Finds the customers, creating those that are new. Ids must have passed `check_name`.
 pub async fn ensure(tx: &mut Tx, customer_ids: &[&str]) -> Result<Known> {
-    let mut known = Known::find(tx, customer_ids).await?;
-    let new: IndexSet<&str> =
-        customer_ids.iter().copied().filter(|id| !known.keys.contains_key(*id)).collect();
+    let mut new = Vec::from_iter(IndexSet::<&str>::from_iter(customer_ids.iter().copied()));
+    let mut known = Known::find(tx, &new).await?;
+    new.retain(|id| !known.keys.contains_key(*id));
     if new.is_empty() {
         return Ok(known);
     }
-    let new = Vec::from_iter(new);
+
     let rows = sqlx::query!(
         "INSERT INTO customers (customer_id, created_at, updated_at)
          SELECT id, now, now FROM business_now() now, unnest($1::text[]) id

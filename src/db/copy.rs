@@ -19,11 +19,11 @@ pub struct CopyRows {
     failure: Option<BoxDynError>,
 }
 
-pub trait Field {
+pub trait Field<'q> {
     fn write(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError>;
 }
 
-impl<T: for<'q> Encode<'q, Postgres>> Field for T {
+impl<'q, T: Encode<'q, Postgres>> Field<'q> for T {
     fn write(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
         self.encode_by_ref(buffer)
     }
@@ -36,7 +36,7 @@ impl CopyRows {
         Self { target, buffer, failure: None }
     }
 
-    pub fn push(&mut self, fields: &[&dyn Field]) {
+    pub fn push(&mut self, fields: &[&dyn Field<'_>]) {
         self.buffer.extend_from_slice(&(fields.len() as i16).to_be_bytes());
         for field in fields {
             let start = self.buffer.len() + size_of::<i32>();

@@ -81,7 +81,7 @@ impl Db {
                 }
                 Error::Failed("the request's key is taken, but its result is missing".into())
             }
-            Err(error) if claim.keys.is_empty() || error.is_outage() || error.is_contention() => {
+            Err(error) if claim.keys.is_empty() || error.is_passing() => {
                 return Err(error);
             }
             Err(error) => error,

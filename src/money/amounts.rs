@@ -1,4 +1,4 @@
-//! The four kinds of number. In JSON each is written as a decimal string.
+//! The kinds of number. In JSON each is written as a decimal string.
 
 use std::fmt;
 use std::iter::Sum;
@@ -35,6 +35,17 @@ pub struct Credits(pub(super) Decimal);
 #[sqlx(transparent)]
 #[schema(value_type = String)]
 pub struct Rate(pub(super) Decimal);
+
+/// Major units as a user gave them, before a currency has made minor units of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ToSchema)]
+#[schema(value_type = String)]
+pub struct Major(Decimal);
+
+impl From<Decimal> for Major {
+    fn from(amount: Decimal) -> Self {
+        Self(amount)
+    }
+}
 
 impl Cents {
     pub const ZERO: Self = Self(0);
@@ -155,7 +166,7 @@ macro_rules! decimal_text {
             type Err = MoneyError;
 
             fn from_str(text: &str) -> Result<Self, MoneyError> {
-                Ok(Self::try_from(parse_decimal(text)?)?)
+                parse_decimal(text)?.try_into().map_err(MoneyError::from)
             }
         }
 
@@ -172,7 +183,7 @@ macro_rules! decimal_text {
         }
     )*};
 }
-decimal_text!(Cents, Value, Credits, Rate);
+decimal_text!(Cents, Value, Credits, Rate, Major);
 
 impl From<std::convert::Infallible> for MoneyError {
     fn from(never: std::convert::Infallible) -> Self {

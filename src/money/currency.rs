@@ -32,8 +32,16 @@ impl Currency {
         matches!(self, Self::Iso(_))
     }
 
+    /// For an error: three letters were most likely meant as an ISO code.
+    pub fn as_typed(&self) -> String {
+        match self.code() {
+            code if code.len() == 3 => code.to_ascii_uppercase(),
+            slug => slug.into(),
+        }
+    }
+
     pub fn require_money(&self) -> Result<(), MoneyError> {
-        if self.is_money() { Ok(()) } else { Err(MoneyError::NotMoney(self.clone())) }
+        if self.is_money() { Ok(()) } else { Err(MoneyError::NotMoney(self.as_typed())) }
     }
 
     /// Decimals of the minor unit. Credit currencies, and codes such as gold's, have none.

@@ -5,7 +5,7 @@ mod currency;
 mod denomination;
 mod number;
 
-pub use amounts::{Cents, Credits, Rate, Value};
+pub use amounts::{Cents, Credits, Major, Rate, Value};
 pub use currency::Currency;
 pub use denomination::Denomination;
 pub use number::{deserialize_decimal, parse_decimal};
@@ -32,6 +32,6 @@ pub enum MoneyError {
     RateTooFine,
     #[error("{0:?} is neither an ISO 4217 code nor a slug of 2 to 64 letters, digits, - and _")]
     UnknownCurrency(String),
-    #[error("{0} is a credit currency; an ISO 4217 currency is needed here")]
-    NotMoney(Currency),
+    #[error("{0:?} is not an ISO 4217 currency")]
+    NotMoney(String),
 }

@@ -1,0 +1,152 @@
+//! Credit sold on an invoice: one of its own, or a line on the customer's next.
+
+use std::collections::HashMap;
+
+use super::event::InvoiceEvent;
+use super::{InvoiceStatus, InvoiceType};
+use crate::customers::Locked;
+use crate::db::{Tx, clock, expect_rows};
+use crate::error::{Error, Result};
+use crate::events::{EventType, Outbox};
+use crate::ids::{CustomerKey, GrantId, Id, InvoiceId};
+use crate::money::{Cents, Currency};
+
+/// A pending grant, already saved, and its price.
+#[derive(Clone, Debug)]
+pub struct Sale {
+    pub grant_id: GrantId,
+    pub customer: CustomerKey,
+    pub currency: Currency,
+    pub price: Cents,
+}
+
+/// Gives each sale a top-up invoice, finalized at once. A sale may be one whose line is waiting.
+pub async fn bill_now(tx: &mut Tx, customers: &Locked, sales: &[Sale]) -> Result<Vec<InvoiceId>> {
+    if sales.is_empty() {
+        return Ok(Vec::new());
+    }
+    let now = clock::now(tx.conn()).await?;
+    let ids: Vec<_> = sales.iter().map(|_| InvoiceId::generate()).collect();
+    let numbers: Vec<_> = ids
+        .iter()
+        .map(|id| format!("TOPUP-{}", &id.to_string().replace('-', "").to_uppercase()[16..]))
+        .collect();
+    let (keys, currencies, prices): (Vec<_>, Vec<_>, Vec<_>) =
+        sales.iter().map(|sale| (sale.customer, &sale.currency, sale.price)).collect();
+    sqlx::query!(
+        "INSERT INTO invoices (id, invoice_number, customer_key, currency, total_cents, arrival,
+                               invoice_type, status, issued_at, created_at, finalized_at)
+         SELECT *, nextval('invoice_arrivals'), 'top_up', 'finalized', $6, $6, $6
+         FROM unnest($1::uuid[], $2::text[], $3::bigint[], $4::text[], $5::bigint[])",
+        &ids as _,
+        &numbers,
+        keys as _,
+        currencies as _,
+        prices as _,
+        now,
+    )
+    .execute(tx.conn())
+    .await?;
+    put_lines(tx, sales, ids.iter().copied().map(Some).collect()).await?;
+
+    let mut outbox = Outbox::new(now);
+    for ((sale, &invoice_id), invoice_number) in sales.iter().zip(&ids).zip(&numbers) {
+        let customer = customers
+            .get(sale.customer)
+            .ok_or_else(|| Error::Damaged("a sale's customer is not locked".into()))?;
+        let event = InvoiceEvent {
+            invoice_id,
+            invoice_number,
+            customer_id: &customer.customer_id,
+            invoice_type: InvoiceType::TopUp,
+            status: InvoiceStatus::Finalized,
+            currency: &sale.currency,
+            total_cents: sale.price,
+            top_up_cents: Cents::ZERO,
+            prepaid_credit_amount_cents: Cents::ZERO,
+            amount_due_cents: sale.price,
+            settlements: Vec::new(),
+        };
+        outbox.push(EventType::InvoiceFinalized, Some(sale.customer), &event);
+    }
+    outbox.write(tx.conn()).await?;
+    Ok(ids)
+}
+
+/// Leaves each sale as a line for the next invoice that is settled in its currency.
+pub async fn bill_on_next_invoice(tx: &mut Tx, sales: &[Sale]) -> Result<()> {
+    put_lines(tx, sales, vec![None; sales.len()]).await
+}
+
+/// Drops lines that are still waiting for an invoice, and returns their grants.
+pub async fn withdraw_waiting_lines(tx: &mut Tx, grants: &[GrantId]) -> Result<Vec<GrantId>> {
+    let withdrawn = sqlx::query_scalar!(
+        "DELETE FROM top_up_lines WHERE grant_id = ANY ($1) AND invoice_id IS NULL RETURNING grant_id",
+        grants as _
+    );
+    Ok(withdrawn.fetch_all(tx.conn()).await?)
+}
+
+async fn put_lines(tx: &mut Tx, sales: &[Sale], invoices: Vec<Option<InvoiceId>>) -> Result<()> {
+    let (grants, keys, currencies, prices): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) = sales
+        .iter()
+        .map(|sale| (sale.grant_id, sale.customer, &sale.currency, sale.price))
+        .collect();
+    let written = sqlx::query!(
+        "INSERT INTO top_up_lines AS l (grant_id, customer_key, currency, amount_cents, invoice_id, created_at)
+         SELECT *, (SELECT business_now())
+         FROM unnest($1::uuid[], $2::bigint[], $3::text[], $4::bigint[], $5::uuid[])
+         ON CONFLICT (grant_id) DO UPDATE SET invoice_id = excluded.invoice_id WHERE l.invoice_id IS NULL",
+        grants as _, keys as _, currencies as _, prices as _, invoices as _,
+    );
+    expect_rows("top-up lines", written.execute(tx.conn()).await?, sales.len())
+}
+
+pub(super) async fn grants_on(tx: &mut Tx, invoice: InvoiceId) -> Result<Vec<GrantId>> {
+    let grants = sqlx::query_scalar!(
+        "SELECT grant_id FROM top_up_lines WHERE invoice_id = $1 ORDER BY grant_id",
+        invoice as _
+    );
+    Ok(grants.fetch_all(tx.conn()).await?)
+}
+
+/// The lines that a batch of invoices may pick up.
+#[derive(Default)]
+pub(super) struct WaitingLines {
+    waiting: HashMap<(CustomerKey, Currency), Vec<Sale>>,
+    attached: (Vec<Sale>, Vec<Option<InvoiceId>>),
+}
+
+impl WaitingLines {
+    pub async fn read(tx: &mut Tx, customers: &[CustomerKey]) -> Result<Self> {
+        let sales = sqlx::query_as!(
+            Sale,
+            "SELECT grant_id, customer_key AS customer, currency, amount_cents AS price FROM top_up_lines
+             WHERE customer_key = ANY ($1) AND invoice_id IS NULL",
+            customers as _,
+        );
+        let mut lines = Self::default();
+        for sale in sales.fetch_all(tx.conn()).await? {
+            lines.waiting.entry((sale.customer, sale.currency.clone())).or_default().push(sale);
+        }
+        Ok(lines)
+    }
+
+    /// Puts the customer's lines in `currency` on `invoice`, and returns their sum.
+    pub fn attach(
+        &mut self,
+        customer: CustomerKey,
+        currency: &Currency,
+        invoice: InvoiceId,
+    ) -> Cents {
+        let sales = self.waiting.remove(&(customer, currency.clone())).unwrap_or_default();
+        let sum = sales.iter().map(|sale| sale.price).sum();
+        self.attached.extend(sales.into_iter().map(|sale| (sale, Some(invoice))));
+        sum
+    }
+
+    pub async fn save(self, tx: &mut Tx) -> Result<()> {
+        let (sales, invoices) = self.attached;
+        if sales.is_empty() { Ok(()) } else { put_lines(tx, &sales, invoices).await }
+    }
+}

@@ -1,0 +1,60 @@
+//! Invoices: taking them in, settling them from wallets, and what may happen to them afterwards.
+
+mod credit_sales;
+mod event;
+mod explain;
+mod payments;
+mod records;
+mod settlement;
+pub mod settlements;
+mod view;
+mod void;
+
+pub use credit_sales::{Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines};
+pub use explain::{Explanation, WalletExplanation, explain};
+pub use payments::{Paid, Payment, PaymentKind, pay};
+pub use records::{InvoiceRecord, Line};
+pub use settlement::set_aside::{self, RetrySetAside};
+pub use settlement::{
+    BulkFinalize, BulkFinalized, Finalize, Verdict, dry_run, part_way_customers, settle,
+};
+pub use view::{InvoiceFilter, InvoiceView, find, list, resolve, stream};
+pub use void::{Voided, void};
+
+use crate::money::Cents;
+use crate::text::word_enum;
+
+word_enum! {
+    pub enum InvoiceType as "invoice_type", "snake_case" { Standard, TopUp }
+}
+
+word_enum! {
+    pub enum InvoiceStatus as "invoice_status", "snake_case" { Draft, Finalized, Paid, Voided }
+}
+
+word_enum! {
+    pub enum SettlementType as "settlement_type", "snake_case" { WalletCredit, Payment, CreditNote }
+}
+
+#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
+enum InvoiceError {
+    #[error("invoice {0} is {1}; only a draft can be finalized")]
+    InvoiceNotDraft(String, InvoiceStatus),
+    #[error("invoice {0} is {1}")]
+    InvoiceHeldUp(String, String),
+    #[error("invoice {0} is {1}; only a finalized invoice takes a payment or a credit note")]
+    InvoiceNotOpen(String, InvoiceStatus),
+    #[error("{amount} minor units is more than the {due} due")]
+    MoreThanDue { amount: Cents, due: Cents },
+    #[error(
+        "only a payment can cover bought credit; a credit note can take at most {0} minor units here"
+    )]
+    CreditNoteOnBoughtCredit(Cents),
+    #[error("invoice {0} has a recorded payment, so it cannot be voided")]
+    InvoiceHasPayment(String),
+    #[error("invoice {0} has not been set aside")]
+    InvoiceNotSetAside(String),
+}
+
+impl crate::error::Refusal for InvoiceError {}

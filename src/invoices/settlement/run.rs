@@ -1,0 +1,102 @@
+//! Settles everything that is due, for real or as a dry run.
+
+use sqlx::PgConnection;
+
+use super::{batch, drafts, set_aside};
+use crate::customers::{self, Locked};
+use crate::db::{Db, Tx};
+use crate::error::{Error, Result};
+use crate::ids::CustomerKey;
+use crate::ledger::batches::{self, Apply, Batched, KeyRange, Planner, Progress};
+use crate::runs::{Tally, Work};
+
+/// Any number of processes may call this at once, with the same run or their own.
+pub async fn settle(db: &Db, work: &Work) -> Result<()> {
+    nothing_yet().record(&mut *db.connection().await?, work.run_id).await?;
+    batches::run(db, work, Settlement { batch_size: db.settings().settlement.batch_size }).await
+}
+
+/// Gives the figures that a run would, from all that `tx` sees, and leaves nothing of its own
+/// behind. Each group is undone as soon as it is counted, so its locks are held no longer.
+pub async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<Tally> {
+    let job = Settlement { batch_size: tx.settings().settlement.batch_size };
+    let (mut planner, mut tally) = (Planner::new(customer), nothing_yet());
+    while let Some(mut group) = planner.next(&job, tx.conn()).await? {
+        tx.savepoint().await?;
+        while !group.is_empty() {
+            let locked = customers::lock(tx, &group).await?;
+            let progress = batches::apply_isolating(&job, tx, locked).await?;
+            tally.merge(progress.tally);
+            group = progress.unfinished;
+        }
+        tx.undo_to_savepoint().await?;
+    }
+    Ok(tally)
+}
+
+/// So that a report always has all four counts.
+fn nothing_yet() -> Tally {
+    let mut tally = Tally::default();
+    for measure in ["paid", "partly_paid", "uncovered", "set_aside"] {
+        tally.count(measure, 0);
+    }
+    tally
+}
+
+struct Settlement {
+    batch_size: u32,
+}
+
+impl Batched for Settlement {
+    async fn plan(
+        &self,
+        conn: &mut PgConnection,
+        range: KeyRange,
+    ) -> Result<Vec<Vec<CustomerKey>>> {
+        let group = drafts::next_customers(conn, range, self.batch_size).await?;
+        Ok(Vec::from_iter(Some(group).filter(|group| !group.is_empty())))
+    }
+}
+
+impl Apply for Settlement {
+    async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
+        settle_first(tx, &customers, self.batch_size).await
+    }
+
+    /// Goes one invoice at a time, to set aside exactly the one that cannot be settled.
+    async fn rescue(&self, tx: &mut Tx, customer: Locked, _: Error) -> Result<Progress> {
+        let mut progress = Progress::default();
+        for _ in 0..self.batch_size {
+            tx.savepoint().await?;
+            match settle_first(tx, &customer, 1).await {
+                Ok(one) => {
+                    tx.release_savepoint().await?;
+                    progress.tally.merge(one.tally);
+                    progress.unfinished = one.unfinished;
+                }
+                Err(error) if error.is_passing() => return Err(error),
+                Err(error) => {
+                    tx.undo_to_savepoint().await?;
+                    set_aside::first_due(tx, &customer, &error).await?;
+                    progress.tally.count("set_aside", 1);
+                    progress.unfinished.clear();
+                }
+            }
+            if progress.unfinished.is_empty() {
+                break;
+            }
+        }
+        Ok(progress)
+    }
+}
+
+async fn settle_first(tx: &mut Tx, customers: &Locked, limit: u32) -> Result<Progress> {
+    let mut keys = customers.keys();
+    let drafts = drafts::take_due(tx, &keys, limit).await?;
+    let mut progress = Progress::from(batch::settle(tx, customers, &drafts).await?);
+    if let Some(last) = drafts.last().filter(|_| drafts.len() == limit as usize) {
+        keys.retain(|&key| key >= last.customer_key);
+        progress.unfinished = drafts::mark_remaining(tx, &keys).await?;
+    }
+    Ok(progress)
+}

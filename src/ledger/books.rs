@@ -1,0 +1,115 @@
+//! The wallets of a set of locked customers, in memory.
+
+use std::collections::HashMap;
+
+use chrono::TimeDelta;
+
+use super::entry::Journal;
+use super::{Account, Wallet};
+use crate::calendar::DateTime;
+use crate::customers::Locked;
+use crate::error::{Error, Result};
+use crate::events::Outbox;
+use crate::ids::{CustomerKey, WalletId};
+use crate::money::Value;
+use crate::runs::Tally;
+
+pub struct Books {
+    pub(super) customers: Locked,
+    /// Sorted by customer, then in draw order.
+    pub(super) wallets: Vec<Wallet>,
+    pub(super) index_by_id: HashMap<WalletId, usize>,
+    pub(super) journal: Journal,
+    pub(super) has_expired_holds: bool,
+}
+
+impl Books {
+    /// Business time, read once, after the locks were taken.
+    pub fn now(&self) -> DateTime {
+        self.journal.now
+    }
+
+    /// Whatever expired by this time is past its grace too.
+    pub fn lapsed_by(&self) -> DateTime {
+        self.journal.lapsed_by
+    }
+
+    /// The time at which credit must have been live to pay an invoice for a period that ends at
+    /// `period_end`: now or, during the grace, that period's last instant.
+    pub fn invoice_time(&self, period_end: Option<DateTime>) -> DateTime {
+        period_end.map_or(self.now(), |end| {
+            (end - TimeDelta::microseconds(1)).clamp(self.lapsed_by(), self.now())
+        })
+    }
+
+    pub fn customers(&self) -> &Locked {
+        &self.customers
+    }
+
+    pub fn outbox(&mut self) -> &mut Outbox {
+        &mut self.journal.outbox
+    }
+
+    /// The outbox, with the id by which an event names this customer.
+    pub fn customer_and_outbox(&mut self, key: CustomerKey) -> Result<(&str, &mut Outbox)> {
+        let customer = self
+            .customers
+            .get(key)
+            .ok_or_else(|| Error::Damaged("a record's customer is not locked".into()))?;
+        Ok((&customer.customer_id, &mut self.journal.outbox))
+    }
+
+    pub fn wallets(&self) -> &[Wallet] {
+        &self.wallets
+    }
+
+    /// In draw order: priority, then order of creation.
+    pub fn wallets_of(&self, customer: CustomerKey) -> &[Wallet] {
+        let start = self.wallets.partition_point(|wallet| wallet.customer_key < customer);
+        let count = self.wallets[start..].partition_point(|wallet| wallet.customer_key == customer);
+        &self.wallets[start..start + count]
+    }
+
+    pub fn wallet(&self, id: WalletId) -> Result<&Wallet> {
+        Ok(&self.wallets[self.index_of(id)?])
+    }
+
+    /// Opens a wallet for writing, unless its records contradict each other.
+    pub fn account(&mut self, id: WalletId) -> Result<Account<'_>> {
+        let index = self.index_of(id)?;
+        let wallet = &mut self.wallets[index];
+        let customer = self
+            .customers
+            .get(wallet.customer_key)
+            .ok_or_else(|| Error::not_found("wallet", id))?;
+        let account = Account { wallet, journal: &mut self.journal, customer };
+        if account.wallet.marks.damaged {
+            return Err(Error::Damaged(format!(
+                "the grants of wallet {} do not add up to its ledger",
+                account.name()
+            )));
+        }
+        Ok(account)
+    }
+
+    /// Refuses, as [`Self::account`] does, a wallet whose balance cannot be trusted.
+    pub fn require_sound(&mut self, customer: CustomerKey) -> Result<()> {
+        let damaged = self
+            .wallets_of(customer)
+            .iter()
+            .find(|wallet| wallet.marks.damaged)
+            .map(|wallet| wallet.id);
+        damaged.map_or(Ok(()), |id| self.account(id).map(drop))
+    }
+
+    /// Adds what has been forfeited since the books were read to a run's figures.
+    pub fn tally_forfeits(&self, tally: &mut Tally) {
+        for wallet in self.wallets.iter().filter(|wallet| wallet.marks.forfeited > Value::ZERO) {
+            tally.amount("forfeited", &wallet.denomination.currency, wallet.marks.forfeited);
+        }
+    }
+
+    pub(super) fn index_of(&self, id: WalletId) -> Result<usize> {
+        self.index_by_id.get(&id).copied().ok_or_else(|| Error::not_found("wallet", id))
+    }
+}

@@ -1,0 +1,5 @@
+//! Paid top-ups.
+
+mod invoiced;
+
+pub use invoiced::VoidInvoice;

@@ -1,0 +1,106 @@
+//! Editing, freezing, unfreezing and terminating a wallet.
+
+use serde::Serialize;
+
+use super::WalletView;
+use crate::allowances;
+use crate::calendar::{self, DateTime};
+use crate::db::{Operation, Tx};
+use crate::error::{Error, Result};
+use crate::events::EventType;
+use crate::ids::WalletId;
+use crate::ledger::{Holds, WalletStatus};
+use crate::text::check_name;
+
+pub(super) fn check_priority(priority: Option<i16>) -> Result<Option<i16>> {
+    match priority {
+        None | Some(1..=50) => Ok(priority),
+        Some(other) => {
+            Err(Error::invalid("priority", format!("must be from 1 to 50, not {other}")))
+        }
+    }
+}
+
+/// An outer `None` leaves a field alone; an inner one clears it.
+#[derive(Debug, Serialize)]
+pub struct UpdateWallet {
+    pub wallet_id: WalletId,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<Option<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expiration_at: Option<Option<DateTime>>,
+    pub priority: Option<i16>,
+}
+
+impl Operation for UpdateWallet {
+    const NAME: &'static str = "wallet.update";
+    type Output = WalletView;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<WalletView> {
+        let name = self.name.clone().flatten();
+        check_name("name", &name)?;
+        let priority = check_priority(self.priority)?;
+        let expiration_at = calendar::checked("expiration_at", self.expiration_at.flatten())?;
+
+        let mut books = allowances::open_wallets(tx, &[self.wallet_id]).await?;
+        let mut account = books.account(self.wallet_id)?;
+        account.require_not_terminated()?;
+        if self.expiration_at.is_some_and(|_| expiration_at != account.wallet().expiration_at) {
+            // Expiry is final from its instant, not from when the job gets round to it.
+            account.require_alive()?;
+            if expiration_at.is_some_and(|expiry| expiry <= account.now()) {
+                return Err(Error::invalid(
+                    "expiration_at",
+                    "must be in the future; terminate the wallet to end it now",
+                ));
+            }
+        }
+        account.announce(EventType::WalletUpdated);
+        sqlx::query!(
+            "UPDATE wallets
+             SET name = CASE WHEN $2 THEN $3 ELSE name END,
+                 expiration_at = CASE WHEN $4 THEN $5 ELSE expiration_at END,
+                 priority = coalesce($6, priority), updated_at = $7
+             WHERE id = $1",
+            self.wallet_id as _,
+            self.name.is_some(),
+            name,
+            self.expiration_at.is_some(),
+            expiration_at,
+            priority,
+            books.now(),
+        )
+        .execute(tx.conn())
+        .await?;
+        books.save(tx).await?;
+        super::find(tx.conn(), self.wallet_id).await
+    }
+}
+
+/// Asking for the status that a wallet already has changes nothing.
+#[derive(Debug, Serialize)]
+pub struct SetStatus {
+    pub wallet_id: WalletId,
+    pub status: WalletStatus,
+}
+
+impl Operation for SetStatus {
+    const NAME: &'static str = "wallet.set_status";
+    type Output = WalletView;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<WalletView> {
+        let id = self.wallet_id;
+        if self.status != WalletStatus::Terminated {
+            return super::change(tx, id, |account| {
+                account.set_frozen(self.status == WalletStatus::Frozen)
+            })
+            .await;
+        }
+        let mut books = allowances::open_wallets(tx, &[id]).await?;
+        books.read_holds(tx, Holds::LiveIn(&[id])).await?;
+        books.account(id)?.terminate()?;
+        books.save(tx).await?;
+        allowances::end_rules(tx, &[id]).await?;
+        super::find(tx.conn(), id).await
+    }
+}

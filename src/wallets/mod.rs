@@ -1,0 +1,69 @@
+//! A wallet's life: creation, credit in and out, holds, transfers, expiry, and its reports.
+
+mod create;
+pub mod currencies;
+mod expiry;
+mod grants;
+mod holds;
+mod lifecycle;
+mod reports;
+mod transfer;
+mod usage;
+mod view;
+
+pub use create::{WalletRecord, default_wallet, find_or_create_default_wallet};
+pub use currencies::CurrencyRecord;
+pub use expiry::expire_due;
+pub use grants::{GrantRecord, TopUp, VoidGrant};
+pub use holds::{ChangeHold, HoldChange, HoldView, PlaceHold};
+pub use lifecycle::{SetStatus, UpdateWallet};
+pub use reports::{entries, forecast, grant_list, timeline, transactions};
+pub use transfer::{Transfer, Transferred};
+pub use usage::{Adjust, Debit};
+pub use view::{WalletFilter, WalletView, find, list, of_customer, stream};
+
+pub use crate::ledger::resolve;
+
+use crate::allowances;
+use crate::db::Tx;
+use crate::error::{Context, Result};
+use crate::ids::WalletId;
+use crate::ledger::Account;
+use crate::money::{Credits, Currency, Value};
+
+#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
+enum WalletError {
+    #[error("a customer has at most {0} wallets that are not terminated")]
+    TooManyWallets(usize),
+    #[error("a transfer needs two different wallets")]
+    SameWallet,
+    #[error("a transfer needs one currency, not {0} and {1}")]
+    CurrencyMismatch(Currency, Currency),
+    #[error(
+        "the target wallet pays fee types that the source wallet does not, so the transfer would widen applies_to"
+    )]
+    TransferWidensAppliesTo,
+}
+
+impl crate::error::Refusal for WalletError {}
+
+/// Changes one wallet under its customer's lock, and returns it as it then stands.
+async fn change(
+    tx: &mut Tx,
+    id: WalletId,
+    step: impl FnOnce(&mut Account) -> Result<()>,
+) -> Result<WalletView> {
+    let mut books = allowances::open_wallets(tx, &[id]).await?;
+    step(&mut books.account(id)?)?;
+    books.save(tx).await?;
+    find(tx.conn(), id).await
+}
+
+/// The value of a request's `credits`, which must be above zero.
+fn value_of(account: &Account, credits: Credits) -> Result<Value> {
+    credits
+        .above_zero()
+        .and_then(|credits| account.wallet().denomination.value_of(credits))
+        .field("credits")
+}

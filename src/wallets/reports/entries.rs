@@ -1,0 +1,142 @@
+//! Ledger entries as users see them.
+
+use futures_util::{Stream, TryStreamExt};
+use serde::Serialize;
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use crate::calendar::DateTime;
+use crate::error::Result;
+use crate::ids::{CustomerKey, EntryId, GrantId, HoldId, InvoiceId, TransferId, WalletId};
+use crate::ledger::{EntryType, Reason};
+use crate::money::{Currency, Value};
+
+/// Amounts are in minor units.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = LedgerEntry)]
+pub struct EntryView {
+    pub id: EntryId,
+    pub customer_id: String,
+    pub wallet_id: WalletId,
+    pub wallet_code: Option<String>,
+    pub sequence: i64,
+    #[serde(rename = "type")]
+    pub entry_type: EntryType,
+    pub reason: Reason,
+    /// Signed. That of a `PENDING` entry moves no balance.
+    pub amount: Value,
+    pub balance_before: Value,
+    pub balance_after: Value,
+    pub currency: Currency,
+    pub grant_id: GrantId,
+    pub invoice_id: Option<InvoiceId>,
+    pub hold_id: Option<HoldId>,
+    pub transfer_id: Option<TransferId>,
+    pub feature_id: Option<String>,
+    pub usage_event_id: Option<String>,
+    pub note: Option<String>,
+    pub actor: Option<String>,
+    pub created_at: DateTime,
+    #[serde(skip)]
+    pub position: i64,
+}
+
+impl EntryView {
+    pub fn cursor(&self) -> EntryCursor {
+        EntryCursor { created_at: self.created_at, position: self.position }
+    }
+}
+
+/// A place in a customer's ledger. New entries only ever sort after it.
+#[derive(Clone, Copy, Debug)]
+pub struct EntryCursor {
+    pub created_at: DateTime,
+    pub position: i64,
+}
+
+/// The rest of the query must bind `e`, `w` and `c`.
+macro_rules! select_entries {
+    ($rest:literal $(, $argument:expr)*) => {
+        sqlx::query_as!(
+            EntryView,
+            r#"SELECT e.id, c.customer_id, e.wallet_id, w.code AS wallet_code, e.sequence, e.type AS entry_type,
+                      e.reason, e.amount, e.balance_before, e.balance_after, w.currency, e.grant_id,
+                      e.invoice_id, e.hold_id, e.transfer_id, e.feature_id, e.usage_event_id, e.note, e.actor,
+                      e.created_at, e.position "# + $rest
+            $(, $argument)*
+        )
+    };
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct EntryFilter {
+    pub customer: CustomerKey,
+    pub wallet: Option<WalletId>,
+    pub currency: Option<Currency>,
+    pub entry_type: Option<EntryType>,
+    pub feature_id: Option<String>,
+    /// Inclusive.
+    pub created_after: Option<DateTime>,
+    /// Inclusive.
+    pub created_before: Option<DateTime>,
+}
+
+/// A customer's entries, newest first, from just past `cursor`. Each wallet gives its own newest
+/// from an index, so a page costs the same however long the ledgers are.
+pub async fn page(
+    conn: &mut PgConnection,
+    filter: &EntryFilter,
+    cursor: Option<EntryCursor>,
+    limit: i64,
+) -> Result<Vec<EntryView>> {
+    let bounds = [
+        cursor.map(|cursor| (cursor.created_at, cursor.position)),
+        filter.created_before.map(|time| (time, i64::MAX)),
+    ];
+    let (before_time, before_position) = bounds.into_iter().flatten().min().unzip();
+    let entries = select_entries!(
+        "FROM customers c JOIN wallets w ON w.customer_key = c.key, LATERAL (
+             SELECT * FROM ledger_entries
+             WHERE wallet_id = w.id AND created_at >= coalesce($4::timestamptz, '-infinity')
+               AND (created_at, position) < (coalesce($5::timestamptz, 'infinity'), coalesce($6::bigint, 0))
+               AND ($7::entry_type IS NULL OR type = $7) AND ($8::text IS NULL OR feature_id = $8)
+             ORDER BY created_at DESC, position DESC LIMIT $9) e
+         WHERE c.key = $1 AND ($2::uuid IS NULL OR w.id = $2) AND ($3::text IS NULL OR w.currency = $3)
+         ORDER BY e.created_at DESC, e.position DESC LIMIT $9",
+        filter.customer as _, filter.wallet as _, &filter.currency as _, filter.created_after, before_time,
+        before_position, filter.entry_type as _, filter.feature_id, limit
+    );
+    Ok(entries.fetch_all(conn).await?)
+}
+
+/// One wallet's last `limit` entries before the sequence number `before`, newest first.
+pub async fn of_wallet(
+    conn: &mut PgConnection,
+    wallet: WalletId,
+    before: Option<i64>,
+    limit: i64,
+) -> Result<Vec<EntryView>> {
+    let entries = select_entries!(
+        "FROM customers c JOIN wallets w ON w.customer_key = c.key, LATERAL (
+             SELECT * FROM ledger_entries WHERE wallet_id = w.id AND sequence < $2
+             ORDER BY sequence DESC LIMIT $3) e
+         WHERE w.id = $1 ORDER BY e.sequence DESC",
+        wallet as _,
+        before.unwrap_or(i64::MAX),
+        limit
+    );
+    Ok(entries.fetch_all(conn).await?)
+}
+
+/// Wallet by wallet, oldest first.
+pub fn stream(
+    conn: &mut PgConnection,
+    customer: Option<CustomerKey>,
+) -> impl Stream<Item = Result<EntryView>> + Send {
+    let entries = select_entries!(
+        "FROM customers c JOIN wallets w ON w.customer_key = c.key JOIN ledger_entries e ON e.wallet_id = w.id
+         WHERE $1::bigint IS NULL OR c.key = $1 ORDER BY e.wallet_id, e.sequence",
+        customer as _
+    );
+    entries.fetch(conn).err_into()
+}
