@@ -7,6 +7,7 @@ mod customers;
 mod db;
 mod error;
 mod events;
+mod files;
 mod http_client;
 mod ids;
 mod invoices;

@@ -1,6 +1,8 @@
 //! The command line: each command parses, calls one operation and renders its result.
 
 mod clock;
+mod export;
+mod import;
 mod local;
 mod logging;
 mod migrate;
@@ -45,6 +47,10 @@ enum Command {
     /// Past runs and their reports
     #[command(subcommand)]
     Runs(runs::Command),
+    /// Load records from a file
+    Import(import::Command),
+    /// Write records to standard output
+    Export(export::Command),
     /// Show business time, or set it in a sandbox
     #[command(subcommand)]
     Clock(clock::Command),
@@ -69,6 +75,8 @@ impl Cli {
             Command::Migrate(command) => command.run(&session).await,
             Command::Local(command) => command.run(&session).await,
             Command::Runs(command) => command.run(&session).await,
+            Command::Export(command) => command.run(&session).await,
+            Command::Import(command) => command.run(&session).await,
             Command::Clock(command) => command.run(&session).await,
         }
     }

@@ -17,14 +17,23 @@ impl Output {
         let text = if self.json {
             serde_json::to_string_pretty(value).context("cannot encode the result")?
         } else {
-            // Users' text must not reach a terminal as escape sequences.
-            as_text(value).replace(|c: char| c.is_control() && c != '\n', " ")
+            printable(&as_text(value))
         };
         match writeln!(std::io::stdout(), "{}", text.trim_end()) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
             written => written.context("cannot write the result"),
         }
     }
+
+    /// Prints beside the result, on standard error.
+    pub fn warn(self, text: &str) {
+        let _ = writeln!(std::io::stderr(), "{}", printable(text));
+    }
+}
+
+/// Users' text must not reach a terminal as escape sequences.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
 /// Aligned columns. A heading that starts with `>` sets its column flush right.

@@ -133,7 +133,7 @@ impl TryFrom<Decimal> for Credits {
 
 impl Rate {
     pub const ONE: Self = Self(Decimal::ONE);
-    pub(super) const DECIMALS: u32 = 8;
+    pub const DECIMALS: u32 = 8;
 }
 
 impl TryFrom<Decimal> for Rate {

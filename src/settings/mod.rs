@@ -27,6 +27,7 @@ pub struct Settings {
     jobs: BTreeMap<JobName, JobDefinition>,
     pub queue: Queue,
     pub settlement: Settlement,
+    pub import: Import,
     pub wallets: Wallets,
     pub expiry: Expiry,
 }

@@ -65,6 +65,16 @@ pub struct Settlement {
     pub connections: u32,
 }
 
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Import {
+    pub batch_size: usize,
+    pub listed_rows: usize,
+    pub max_row_bytes: usize,
+    pub max_columns: usize,
+    pub max_workbook_bytes: u64,
+}
+
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Wallets {

@@ -1,6 +1,7 @@
 //! Black-box tests of the `drawdown` binary against real Postgres.
 
 mod clock;
+mod files;
 mod local;
 mod schema;
 mod settings;

@@ -1,0 +1,27 @@
+//! `drawdown export`
+
+use super::Session;
+use crate::error::Result;
+use crate::files::export::{Format, Kind, export};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  drawdown export settlements > settlements.csv\n  \
+    drawdown export ledger --format jsonl --customer acme")]
+pub struct Command {
+    kind: Kind,
+    /// [default: csv, or json with --json]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Only this customer's records
+    #[arg(long, value_name = "ID")]
+    customer: Option<String>,
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result<()> {
+        let format =
+            self.format.unwrap_or(if session.output.json { Format::Json } else { Format::Csv });
+        let db = session.db().await?;
+        export(&db, self.kind, self.customer.as_deref(), format, std::io::stdout()).await
+    }
+}

@@ -1,0 +1,100 @@
+//! Names, yes and no, lists, and the ways of writing nothing.
+
+use super::quoted;
+
+/// A heading or a word without its case, spacing and punctuation: `Invoice #` is `invoicenumber`.
+pub fn folded(text: &str) -> String {
+    let text = text.replace(['#', '№'], "number");
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether `text` is an everyday way to write one of our words, such as `Semi-annually`.
+pub fn same_word(word: &str, text: &str) -> bool {
+    let text = folded(text);
+    let meant = match &*text {
+        "day" => "daily",
+        "week" => "weekly",
+        "month" => "monthly",
+        "quarter" => "quarterly",
+        "semiannually" | "halfyearly" => "semiannual",
+        "year" | "annual" | "annually" => "yearly",
+        "promo" => "promotional",
+        other => other,
+    };
+    folded(word) == meant
+}
+
+/// Without surrounding space, including the invisible kinds that pasting leaves behind.
+pub fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| {
+        c.is_whitespace()
+            || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{1a}')
+    })
+}
+
+/// How a database dump writes an empty cell.
+pub fn is_null(text: &str) -> bool {
+    matches!(text, "NULL" | "\\N")
+}
+
+/// How people write an empty cell. Any of these could also be somebody's id.
+pub fn is_placeholder(text: &str) -> bool {
+    ["-", "--", "–", "—", "n/a", "na", "none", "null", "nil", "nan", "nat", "never"]
+        .iter()
+        .any(|placeholder| text.eq_ignore_ascii_case(placeholder))
+}
+
+pub fn undamaged(text: &str) -> Result<&str, String> {
+    if text.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(format!(
+            "{} has a damaged character; name the file's --encoding",
+            quoted(text)
+        ));
+    }
+    Ok(text)
+}
+
+/// An id or a name, without the wrapping that keeps a spreadsheet from changing it.
+pub fn name(text: &str) -> Result<&str, String> {
+    let is_guarded = |rest: &&str| {
+        rest.starts_with(['=', '+', '-', '@'])
+            || (rest.starts_with('0') && rest.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    if is_rounded_number(text) {
+        Err(format!("{} was rounded by a spreadsheet; format the column as text", quoted(text)))
+    } else if ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!"].contains(&text) {
+        Err(format!("holds the spreadsheet error {text}"))
+    } else {
+        let formula = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+        let formula = formula.filter(|inner| !inner.contains('"'));
+        Ok(formula.or(text.strip_prefix('\'').filter(is_guarded)).unwrap_or(text))
+    }
+}
+
+/// As in 1.23457E+15, which is all that is left of a long id.
+fn is_rounded_number(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'1'..=b'9', b'.' | b',', digits @ .., b'E' | b'e', b'+', _, _]
+        if digits.iter().all(u8::is_ascii_digit))
+}
+
+pub fn yes_or_no(text: &str) -> Result<bool, String> {
+    match &*text.to_lowercase() {
+        "true" | "t" | "yes" | "y" | "1" | "on" | "x" | "enabled" | "wahr" | "vrai" => Ok(true),
+        "false" | "f" | "no" | "n" | "0" | "off" | "disabled" | "falsch" | "faux" => Ok(false),
+        _ => Err(format!("{} is neither yes nor no", quoted(text))),
+    }
+}
+
+/// A JSON array of strings, or names with `,`, `;`, `|` or line breaks between them.
+pub fn list(text: &str) -> Result<Vec<String>, String> {
+    if let Ok(list) = serde_json::from_str(text) {
+        return Ok(list);
+    }
+    let items = text.trim_matches(['[', ']', '{', '}']).split([',', ';', '|', '\n']);
+    let items = items.map(|item| trimmed(item).trim_matches(['"', '\'']));
+    let name = |item: &str| match item.contains(['[', '{', '"']) {
+        true => Err(format!("{} is not a list of names", quoted(text))),
+        false => Ok(item.to_owned()),
+    };
+    items.filter(|item| !item.is_empty()).map(name).collect()
+}
