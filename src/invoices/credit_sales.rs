@@ -110,7 +110,7 @@ pub(super) async fn grants_on(tx: &mut Tx, invoice: InvoiceId) -> Result<Vec<Gra
     Ok(grants.fetch_all(tx.conn()).await?)
 }
 
-/// The lines that a batch of invoices may pick up.
+/// The lines that a batch of invoices may pick up: not those of wallets that have ended.
 #[derive(Default)]
 pub(super) struct WaitingLines {
     waiting: HashMap<(CustomerKey, Currency), Vec<Sale>>,
@@ -121,8 +121,11 @@ impl WaitingLines {
     pub async fn read(tx: &mut Tx, customers: &[CustomerKey]) -> Result<Self> {
         let sales = sqlx::query_as!(
             Sale,
-            "SELECT grant_id, customer_key AS customer, currency, amount_cents AS price FROM top_up_lines
-             WHERE customer_key = ANY ($1) AND invoice_id IS NULL",
+            "SELECT grant_id, customer_key AS customer, currency, amount_cents AS price
+             FROM top_up_lines l
+             WHERE customer_key = ANY ($1) AND invoice_id IS NULL AND (
+                 SELECT w.status <> 'terminated' AND coalesce(w.expiration_at > business_now(), true)
+                 FROM grants g JOIN wallets w ON w.id = g.wallet_id WHERE g.id = l.grant_id)",
             customers as _,
         );
         let mut lines = Self::default();
