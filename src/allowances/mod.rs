@@ -13,7 +13,7 @@ mod view;
 
 pub use catch_up::{open, open_counting, open_for_deposits, open_wallets};
 pub use job::{due_customers, grant_due};
-pub use purchases::{PaidPeriod, activate, take_due_paid_periods};
+pub use purchases::{PaidPeriod, PaidPeriods, activate};
 pub use records::IntervalRuleRecord;
 pub use rule::{Allowance, CatchUp, Funding};
 pub use rules::end_rules;

@@ -1,48 +1,69 @@
 //! The calendar's side of bought credit: which paid periods are due, and how long credit lasts.
 
 use chrono::TimeDelta;
+use indexmap::IndexMap;
 
+use super::rule::Rule;
 use super::rules::{self, Served};
-use super::{Allowance, Funding};
-use crate::calendar::{DateTime, Period};
+use super::{Allowance, CatchUp, Funding};
+use crate::calendar::{DateTime, Zone};
 use crate::db::Tx;
 use crate::error::{Error, Result};
-use crate::ids::{GrantId, InvoiceId, RuleId, WalletId};
+use crate::ids::{CustomerKey, GrantId, InvoiceId, RuleId, WalletId};
 use crate::ledger::{Books, Landing};
 
 #[derive(Clone, Debug)]
 pub struct PaidPeriod {
     pub rule_id: RuleId,
-    pub wallet_id: WalletId,
-    pub period: Period,
     pub allowance: Allowance,
     /// For the pending grant, along with `rule_id`.
     pub expires_at: Option<DateTime>,
 }
 
-/// Marks the due periods of paid rules as served, and returns those to be bought, oldest first.
-/// Credit that would already have expired with its period is left out.
-pub async fn take_due_paid_periods(tx: &mut Tx, books: &Books) -> Result<Vec<PaidPeriod>> {
-    let now = books.now();
-    let (mut served, mut due) = (Served::new(), Vec::new());
-    for mut rule in rules::read(tx, &books.customers().keys()).await? {
-        let Some(customer) = books.customers().get(rule.customer_key) else { continue };
-        if rule.funding == Funding::Paid && books.wallet(rule.wallet_id)?.is_usable_at(now) {
-            due.extend(served.take_due(&mut rule, now, customer.timezone).into_iter().map(
-                |period| PaidPeriod {
-                    rule_id: rule.id,
-                    wallet_id: rule.wallet_id,
-                    period,
-                    allowance: rule.allowance(),
-                    expires_at: rule.expires_with_period.then_some(period.end),
-                },
-            ));
+/// The paid rules that have periods due. A period that is not taken stays due.
+pub struct PaidPeriods {
+    now: DateTime,
+    by_wallet: IndexMap<WalletId, Vec<Rule>>,
+    served: Served,
+}
+
+impl PaidPeriods {
+    pub async fn read(tx: &mut Tx, books: &Books) -> Result<Self> {
+        let now = books.now();
+        let mut by_wallet = IndexMap::<_, Vec<_>>::new();
+        for rule in rules::read(tx, &books.customers().keys()).await? {
+            let is_due = rule.next_period_at.is_some_and(|start| start <= now);
+            let is_usable = books.wallet(rule.wallet_id)?.is_usable_at(now);
+            if rule.funding == Funding::Paid && is_due && is_usable {
+                by_wallet.entry(rule.wallet_id).or_default().push(rule);
+            }
+        }
+        Ok(Self { now, by_wallet, served: Served::new() })
+    }
+
+    pub fn wallets(&self) -> impl Iterator<Item = (WalletId, CustomerKey)> {
+        self.by_wallet.iter().map(|(id, rules)| (*id, rules[0].customer_key))
+    }
+
+    /// Marks the wallet's oldest due period as served, and returns it to be bought. Credit that
+    /// would already have expired with its period is passed over.
+    pub fn take_next(&mut self, wallet_id: WalletId, zone: Zone) -> Option<PaidPeriod> {
+        let (now, rules) = (self.now, self.by_wallet.get_mut(&wallet_id)?);
+        loop {
+            let due = rules.iter_mut().filter_map(|rule| Some((rule.next_period_at?, rule)));
+            let (start, rule) = due.filter(|(start, _)| *start <= now).min_by_key(|due| due.0)?;
+            let until = if rule.catch_up == CatchUp::All { start } else { now };
+            let period = self.served.take_due(rule, until, zone).pop()?;
+            let expires_at = rule.expires_with_period.then_some(period.end);
+            if expires_at.is_none_or(|expiry| expiry > now) {
+                return Some(PaidPeriod { rule_id: rule.id, allowance: rule.allowance(), expires_at });
+            }
         }
     }
-    served.save(tx).await?;
-    due.retain(|paid| paid.expires_at.is_none_or(|expiry| expiry > now));
-    due.sort_by_key(|paid| paid.period.start);
-    Ok(due)
+
+    pub async fn save(self, tx: &mut Tx) -> Result<()> {
+        self.served.save(tx).await
+    }
 }
 
 /// Makes bought credit usable. A package's days count from now, and a period's credit that is

@@ -1,5 +1,7 @@
 //! Reads the rules of locked customers, and stores how far they have been served.
 
+use indexmap::IndexMap;
+
 use super::rule::Rule;
 use crate::calendar::{DateTime, Period, Zone};
 use crate::db::{CopyRows, Tx, expect_rows};
@@ -22,14 +24,14 @@ pub(super) async fn read(tx: &mut Tx, customers: &[CustomerKey]) -> Result<Vec<R
 /// The periods that a transaction serves.
 pub(super) struct Served {
     periods: CopyRows,
-    moved: Vec<(RuleId, Option<DateTime>, Option<DateTime>)>,
+    moved: IndexMap<RuleId, (Option<DateTime>, Option<DateTime>)>,
 }
 
 impl Served {
     pub fn new() -> Self {
         Self {
             periods: CopyRows::new("served_periods (rule_id, period_start, customer_key)"),
-            moved: Vec::new(),
+            moved: IndexMap::new(),
         }
     }
 
@@ -45,7 +47,7 @@ impl Served {
     }
 
     pub fn note_schedule(&mut self, rule: &Rule) {
-        self.moved.push((rule.id, rule.served_until, rule.next_period_at));
+        self.moved.insert(rule.id, (rule.served_until, rule.next_period_at));
     }
 
     pub async fn save(self, tx: &mut Tx) -> Result<()> {
@@ -53,7 +55,7 @@ impl Served {
             return Ok(());
         }
         self.periods.insert(tx.conn()).await?;
-        let (ids, served_until, next): (Vec<_>, Vec<_>, Vec<_>) = self.moved.into_iter().collect();
+        let (ids, (served_until, next)): (Vec<_>, (Vec<_>, Vec<_>)) = self.moved.into_iter().collect();
         let updated = sqlx::query!(
             "UPDATE interval_rules r SET served_until = n.served_until, next_period_at = n.next
              FROM unnest($1::uuid[], $2::timestamptz[], $3::timestamptz[]) AS n (id, served_until, next)
