@@ -53,6 +53,7 @@ uuid_ids!(
     GrantId,
     HoldId,
     InvoiceId,
+    PackageId,
     RuleId,
     RunId,
     SettlementId,

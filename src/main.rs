@@ -15,6 +15,7 @@ mod ledger;
 mod money;
 mod runs;
 mod settings;
+mod stripe;
 mod text;
 mod topups;
 mod verify;

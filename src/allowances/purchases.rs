@@ -56,7 +56,11 @@ impl PaidPeriods {
             let period = self.served.take_due(rule, until, zone).pop()?;
             let expires_at = rule.expires_with_period.then_some(period.end);
             if expires_at.is_none_or(|expiry| expiry > now) {
-                return Some(PaidPeriod { rule_id: rule.id, allowance: rule.allowance(), expires_at });
+                return Some(PaidPeriod {
+                    rule_id: rule.id,
+                    allowance: rule.allowance(),
+                    expires_at,
+                });
             }
         }
     }

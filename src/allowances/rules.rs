@@ -55,7 +55,8 @@ impl Served {
             return Ok(());
         }
         self.periods.insert(tx.conn()).await?;
-        let (ids, (served_until, next)): (Vec<_>, (Vec<_>, Vec<_>)) = self.moved.into_iter().collect();
+        let (ids, (served_until, next)): (Vec<_>, (Vec<_>, Vec<_>)) =
+            self.moved.into_iter().collect();
         let updated = sqlx::query!(
             "UPDATE interval_rules r SET served_until = n.served_until, next_period_at = n.next
              FROM unnest($1::uuid[], $2::timestamptz[], $3::timestamptz[]) AS n (id, served_until, next)

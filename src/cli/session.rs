@@ -11,6 +11,7 @@ use crate::db::local::LocalServer;
 use crate::db::{Db, schema};
 use crate::error::{Context, Error, Result};
 use crate::settings::Settings;
+use crate::stripe;
 
 const URL_VARIABLE: &str = "DATABASE_URL";
 
@@ -34,6 +35,7 @@ impl Session {
         } else {
             schema::require_current(&db).await?;
         }
+        stripe::refuse_live_key_in_sandbox(&db).await?;
         Ok(db)
     }
 

@@ -15,6 +15,8 @@ const COUNTS: &[(&str, i64, i64)] = &[
     ("concurrency", 1, 256),
     ("max_attempts", 1, 1000),
     ("wallets.max_per_customer", 1, 100_000),
+    ("stripe.max_pages", 1, 100_000),
+    ("stripe.retries", 0, 10),
     ("", 0, i32::MAX as i64),
 ];
 
@@ -24,6 +26,8 @@ const DURATIONS: &[(&str, Duration, Duration)] = &[
     ("local.idle_timeout", SECOND, DAY.saturating_mul(3650)),
     ("poll_interval", Duration::from_millis(10), DAY),
     ("wallets.hold_life", SECOND, DAY.saturating_mul(3650)),
+    ("top_ups.sweep_after", SECOND, DAY),
+    ("top_ups.sweep_max_gap", SECOND, DAY.saturating_mul(30)),
     ("timeout", Duration::from_millis(1), DAY.saturating_mul(7)),
     ("", Duration::ZERO, DAY.saturating_mul(3650)),
 ];

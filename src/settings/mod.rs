@@ -4,6 +4,7 @@ mod jobs;
 mod layers;
 mod limits;
 mod sections;
+mod top_ups;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -12,6 +13,7 @@ use serde::Deserialize;
 
 pub use jobs::{JobDefinition, JobName};
 pub use sections::*;
+pub use top_ups::{Stripe, TopUps};
 
 use self::layers::Layers;
 use crate::error::Result;
@@ -30,6 +32,8 @@ pub struct Settings {
     pub import: Import,
     pub wallets: Wallets,
     pub expiry: Expiry,
+    pub top_ups: TopUps,
+    pub stripe: Stripe,
 }
 
 impl Settings {
@@ -54,7 +58,9 @@ impl Settings {
                 return Err(layers.blame(key, &problem));
             }
         }
-        layers.extract()
+        let settings: Self = layers.extract()?;
+        settings.top_ups.check(&settings.stripe)?;
+        Ok(settings)
     }
 
     pub fn job(&self, job: JobName) -> &JobDefinition {

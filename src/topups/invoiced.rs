@@ -2,17 +2,22 @@
 
 use serde::Serialize;
 
-use crate::db::{Key, Operation, Tx};
+use super::finish;
+use crate::db::{Key, Operation, Tx, clock};
 use crate::error::Result;
 use crate::ids::InvoiceId;
 use crate::invoices::{self, InvoiceView, Payment};
+use crate::stripe::Problem;
 
 impl Operation for Payment {
     const NAME: &'static str = "invoice.pay";
     type Output = InvoiceView;
 
     async fn apply(&self, tx: &mut Tx) -> Result<InvoiceView> {
-        Ok(invoices::pay(tx, self).await?.invoice)
+        let paid = invoices::pay(tx, self).await?;
+        let now = clock::now(tx.conn()).await?;
+        finish::paid(tx, now, &paid.landings, None).await?;
+        Ok(paid.invoice)
     }
 
     fn natural_key(&self) -> Option<Key> {
@@ -30,6 +35,10 @@ impl Operation for VoidInvoice {
     type Output = InvoiceView;
 
     async fn apply(&self, tx: &mut Tx) -> Result<InvoiceView> {
-        Ok(invoices::void(tx, self.invoice_id).await?.invoice)
+        let voided = invoices::void(tx, self.invoice_id).await?;
+        let now = clock::now(tx.conn()).await?;
+        let problem = Problem::new("invoice_voided", "the invoice was voided unpaid");
+        finish::failed(tx, now, &voided.cancelled, &problem, false).await?;
+        Ok(voided.invoice)
     }
 }

@@ -1,5 +1,113 @@
-//! Paid top-ups.
+//! Credit that is bought: by hand, when a balance falls to its threshold, or each period.
+//!
+//! Every top-up takes one path. `start` records it with a pending grant and with the charge or
+//! invoice line that will pay for it. `finish` ends it when the money arrives or never will.
+//! Both run under the customer's lock. `docs/top-ups.md` has the states.
 
+mod breaker;
+mod catalog;
+mod charges;
+pub mod feed;
+mod finish;
 mod invoiced;
+mod packages;
+mod periods;
+mod pricing;
+mod purchase;
+mod rules;
+mod standing;
+mod start;
+mod sweep;
+mod threshold;
+mod wallet_choice;
+mod watch;
 
+pub use charges::receive_event;
+pub use feed::Attempt;
 pub use invoiced::VoidInvoice;
+pub use packages::{Package, PackageRecord, find_package, list_packages};
+pub use periods::buy_due_periods;
+pub use purchase::{Item, Purchase, PurchaseOutcome, Receipt, buy};
+pub use rules::{
+    Amount, AutoTopUp, AutoTopUpRecord, Caller, PutAutoTopUp, RuleState, SwitchAutoTopUp, Terms,
+    auto_top_ups,
+};
+pub use sweep::sweep;
+pub use threshold::fire_due_rules;
+pub use wallet_choice::WalletChoice;
+pub use watch::watch;
+
+use crate::allowances::Funding;
+use crate::customers::{CollectionMethod, Customer};
+use crate::money::Currency;
+use crate::text::word_enum;
+
+word_enum! {
+    pub enum AttemptStatus as "attempt_status", "snake_case" { Pending, Succeeded, Failed, Skipped }
+}
+
+word_enum! {
+    pub enum TriggerSource as "attempt_trigger", "snake_case" { Auto, Interval, Manual, SweeperReplay }
+}
+
+word_enum! {
+    pub enum FundingMethod as "funding_method", "snake_case" { ChargeAutomatically, SendInvoice, Free }
+}
+
+word_enum! {
+    pub enum Mode as "auto_top_up_mode", "snake_case" { Amount, Package, Target }
+}
+
+word_enum! {
+    pub enum SkipReason as "skip_reason", "snake_case" {
+        MonthlyCapReached,
+        ProviderNotConfigured,
+        NoPaymentMethod,
+        BelowProviderMinimum,
+        PriceUnknown,
+        AmountTooLarge,
+        BreakerOpen,
+        Suspended,
+    }
+}
+
+word_enum! {
+    pub enum RefundReason as "refund_reason", "snake_case" {
+        WalletTerminated,
+        DuplicatePayment,
+        WrongAmount,
+    }
+}
+
+impl FundingMethod {
+    pub fn of(funding: Funding, customer: &Customer) -> Self {
+        match (funding, customer.collection_method) {
+            (Funding::Free, _) => Self::Free,
+            (Funding::Paid, CollectionMethod::SendInvoice) => Self::SendInvoice,
+            (Funding::Paid, CollectionMethod::ChargeAutomatically) => Self::ChargeAutomatically,
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
+enum TopUpError {
+    #[error(
+        "customer {0} needs a provider_customer_id and a payment_method_id (TOPUP_REQUIRES_PM)"
+    )]
+    TopupRequiresPm(String),
+    #[error("the payment failed: {message} ({code})")]
+    TopupFailed { code: String, message: String },
+    #[error("no card can be charged until stripe.secret_key is set (provider_not_configured)")]
+    ProviderNotConfigured,
+    #[error("Stripe charges no less than {0}")]
+    BelowProviderMinimum(String),
+    #[error("{0} has no unit_price, so it can only be bought in packages")]
+    PriceUnknown(Currency),
+    #[error("package {package} holds {holds}, and the wallet holds {wallet}")]
+    PackageCurrencyMismatch { package: String, holds: Currency, wallet: Currency },
+    #[error("a rule that grants credit free can only be set or changed by the operator")]
+    FreeRuleIsTheOperators,
+}
+
+impl crate::error::Refusal for TopUpError {}

@@ -1,6 +1,7 @@
 //! What the tests share: a server, a database for each test, and ways to drive the binary.
 
 mod server;
+pub mod stripe;
 mod world;
 
 use std::sync::LazyLock;

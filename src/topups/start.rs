@@ -1,0 +1,248 @@
+//! Starts top-ups, in sets: each one's attempt, grant, and charge or invoice line commit together.
+
+use std::time::Duration;
+
+use chrono::TimeDelta;
+
+use super::pricing::Quote;
+use super::{Attempt, AttemptStatus, FundingMethod, SkipReason, TriggerSource, feed};
+use crate::allowances::PaidPeriod;
+use crate::calendar::DateTime;
+use crate::customers::Customer;
+use crate::db::{CopyRows, Tx};
+use crate::error::Result;
+use crate::ids::{GrantId, Id, TopUpId};
+use crate::invoices::{self, Sale};
+use crate::ledger::{Account, Books, GrantKind, GrantSource, LedgerError, NewGrant, Reason};
+use crate::money::{Cents, Value};
+use crate::runs::Tally;
+use crate::stripe::{Charge, Units};
+
+/// A top-up that has been decided on.
+pub struct Order {
+    pub occasion: Occasion,
+    pub method: FundingMethod,
+    pub quote: Quote,
+}
+
+pub enum Occasion {
+    Threshold { threshold: Value, limit: Option<Cents> },
+    Period(PaidPeriod),
+    Manual { by_form: bool },
+}
+
+pub struct Starts {
+    has_provider: bool,
+    sweep_after: Duration,
+    attempts: CopyRows,
+    charges: CopyRows,
+    own_invoices: Vec<Sale>,
+    waiting_lines: Vec<Sale>,
+    /// Those that were over as soon as they began.
+    ended: Vec<TopUpId>,
+    tally: Tally,
+}
+
+impl Starts {
+    pub fn new(tx: &Tx) -> Self {
+        Self {
+            has_provider: tx.settings().stripe.has_key(),
+            sweep_after: tx.settings().top_ups.sweep_after,
+            attempts: CopyRows::new(
+                "top_up_attempts (id, wallet_id, customer_key, created_at, status, trigger_source, \
+                 funding_method, amount, charge_amount_cents, charge_currency, package_code, \
+                 payment_method_id, balance_at_fire, threshold_at_fire, limit_at_fire_cents, \
+                 month_start, grant_id, skip_reason, ended_at)",
+            ),
+            charges: CopyRows::new(
+                "charges (top_up_id, provider_key, request, provider_customer_id, taken, \
+                 awaits_customer, next_check_at)",
+            ),
+            own_invoices: Vec::new(),
+            waiting_lines: Vec::new(),
+            ended: Vec::new(),
+            tally: Tally::default(),
+        }
+    }
+
+    /// What stands in the way of charging a card for `order`, if that is how it is funded.
+    pub fn obstacle(&self, customer: &Customer, order: &Order) -> Option<SkipReason> {
+        if !order.is_charge() {
+            None
+        } else if !self.has_provider {
+            Some(SkipReason::ProviderNotConfigured)
+        } else if order.lacks_card(customer) {
+            Some(SkipReason::NoPaymentMethod)
+        } else {
+            let minimum = Units(order.quote.currency.as_ref()?).minimum_cents();
+            (order.quote.price.get() < minimum).then_some(SkipReason::BelowProviderMinimum)
+        }
+    }
+
+    pub fn start(&mut self, account: &mut Account, order: &Order) -> Result<TopUpId, LedgerError> {
+        let (id, balance) = (TopUpId::generate(), account.balance());
+        let grant = order.grant(id, account.now());
+        let (grant_id, status) = if order.method == FundingMethod::Free {
+            (account.deposit(grant, Reason::Grant.into())?, AttemptStatus::Succeeded)
+        } else {
+            (account.deposit_pending(grant)?, AttemptStatus::Pending)
+        };
+        self.log(id, account, order, balance, Ok((grant_id, status)));
+        self.tally.count("top_ups_fired", 1);
+        self.ask_for_payment(id, grant_id, account, order);
+        Ok(id)
+    }
+
+    /// As [`Self::start`], where a full wallet is a reason to skip and not an error.
+    pub fn start_if_room(&mut self, account: &mut Account, order: &Order) -> Option<SkipReason> {
+        self.start(account, order).err().map(|_| SkipReason::AmountTooLarge)
+    }
+
+    pub fn skip(&mut self, account: &Account, order: &Order, reason: SkipReason) -> TopUpId {
+        let id = TopUpId::generate();
+        self.log(id, account, order, account.balance(), Err(reason));
+        self.tally.count("top_ups_skipped", 1);
+        id
+    }
+
+    /// Saves the books too, since the attempts point at their grants.
+    pub async fn save(self, tx: &mut Tx, books: Books) -> Result<Tally> {
+        let (now, customers) = (books.now(), books.customers().clone());
+        books.save(tx).await?;
+        self.attempts.insert(tx.conn()).await?;
+        self.charges.insert(tx.conn()).await?;
+        invoices::bill_now(tx, &customers, &self.own_invoices).await?;
+        if !self.waiting_lines.is_empty() {
+            invoices::bill_on_next_invoice(tx, &self.waiting_lines).await?;
+        }
+        feed::announce(tx.conn(), now, &self.ended, Attempt::final_event).await?;
+        Ok(self.tally)
+    }
+
+    fn ask_for_payment(
+        &mut self,
+        id: TopUpId,
+        grant_id: GrantId,
+        account: &Account,
+        order: &Order,
+    ) {
+        let (customer, Quote { price, currency, .. }) = (account.customer, &order.quote);
+        let Some(currency) = currency else { return };
+        let is_manual = matches!(order.occasion, Occasion::Manual { .. });
+        match order.method {
+            FundingMethod::Free => {}
+            FundingMethod::SendInvoice => {
+                let lines =
+                    if is_manual { &mut self.waiting_lines } else { &mut self.own_invoices };
+                lines.push(Sale {
+                    grant_id,
+                    customer: customer.key,
+                    currency: currency.clone(),
+                    price: *price,
+                });
+                self.tally.amount("invoiced", currency, *price);
+            }
+            FundingMethod::ChargeAutomatically => {
+                let charge = Charge {
+                    top_up_id: id,
+                    price: *price,
+                    currency,
+                    customer: customer.provider_customer_id.as_deref(),
+                    payment_method: order.card(customer),
+                };
+                self.charges.push(&[
+                    &id,
+                    &format!("drawdown-{id}"),
+                    &charge.encode(),
+                    &charge.customer,
+                    // Whoever buys by hand sends the charge, and waits for its answer.
+                    &is_manual,
+                    &order.is_by_form(),
+                    &(account.now() + self.sweep_after),
+                ]);
+            }
+        }
+    }
+
+    fn log(
+        &mut self,
+        id: TopUpId,
+        account: &Account,
+        order: &Order,
+        balance: Value,
+        outcome: Result<(GrantId, AttemptStatus), SkipReason>,
+    ) {
+        let (customer, quote, now) = (account.customer, &order.quote, account.now());
+        let status = outcome.map_or(AttemptStatus::Skipped, |(_, status)| status);
+        let (trigger, threshold, limit) = match order.occasion {
+            Occasion::Threshold { threshold, limit } => {
+                (TriggerSource::Auto, Some(threshold), limit)
+            }
+            Occasion::Period(_) => (TriggerSource::Interval, None, None),
+            Occasion::Manual { .. } => (TriggerSource::Manual, None, None),
+        };
+        let ended_at = (status != AttemptStatus::Pending).then_some(now);
+        self.ended.extend(ended_at.map(|_| id));
+        self.attempts.push(&[
+            &id,
+            &account.wallet().id,
+            &customer.key,
+            &now,
+            &status,
+            &trigger,
+            &order.method,
+            &quote.value,
+            &quote.price,
+            &quote.currency,
+            &quote.package_code,
+            &order.card(customer),
+            &balance,
+            &threshold,
+            &limit,
+            &limit.map(|_| customer.timezone.start_of_month(now)),
+            &outcome.ok().map(|(grant_id, _)| grant_id),
+            &outcome.err(),
+            &ended_at,
+        ]);
+    }
+}
+
+impl Order {
+    pub fn is_charge(&self) -> bool {
+        self.method == FundingMethod::ChargeAutomatically
+    }
+
+    /// In a form, the customer enters a card.
+    pub fn lacks_card(&self, customer: &Customer) -> bool {
+        let is_saved = customer.provider_customer_id.is_some() && self.card(customer).is_some();
+        self.is_charge() && !self.is_by_form() && !is_saved
+    }
+
+    fn is_by_form(&self) -> bool {
+        matches!(self.occasion, Occasion::Manual { by_form: true })
+    }
+
+    fn card<'a>(&self, customer: &'a Customer) -> Option<&'a str> {
+        customer.payment_method_id.as_deref().filter(|_| self.is_charge() && !self.is_by_form())
+    }
+
+    fn grant(&self, id: TopUpId, now: DateTime) -> NewGrant {
+        let is_free = self.method == FundingMethod::Free;
+        let kind = if is_free { GrantKind::Promotional } else { GrantKind::Purchased };
+        let source = match self.occasion {
+            Occasion::Threshold { .. } => GrantSource::Threshold,
+            Occasion::Period(_) => GrantSource::Interval,
+            Occasion::Manual { .. } => GrantSource::Manual,
+        };
+        let mut grant = NewGrant::new(self.quote.value, kind, source);
+        grant.origin.top_up_id = Some(id);
+        grant.package_code.clone_from(&self.quote.package_code);
+        grant.valid_days = self.quote.valid_days;
+        if let Occasion::Period(period) = &self.occasion {
+            (grant.rule_id, grant.expires_at) = (Some(period.rule_id), period.expires_at);
+        } else if is_free {
+            grant.expires_at = grant.valid_days.map(|days| now + TimeDelta::days(days.into()));
+        }
+        grant
+    }
+}
