@@ -14,6 +14,10 @@ CREATE TABLE runs (
     started_at    timestamptz NOT NULL DEFAULT now(),
     -- Its process keeps moving this on. A running run that is past it has lost its process.
     alive_until   timestamptz NOT NULL,
+    -- Counts retries, so that a process that was taken for dead cannot finish its successor's run.
+    holder        integer NOT NULL DEFAULT 1,
+    -- Other daemons are invited to join.
+    shared        boolean NOT NULL DEFAULT false,
     finished_at   timestamptz,
     error         text,
     -- A tick has one run, which a retry carries on.
@@ -37,3 +41,22 @@ CREATE TABLE run_tallies (
     recorded_at timestamptz NOT NULL DEFAULT business_now()
 );
 CREATE INDEX run_tallies_by_run ON run_tallies (run_id);
+
+-- Metrics must never go down, so these two outlive pruning.
+CREATE TABLE run_totals (
+    job              text NOT NULL,
+    status           run_status NOT NULL,
+    runs             bigint NOT NULL,
+    duration_ms      bigint NOT NULL,
+    last_duration_ms bigint NOT NULL,
+    last_finished_at timestamptz NOT NULL,
+    PRIMARY KEY (job, status)
+);
+
+CREATE TABLE pruned_tallies (
+    job      text NOT NULL,
+    measure  text NOT NULL,
+    currency text,
+    amount   numeric NOT NULL,
+    UNIQUE NULLS NOT DISTINCT (job, measure, currency)
+);

@@ -1,6 +1,7 @@
 //! Drawdown settles invoices against prepaid-credit wallets. `docs/architecture.md` is the map.
 
 mod allowances;
+mod audit;
 mod calendar;
 mod cli;
 mod customers;
@@ -11,8 +12,10 @@ mod files;
 mod http_client;
 mod ids;
 mod invoices;
+mod jobs;
 mod ledger;
 mod money;
+mod queue;
 mod runs;
 mod settings;
 mod stripe;
@@ -20,6 +23,7 @@ mod text;
 mod topups;
 mod verify;
 mod wallets;
+mod webhooks;
 
 use std::process::ExitCode;
 

@@ -1,15 +1,21 @@
 //! The command line: each command parses, calls one operation and renders its result.
 
+mod audit;
 mod clock;
 mod export;
 mod import;
+mod completions;
+mod enqueue;
+mod jobs;
 mod local;
 mod logging;
 mod migrate;
 mod output;
+mod run;
 mod runs;
 mod session;
 mod signals;
+mod webhooks;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -44,6 +50,20 @@ enum Command {
     /// The Postgres that is used when DATABASE_URL is not set
     #[command(subcommand)]
     Local(local::Command),
+    /// Run the daemon: the scheduler and the workers
+    Run(run::Command),
+    /// Queue a job for the daemons
+    Enqueue(enqueue::Command),
+    /// Run a job here, or look after the queue
+    #[command(subcommand)]
+    Jobs(jobs::Command),
+    /// Endpoints that events are sent to
+    #[command(subcommand)]
+    Webhooks(webhooks::Command),
+    /// List what operators did, who and when
+    Audit(audit::Command),
+    /// Print completions for a shell
+    Completions(completions::Command),
     /// Past runs and their reports
     #[command(subcommand)]
     Runs(runs::Command),
@@ -69,11 +89,18 @@ impl Cli {
 
     async fn dispatch(self) -> Result<()> {
         let settings = Settings::load(self.config.as_deref(), &self.settings)?;
-        logging::start(&settings.log, "warn")?;
+        let is_daemon = matches!(self.command, Command::Run(_));
+        logging::start(&settings.log, if is_daemon { "info" } else { "warn" })?;
         let session = Session::new(settings, self.json);
         match self.command {
             Command::Migrate(command) => command.run(&session).await,
             Command::Local(command) => command.run(&session).await,
+            Command::Run(command) => command.run(&session).await,
+            Command::Enqueue(command) => command.run(&session).await,
+            Command::Jobs(command) => command.run(&session).await,
+            Command::Webhooks(command) => command.run(&session).await,
+            Command::Audit(command) => command.run(&session).await,
+            Command::Completions(command) => command.run(&session),
             Command::Runs(command) => command.run(&session).await,
             Command::Export(command) => command.run(&session).await,
             Command::Import(command) => command.run(&session).await,

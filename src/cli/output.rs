@@ -5,6 +5,8 @@ use std::io::{ErrorKind, Write};
 use comfy_table::{CellAlignment, Table, presets};
 use serde::Serialize;
 
+use crate::calendar::{self, DateTime};
+use crate::db::Page;
 use crate::error::{Context, Result};
 
 #[derive(Clone, Copy)]
@@ -36,6 +38,19 @@ fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
+#[derive(clap::Args)]
+pub struct Limit {
+    /// The most to list
+    #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(i64).range(1..=100_000))]
+    limit: i64,
+}
+
+impl Limit {
+    pub fn page(&self) -> Page {
+        Page::first(self.limit)
+    }
+}
+
 /// Aligned columns. A heading that starts with `>` sets its column flush right.
 pub fn table<const N: usize>(
     headings: [&str; N],
@@ -59,6 +74,10 @@ pub fn fields<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
 /// A dash in place of nothing.
 pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or_else(|| "-".into(), |value| value.to_string())
+}
+
+pub fn time_or_dash(time: Option<DateTime>) -> String {
+    or_dash(time.map(calendar::display))
 }
 
 fn plain_table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Table {

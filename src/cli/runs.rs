@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use super::Session;
-use super::output::{fields, or_dash, table};
+use super::output::{Limit, fields, or_dash, table};
 use crate::calendar;
-use crate::db::Page;
 use crate::error::Result;
 use crate::ids::RunId;
 use crate::runs::{self, Filter, Run, RunStatus};
+use crate::settings::JobName;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -17,13 +17,12 @@ pub enum Command {
     List {
         /// Only runs of this job
         #[arg(long)]
-        job: Option<String>,
+        job: Option<JobName>,
         /// running, succeeded, failed or interrupted
         #[arg(long)]
         status: Option<RunStatus>,
-        /// The most to list
-        #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(i64).range(1..=100_000))]
-        limit: i64,
+        #[command(flatten)]
+        limit: Limit,
     },
     /// Print one run's report
     Show { run: RunId },
@@ -34,8 +33,7 @@ impl Command {
         let mut conn = session.db().await?.connection().await?;
         match self {
             Self::List { job, status, limit } => {
-                let runs =
-                    runs::list(&mut conn, &Filter { job, status }, Page::first(limit)).await?;
+                let runs = runs::list(&mut conn, &Filter { job, status }, limit.page()).await?;
                 session.output.show(&runs.items, |runs| render_list(runs))
             }
             Self::Show { run } => session.output.show(&runs::find(&mut conn, run).await?, render),

@@ -81,6 +81,13 @@ impl Db {
         Self { actor: Some(actor.into()), ..self.clone() }
     }
 
+    /// The same database through separate connections, for work that must not wait its turn.
+    pub fn with_own_pool(&self, connections: u32) -> Self {
+        let options = self.pool.options().clone().max_connections(connections);
+        let pool = options.connect_lazy_with((*self.pool.connect_options()).clone());
+        Self { pool, ..self.clone() }
+    }
+
     pub fn pool(&self) -> &PgPool {
         &self.pool
     }

@@ -4,19 +4,17 @@ use std::convert::Infallible;
 use std::panic::AssertUnwindSafe;
 
 use futures_util::FutureExt;
+use sqlx::PgConnection;
 use tokio_util::sync::CancellationToken;
-use tracing::Instrument;
+use tracing::{Instrument, Span};
 
-use super::{Run, RunStatus, Trigger, Work, find};
+use super::{DELIVERY_JOB, Run, RunStatus, Trigger, Work, find};
 use crate::calendar::DateTime;
 use crate::db::{Db, clock};
 use crate::error::{Error, Result};
 use crate::events::{EventType, Outbox};
 use crate::ids::{CustomerKey, Id, RunId};
 use crate::text::storable;
-
-/// Its runs raise no event, since each such event would give it something more to deliver.
-const DELIVERY_JOB: &str = "deliver_webhooks";
 
 pub struct Start<'a> {
     pub job: &'a str,
@@ -31,8 +29,12 @@ pub async fn record<F>(db: &Db, start: Start<'_>, work: impl FnOnce(Work) -> F) 
 where
     F: Future<Output = Result<()>>,
 {
-    let run_id = begin(db, &start).await?;
-    let span = tracing::info_span!("run", job = start.job, run = %run_id);
+    let (run_id, holder) = begin(db, &start).await?;
+    // A job from the queue already has a span, which says more.
+    let span = match Span::current() {
+        outer if outer.is_none() => tracing::error_span!("run", job = start.job, run = %run_id),
+        outer => outer,
+    };
     let work = work(Work { run_id, customer: start.customer, stop: start.stop.clone() });
     let outcome = tokio::select! {
         outcome = AssertUnwindSafe(work).catch_unwind().instrument(span) => outcome,
@@ -44,8 +46,14 @@ where
         Ok(()) if start.stop.is_cancelled() => RunStatus::Interrupted,
         Ok(()) => RunStatus::Succeeded,
     };
-    let finished = finish(db, run_id, status, outcome.as_ref().err().map(storable)).await;
+    let finished = finish(db, run_id, holder, status, outcome.as_ref().err().map(storable)).await;
     outcome.and(finished)
+}
+
+/// Marks a run as one that other processes may join.
+pub async fn share(conn: &mut PgConnection, id: RunId) -> Result<()> {
+    sqlx::query!("UPDATE runs SET shared = true WHERE id = $1", id as _).execute(conn).await?;
+    Ok(())
 }
 
 /// Ends the runs whose process has died. Reports show them as interrupted even before this.
@@ -65,22 +73,22 @@ pub async fn close_lost(db: &Db) -> Result<()> {
     tx.commit().await
 }
 
-async fn begin(db: &Db, start: &Start<'_>) -> Result<RunId> {
-    let trigger = if start.scheduled_for.is_some() { Trigger::Cron } else { Trigger::Manual };
-    let id = sqlx::query_scalar!(
+async fn begin(db: &Db, start: &Start<'_>) -> Result<(RunId, i32)> {
+    let run = sqlx::query!(
         "INSERT INTO runs (id, job, trigger, scheduled_for, customer_key, alive_until)
          VALUES ($1, $2, $3, $4, $5, now() + make_interval(secs => $6))
          ON CONFLICT (job, scheduled_for) DO UPDATE
-         SET status = 'running', alive_until = excluded.alive_until, finished_at = NULL, error = NULL
-         RETURNING id",
+         SET status = 'running', alive_until = excluded.alive_until, finished_at = NULL,
+             error = NULL, holder = runs.holder + 1, shared = false
+         RETURNING id, holder",
         RunId::generate() as _,
         start.job,
-        trigger as _,
+        Trigger::of(start.scheduled_for) as _,
         start.scheduled_for,
         start.customer as _,
         db.settings().queue.lost_after.as_secs_f64(),
     );
-    Ok(id.fetch_one(db.pool()).await?)
+    Ok(run.fetch_one(db.pool()).await.map(|run| (run.id, run.holder))?)
 }
 
 async fn keep_alive(db: &Db, id: RunId) -> Infallible {
@@ -98,25 +106,45 @@ async fn keep_alive(db: &Db, id: RunId) -> Infallible {
     }
 }
 
-async fn finish(db: &Db, id: RunId, status: RunStatus, error: Option<String>) -> Result<Run> {
+async fn finish(
+    db: &Db,
+    id: RunId,
+    holder: i32,
+    status: RunStatus,
+    error: Option<String>,
+) -> Result<Run> {
     let mut tx = db.begin().await?;
-    sqlx::query!(
-        "UPDATE runs SET status = $2, error = $3, finished_at = now() WHERE id = $1",
+    let finished = sqlx::query!(
+        "UPDATE runs SET status = $3, error = $4, finished_at = now() WHERE id = $1 AND holder = $2",
         id as _,
+        holder,
         status as _,
         error,
-    )
-    .execute(tx.conn())
-    .await?;
-    let run = announce(tx.conn(), id).await?;
+    );
+    let run = match finished.execute(tx.conn()).await?.rows_affected() {
+        0 => find(tx.conn(), id).await?,
+        _ => announce(tx.conn(), id).await?,
+    };
     tx.commit().await?;
     Ok(run)
 }
 
-/// Raises `run.finished`, unless the run was a scheduled one that found nothing to do.
-async fn announce(conn: &mut sqlx::PgConnection, id: RunId) -> Result<Run> {
+/// Counts a run that has ended. It raises `run.finished`, unless it was a scheduled one with
+/// nothing to do, or a delivery, which that event would give something more to deliver.
+async fn announce(conn: &mut PgConnection, id: RunId) -> Result<Run> {
     let run = find(conn, id).await?;
-    if run.job != DELIVERY_JOB && !(run.trigger == Trigger::Cron && run.was_idle()) {
+    sqlx::query!(
+        "INSERT INTO run_totals AS t VALUES ($1, $2, 1, $3, $3, now())
+         ON CONFLICT (job, status) DO UPDATE
+         SET runs = t.runs + 1, duration_ms = t.duration_ms + $3, last_duration_ms = $3,
+             last_finished_at = now()",
+        run.job,
+        run.status as _,
+        run.duration_ms,
+    )
+    .execute(&mut *conn)
+    .await?;
+    if run.job != DELIVERY_JOB.as_str() && !(run.trigger == Trigger::Cron && run.was_idle()) {
         let mut outbox = Outbox::new(clock::now(conn).await?);
         outbox.push(EventType::RunFinished, None, &run);
         outbox.write(conn).await?;

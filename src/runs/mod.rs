@@ -1,19 +1,31 @@
 //! The record and the report of each run of a job.
 
 mod lifecycle;
+mod prune;
 mod report;
 mod tally;
 
 use tokio_util::sync::CancellationToken;
 
-pub use lifecycle::{Start, close_lost, record};
-pub use report::{Filter, Run, find, list};
+pub use lifecycle::{Start, close_lost, record, share};
+pub use prune::prune;
+pub use report::{Filter, Run, find, list, load};
 pub use tally::Tally;
 
+use crate::calendar::DateTime;
 use crate::ids::{CustomerKey, RunId};
+use crate::settings::JobName;
+
+const DELIVERY_JOB: JobName = JobName::DeliverWebhooks;
 
 crate::text::word_enum! {
     pub enum Trigger as "run_trigger", "snake_case" { Cron, Manual }
+}
+
+impl Trigger {
+    pub fn of(tick: Option<DateTime>) -> Self {
+        if tick.is_some() { Self::Cron } else { Self::Manual }
+    }
 }
 
 crate::text::word_enum! {

@@ -15,6 +15,7 @@ use crate::db::{Listed, Page};
 use crate::error::{Error, Result};
 use crate::ids::RunId;
 use crate::money::{Currency, Value};
+use crate::settings::JobName;
 
 /// Its times are real time, also in a sandbox.
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -70,6 +71,14 @@ impl Run {
         self.status == RunStatus::Succeeded && self.counts.values().all(|count| *count == 0)
     }
 
+    /// For a command's exit code: a run that was stopped early has left work undone.
+    pub fn require_finished(&self) -> Result<()> {
+        match self.status {
+            RunStatus::Succeeded => Ok(()),
+            status => Err(Error::Failed(format!("the run was {status}; run it again to finish"))),
+        }
+    }
+
     fn put(&mut self, measure: String, currency: Option<Currency>, amount: Decimal) {
         if let Some(currency) = currency {
             self.amounts.entry(currency).or_default().insert(measure, amount.into());
@@ -81,7 +90,7 @@ impl Run {
 
 #[derive(Debug, Default)]
 pub struct Filter {
-    pub job: Option<String>,
+    pub job: Option<JobName>,
     pub status: Option<RunStatus>,
 }
 
@@ -91,7 +100,6 @@ pub async fn find(conn: &mut PgConnection, id: RunId) -> Result<Run> {
 
 /// Newest first.
 pub async fn list(conn: &mut PgConnection, filter: &Filter, page: Page) -> Result<Listed<Run>> {
-    crate::text::check_name("job", &filter.job)?;
     let found = sqlx::query!(
         r#"WITH matching AS NOT MATERIALIZED (
                SELECT id FROM runs
@@ -100,7 +108,7 @@ pub async fn list(conn: &mut PgConnection, filter: &Filter, page: Page) -> Resul
            SELECT ARRAY(SELECT id FROM matching ORDER BY id DESC OFFSET $3 LIMIT $4)
                       AS "ids!: Vec<RunId>",
                   (SELECT count(*) FROM matching) AS "total!""#,
-        filter.job,
+        filter.job.map(JobName::as_str),
         filter.status as _,
         page.skip,
         page.limit,
@@ -110,7 +118,8 @@ pub async fn list(conn: &mut PgConnection, filter: &Filter, page: Page) -> Resul
     Ok(Listed { items: load(conn, &found.ids).await?, total: found.total })
 }
 
-async fn load(conn: &mut PgConnection, ids: &[RunId]) -> Result<Vec<Run>> {
+/// Those of `ids` that have not been pruned, newest first.
+pub async fn load(conn: &mut PgConnection, ids: &[RunId]) -> Result<Vec<Run>> {
     let rows = sqlx::query!(
         r#"SELECT id, job, trigger, run_status_now(runs) AS "status!", scheduled_for, started_at,
                   finished_at, error,

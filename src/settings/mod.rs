@@ -1,5 +1,6 @@
 //! Settings: built-in defaults, then a TOML file, then the environment, then flags.
 
+mod daemon;
 mod jobs;
 mod layers;
 mod limits;
@@ -11,6 +12,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
+pub use daemon::{HEARTBEATS_TO_LOSS, History, Queue, Webhooks};
 pub use jobs::{JobDefinition, JobName};
 pub use sections::*;
 pub use top_ups::{Stripe, TopUps};
@@ -28,6 +30,8 @@ pub struct Settings {
     pub log: Log,
     jobs: BTreeMap<JobName, JobDefinition>,
     pub queue: Queue,
+    pub webhooks: Webhooks,
+    pub history: History,
     pub settlement: Settlement,
     pub import: Import,
     pub wallets: Wallets,

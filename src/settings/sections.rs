@@ -46,20 +46,6 @@ pub enum LogFormat {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Queue {
-    #[serde(with = "humantime_serde")]
-    pub lost_after: Duration,
-}
-
-impl Queue {
-    /// How often a process shows that it is alive. Several signs may go missing before it is lost.
-    pub fn heartbeat(&self) -> Duration {
-        self.lost_after / 8
-    }
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Settlement {
     pub batch_size: u32,
     pub connections: u32,

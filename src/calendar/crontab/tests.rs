@@ -103,7 +103,7 @@ fn random_lines_tick_when_a_minute_by_minute_reading_does() {
             let first = random.random_range(least..=most);
             let (last, step) = (random.random_range(first..=most), random.random_range(1..4));
             match random.random_bool(0.4) {
-                true => ("*".into(), Vec::from_iter(least..=most)),
+                true => ("*".into(), Vec::from_iter(0..60)),
                 false => (format!("{first}-{last}/{step}"), (first..=last).step_by(step).collect()),
             }
         });

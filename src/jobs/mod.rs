@@ -1,0 +1,31 @@
+//! One thin handler for each job, and the daemon that runs them.
+
+mod daemon;
+mod deliver_webhooks;
+mod prune_history;
+
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use tokio_util::sync::CancellationToken;
+
+pub use daemon::Daemon;
+
+use crate::db::Db;
+use crate::error::{Error, Result};
+use crate::queue::{Args, JobName};
+use crate::runs::{self, Run, Start, Work};
+
+/// Runs a job in this process, without the queue.
+pub async fn run_here(db: &Db, job: JobName, args: &Args, stop: CancellationToken) -> Result<Run> {
+    let customer = args.resolve(db, job).await?;
+    let start = Start { job: job.as_str(), scheduled_for: None, customer, stop };
+    runs::record(db, start, async |work| perform(db, job, &work).await).await
+}
+
+fn perform<'a>(db: &'a Db, job: JobName, work: &'a Work) -> BoxFuture<'a, Result<()>> {
+    match job {
+        JobName::DeliverWebhooks => deliver_webhooks::run(db, work).boxed(),
+        JobName::PruneHistory => prune_history::run(db, work).boxed(),
+        _ => async move { Err(Error::Failed(format!("{job} has no handler"))) }.boxed(),
+    }
+}

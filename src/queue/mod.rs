@@ -1,0 +1,91 @@
+//! The job queue and its schedules, on apalis. Everything here runs on real time.
+//!
+//! apalis hands out jobs, tracks workers and takes jobs back from lost ones. How an attempt ends
+//! is written by our own SQL, so that its record, its back-off and its event commit together.
+
+mod args;
+mod attempt;
+mod board;
+mod claim;
+mod control;
+mod enqueue;
+mod helper;
+mod prune;
+mod repeat;
+mod scheduler;
+mod schedules;
+mod views;
+mod worker;
+
+use futures_util::future::{BoxFuture, join_all};
+use tokio::sync::watch;
+use tokio_util::sync::CancellationToken;
+
+pub use args::Args;
+pub use control::{cancel, retry, retry_dead, set_paused};
+pub use enqueue::{enqueue, wake};
+pub use prune::prune;
+pub use repeat::repeat;
+pub use schedules::{Schedule, live_daemons, schedules};
+pub use views::{Filter, Job, JobDetail, find, list, wait};
+
+pub use crate::settings::JobName;
+
+use self::board::Board;
+use crate::db::Db;
+use crate::error::Result;
+use crate::ids::RunId;
+use crate::runs::Work;
+
+const QUEUE_PREFIX: &str = "drawdown::";
+/// One listens. The rest carry heartbeats, which must never wait behind a job's own work.
+const CONNECTIONS: u32 = 4;
+
+crate::text::word_enum! {
+    pub enum JobStatus as "job_status", "snake_case" {
+        Pending, Retrying, Running, Succeeded, Dead, Cancelled,
+    }
+}
+
+/// Does a job's work.
+pub type Perform = for<'a> fn(&'a Db, JobName, &'a Work) -> BoxFuture<'a, Result<()>>;
+
+/// What the parts of one daemon's queue share.
+#[derive(Clone)]
+struct Crew {
+    /// For the queue's own statements.
+    db: Db,
+    /// For the jobs' work.
+    work_db: Db,
+    perform: Perform,
+    board: Board,
+    /// The run that this daemon leads or led last, and so must not join.
+    last_shared: watch::Sender<Option<RunId>>,
+    shutdown: CancellationToken,
+}
+
+/// Runs the scheduler and a worker for each kind of job, until `shutdown` and the batches in hand.
+pub async fn serve(db: Db, perform: Perform, shutdown: CancellationToken) -> Result<()> {
+    schedules::store(&db).await?;
+    let own = db.with_own_pool(CONNECTIONS);
+    let crew = Crew {
+        db: own,
+        work_db: db,
+        perform,
+        board: Board::default(),
+        last_shared: watch::Sender::new(None),
+        shutdown,
+    };
+    tokio::join!(
+        crew.board.keep_current(&crew.db, &crew.shutdown),
+        scheduler::run(&crew.db, &crew.shutdown),
+        helper::run(&crew),
+        join_all(JobName::ALL.iter().map(|job| worker::supervise(&crew, *job))),
+    );
+    Ok(())
+}
+
+/// apalis's name for a kind of job. The prefix keeps ours apart from other software's.
+fn queue_of(job: JobName) -> String {
+    format!("{QUEUE_PREFIX}{job}")
+}

@@ -1,0 +1,11 @@
+//! Sends the event feed to endpoints as Standard Webhooks, at least once. It runs on real time.
+
+mod deliver;
+mod endpoints;
+mod prune;
+mod request;
+mod turn;
+
+pub use deliver::{deliver, is_due};
+pub use endpoints::{Endpoint, add, list, remove, replay};
+pub use prune::prune_events;
