@@ -2,6 +2,7 @@
 
 use std::error::Error;
 
+#[expect(deprecated, reason = "ring is the provider that the database driver already links")]
 pub fn builder() -> reqwest::ClientBuilder {
     // It fails only when a provider is already installed, which is just as good.
     let _ = rustls::crypto::ring::default_provider().install_default();

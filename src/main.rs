@@ -14,6 +14,7 @@ mod ids;
 mod invoices;
 mod jobs;
 mod ledger;
+mod metrics;
 mod money;
 mod queue;
 mod runs;

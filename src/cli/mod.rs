@@ -2,13 +2,14 @@
 
 mod audit;
 mod clock;
-mod export;
-mod import;
 mod completions;
 mod enqueue;
+mod export;
+mod import;
 mod jobs;
 mod local;
 mod logging;
+mod metrics;
 mod migrate;
 mod output;
 mod run;
@@ -62,6 +63,8 @@ enum Command {
     Webhooks(webhooks::Command),
     /// List what operators did, who and when
     Audit(audit::Command),
+    /// Print the Prometheus metrics
+    Metrics,
     /// Print completions for a shell
     Completions(completions::Command),
     /// Past runs and their reports
@@ -100,6 +103,7 @@ impl Cli {
             Command::Jobs(command) => command.run(&session).await,
             Command::Webhooks(command) => command.run(&session).await,
             Command::Audit(command) => command.run(&session).await,
+            Command::Metrics => metrics::run(&session).await,
             Command::Completions(command) => command.run(&session),
             Command::Runs(command) => command.run(&session).await,
             Command::Export(command) => command.run(&session).await,

@@ -1,7 +1,10 @@
 //! One thin handler for each job, and the daemon that runs them.
 
+mod check_expired_wallets;
 mod daemon;
 mod deliver_webhooks;
+mod finalize_invoices;
+mod interval_top_ups;
 mod prune_history;
 
 use futures_util::FutureExt;
@@ -24,6 +27,9 @@ pub async fn run_here(db: &Db, job: JobName, args: &Args, stop: CancellationToke
 
 fn perform<'a>(db: &'a Db, job: JobName, work: &'a Work) -> BoxFuture<'a, Result<()>> {
     match job {
+        JobName::FinalizeInvoices => finalize_invoices::run(db, work).boxed(),
+        JobName::CheckExpiredWallets => check_expired_wallets::run(db, work).boxed(),
+        JobName::IntervalTopUps => interval_top_ups::run(db, work).boxed(),
         JobName::DeliverWebhooks => deliver_webhooks::run(db, work).boxed(),
         JobName::PruneHistory => prune_history::run(db, work).boxed(),
         _ => async move { Err(Error::Failed(format!("{job} has no handler"))) }.boxed(),

@@ -8,6 +8,7 @@ mod attempt;
 mod board;
 mod claim;
 mod control;
+mod depth;
 mod enqueue;
 mod helper;
 mod prune;
@@ -23,6 +24,7 @@ use tokio_util::sync::CancellationToken;
 
 pub use args::Args;
 pub use control::{cancel, retry, retry_dead, set_paused};
+pub use depth::depths;
 pub use enqueue::{enqueue, wake};
 pub use prune::prune;
 pub use repeat::repeat;

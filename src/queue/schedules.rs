@@ -41,7 +41,7 @@ pub async fn schedules(db: &Db) -> Result<Vec<Schedule>> {
            LEFT JOIN LATERAL (SELECT started_at, run_status_now(r) AS status FROM runs r
                               WHERE r.job = kind.job ORDER BY id DESC LIMIT 1) latest ON true
            ORDER BY place"#,
-        &JobName::ALL.iter().map(JobName::to_string).collect::<Vec<_>>(),
+        &JobName::names(),
     );
     let rows = rows.fetch_all(db.pool()).await?;
     let schedules = JobName::ALL.iter().zip(rows).map(|(&job, row)| {

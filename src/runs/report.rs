@@ -32,7 +32,7 @@ pub struct Run {
     /// So far, while it is running.
     pub duration_ms: i64,
     pub counts: BTreeMap<String, i64>,
-    /// Minor units, by currency and then by measure.
+    /// By currency and then by measure, such as `prepaid_cents`.
     #[schema(value_type = BTreeMap<String, BTreeMap<String, String>>)]
     pub amounts: BTreeMap<Currency, BTreeMap<String, Value>>,
     pub error: Option<String>,
@@ -81,7 +81,7 @@ impl Run {
 
     fn put(&mut self, measure: String, currency: Option<Currency>, amount: Decimal) {
         if let Some(currency) = currency {
-            self.amounts.entry(currency).or_default().insert(measure, amount.into());
+            self.amounts.entry(currency).or_default().insert(measure + "_cents", amount.into());
         } else {
             self.counts.insert(measure, amount.to_i64().unwrap_or(i64::MAX));
         }

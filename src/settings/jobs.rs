@@ -42,6 +42,10 @@ pub enum JobName {
 impl JobName {
     pub const ALL: &[Self] = Self::VARIANTS;
 
+    pub fn names() -> Vec<String> {
+        Self::ALL.iter().map(Self::to_string).collect()
+    }
+
     pub fn as_str(self) -> &'static str {
         self.into()
     }

@@ -28,7 +28,7 @@ pub struct Settings {
     pub database: Database,
     pub local: Local,
     pub log: Log,
-    jobs: BTreeMap<JobName, JobDefinition>,
+    jobs: BTreeMap<String, JobDefinition>,
     pub queue: Queue,
     pub webhooks: Webhooks,
     pub history: History,
@@ -69,6 +69,6 @@ impl Settings {
 
     pub fn job(&self, job: JobName) -> &JobDefinition {
         // Every job has built-in defaults, and no layer can remove a key.
-        &self.jobs[&job]
+        &self.jobs[job.as_str()]
     }
 }

@@ -1,8 +1,11 @@
 //! Black-box tests of the `drawdown` binary against real Postgres.
 
 mod clock;
+mod daemon;
 mod files;
 mod local;
+mod queue;
 mod schema;
 mod settings;
 mod support;
+mod webhooks;

@@ -149,7 +149,7 @@ impl Field {
         for item in text.split(',') {
             let Self { name, least, most, .. } = self;
             values.extend(self.values(item).ok_or_else(|| {
-                format!("{item:?} is not a {name} from {least} to {most}, a range or a step")
+                format!("the {name} {item:?} is not a value, range or step from {least} to {most}")
             })?);
         }
         if self.words == WEEKDAYS {

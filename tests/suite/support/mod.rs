@@ -1,5 +1,6 @@
 //! What the tests share: a server, a database for each test, and ways to drive the binary.
 
+mod daemon;
 mod server;
 pub mod stripe;
 mod world;

@@ -1,0 +1,24 @@
+//! Prometheus metrics. All are read from the database, so every process gives the same figures,
+//! and none names a customer.
+
+mod backlogs;
+mod jobs;
+mod text;
+
+use self::text::Text;
+use crate::db::Db;
+use crate::error::Result;
+
+/// The Prometheus text format, version 0.0.4.
+pub async fn render(db: &Db) -> Result<String> {
+    let mut text = Text::default();
+    jobs::schedules(db, &mut text).await?;
+    let mut tx = db.snapshot().await?;
+    jobs::queue(tx.conn(), &mut text).await?;
+    jobs::outcomes(tx.conn(), &mut text).await?;
+    jobs::tallies(tx.conn(), &mut text).await?;
+    backlogs::invoices(tx.conn(), &mut text).await?;
+    backlogs::webhooks(tx.conn(), &mut text).await?;
+    tx.commit().await?;
+    Ok(text.into())
+}
