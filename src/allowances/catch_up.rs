@@ -128,7 +128,11 @@ impl Replay<'_> {
         match self.account.deposit(grant, Reason::Grant.into()) {
             Ok(_) => {
                 self.tally.count("periods_granted", 1);
-                self.tally.amount("granted", &self.account.wallet().denomination.currency, value);
+                self.tally.amount(
+                    "granted_cents",
+                    &self.account.wallet().denomination.currency,
+                    value,
+                );
             }
             // A full wallet must still be able to spend.
             Err(error) => {
@@ -177,7 +181,7 @@ impl Replay<'_> {
                     ..NewGrant::new(value, GrantKind::Rollover, GrantSource::Interval)
                 };
                 self.tally.count("grants_expired", 1);
-                self.tally.amount("rolled_over", &wallet.denomination.currency, value);
+                self.tally.amount("rolled_over_cents", &wallet.denomination.currency, value);
                 self.account.roll_over(id, rollover)?;
             }
         }

@@ -4,18 +4,24 @@ mod audit;
 mod clock;
 mod completions;
 mod enqueue;
+mod explain;
 mod export;
 mod import;
+mod invoice;
 mod jobs;
 mod local;
 mod logging;
 mod metrics;
 mod migrate;
 mod output;
+mod request;
 mod run;
 mod runs;
 mod session;
+mod settle;
 mod signals;
+mod verify;
+mod wallet;
 mod webhooks;
 
 use std::path::PathBuf;
@@ -48,6 +54,18 @@ pub struct Cli {
 enum Command {
     /// Create or upgrade the schema
     Migrate(migrate::Command),
+    /// Settle every invoice that is due, and print the run's report
+    Settle(settle::Command),
+    /// Say who paid an invoice, and why other wallets did not
+    Explain(explain::Command),
+    /// Check the ledger's invariants
+    Verify(verify::Command),
+    /// Create, show and change wallets
+    #[command(subcommand)]
+    Wallet(wallet::Command),
+    /// Create, show, pay and void invoices
+    #[command(subcommand)]
+    Invoice(invoice::Command),
     /// The Postgres that is used when DATABASE_URL is not set
     #[command(subcommand)]
     Local(local::Command),
@@ -97,6 +115,11 @@ impl Cli {
         let session = Session::new(settings, self.json);
         match self.command {
             Command::Migrate(command) => command.run(&session).await,
+            Command::Settle(command) => command.run(&session).await,
+            Command::Explain(command) => command.run(&session).await,
+            Command::Verify(command) => command.run(&session).await,
+            Command::Wallet(command) => command.run(&session).await,
+            Command::Invoice(command) => command.run(&session).await,
             Command::Local(command) => command.run(&session).await,
             Command::Run(command) => command.run(&session).await,
             Command::Enqueue(command) => command.run(&session).await,

@@ -124,9 +124,11 @@ impl Batch {
             _ => "partly_paid",
         };
         self.tally.count(measure, 1);
-        for (measure, amount) in
-            [("invoiced", draft.total + top_up), ("prepaid", prepaid), ("due", due)]
-        {
+        for (measure, amount) in [
+            ("invoiced_cents", draft.total + top_up),
+            ("prepaid_cents", prepaid),
+            ("due_cents", due),
+        ] {
             self.tally.amount(measure, &draft.currency, amount);
         }
         self.outcomes.push(Outcome { id: draft.id, status, prepaid, top_up, verdicts });

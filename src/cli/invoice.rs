@@ -1,0 +1,308 @@
+//! `drawdown invoice`
+
+use serde::Serialize;
+
+use super::Session;
+use super::output::{fields, or_dash, table};
+use super::request::{CustomerArg, KeyArg, PageArgs, note_more};
+use crate::calendar::{self, DateTime};
+use crate::db::Db;
+use crate::error::Result;
+use crate::ids::InvoiceId;
+use crate::invoices::settlements::{self, SettlementView};
+use crate::invoices::{
+    self, Finalize, InvoiceFilter, InvoiceRecord, InvoiceStatus, InvoiceView, Line, Payment,
+    PaymentKind, RetrySetAside, set_aside,
+};
+use crate::money::{Cents, Currency, Major};
+use crate::topups::VoidInvoice;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Add a draft invoice
+    #[command(
+        after_help = "Example:\n  drawdown invoice create INV-1001 --customer acme --total 40.00"
+    )]
+    Create(Box<Create>),
+    /// List invoices, newest first
+    List {
+        #[command(flatten)]
+        customer: CustomerArg,
+        /// draft, finalized, paid or voided
+        #[arg(long)]
+        status: Option<InvoiceStatus>,
+        #[command(flatten)]
+        page: PageArgs,
+    },
+    /// Print an invoice with its settlements
+    Show {
+        /// An invoice's id or number
+        invoice: String,
+    },
+    /// Settle one draft now, ahead of the next run
+    Finalize(Target),
+    /// Record a payment
+    #[command(after_help = "Example:\n  drawdown invoice pay INV-1001 --reference wire-2291")]
+    Pay(Cover),
+    /// Record a credit note
+    CreditNote(Cover),
+    /// Cancel an invoice, and return its credit to the grants it came from
+    Void(Target),
+    /// List the invoices that could not be settled, and why
+    SetAside,
+    /// Put invoices that were set aside back for the next run
+    Retry {
+        /// An invoice's id or number
+        #[arg(required_unless_present = "all")]
+        invoice: Option<String>,
+        /// Every invoice that is set aside
+        #[arg(long, conflicts_with = "invoice")]
+        all: bool,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Target {
+    /// An invoice's id or number
+    invoice: String,
+    #[command(flatten)]
+    key: KeyArg,
+}
+
+#[derive(clap::Args)]
+pub struct Cover {
+    #[command(flatten)]
+    target: Target,
+    /// Your own id for it; giving the same one again changes nothing
+    #[arg(long, value_name = "R")]
+    reference: String,
+    /// In minor units [default: all that is due]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    amount_cents: Option<Cents>,
+}
+
+#[derive(clap::Args)]
+pub struct Create {
+    invoice_number: String,
+    /// Your own id for the customer; a new one creates the customer
+    #[arg(long, value_name = "ID", alias = "customer-id")]
+    customer: String,
+    /// An ISO 4217 code
+    #[arg(long, default_value = "USD")]
+    currency: Currency,
+    /// In major units
+    #[arg(
+        long,
+        value_name = "N",
+        required_unless_present = "total_cents",
+        allow_negative_numbers = true
+    )]
+    total: Option<Major>,
+    /// In minor units
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    total_cents: Option<Cents>,
+    /// A customer's invoices settle in this order [default: now]
+    #[arg(long, value_name = "TIME", value_parser = calendar::parse_time)]
+    issued_at: Option<DateTime>,
+    /// The end of the period that it bills
+    #[arg(long, value_name = "TIME", value_parser = calendar::parse_time)]
+    period_end: Option<DateTime>,
+    /// Do not settle it before this time
+    #[arg(long, value_name = "TIME", value_parser = calendar::parse_time)]
+    finalize_at: Option<DateTime>,
+    /// A line, such as usage=2500; repeat it for each
+    #[arg(long = "line", value_name = "FEE_TYPE=CENTS", value_parser = parse_line)]
+    lines: Vec<Line>,
+    #[command(flatten)]
+    key: KeyArg,
+}
+
+#[derive(Serialize)]
+struct Shown {
+    #[serde(flatten)]
+    invoice: InvoiceView,
+    settlements: Vec<SettlementView>,
+}
+
+const MAX_SET_ASIDE_LISTED: i64 = 10_000;
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result<()> {
+        let db = &session.db().await?;
+        let invoice = match self {
+            Self::Create(create) => create.perform(db).await?,
+            Self::Show { invoice } => {
+                let id = resolve(db, &invoice).await?;
+                invoices::find(&mut *db.connection().await?, id).await?
+            }
+            Self::Finalize(Target { invoice, key }) => {
+                key.perform(db, Finalize { invoice_id: resolve(db, &invoice).await? }).await?
+            }
+            Self::Void(Target { invoice, key }) => {
+                key.perform(db, VoidInvoice { invoice_id: resolve(db, &invoice).await? }).await?
+            }
+            Self::Pay(cover) => cover.perform(db, PaymentKind::Payment).await?,
+            Self::CreditNote(cover) => cover.perform(db, PaymentKind::CreditNote).await?,
+            Self::List { customer, status, page } => {
+                let filter = InvoiceFilter { customer: customer.key(db).await?, status };
+                let listed =
+                    invoices::list(&mut *db.connection().await?, filter, page.into()).await?;
+                note_more(page, listed.items.len(), listed.total);
+                return session.output.show(&listed.items, |invoices| render_list(invoices));
+            }
+            Self::SetAside => {
+                let invoices =
+                    set_aside::list(&mut *db.connection().await?, MAX_SET_ASIDE_LISTED).await?;
+                return session.output.show(&invoices, |invoices| render_set_aside(invoices));
+            }
+            Self::Retry { invoice, .. } => {
+                let invoice_id = match invoice {
+                    Some(invoice) => Some(resolve(db, &invoice).await?),
+                    None => None,
+                };
+                let retried = db.perform(&RetrySetAside { invoice_id }, None).await?;
+                return session.output.show(&serde_json::json!({ "retried": retried }), |_| {
+                    format!("Put back for the next run: {retried}")
+                });
+            }
+        };
+        let settlements = settlements::of_invoice(&mut *db.connection().await?, invoice.id).await?;
+        session.output.show(&Shown { invoice, settlements }, render)
+    }
+}
+
+impl Create {
+    async fn perform(self, db: &Db) -> Result<InvoiceView> {
+        let Self {
+            invoice_number,
+            customer,
+            currency,
+            total,
+            total_cents,
+            issued_at,
+            period_end,
+            finalize_at,
+            lines,
+            key,
+        } = self;
+        key.perform(
+            db,
+            InvoiceRecord {
+                invoice_number,
+                customer_id: customer,
+                currency,
+                total,
+                total_cents,
+                issued_at,
+                period_end,
+                finalize_at,
+                lines: Some(lines),
+            },
+        )
+        .await
+    }
+}
+
+impl Cover {
+    async fn perform(self, db: &Db, kind: PaymentKind) -> Result<InvoiceView> {
+        let invoice_id = resolve(db, &self.target.invoice).await?;
+        self.target
+            .key
+            .perform(
+                db,
+                Payment {
+                    invoice_id,
+                    kind,
+                    reference: self.reference,
+                    amount_cents: self.amount_cents,
+                },
+            )
+            .await
+    }
+}
+
+async fn resolve(db: &Db, invoice: &str) -> Result<InvoiceId> {
+    invoices::resolve(&mut *db.connection().await?, invoice).await
+}
+
+fn parse_line(text: &str) -> Result<Line, String> {
+    let (fee_type, cents) = text.rsplit_once('=').ok_or("expected FEE_TYPE=CENTS")?;
+    Ok(Line {
+        fee_type: fee_type.into(),
+        amount_cents: cents.parse().map_err(|error| format!("{error}"))?,
+    })
+}
+
+/// An invoice and its amounts, for people.
+pub fn headline(invoice: &InvoiceView) -> String {
+    let amounts = [
+        ("Total", invoice.total_cents, true),
+        ("Credit bought", invoice.top_up_cents, false),
+        ("From wallets", invoice.prepaid_credit_amount_cents, true),
+        ("Payments", invoice.payment_cents, false),
+        ("Credit notes", invoice.credit_note_cents, false),
+        ("Due", invoice.amount_due_cents, true),
+    ];
+    let amounts =
+        amounts.into_iter().filter(|&(_, amount, always)| always || amount != Cents::ZERO);
+    let about = [
+        ("Invoice", format!("{} ({})", invoice.invoice_number, invoice.status)),
+        ("Customer", invoice.customer_id.clone()),
+    ];
+    fields(
+        about
+            .into_iter()
+            .chain(amounts.map(|(label, amount, _)| (label, invoice.currency.display(amount)))),
+    )
+}
+
+fn render(Shown { invoice, settlements }: &Shown) -> String {
+    if settlements.is_empty() {
+        return headline(invoice);
+    }
+    let rows = settlements.iter().map(|settlement| {
+        let wallet =
+            settlement.wallet_code.clone().or(settlement.source_id.map(|id| id.to_string()));
+        [
+            calendar::display(settlement.created_at),
+            settlement.settlement_type.to_string(),
+            or_dash(wallet.or(settlement.reference.clone())),
+            settlement.currency.display(settlement.amount_cents),
+        ]
+    });
+    format!("{}\n\n{}", headline(invoice), table(["settled", "type", "from", ">amount"], rows))
+}
+
+fn render_list(invoices: &[InvoiceView]) -> String {
+    let rows = invoices.iter().map(|invoice| {
+        let [total, prepaid, due] =
+            [invoice.total_cents, invoice.prepaid_credit_amount_cents, invoice.amount_due_cents]
+                .map(|amount| invoice.currency.display(amount));
+        [
+            invoice.invoice_number.clone(),
+            invoice.customer_id.clone(),
+            invoice.status.to_string(),
+            calendar::display(invoice.issued_at),
+            total,
+            prepaid,
+            due,
+        ]
+    });
+    table(["invoice", "customer", "status", "issued", ">total", ">prepaid", ">due"], rows)
+}
+
+fn render_set_aside(invoices: &[set_aside::SetAside]) -> String {
+    if invoices.is_empty() {
+        return "No invoice is set aside.".into();
+    }
+    let rows = invoices.iter().map(|invoice| {
+        [
+            invoice.invoice_number.clone(),
+            invoice.customer_id.clone(),
+            calendar::display(invoice.set_aside_at),
+            invoice.invoices_held_up.to_string(),
+            invoice.reason.clone(),
+        ]
+    });
+    table(["invoice", "customer", "since", ">holds up", "reason"], rows)
+}

@@ -1,0 +1,63 @@
+//! Arguments that many commands share.
+
+use crate::db::{Db, Key, Operation, Page};
+use crate::error::Result;
+use crate::ids::CustomerKey;
+
+#[derive(clap::Args)]
+pub struct KeyArg {
+    /// Makes a repeat safe: the same key and request give the first result again
+    #[arg(long, value_name = "K", default_value_t = uuid::Uuid::now_v7().to_string(), hide_default_value = true)]
+    pub key: String,
+}
+
+impl KeyArg {
+    pub async fn perform<O: Operation>(&self, db: &Db, operation: O) -> Result<O::Output> {
+        let key = Key { field: "key", scope: "cli".into(), value: self.key.clone() };
+        db.perform(&operation, Some(key)).await.inspect_err(|error| {
+            if error.is_outage() {
+                eprintln!(
+                    "This may or may not have taken effect. To repeat it safely, add: --key {}",
+                    self.key
+                );
+            }
+        })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct CustomerArg {
+    /// Only this customer
+    #[arg(long, value_name = "ID")]
+    pub customer: Option<String>,
+}
+
+impl CustomerArg {
+    pub async fn key(&self, db: &Db) -> Result<Option<CustomerKey>> {
+        let Some(customer_id) = &self.customer else { return Ok(None) };
+        Ok(Some(crate::customers::find(&mut *db.connection().await?, customer_id).await?.key))
+    }
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct PageArgs {
+    /// How many to pass over
+    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(i64).range(0..))]
+    skip: i64,
+    /// The most to list
+    #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(i64).range(1..=100_000))]
+    limit: i64,
+}
+
+impl From<PageArgs> for Page {
+    fn from(args: PageArgs) -> Self {
+        Self { skip: args.skip, limit: args.limit }
+    }
+}
+
+/// Says on standard error, so that results stay clean, that a list goes on.
+pub fn note_more(page: PageArgs, shown: usize, total: i64) {
+    if page.skip.saturating_add(shown as i64) < total {
+        eprintln!("Showing {shown} of {total}; use --skip and --limit for the rest.");
+    }
+}

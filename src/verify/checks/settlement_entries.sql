@@ -1,0 +1,12 @@
+SELECT min(customer_key) AS customer_key,
+       format('wallet %s settled %s of invoice %s, and its ledger gave %s', wallet_id, sum(settled),
+              coalesce((SELECT invoice_number FROM invoices WHERE id = invoice_id), invoice_id::text),
+              sum(drawn)) AS problem
+FROM (
+    SELECT customer_key, invoice_id, wallet_id, amount_cents AS settled, 0 AS drawn
+    FROM invoice_settlements WHERE settlement_type = 'wallet_credit'
+    UNION ALL
+    SELECT customer_key, invoice_id, wallet_id, 0, -amount
+    FROM ledger_entries WHERE reason IN ('INVOICE_SETTLEMENT', 'INVOICE_VOID')
+) both_sides
+GROUP BY invoice_id, wallet_id HAVING sum(settled) <> sum(drawn)
