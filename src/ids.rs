@@ -48,6 +48,7 @@ pub trait Id {
 }
 
 uuid_ids!(
+    ApiKeyId,
     EndpointId,
     EntryId,
     EventId,

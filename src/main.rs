@@ -1,5 +1,6 @@
 //! Drawdown settles invoices against prepaid-credit wallets. `docs/architecture.md` is the map.
 
+mod access;
 mod allowances;
 mod audit;
 mod calendar;
@@ -9,6 +10,7 @@ mod db;
 mod error;
 mod events;
 mod files;
+mod http;
 mod http_client;
 mod ids;
 mod invoices;

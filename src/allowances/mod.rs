@@ -5,6 +5,7 @@
 
 mod catch_up;
 mod job;
+mod operations;
 mod purchases;
 mod records;
 mod rule;
@@ -13,6 +14,7 @@ mod view;
 
 pub use catch_up::{open, open_counting, open_for_deposits, open_wallets};
 pub use job::{due_customers, grant_due};
+pub use operations::EndIntervalRule;
 pub use purchases::{PaidPeriod, PaidPeriods, activate};
 pub use records::IntervalRuleRecord;
 pub use rule::{Allowance, CatchUp, Funding};

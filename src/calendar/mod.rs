@@ -1,6 +1,7 @@
 //! Instants, time zones and repeating periods. Nothing here reads a clock.
 
 mod crontab;
+pub mod input;
 mod periods;
 mod zone;
 

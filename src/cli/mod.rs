@@ -9,6 +9,7 @@ mod export;
 mod import;
 mod invoice;
 mod jobs;
+mod keys;
 mod local;
 mod logging;
 mod metrics;
@@ -69,7 +70,7 @@ enum Command {
     /// The Postgres that is used when DATABASE_URL is not set
     #[command(subcommand)]
     Local(local::Command),
-    /// Run the daemon: the scheduler and the workers
+    /// Run the daemon: the scheduler, the workers and, given an address, the HTTP API
     Run(run::Command),
     /// Queue a job for the daemons
     Enqueue(enqueue::Command),
@@ -79,6 +80,9 @@ enum Command {
     /// Endpoints that events are sent to
     #[command(subcommand)]
     Webhooks(webhooks::Command),
+    /// Keys for the HTTP API and the console
+    #[command(subcommand)]
+    Keys(keys::Command),
     /// List what operators did, who and when
     Audit(audit::Command),
     /// Print the Prometheus metrics
@@ -125,6 +129,7 @@ impl Cli {
             Command::Enqueue(command) => command.run(&session).await,
             Command::Jobs(command) => command.run(&session).await,
             Command::Webhooks(command) => command.run(&session).await,
+            Command::Keys(command) => command.run(&session).await,
             Command::Audit(command) => command.run(&session).await,
             Command::Metrics => metrics::run(&session).await,
             Command::Completions(command) => command.run(&session),

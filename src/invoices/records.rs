@@ -36,9 +36,12 @@ pub struct InvoiceRecord {
     pub total: Option<Major>,
     pub total_cents: Option<Cents>,
     /// Now if left out.
+    #[serde(default, deserialize_with = "calendar::input::time")]
     pub issued_at: Option<DateTime>,
+    #[serde(default, deserialize_with = "calendar::input::time")]
     pub period_end: Option<DateTime>,
     /// The invoice is not settled before this time.
+    #[serde(default, deserialize_with = "calendar::input::time")]
     pub finalize_at: Option<DateTime>,
     /// They must add up to the total.
     pub lines: Option<Vec<Line>>,

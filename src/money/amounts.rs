@@ -15,30 +15,30 @@ use super::{LIMIT_MINOR_UNITS, MoneyError, deserialize_decimal, parse_decimal};
 /// Whole minor units, whatever the currency's exponent: invoices, settlements and charges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
-#[schema(value_type = String)]
+#[schema(value_type = String, pattern = "^-?[0-9]+$", example = "4000")]
 pub struct Cents(i64);
 
 /// Minor units with their exact fraction: what the ledger keeps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
-#[schema(value_type = String)]
+#[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "2500")]
 pub struct Value(pub(super) Decimal);
 
 /// A wallet's own unit, to six decimals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
-#[schema(value_type = String)]
+#[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "25")]
 pub struct Credits(pub(super) Decimal);
 
 /// Major units per credit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
-#[schema(value_type = String)]
+#[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "1")]
 pub struct Rate(pub(super) Decimal);
 
 /// Major units as a user gave them, before a currency has made minor units of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ToSchema)]
-#[schema(value_type = String)]
+#[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "40.00")]
 pub struct Major(Decimal);
 
 impl From<Decimal> for Major {

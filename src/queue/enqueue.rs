@@ -1,11 +1,12 @@
 //! Puts jobs on the queue.
 
+use serde::Serialize;
 use sqlx::PgConnection;
 
-use super::{Args, JobDetail, JobName, find, queue_of};
+use super::{Args, Job, JobDetail, JobName, find, queue_of};
 use crate::audit;
 use crate::calendar::{self, DateTime};
-use crate::db::{Db, Tx};
+use crate::db::{Db, Operation, Tx};
 use crate::error::{Context, Error, Result};
 
 /// Queues a job at an operator's request, for `at` or else for now.
@@ -15,15 +16,36 @@ pub async fn enqueue(
     args: &Args,
     at: Option<DateTime>,
 ) -> Result<JobDetail> {
-    let at = calendar::checked("at", at)?;
-    args.resolve(db, job).await?;
-    let mut tx = db.begin().await?;
-    let id = push(&mut tx, job, args, at, None).await?;
-    let id = id.ok_or_else(|| Error::Failed("the job was not queued".into()))?;
-    audit::record(&mut tx, "job.enqueue", format_args!("{job} {id}")).await?;
-    let queued = find(tx.conn(), &id).await?;
-    tx.commit().await?;
-    Ok(queued)
+    let job = db.perform(&Enqueue::checked(db, job, args.clone(), at).await?, None).await?;
+    Ok(JobDetail { job, history: Vec::new(), run: None })
+}
+
+/// The same, as a write that can take a key.
+#[derive(Serialize)]
+pub struct Enqueue {
+    job: JobName,
+    args: Args,
+    at: Option<DateTime>,
+}
+
+impl Enqueue {
+    pub async fn checked(db: &Db, job: JobName, args: Args, at: Option<DateTime>) -> Result<Self> {
+        let at = calendar::checked("at", at)?;
+        args.resolve(db, job).await?;
+        Ok(Self { job, args, at })
+    }
+}
+
+impl Operation for Enqueue {
+    const NAME: &'static str = "job.enqueue";
+    type Output = Job;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<Job> {
+        let id = push(tx, self.job, &self.args, self.at, None).await?;
+        let id = id.ok_or_else(|| Error::Failed("the job was not queued".into()))?;
+        audit::record(tx, Self::NAME, format!("{} {id}", self.job)).await?;
+        Ok(find(tx.conn(), &id).await?.job)
+    }
 }
 
 /// Queues a job that has work waiting, unless one of its kind is already under way.

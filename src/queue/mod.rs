@@ -25,7 +25,7 @@ use tokio_util::sync::CancellationToken;
 pub use args::Args;
 pub use control::{cancel, retry, retry_dead, set_paused};
 pub use depth::depths;
-pub use enqueue::{enqueue, wake};
+pub use enqueue::{Enqueue, enqueue, wake};
 pub use prune::prune;
 pub use repeat::repeat;
 pub use schedules::{Schedule, live_daemons, schedules};

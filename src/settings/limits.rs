@@ -11,6 +11,10 @@ const DAY: Duration = Duration::from_secs(86_400);
 const COUNTS: &[(&str, i64, i64)] = &[
     ("database.max_connections", 2, 1000),
     ("settlement.connections", 1, 64),
+    ("http.max_body_bytes", 1024, 1 << 30),
+    ("http.max_json_depth", 3, 100),
+    ("portal.requests_per_minute", 1, 1_000_000),
+    ("portal.recent_transactions", 1, 1000),
     ("batch_size", 1, 1_000_000),
     ("concurrency", 1, 256),
     ("max_attempts", 1, 1000),
@@ -25,6 +29,7 @@ const DURATIONS: &[(&str, Duration, Duration)] = &[
     ("queue.lost_after", SECOND, DAY),
     ("local.idle_timeout", SECOND, DAY.saturating_mul(3650)),
     ("poll_interval", Duration::from_millis(10), DAY),
+    ("portal.token_life", SECOND, DAY.saturating_mul(365)),
     ("wallets.hold_life", SECOND, DAY.saturating_mul(3650)),
     ("top_ups.sweep_after", SECOND, DAY),
     ("top_ups.sweep_max_gap", SECOND, DAY.saturating_mul(30)),

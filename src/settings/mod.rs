@@ -1,6 +1,7 @@
 //! Settings: built-in defaults, then a TOML file, then the environment, then flags.
 
 mod daemon;
+mod http;
 mod jobs;
 mod layers;
 mod limits;
@@ -13,6 +14,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 pub use daemon::{HEARTBEATS_TO_LOSS, History, Queue, Webhooks};
+pub use http::{Http, Portal};
 pub use jobs::{JobDefinition, JobName};
 pub use sections::*;
 pub use top_ups::{Stripe, TopUps};
@@ -29,6 +31,8 @@ pub struct Settings {
     pub local: Local,
     pub log: Log,
     jobs: BTreeMap<String, JobDefinition>,
+    pub http: Http,
+    pub portal: Portal,
     pub queue: Queue,
     pub webhooks: Webhooks,
     pub history: History,

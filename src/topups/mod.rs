@@ -27,7 +27,7 @@ pub use feed::Attempt;
 pub use invoiced::VoidInvoice;
 pub use packages::{Package, PackageRecord, find_package, list_packages};
 pub use periods::buy_due_periods;
-pub use purchase::{Item, Purchase, PurchaseOutcome, Receipt, buy};
+pub use purchase::{Item, PaymentForm, Purchase, PurchaseOutcome, Receipt, buy};
 pub use rules::{
     Amount, AutoTopUp, AutoTopUpRecord, Caller, PutAutoTopUp, RuleState, SwitchAutoTopUp, Terms,
     auto_top_ups,

@@ -8,7 +8,7 @@ use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::calendar::DateTime;
-use crate::db::{Listed, Loaded, Outcome, Page, Record, Tx, clock};
+use crate::db::{Listed, Loaded, Operation, Outcome, Page, Record, Tx, clock};
 use crate::error::{Context, Error, Result};
 use crate::ids::{Id, PackageId};
 use crate::money::{Cents, Credits, Currency, Denomination, MoneyError, Rate};
@@ -92,6 +92,16 @@ pub(super) async fn named(
     let by_id = packages.iter().map(|package| (package.id.to_string(), package.clone()));
     let by_code = packages.iter().map(|package| (package.code.clone(), package.clone()));
     Ok(by_id.chain(by_code).collect())
+}
+
+impl Operation for PackageRecord {
+    const NAME: &'static str = "package.save";
+    type Output = Package;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<Package> {
+        self.store_one(tx).await?;
+        find_package(tx.conn(), &self.code).await
+    }
 }
 
 impl Record for PackageRecord {

@@ -35,6 +35,7 @@ pub struct WalletRecord {
     pub priority: Option<i16>,
     #[serde(alias = "credits")]
     pub initial_granted_credits: Option<Credits>,
+    #[serde(default, deserialize_with = "calendar::input::expiry")]
     pub expiration_at: Option<DateTime>,
     /// The only fee types that the wallet pays.
     pub applies_to: Option<Vec<String>>,

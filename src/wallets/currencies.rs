@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-use crate::db::{Loaded, Outcome, Record, Tx};
+use crate::db::{Loaded, Operation, Outcome, Record, Tx};
 use crate::error::{Context, Error, Result};
 use crate::money::{Currency, Rate};
 use crate::text::check_name;
@@ -54,6 +54,16 @@ impl Record for CurrencyRecord {
         .execute(tx.conn())
         .await?;
         Ok(Loaded { rows, new_customers: 0 })
+    }
+}
+
+impl Operation for CurrencyRecord {
+    const NAME: &'static str = "currency.save";
+    type Output = Self;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<Self> {
+        self.store_one(tx).await?;
+        self.check()
     }
 }
 

@@ -27,7 +27,7 @@ pub struct HoldView {
     pub updated_at: DateTime,
 }
 
-async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView> {
+pub async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView> {
     let hold = sqlx::query!(
         "SELECT h.wallet_id, h.status, h.amount, h.expires_at, h.created_at, h.updated_at, w.currency, w.rate_amount
          FROM holds h JOIN wallets w ON w.id = h.wallet_id WHERE h.id = $1",

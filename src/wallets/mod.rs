@@ -15,7 +15,7 @@ pub use create::{WalletRecord, default_wallet, find_or_create_default_wallet};
 pub use currencies::CurrencyRecord;
 pub use expiry::expire_due;
 pub use grants::{GrantRecord, TopUp, VoidGrant};
-pub use holds::{ChangeHold, HoldChange, HoldView, PlaceHold};
+pub use holds::{ChangeHold, HoldChange, HoldView, PlaceHold, find as find_hold};
 pub use lifecycle::{SetStatus, UpdateWallet};
 pub use reports::{entries, forecast, grant_list, timeline, transactions};
 pub use transfer::{Transfer, Transferred};

@@ -1,5 +1,6 @@
 //! Black-box tests of the `drawdown` binary against real Postgres.
 
+mod api;
 mod clock;
 mod daemon;
 mod files;

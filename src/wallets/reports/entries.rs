@@ -1,12 +1,15 @@
 //! Ledger entries as users see them.
 
+use std::fmt;
+use std::str::FromStr;
+
 use futures_util::{Stream, TryStreamExt};
 use serde::Serialize;
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-use crate::calendar::DateTime;
-use crate::error::Result;
+use crate::calendar::{self, DateTime};
+use crate::error::{Error, Result};
 use crate::ids::{CustomerKey, EntryId, GrantId, HoldId, InvoiceId, TransferId, WalletId};
 use crate::ledger::{EntryType, Reason};
 use crate::money::{Currency, Value};
@@ -52,6 +55,25 @@ impl EntryView {
 pub struct EntryCursor {
     pub created_at: DateTime,
     pub position: i64,
+}
+
+impl fmt::Display for EntryCursor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}_{}", self.created_at.timestamp_micros(), self.position)
+    }
+}
+
+impl FromStr for EntryCursor {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let cursor = text.split_once('_').and_then(|(micros, position)| {
+            let time = DateTime::from_timestamp_micros(micros.parse().ok()?);
+            let created_at = calendar::checked("cursor", time).ok()??;
+            Some(Self { created_at, position: position.parse().ok()? })
+        });
+        cursor.ok_or_else(|| Error::invalid("cursor", "is not a place in a ledger"))
+    }
 }
 
 /// The rest of the query must bind `e`, `w` and `c`.

@@ -6,8 +6,11 @@ use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::calendar::DateTime;
+use crate::db::{Listed, Page};
 use crate::error::{Error, Result};
-use crate::ids::{CustomerKey, GrantId, InvoiceId, RuleId, TopUpId, TransferId, WalletId};
+use crate::ids::{
+    CustomerKey, GrantId, InvoiceId, PackageId, RuleId, TopUpId, TransferId, WalletId,
+};
 use crate::ledger::{GrantKind, GrantSource, GrantStatus};
 use crate::money::{Credits, Currency, Denomination, Value};
 
@@ -34,6 +37,8 @@ pub struct GrantView {
     pub expires_at: Option<DateTime>,
     pub description: Option<String>,
     pub package_code: Option<String>,
+    #[serde(skip)]
+    pub package_id: Option<PackageId>,
     pub rule_id: Option<RuleId>,
     pub top_up_id: Option<TopUpId>,
     pub transfer_id: Option<TransferId>,
@@ -54,6 +59,8 @@ macro_rules! select_grants {
                            WHEN g.remaining = 0 THEN 'spent'
                            WHEN least(g.expires_at, w.expiration_at) <= (SELECT business_now()) THEN 'expired'
                            ELSE 'open' END AS "status!",
+                      (SELECT id FROM credit_packages WHERE code = g.package_code)
+                          AS "package_id: PackageId",
                       (SELECT invoice_id FROM top_up_lines WHERE grant_id = g.id) AS "invoice_id: InvoiceId"
                FROM grants g JOIN wallets w ON w.id = g.wallet_id JOIN customers c ON c.key = g.customer_key "# + $rest
             $(, $argument)*
@@ -78,6 +85,7 @@ macro_rules! select_grants {
                 expires_at: row.expires_at,
                 description: row.description,
                 package_code: row.package_code,
+                package_id: row.package_id,
                 rule_id: row.rule_id,
                 top_up_id: row.top_up_id,
                 transfer_id: row.transfer_id,
@@ -111,6 +119,30 @@ pub async fn spendable(
         wallet as _, limit
     );
     Ok(grants.fetch_all(conn).await?)
+}
+
+/// Newest first.
+pub async fn of_wallet(
+    conn: &mut PgConnection,
+    wallet: WalletId,
+    page: Page,
+) -> Result<Listed<GrantView>> {
+    let items = select_grants!(
+        "WHERE g.customer_key = (SELECT customer_key FROM wallets WHERE id = $1)
+           AND g.wallet_id = $1
+         ORDER BY g.id DESC OFFSET $2 LIMIT $3",
+        wallet as _,
+        page.skip,
+        page.limit
+    );
+    let items = items.fetch_all(&mut *conn).await?;
+    let total = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "total!" FROM grants
+           WHERE customer_key = (SELECT customer_key FROM wallets WHERE id = $1)
+             AND wallet_id = $1"#,
+        wallet as _,
+    );
+    Ok(Listed { items, total: total.fetch_one(conn).await? })
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! What the tests share: a server, a database for each test, and ways to drive the binary.
 
 mod daemon;
+pub mod http;
 mod server;
 pub mod stripe;
 mod world;

@@ -1,0 +1,9 @@
+//! Who may call: operators' API keys, customers' portal tokens, and how often.
+
+pub mod keys;
+pub mod portal;
+mod rate_limit;
+mod secret;
+
+pub use keys::ApiKey;
+pub use rate_limit::RateLimit;

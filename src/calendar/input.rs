@@ -1,0 +1,25 @@
+//! Optional times in requests, where a date alone will do. For `#[serde(deserialize_with)]`.
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
+
+use super::{DateTime, parse_expiry, parse_time};
+
+/// A date alone is midnight UTC.
+pub fn time<'de, D: Deserializer<'de>>(source: D) -> Result<Option<DateTime>, D::Error> {
+    read(source, parse_time)
+}
+
+/// A date alone lasts through that day.
+pub fn expiry<'de, D: Deserializer<'de>>(source: D) -> Result<Option<DateTime>, D::Error> {
+    read(source, parse_expiry)
+}
+
+/// Null and empty text are both nothing.
+pub fn read<'de, D: Deserializer<'de>, T>(
+    source: D,
+    parse: impl FnOnce(&str) -> Result<T, String>,
+) -> Result<Option<T>, D::Error> {
+    let text = Option::<String>::deserialize(source)?.filter(|text| !text.is_empty());
+    text.as_deref().map(parse).transpose().map_err(D::Error::custom)
+}

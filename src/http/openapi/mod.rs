@@ -1,0 +1,93 @@
+//! Adds each route to the router and to the OpenAPI document in one step.
+
+mod document;
+mod endpoint;
+
+use axum::Router;
+use axum::handler::Handler;
+use axum::http::Method;
+use axum::routing::{self, MethodRouter};
+
+pub use document::Document;
+pub use endpoint::Endpoint;
+
+use super::App;
+
+/// A handler's argument or result, which knows what it adds to the document.
+pub trait Describe {
+    fn describe(endpoint: &mut Endpoint);
+}
+
+/// A handler whose arguments and result all describe themselves. `T` is that of axum's `Handler`.
+pub trait Signature<T> {
+    fn describe(endpoint: &mut Endpoint);
+}
+
+macro_rules! signature {
+    ($($argument:ident),*) => {
+        impl<F, Reply, Marker, $($argument: Describe),*> Signature<(Marker, $($argument,)*)> for F
+        where
+            F: FnOnce($($argument),*) -> Reply,
+            Reply: Future<Output: Describe>,
+        {
+            fn describe(endpoint: &mut Endpoint) {
+                $($argument::describe(endpoint);)*
+                Reply::Output::describe(endpoint);
+            }
+        }
+    };
+}
+signature!();
+signature!(A);
+signature!(A, B);
+signature!(A, B, C);
+signature!(A, B, C, D);
+
+pub struct Routes<'a> {
+    router: Router<App>,
+    document: &'a mut Document,
+    tag: &'static str,
+}
+
+macro_rules! methods {
+    ($($name:ident: $method:ident),*) => {$(
+        pub fn $name<H, T>(&mut self, path: &str, handler: H, summary: &str) -> &mut Self
+        where
+            H: Handler<T, App> + Signature<T>,
+            T: 'static,
+        {
+            self.add(Method::$method, path, routing::$name(handler), H::describe, summary)
+        }
+    )*};
+}
+
+impl Routes<'_> {
+    pub fn build(document: &mut Document, add: fn(&mut Routes)) -> Router<App> {
+        let mut routes = Routes { router: Router::new(), document, tag: "" };
+        add(&mut routes);
+        routes.router
+    }
+
+    /// Puts the routes that follow under this heading.
+    pub fn tag(&mut self, tag: &'static str) -> &mut Self {
+        self.tag = tag;
+        self
+    }
+
+    methods!(get: GET, post: POST, put: PUT, delete: DELETE);
+
+    fn add(
+        &mut self,
+        method: Method,
+        path: &str,
+        handler: MethodRouter<App>,
+        describe: fn(&mut Endpoint),
+        summary: &str,
+    ) -> &mut Self {
+        let mut endpoint = Endpoint::new(method, path, self.tag, summary);
+        describe(&mut endpoint);
+        self.document.add(endpoint);
+        self.router = std::mem::take(&mut self.router).route(path, handler);
+        self
+    }
+}

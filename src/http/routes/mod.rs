@@ -1,0 +1,66 @@
+//! Every route, by who may call it.
+
+mod auto_top_ups;
+mod catalog;
+mod credit;
+mod customers;
+mod grants;
+mod health;
+mod history;
+mod holds;
+mod interval_rules;
+mod invoices;
+mod jobs;
+mod portal;
+mod purchases;
+mod spending;
+mod wallets;
+
+use super::openapi::Routes;
+
+pub fn for_operators(routes: &mut Routes) {
+    routes.tag("Wallets");
+    wallets::add(routes);
+    spending::add(routes);
+    history::add(routes, "/v1/wallets");
+    grants::add(routes.tag("Grants"));
+    holds::add(routes.tag("Holds"));
+    interval_rules::add(routes.tag("Top-ups"));
+    auto_top_ups::add(routes);
+    purchases::add(routes, "/v1/wallets/{id}/purchase");
+    invoices::add(routes.tag("Invoices"));
+    customers::add(routes.tag("Customers"));
+    catalog::add(routes.tag("Catalog"));
+    credit::add(routes.tag("Credit routes"), "/v1");
+    jobs::add(routes.tag("Jobs and events"));
+}
+
+pub fn for_customers(routes: &mut Routes) {
+    portal::add(routes.tag("Portal"));
+    history::add(routes, "/portal/wallet");
+    purchases::add(routes, "/portal/wallet/{id}/top_up");
+    credit::add(routes, "/portal");
+}
+
+pub fn for_anyone(routes: &mut Routes) {
+    health::add(routes.tag("Service"));
+    purchases::add_provider_events(routes);
+}
+
+/// What nearly every file of routes uses.
+mod prelude {
+    pub use axum::Json;
+    pub use serde::{Deserialize, Serialize};
+    pub use utoipa::{IntoParams, ToSchema};
+
+    pub use crate::calendar::{DateTime, input};
+    pub use crate::db::{Listed, Page};
+    pub use crate::http::body::{Body, NoFields};
+    pub use crate::http::caller::{Caller, Operator};
+    pub use crate::http::openapi::Routes;
+    pub use crate::http::params::{Query, Segment, word};
+    pub use crate::http::problem::{Problem, Result};
+    pub use crate::http::reply::{Created, Written};
+    pub use crate::ids::WalletId;
+    pub use crate::money::Credits;
+}

@@ -1,0 +1,55 @@
+//! The `[http]` and `[portal]` sections.
+
+use std::time::Duration;
+
+use serde::Deserialize;
+use url::Url;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Http {
+    pub listen: String,
+    pub max_body_bytes: usize,
+    pub max_json_depth: usize,
+    #[serde(with = "humantime_serde")]
+    pub request_timeout: Duration,
+    #[serde(with = "humantime_serde")]
+    pub idle_timeout: Duration,
+    #[serde(with = "humantime_serde")]
+    pub linger: Duration,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Portal {
+    #[serde(with = "humantime_serde")]
+    pub token_life: Duration,
+    pub requests_per_minute: u32,
+    pub allowed_origins: Vec<Origin>,
+    pub recent_transactions: u32,
+}
+
+/// `*`, or an origin spelled as a browser sends it.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Origin(String);
+
+impl Origin {
+    pub fn admits(&self, origin: &[u8]) -> bool {
+        self.0 == "*" || self.0.as_bytes() == origin
+    }
+}
+
+impl TryFrom<String> for Origin {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        match Url::parse(&text) {
+            _ if text == "*" => Ok(Self(text)),
+            Ok(url) if url.origin().is_tuple() && url.path() == "/" && !text.contains('*') => {
+                Ok(Self(url.origin().ascii_serialization()))
+            }
+            _ => Err("must be * or an origin such as https://app.example.com"),
+        }
+    }
+}
