@@ -6,6 +6,7 @@ mod deliver_webhooks;
 mod finalize_invoices;
 mod interval_top_ups;
 mod prune_history;
+mod verify_ledger;
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
@@ -31,6 +32,7 @@ fn perform<'a>(db: &'a Db, job: JobName, work: &'a Work) -> BoxFuture<'a, Result
         JobName::CheckExpiredWallets => check_expired_wallets::run(db, work).boxed(),
         JobName::IntervalTopUps => interval_top_ups::run(db, work).boxed(),
         JobName::DeliverWebhooks => deliver_webhooks::run(db, work).boxed(),
+        JobName::VerifyLedger => verify_ledger::run(db, work).boxed(),
         JobName::PruneHistory => prune_history::run(db, work).boxed(),
         _ => async move { Err(Error::Failed(format!("{job} has no handler"))) }.boxed(),
     }

@@ -1,9 +1,10 @@
-//! Metrics of work that is waiting.
+//! Metrics of what waits for a job or for an operator.
 
 use sqlx::PgConnection;
 
 use super::Text;
 use crate::error::Result;
+use crate::queue::JobName;
 use crate::webhooks;
 
 pub async fn invoices(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
@@ -18,6 +19,42 @@ pub async fn invoices(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
     text.metric("invoices_due", "Drafts that the next run will settle.").sample(&[], drafts.due);
     text.metric("invoices_set_aside", "Drafts that could not be settled.")
         .sample(&[], drafts.set_aside);
+    Ok(())
+}
+
+pub async fn top_ups(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
+    let pending = sqlx::query!(
+        r#"SELECT funding AS "funding!", count(id) AS "count!",
+                  greatest(extract(epoch FROM business_now() - min(created_at)), 0)::bigint
+                      AS "oldest_seconds!"
+           FROM unnest(ARRAY['charge_automatically', 'send_invoice']) funding
+           LEFT JOIN top_up_attempts
+               ON status = 'pending' AND replay_of IS NULL AND funding_method::text = funding
+           GROUP BY 1 ORDER BY 1"#
+    )
+    .fetch_all(conn)
+    .await?;
+    text.metric("top_ups_pending", "Top-ups that have not been paid for yet.");
+    for group in &pending {
+        text.sample(&[("funding", &group.funding)], group.count);
+    }
+    text.metric("top_up_oldest_pending_seconds", "The age of the oldest of them.");
+    for group in &pending {
+        text.sample(&[("funding", &group.funding)], group.oldest_seconds);
+    }
+    Ok(())
+}
+
+pub async fn ledger(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
+    let faults = sqlx::query_scalar!(
+        "SELECT CASE WHEN status = 'succeeded' THEN 0 ELSE amount END
+         FROM runs JOIN run_tallies ON run_id = id
+         WHERE job = $1 AND customer_key IS NULL AND measure = 'faults'
+         ORDER BY coalesce(finished_at, now()) DESC LIMIT 1",
+        JobName::VerifyLedger.as_str(),
+    );
+    let faults = faults.fetch_optional(conn).await?.flatten().unwrap_or_default();
+    text.metric("ledger_faults", "Faults that the last full check found.").sample(&[], faults);
     Ok(())
 }
 

@@ -18,6 +18,8 @@ pub async fn render(db: &Db) -> Result<String> {
     jobs::outcomes(tx.conn(), &mut text).await?;
     jobs::tallies(tx.conn(), &mut text).await?;
     backlogs::invoices(tx.conn(), &mut text).await?;
+    backlogs::top_ups(tx.conn(), &mut text).await?;
+    backlogs::ledger(tx.conn(), &mut text).await?;
     backlogs::webhooks(tx.conn(), &mut text).await?;
     tx.commit().await?;
     Ok(text.into())

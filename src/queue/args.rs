@@ -27,9 +27,8 @@ impl Args {
 
     /// Checks that these suit `job`, and finds the customer that they name.
     pub async fn resolve(&self, db: &Db, job: JobName) -> Result<Option<CustomerKey>> {
-        use JobName::{DeliverWebhooks, PruneHistory, VerifyLedger};
         let Some(customer_id) = &self.customer_id else { return Ok(None) };
-        if matches!(job, DeliverWebhooks | PruneHistory | VerifyLedger) {
+        if matches!(job, JobName::DeliverWebhooks | JobName::PruneHistory) {
             return Err(Error::invalid("args", format!("{job} takes no customer_id")));
         }
         Ok(Some(customers::find(&mut *db.connection().await?, customer_id).await?.key))

@@ -13,8 +13,14 @@ use super::{Args, Crew, JobName, helper};
 use crate::error::{Error, Result};
 use crate::runs::{self, Run, RunStatus, Start, Work};
 
-/// Whatever happens here, the job ends up done, dead, or waiting to be tried again.
-pub async fn run(crew: Crew, job: JobName, id: String, worker: String, args: Vec<u8>) {
+/// Leaves the job done, dead or waiting to be tried again. An error means that it is still held.
+pub async fn run(
+    crew: Crew,
+    job: JobName,
+    id: String,
+    worker: String,
+    args: Vec<u8>,
+) -> Result<()> {
     let queue = &crew.db.settings().queue;
     let span = tracing::error_span!(
         "job",
@@ -44,9 +50,9 @@ pub async fn run(crew: Crew, job: JobName, id: String, worker: String, args: Vec
         };
         persist(&crew, || claim.end(&crew.db, &ending)).await
     };
-    if let Err(error) = attempt.instrument(span.clone()).await {
+    attempt.instrument(span.clone()).await.inspect_err(|error| {
         tracing::warn!(parent: span, %error, "cannot record the attempt; the job will run again");
-    }
+    })
 }
 
 /// Does a job's work. When `enough` is ready or the work is told to stop, it gets

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use apalis::prelude::{BackendExt, Codec, TaskId, WorkerBuilder, WorkerBuilderExt};
 use apalis_postgres::{Config, PostgresStorage};
 use futures_util::{FutureExt, StreamExt, stream};
+use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use super::{Crew, JobName, attempt, queue_of};
@@ -61,12 +62,21 @@ async fn work(crew: &Crew, job: JobName, name: &str, attempts: &TaskTracker) -> 
     let backend = storage.with_codec(Undecoded).poll_with_stream(wake_ups.boxed());
 
     let (crew, worker, attempts) = (crew.clone(), name.to_owned(), attempts.clone());
+    let stuck = CancellationToken::new();
+    let stuck_signal = stuck.clone();
     let handle = move |Payload(args): Payload, id: TaskId| {
         // A task of its own, so that the attempt ends properly however the worker does.
-        attempts.spawn(attempt::run(crew.clone(), job, id.to_string(), worker.clone(), args))
+        let attempt = attempt::run(crew.clone(), job, id.to_string(), worker.clone(), args);
+        let stuck = stuck_signal.clone();
+        attempts.spawn(attempt).map(move |ended| {
+            if !matches!(ended, Ok(Ok(()))) {
+                stuck.cancel();
+            }
+        })
     };
     let worker = WorkerBuilder::new(name).backend(backend).concurrency(1).build(handle);
-    worker.run().await.context("the worker ended")
+    // A job that its attempt could not let go of is freed only by the end of its worker.
+    stuck.run_until_cancelled(worker.run()).await.unwrap_or(Ok(())).context("the worker ended")
 }
 
 /// Hands back a job that was fetched but never begun, and signs the worker off.

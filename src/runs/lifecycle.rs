@@ -46,7 +46,9 @@ where
         Ok(()) if start.stop.is_cancelled() => RunStatus::Interrupted,
         Ok(()) => RunStatus::Succeeded,
     };
-    let finished = finish(db, run_id, holder, status, outcome.as_ref().err().map(storable)).await;
+    let error = outcome.as_ref().err().map(storable);
+    let finished =
+        db.retry_contention(|| finish(db, run_id, holder, status, error.as_deref())).await;
     outcome.and(finished)
 }
 
@@ -111,7 +113,7 @@ async fn finish(
     id: RunId,
     holder: i32,
     status: RunStatus,
-    error: Option<String>,
+    error: Option<&str>,
 ) -> Result<Run> {
     let mut tx = db.begin().await?;
     let finished = sqlx::query!(

@@ -79,7 +79,8 @@ impl Turn {
             } else {
                 (Instant::now() > deadline).then_some(End::Unfinished)
             };
-            let still_ours = turn.record(&wave, &failures, end.is_some()).await?;
+            let record = || turn.record(&wave, &failures, end.is_some());
+            let still_ours = turn.db.retry_contention(record).await?;
             if let Some(end) = end.or((!still_ours).then_some(End::Unfinished)) {
                 return Ok(end);
             }

@@ -94,7 +94,7 @@ fn a_frozen_daemons_job_goes_to_another_and_its_late_result_is_ignored() {
     let other = world.daemon();
     let job = world.await_job(&id, "succeeded");
     assert_eq!(job["history"][0]["error"], "its daemon was lost");
-    assert_eq!(column(&world.list("runs list"), "status"), ["succeeded", "interrupted"]);
+    eventually("its run to lapse", || world.list("runs list --status interrupted").pop());
 
     other.stop();
     frozen.signal(Signal::SIGCONT);

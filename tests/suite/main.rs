@@ -9,4 +9,5 @@ mod queue;
 mod schema;
 mod settings;
 mod support;
+mod upkeep;
 mod webhooks;

@@ -164,3 +164,14 @@ fn cancelling_a_running_job_interrupts_its_run() {
 fn completions_know_the_jobs() {
     assert!(World::unmigrated().text("completions bash").contains("finalize_invoices"));
 }
+
+#[test]
+fn a_job_whose_outcome_cannot_be_recorded_is_not_left_running() {
+    let mut world = World::new();
+    let daemon = world.set("queue.lost_after", "1s").daemon();
+    world.sql("ALTER TABLE job_attempts ADD CONSTRAINT broken CHECK (finished_at IS NULL)");
+    let id = world.enqueue("finalize_invoices");
+    daemon.await_log("cannot record the attempt");
+    world.sql("ALTER TABLE job_attempts DROP CONSTRAINT broken");
+    world.await_job(&id, "succeeded");
+}

@@ -221,6 +221,10 @@ fn suits_a_socket(path: &Path) -> bool {
 fn short_link(home: &Path) -> io::Result<PathBuf> {
     let links = PathBuf::from(format!("/tmp/drawdown-{}", geteuid()));
     make_private(&links)?;
+    for link in links.read_dir()?.flatten().filter(|link| !link.path().exists()) {
+        // Its database has been deleted. Another command may be clearing it up too.
+        let _ = fs::remove_file(link.path());
+    }
     let home = home.canonicalize()?;
     let link = links.join(hex::encode(&Sha256::digest(home.as_os_str().as_encoded_bytes())[..12]));
     match std::os::unix::fs::symlink(home, &link) {
