@@ -5,6 +5,8 @@ mod clock;
 mod daemon;
 mod files;
 mod local;
+mod model;
+mod money;
 mod queue;
 mod schema;
 mod settings;
