@@ -129,7 +129,7 @@ impl Replay<'_> {
             Ok(_) => {
                 self.tally.count("periods_granted", 1);
                 self.tally.amount(
-                    "granted_cents",
+                    "granted",
                     &self.account.wallet().denomination.currency,
                     value,
                 );
@@ -181,7 +181,7 @@ impl Replay<'_> {
                     ..NewGrant::new(value, GrantKind::Rollover, GrantSource::Interval)
                 };
                 self.tally.count("grants_expired", 1);
-                self.tally.amount("rolled_over_cents", &wallet.denomination.currency, value);
+                self.tally.amount("rolled_over", &wallet.denomination.currency, value);
                 self.account.roll_over(id, rollover)?;
             }
         }

@@ -105,7 +105,7 @@ impl Books {
     /// Adds what has been forfeited since the books were read to a run's figures.
     pub fn tally_forfeits(&self, tally: &mut Tally) {
         for wallet in self.wallets.iter().filter(|wallet| wallet.marks.forfeited > Value::ZERO) {
-            tally.amount("forfeited_cents", &wallet.denomination.currency, wallet.marks.forfeited);
+            tally.amount("forfeited", &wallet.denomination.currency, wallet.marks.forfeited);
         }
     }
 

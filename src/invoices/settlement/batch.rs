@@ -125,9 +125,9 @@ impl Batch {
         };
         self.tally.count(measure, 1);
         for (measure, amount) in [
-            ("invoiced_cents", draft.total + top_up),
-            ("prepaid_cents", prepaid),
-            ("due_cents", due),
+            ("invoiced", draft.total + top_up),
+            ("prepaid", prepaid),
+            ("due", due),
         ] {
             self.tally.amount(measure, &draft.currency, amount);
         }
