@@ -39,7 +39,11 @@ impl Client {
         );
         let started = Instant::now();
         self.stream.get_mut().write_all(request.as_bytes()).unwrap();
-        let head: Vec<String> = (&mut self.stream).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
+        let head: Vec<String> = (&mut self.stream)
+            .lines()
+            .map(Result::unwrap)
+            .take_while(|line| !line.is_empty())
+            .collect();
         let length = head.iter().find_map(|line| line.strip_prefix("content-length: ")).unwrap();
         let mut reply = vec![0; length.parse().unwrap()];
         self.stream.read_exact(&mut reply).unwrap();
@@ -78,13 +82,22 @@ pub fn debits(rig: &Rig, baseline: &Baseline) {
     let samples: Vec<f64> = std::thread::scope(|scope| {
         let client = |first: usize| {
             let (mut client, wallets) = (Client::connect(&daemon, &key), &wallets);
-            scope.spawn(move || Vec::from_iter((first..DEBITS).step_by(CLIENTS).map(|event| client.debit(&wallets[event % wallets.len()], event))))
+            scope.spawn(move || {
+                Vec::from_iter(
+                    (first..DEBITS)
+                        .step_by(CLIENTS)
+                        .map(|event| client.debit(&wallets[event % wallets.len()], event)),
+                )
+            })
         };
         let clients: Vec<_> = (0..CLIENTS).map(client).collect();
         clients.into_iter().flat_map(|client| client.join().unwrap()).collect()
     });
     let per_second = DEBITS as f64 / started.elapsed().as_secs_f64();
-    assert_eq!(database.sql("SELECT count(*) FROM drawdown.ledger_entries WHERE type = 'DEBIT'"), DEBITS.to_string());
+    assert_eq!(
+        database.sql("SELECT count(*) FROM drawdown.ledger_entries WHERE type = 'DEBIT'"),
+        DEBITS.to_string()
+    );
     speed("debits", per_second, &[("row at a time", baseline.references.row_at_a_time)]);
     line("latency", latencies(&samples));
 }
@@ -100,13 +113,21 @@ pub fn debits_during_a_run(rig: &Rig, _: &Baseline) {
 
     let samples: Vec<f64> = std::thread::scope(|scope| {
         let running = events.take_while(|_| !finished.load(Ordering::Relaxed));
-        let debits = scope.spawn(|| running.map(|(event, wallet)| client.debit(wallet, event)).collect());
+        let debits =
+            scope.spawn(|| running.map(|(event, wallet)| client.debit(wallet, event)).collect());
         database.measure("settle");
         finished.store(true, Ordering::Relaxed);
         debits.join().unwrap()
     });
     workload::assert_paid(&database, INVOICES, 4000);
-    line("latency", format!("{}, slowest {:.1} ms", latencies(&samples), samples.iter().copied().fold(0.0, f64::max)));
+    line(
+        "latency",
+        format!(
+            "{}, slowest {:.1} ms",
+            latencies(&samples),
+            samples.iter().copied().fold(0.0, f64::max)
+        ),
+    );
     // A batch reads the clock just after it takes its locks, and again just before it commits.
     let batch_ms = database.sql(
         "SET search_path = drawdown;
@@ -121,17 +142,29 @@ pub fn long_ledger(rig: &Rig, _: &Baseline) {
     heading(&format!("Reads of a wallet with {LONG_LEDGER} entries, against one with 100"));
     let database = rig.product("migrate");
     let wallets = [(0, LONG_LEDGER), (1, 100)].map(|(customer, entries)| {
-        let wallet = database.run(&format!("wallet create customer-{customer}/main --credits 100000"));
-        workload::import_invoices(&database, (1..entries).map(|number| (format!("{customer}-{number}"), customer)), 1);
+        let wallet =
+            database.run(&format!("wallet create customer-{customer}/main --credits 100000"));
+        workload::import_invoices(
+            &database,
+            (1..entries).map(|number| (format!("{customer}-{number}"), customer)),
+            1,
+        );
         (customer, wallet["id"].as_str().unwrap().to_owned())
     });
     database.run("settle");
     let (daemon, key) = serve(&database);
     let mut client = Client::connect(&daemon, &key);
 
-    for (label, path) in [("wallet", "/v1/wallets/WALLET"), ("page of transactions", "/v1/wallets/WALLET/transactions"), ("page of the ledger", "/v1/credit-ledger?limit=100&customerId=CUSTOMER")] {
-        let paths = wallets.each_ref().map(|(customer, id)| path.replace("WALLET", id).replace("CUSTOMER", &format!("customer-{customer}")));
-        let samples: Vec<_> = (0..READS).map(|_| paths.each_ref().map(|path| client.send("GET", path, ""))).collect();
+    for (label, path) in [
+        ("wallet", "/v1/wallets/WALLET"),
+        ("page of transactions", "/v1/wallets/WALLET/transactions"),
+        ("page of the ledger", "/v1/credit-ledger?limit=100&customerId=CUSTOMER"),
+    ] {
+        let paths = wallets.each_ref().map(|(customer, id)| {
+            path.replace("WALLET", id).replace("CUSTOMER", &format!("customer-{customer}"))
+        });
+        let samples: Vec<_> =
+            (0..READS).map(|_| paths.each_ref().map(|path| client.send("GET", path, ""))).collect();
         let [long, short] = [0, 1].map(|which| median(samples.iter().map(|pair| pair[which])));
         line(label, format!("{long:.2} ms against {short:.2} ms  {:.2} x", long / short));
     }

@@ -34,7 +34,9 @@ const PARTS: [(&str, Part); 7] = [
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    if let Some((rig::MEASURE_FLAG, command)) = arguments.split_first().map(|(flag, rest)| (&**flag, rest)) {
+    if let Some((rig::MEASURE_FLAG, command)) =
+        arguments.split_first().map(|(flag, rest)| (&**flag, rest))
+    {
         return rig::measure_for_parent(command);
     }
     // `cargo test --all-targets` also runs this, without the flag and without optimization.
@@ -43,7 +45,11 @@ fn main() {
     }
     let chosen: Vec<_> = arguments.iter().filter(|argument| !argument.starts_with("--")).collect();
     let known = |name: &str| name == "settle" || PARTS.iter().any(|(part, _)| *part == name);
-    assert!(chosen.iter().all(|name| known(name)), "the parts are settle and {:?}", PARTS.map(|(name, _)| name));
+    assert!(
+        chosen.iter().all(|name| known(name)),
+        "the parts are settle and {:?}",
+        PARTS.map(|(name, _)| name)
+    );
 
     let rig = Rig::start();
     let baseline = settlement::month_end(&rig);

@@ -36,13 +36,28 @@ impl<'a> Template<'a> {
     }
 }
 
-fn pgbench(database: &Database, script: &str, (clients, transactions): (u32, u32), invoices: u32, options: &str) -> f64 {
+fn pgbench(
+    database: &Database,
+    script: &str,
+    (clients, transactions): (u32, u32),
+    invoices: u32,
+    options: &str,
+) -> f64 {
     let programs = database.sql("SELECT setting FROM pg_config WHERE name = 'BINDIR'");
     database.sql("CHECKPOINT");
     let mut command = Command::new(Path::new(&programs).join("pgbench"));
     command
-        .args(format!("-n -M prepared -j 2 -c {clients} -t {} -D i=0 -D nc={clients}", transactions / clients).split(' '))
-        .args(["-f", &format!("{}/benches/month_end/reference/{script}.pgbench", env!("CARGO_MANIFEST_DIR"))])
+        .args(
+            format!(
+                "-n -M prepared -j 2 -c {clients} -t {} -D i=0 -D nc={clients}",
+                transactions / clients
+            )
+            .split(' '),
+        )
+        .args([
+            "-f",
+            &format!("{}/benches/month_end/reference/{script}.pgbench", env!("CARGO_MANIFEST_DIR")),
+        ])
         .arg(database.rig.url(&database.name))
         .env("PGOPTIONS", format!("-c jit=off {options}"))
         .stdout(Stdio::null());
@@ -51,6 +66,10 @@ fn pgbench(database: &Database, script: &str, (clients, transactions): (u32, u32
     let seconds = started.elapsed().as_secs_f64();
 
     let check = include_str!("reference/check.sql").replace(":n", &invoices.to_string());
-    assert_eq!(database.sql(&format!("SET enable_nestloop = off; {check}")), "t", "{script} wrote the wrong rows");
+    assert_eq!(
+        database.sql(&format!("SET enable_nestloop = off; {check}")),
+        "t",
+        "{script} wrote the wrong rows"
+    );
     f64::from(invoices) / seconds
 }

@@ -12,7 +12,10 @@ pub fn line(label: &str, figures: impl std::fmt::Display) {
 
 /// A speed, and its ratio to each of some others.
 pub fn speed(label: &str, per_second: f64, against: &[(&str, f64)]) {
-    let ratios: String = against.iter().map(|(name, other)| format!("  {:.2} x {name}", per_second / other)).collect();
+    let ratios: String = against
+        .iter()
+        .map(|(name, other)| format!("  {:.2} x {name}", per_second / other))
+        .collect();
     line(label, format!("{per_second:>8.0}/s{ratios}"));
 }
 

@@ -10,19 +10,32 @@ use crate::workload::{self, CUSTOMERS, INVOICES, INVOICES_EACH, assert_paid};
 pub fn month_end(rig: &Rig) -> Baseline {
     heading(&format!("Month end: {INVOICES} invoices, median of {ROUNDS} rounds"));
     let template = Template::load(rig);
-    let rounds: Vec<_> = (0..ROUNDS).map(|_| (template.row_at_a_time(), template.write_floor(), TwoMonths::measure(rig, CUSTOMERS))).collect();
-    let references = References { row_at_a_time: median(rounds.iter().map(|round| round.0)), write_floor: median(rounds.iter().map(|round| round.1)) };
+    let rounds: Vec<_> = (0..ROUNDS)
+        .map(|_| {
+            (template.row_at_a_time(), template.write_floor(), TwoMonths::measure(rig, CUSTOMERS))
+        })
+        .collect();
+    let references = References {
+        row_at_a_time: median(rounds.iter().map(|round| round.0)),
+        write_floor: median(rounds.iter().map(|round| round.1)),
+    };
     speed("row at a time", references.row_at_a_time, &[]);
     speed("write floor", references.write_floor, &[]);
 
     let runs: Vec<_> = rounds.into_iter().map(|round| round.2).collect();
-    let settle = TwoMonths::report(&runs, &[("row at a time", references.row_at_a_time), ("floor", references.write_floor)]);
+    let settle = TwoMonths::report(
+        &runs,
+        &[("row at a time", references.row_at_a_time), ("floor", references.write_floor)],
+    );
     Baseline { references, settle }
 }
 
 pub fn ten_times_the_size(rig: &Rig, baseline: &Baseline) {
     heading(&format!("Ten times the size: {} invoices, one round", INVOICES * 10));
-    TwoMonths::report(&[TwoMonths::measure(rig, CUSTOMERS * 10)], &[("month end", baseline.settle)]);
+    TwoMonths::report(
+        &[TwoMonths::measure(rig, CUSTOMERS * 10)],
+        &[("month end", baseline.settle)],
+    );
 }
 
 struct TwoMonths {
@@ -38,7 +51,10 @@ impl TwoMonths {
         let import = workload::import_month(&database, customers, 1);
         let settle = database.measure("settle");
         assert_paid(&database, invoices, 4000);
-        assert_eq!(database.sql("SELECT count(*) FROM drawdown.invoice_settlements"), (customers * 7).to_string());
+        assert_eq!(
+            database.sql("SELECT count(*) FROM drawdown.invoice_settlements"),
+            (customers * 7).to_string()
+        );
         let (export, verify) = (database.measure("export ledger"), database.measure("verify"));
 
         workload::import_month(&database, customers, 2);
@@ -86,13 +102,19 @@ pub fn through_the_queue(rig: &Rig, baseline: &Baseline) {
 
 pub fn one_customer(rig: &Rig, _: &Baseline) {
     heading(&format!("One customer with all {INVOICES} invoices"));
-    let one_connection = median_of_rounds(|| settle_month_end(&workload::month_end(rig), "settle --set settlement.connections=1"));
+    let one_connection = median_of_rounds(|| {
+        settle_month_end(&workload::month_end(rig), "settle --set settlement.connections=1")
+    });
     speed("month end on one connection", one_connection, &[]);
     let per_second = median_of_rounds(|| {
         let database = rig.product("migrate");
         workload::import_wallets(&database, 1);
         database.run(&format!("wallet top-up customer-0/w3 --credits {}", INVOICES * 40));
-        workload::import_invoices(&database, (0..INVOICES).map(|number| (number.to_string(), 0)), 4000);
+        workload::import_invoices(
+            &database,
+            (0..INVOICES).map(|number| (number.to_string(), 0)),
+            4000,
+        );
         settle_month_end(&database, "settle")
     });
     speed("one customer", per_second, &[("one connection", one_connection)]);

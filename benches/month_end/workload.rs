@@ -11,7 +11,12 @@ pub const INVOICES_EACH: usize = 5;
 pub const INVOICES: usize = CUSTOMERS * INVOICES_EACH;
 const WALLETS: [(u8, u32); 3] = [(1, 25), (2, 100), (3, 500)];
 
-pub fn import(database: &Database, kind: &str, header: &str, rows: impl Iterator<Item = String>) -> Cost {
+pub fn import(
+    database: &Database,
+    kind: &str,
+    header: &str,
+    rows: impl Iterator<Item = String>,
+) -> Cost {
     let mut file = BufWriter::new(File::create(database.rig.path("import.csv")).unwrap());
     for line in std::iter::once(header.into()).chain(rows) {
         writeln!(file, "{line}").unwrap();
@@ -21,18 +26,28 @@ pub fn import(database: &Database, kind: &str, header: &str, rows: impl Iterator
 }
 
 pub fn import_wallets(database: &Database, customers: usize) -> Cost {
-    let rows = (0..customers).flat_map(|customer| WALLETS.map(|(priority, credits)| format!("customer-{customer},w{priority},USD,{priority},{credits}")));
+    let rows = (0..customers).flat_map(|customer| {
+        WALLETS.map(|(priority, credits)| {
+            format!("customer-{customer},w{priority},USD,{priority},{credits}")
+        })
+    });
     import(database, "wallets", "customer_id,code,currency,priority,credits", rows)
 }
 
 /// As in the references, invoices come in period order, so a customer's five lie far apart.
 pub fn import_month(database: &Database, customers: usize, month: u8) -> Cost {
-    let invoices = (0..customers * INVOICES_EACH).map(|number| (format!("{month}-{number:07}"), number % customers));
+    let invoices = (0..customers * INVOICES_EACH)
+        .map(|number| (format!("{month}-{number:07}"), number % customers));
     import_invoices(database, invoices, 4000)
 }
 
-pub fn import_invoices(database: &Database, invoices: impl Iterator<Item = (String, usize)>, cents: u32) -> Cost {
-    let rows = invoices.map(|(number, customer)| format!("INV-{number},customer-{customer},USD,{cents}"));
+pub fn import_invoices(
+    database: &Database,
+    invoices: impl Iterator<Item = (String, usize)>,
+    cents: u32,
+) -> Cost {
+    let rows =
+        invoices.map(|(number, customer)| format!("INV-{number},customer-{customer},USD,{cents}"));
     import(database, "invoices", "invoice_number,customer_id,currency,total_cents", rows)
 }
 

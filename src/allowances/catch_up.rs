@@ -128,11 +128,7 @@ impl Replay<'_> {
         match self.account.deposit(grant, Reason::Grant.into()) {
             Ok(_) => {
                 self.tally.count("periods_granted", 1);
-                self.tally.amount(
-                    "granted",
-                    &self.account.wallet().denomination.currency,
-                    value,
-                );
+                self.tally.amount("granted", &self.account.wallet().denomination.currency, value);
             }
             // A full wallet must still be able to spend.
             Err(error) => {

@@ -23,6 +23,7 @@ pub struct Local {
     pub idle_timeout: Duration,
     #[serde(with = "humantime_serde")]
     pub start_timeout: Duration,
+    pub server_settings: String,
     pub search_path: String,
     pub download_url: String,
     pub download_version: String,

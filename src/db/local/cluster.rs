@@ -17,6 +17,7 @@ use sqlx::{Connection, PgConnection};
 
 use super::Binaries;
 use crate::error::{Context, Error, Result};
+use crate::settings::Local;
 
 /// How often a wait for the server looks again.
 pub const POLL: Duration = Duration::from_millis(20);
@@ -25,15 +26,9 @@ const MAX_SOCKET_DIR_BYTES: usize = 85;
 /// A log that is larger than this at a start is set aside, in place of the one before.
 const MAX_LOG_BYTES: u64 = 10 << 20;
 const LOG: &str = "server.log";
-/// Durability is left at Postgres's defaults. The rest makes room for several daemons.
-const SERVER_SETTINGS: [&str; 6] = [
-    "listen_addresses=",
-    "port=5432",
-    "max_connections=300",
-    "shared_buffers=256MB",
-    "max_wal_size=2GB",
-    "log_checkpoints=off",
-];
+/// A private socket only, with room for several daemons.
+const SERVER_SETTINGS: [&str; 4] =
+    ["listen_addresses=", "port=5432", "max_connections=300", "log_checkpoints=off"];
 
 pub struct Cluster {
     /// Ours, and closed to everyone else: that is all the authentication there is.
@@ -104,14 +99,17 @@ impl Cluster {
             .context("cannot create the local database")
     }
 
-    pub fn start(&self, binaries: &Binaries) -> Result<Child> {
+    pub fn start(&self, binaries: &Binaries, settings: &Local) -> Result<Child> {
         let log = self.private.join(LOG);
         if log.metadata().is_ok_and(|log| log.len() > MAX_LOG_BYTES) {
             fs::rename(&log, log.with_extension("log.old")).context("cannot set the log aside")?;
         }
         self.spawn(&binaries.dir.join("postgres"), |postgres, home, socket_dir| {
             postgres.arg("-D").arg(home.join("data")).arg("-k").arg(socket_dir);
-            postgres.args(SERVER_SETTINGS.iter().flat_map(|setting| ["-c", setting]));
+            let chosen = settings.server_settings.split_whitespace();
+            postgres.args(
+                SERVER_SETTINGS.into_iter().chain(chosen).flat_map(|setting| ["-c", setting]),
+            );
         })
     }
 

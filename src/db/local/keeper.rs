@@ -24,7 +24,7 @@ const MAX_FAILED_STARTS: u32 = 10;
 
 /// The keeper inherits `lock` as its standard input, so it is never free in between.
 pub fn spawn(data_dir: &Path, binaries: &Binaries, settings: &Local, lock: File) -> Result<Child> {
-    own_command("keep", &binaries.dir)?
+    own_command("keep", &binaries.dir, settings)?
         .env(DATA_DIR_VARIABLE, data_dir)
         .env("DRAWDOWN_LOCAL__IDLE_TIMEOUT", format!("{}ms", settings.idle_timeout.as_millis()))
         .stdin(lock)
@@ -42,7 +42,7 @@ pub async fn keep(settings: &Local) -> Result<()> {
         .ok_or_else(|| Error::Failed("Postgres's programs have gone".into()))?;
     let mut failed_starts = 0;
     while failed_starts < MAX_FAILED_STARTS {
-        let mut server = cluster.start(&binaries)?;
+        let mut server = cluster.start(&binaries, settings)?;
         failed_starts += 1;
         while cluster.require_running(&mut server).is_ok() {
             tokio::time::sleep(WATCH_EVERY).await;

@@ -121,12 +121,16 @@ fn mark_used(use_lock: &File) -> Result<()> {
 
 /// This binary again, as `drawdown local SUBCOMMAND`. It is in a process group of its own, so that
 /// a Ctrl-C meant for the command does not reach it.
-fn own_command(subcommand: &str, bin_dir: &Path) -> Result<std::process::Command> {
+fn own_command(
+    subcommand: &str,
+    bin_dir: &Path,
+    settings: &Local,
+) -> Result<std::process::Command> {
     use std::os::unix::process::CommandExt;
 
     let binary = std::env::current_exe().context("cannot find this program")?;
     let mut command = cluster::bare_command(&binary);
     command.args(["local", subcommand]).env("DRAWDOWN_LOCAL__SEARCH_PATH", bin_dir);
-    command.process_group(0);
+    command.env("DRAWDOWN_LOCAL__SERVER_SETTINGS", &settings.server_settings).process_group(0);
     Ok(command)
 }

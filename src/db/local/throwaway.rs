@@ -21,7 +21,7 @@ impl Throwaway {
     /// Starts a server whose database has no schema yet.
     pub async fn start(settings: &Local) -> Result<Self> {
         let binaries = Binaries::obtain(settings, &scratch_cluster()?.1).await?;
-        let mut command = own_command("throwaway", &binaries.dir)?;
+        let mut command = own_command("throwaway", &binaries.dir, settings)?;
         let host = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
         let mut host = host.context("cannot start a throwaway database")?;
         let url = host.stdout.take().and_then(|output| BufReader::new(output).lines().next()?.ok());
@@ -41,7 +41,7 @@ impl Throwaway {
         let (_directory, cluster) = scratch_cluster()?;
         let binaries = Binaries::obtain(settings, &cluster).await?;
         cluster.create(&binaries, false)?;
-        let mut server = cluster.start(&binaries)?;
+        let mut server = cluster.start(&binaries, settings)?;
         let input_ended = stop.clone();
         std::thread::spawn(move || {
             let _ = io::copy(&mut io::stdin(), &mut io::sink());

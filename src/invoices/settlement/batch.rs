@@ -124,11 +124,9 @@ impl Batch {
             _ => "partly_paid",
         };
         self.tally.count(measure, 1);
-        for (measure, amount) in [
-            ("invoiced", draft.total + top_up),
-            ("prepaid", prepaid),
-            ("due", due),
-        ] {
+        for (measure, amount) in
+            [("invoiced", draft.total + top_up), ("prepaid", prepaid), ("due", due)]
+        {
             self.tally.amount(measure, &draft.currency, amount);
         }
         self.outcomes.push(Outcome { id: draft.id, status, prepaid, top_up, verdicts });

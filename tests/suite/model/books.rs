@@ -69,8 +69,11 @@ impl Wallet {
 
     /// In draw order, the grants whose expiry `counts`.
     fn grants_where(&self, counts: impl Fn(Hours) -> bool) -> Vec<usize> {
-        let counts = |grant: &Grant| !self.terminated && !grant.voided && counts(grant.expiry.min(self.expiry));
-        let mut indexes: Vec<_> = (0..self.grants.len()).filter(|&index| counts(&self.grants[index])).collect();
+        let counts = |grant: &Grant| {
+            !self.terminated && !grant.voided && counts(grant.expiry.min(self.expiry))
+        };
+        let mut indexes: Vec<_> =
+            (0..self.grants.len()).filter(|&index| counts(&self.grants[index])).collect();
         indexes.sort_by_key(|&index| (self.grants[index].priority, self.grants[index].expiry));
         indexes
     }
@@ -84,7 +87,13 @@ impl Wallet {
     }
 
     pub fn add(&mut self, remaining: i128, priority: u8, expiry: Hours) -> &mut Grant {
-        self.grants.push_mut(Grant { remaining, priority, expiry, voided: false, may_roll_over: false })
+        self.grants.push_mut(Grant {
+            remaining,
+            priority,
+            expiry,
+            voided: false,
+            may_roll_over: false,
+        })
     }
 
     pub fn take_where(&mut self, mut value: i128, counts: impl Fn(Hours) -> bool) -> Portions {
@@ -93,7 +102,12 @@ impl Wallet {
             value -= taken;
             (index, taken)
         };
-        let portions: Portions = self.grants_where(counts).into_iter().map(take).filter(|&(_, taken)| taken > 0).collect();
+        let portions: Portions = self
+            .grants_where(counts)
+            .into_iter()
+            .map(take)
+            .filter(|&(_, taken)| taken > 0)
+            .collect();
         for &(index, taken) in &portions {
             self.grants[index].remaining -= taken;
         }
@@ -120,7 +134,11 @@ impl Wallet {
     pub fn tick(&mut self, now: Hours, grace: Hours) {
         for index in 0..self.grants.len() {
             let grant = self.grants[index].clone();
-            if let Some(rule) = self.rule.clone().filter(|_| grant.may_roll_over && !grant.voided && grant.expiry + grace <= now) {
+            if let Some(rule) = self
+                .rule
+                .clone()
+                .filter(|_| grant.may_roll_over && !grant.voided && grant.expiry + grace <= now)
+            {
                 self.grants[index].may_roll_over = false;
                 self.add(grant.remaining.min(rule.rollover_max), 5, grant.expiry + rule.every);
             }
@@ -128,10 +146,13 @@ impl Wallet {
         for hold in self.holds.extract_if(.., |hold| hold.expiry <= now).collect::<Vec<_>>() {
             self.put_back(&hold.portions);
         }
-        if let Some(rule) = self.rule.clone().filter(|rule| rule.next <= now && self.is_usable(now)) {
-            let value = if rule.is_target { (rule.value - self.balance(now)).max(0) } else { rule.value };
+        if let Some(rule) = self.rule.clone().filter(|rule| rule.next <= now && self.is_usable(now))
+        {
+            let value =
+                if rule.is_target { (rule.value - self.balance(now)).max(0) } else { rule.value };
             let end = rule.next + rule.every;
-            let (priority, expiry) = (if rule.every == 24 { 0 } else { 10 }, if rule.expires { end } else { NEVER });
+            let (priority, expiry) =
+                (if rule.every == 24 { 0 } else { 10 }, if rule.expires { end } else { NEVER });
             self.add(value, priority, expiry).may_roll_over = rule.expires;
             self.rule = Some(Rule { next: end, ..rule });
             // Again, for periods that were missed while frozen.
@@ -184,7 +205,8 @@ impl Books {
     }
 
     pub fn settle(&mut self) {
-        let mut order: Vec<_> = (0..self.invoices.len()).filter(|&index| self.invoices[index].is_draft).collect();
+        let mut order: Vec<_> =
+            (0..self.invoices.len()).filter(|&index| self.invoices[index].is_draft).collect();
         order.sort_by_key(|&index| self.invoices[index].issued);
         for index in order {
             self.settle_one(index);
@@ -194,8 +216,19 @@ impl Books {
     fn settle_one(&mut self, index: usize) {
         let (invoice, now, grace) = (&mut self.invoices[index], self.now, self.grace);
         let period_end = invoice.period_end;
-        let counts = |expiry: Hours| now < expiry || (now < expiry + grace && period_end.is_some_and(|end| end <= expiry));
-        let mut payers: Vec<_> = self.wallets.iter_mut().enumerate().filter(|(_, wallet)| wallet.customer == invoice.customer && wallet.currency == invoice.currency && !wallet.frozen).collect();
+        let counts = |expiry: Hours| {
+            now < expiry || (now < expiry + grace && period_end.is_some_and(|end| end <= expiry))
+        };
+        let mut payers: Vec<_> = self
+            .wallets
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, wallet)| {
+                wallet.customer == invoice.customer
+                    && wallet.currency == invoice.currency
+                    && !wallet.frozen
+            })
+            .collect();
         payers.sort_by_key(|(_, wallet)| wallet.priority);
 
         let mut offers = Vec::new();
@@ -216,10 +249,16 @@ impl Books {
 /// lines that they may pay, and for the others, all that they have.
 fn most_payable(offers: &[(i128, Option<&str>)], invoice: &Invoice) -> i128 {
     let cut = |chosen: u32| {
-        let (inside, outside): (Vec<_>, Vec<_>) = offers.iter().enumerate().partition(|(index, _)| chosen & (1 << index) != 0);
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            offers.iter().enumerate().partition(|(index, _)| chosen & (1 << index) != 0);
         let reachable = match inside.iter().any(|(_, (_, limit))| limit.is_none()) {
             true => invoice.total,
-            false => invoice.lines.iter().filter(|(fee, _)| inside.iter().any(|(_, (_, limit))| *limit == Some(fee))).map(|(_, cents)| cents).sum(),
+            false => invoice
+                .lines
+                .iter()
+                .filter(|(fee, _)| inside.iter().any(|(_, (_, limit))| *limit == Some(fee)))
+                .map(|(_, cents)| cents)
+                .sum(),
         };
         reachable + outside.iter().map(|(_, (cents, _))| cents).sum::<i128>()
     };

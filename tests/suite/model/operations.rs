@@ -29,9 +29,20 @@ impl Pair {
         let mut rows = Vec::new();
         for index in 0..self.model.wallets.len() {
             if self.model.wallets[index].expiry == NEVER && self.rng.random_bool(0.8) {
-                let ((interval, every), expires) = (self.pick(&[("daily", 24), ("daily", 24), ("weekly", 168)]), self.rng.random_bool(0.7));
-                let rollover_max = if expires && self.rng.random() { self.some_value(index, 2000) } else { 0 };
-                let rule = Rule { every, next: every, value: self.some_value(index, 4000), is_target: self.rng.random_bool(0.3), expires, rollover_max };
+                let ((interval, every), expires) = (
+                    self.pick(&[("daily", 24), ("daily", 24), ("weekly", 168)]),
+                    self.rng.random_bool(0.7),
+                );
+                let rollover_max =
+                    if expires && self.rng.random() { self.some_value(index, 2000) } else { 0 };
+                let rule = Rule {
+                    every,
+                    next: every,
+                    value: self.some_value(index, 4000),
+                    is_target: self.rng.random_bool(0.3),
+                    expires,
+                    rollover_max,
+                };
                 let wallet = &mut self.model.wallets[index];
                 rows.push(json!({
                     "customer_id": wallet.customer, "wallet_code": wallet.code, "interval": interval, "expires_with_period": expires,
@@ -68,7 +79,10 @@ impl Pair {
             93..99 => self.toggle_frozen(wallet),
             _ => {
                 self.model.wallets[wallet].terminate();
-                self.expect(true, format!("wallet terminate {}", self.model.wallets[wallet].name()));
+                self.expect(
+                    true,
+                    format!("wallet terminate {}", self.model.wallets[wallet].name()),
+                );
             }
         }
     }
@@ -100,7 +114,11 @@ impl Pair {
             self.expect(true, format!("jobs run {job}"));
         }
         let lapsed_by = self.model.now - self.model.grace;
-        self.model.wallets.iter_mut().filter(|wallet| wallet.expiry <= lapsed_by).for_each(|wallet| wallet.terminate());
+        self.model
+            .wallets
+            .iter_mut()
+            .filter(|wallet| wallet.expiry <= lapsed_by)
+            .for_each(|wallet| wallet.terminate());
     }
 
     fn void_invoice(&mut self) {
@@ -121,7 +139,10 @@ impl Pair {
         let Some(invoice) = self.model.invoices.choose_mut(&mut self.rng) else { return };
         let accepted = cents <= invoice.due();
         invoice.paid_by_hand += if accepted { cents } else { 0 };
-        let command = format!("invoice pay {} --amount-cents {cents} --reference {reference}", invoice.number);
+        let command = format!(
+            "invoice pay {} --amount-cents {cents} --reference {reference}",
+            invoice.number
+        );
         self.expect(accepted, command);
     }
 
@@ -138,22 +159,35 @@ impl Pair {
 
     fn grant(&mut self, index: usize, value: i128) {
         let now = self.model.now;
-        let (priority, expiry) = (self.pick(&[0, 10, 30]), self.pick(&[now + 3, now + 48 - now % 24, NEVER]));
+        let (priority, expiry) =
+            (self.pick(&[0, 10, 30]), self.pick(&[now + 3, now + 48 - now % 24, NEVER]));
         let wallet = &mut self.model.wallets[index];
         let (accepted, reference) = (wallet.is_usable(now), wallet.grants.len());
         if accepted {
             wallet.add(value, priority, expiry);
         }
         let expires = time(expiry).map(|time| format!("--expires-at {time}")).unwrap_or_default();
-        self.expect(accepted, format!("wallet grant {} --priority {priority} --reference g{reference} {expires}", self.target(index, value)));
+        self.expect(
+            accepted,
+            format!(
+                "wallet grant {} --priority {priority} --reference g{reference} {expires}",
+                self.target(index, value)
+            ),
+        );
     }
 
     /// Only grants that were given by hand have a reference, which is their place in the model.
     fn void_grant(&mut self, index: usize) {
         let (wallet, now) = (&mut self.model.wallets[index], self.model.now);
         let grants = self.world.export("grants");
-        let by_hand = grants.iter().filter(|grant| grant["wallet_code"] == wallet.code).filter_map(|grant| Some((grant["reference"].as_str()?[1..].parse::<usize>().ok()?, &grant["id"])));
-        if let Some((place, id)) = by_hand.filter(|&(place, _)| now < wallet.grants[place].expiry && wallet.is_alive(now)).choose(&mut self.rng) {
+        let by_hand =
+            grants.iter().filter(|grant| grant["wallet_code"] == wallet.code).filter_map(|grant| {
+                Some((grant["reference"].as_str()?[1..].parse::<usize>().ok()?, &grant["id"]))
+            });
+        if let Some((place, id)) = by_hand
+            .filter(|&(place, _)| now < wallet.grants[place].expiry && wallet.is_alive(now))
+            .choose(&mut self.rng)
+        {
             wallet.grants[place].voided = true;
             self.expect(true, format!("wallet void-grant {id}"));
         }
@@ -171,25 +205,52 @@ impl Pair {
 
     fn transfer(&mut self, from: usize, value: i128) {
         let (wallets, now) = (&self.model.wallets, self.model.now);
-        let to = (0..wallets.len()).filter(|&to| wallets[to].currency == wallets[from].currency).choose(&mut self.rng).unwrap();
-        let narrow_enough = wallets[from].applies_to.is_none() || wallets[from].applies_to == wallets[to].applies_to;
-        let portions = (from != to && narrow_enough && wallets[to].is_usable(now)).then(|| self.spend(from, value)).flatten();
+        let to = (0..wallets.len())
+            .filter(|&to| wallets[to].currency == wallets[from].currency)
+            .choose(&mut self.rng)
+            .unwrap();
+        let narrow_enough = wallets[from].applies_to.is_none()
+            || wallets[from].applies_to == wallets[to].applies_to;
+        let portions = (from != to && narrow_enough && wallets[to].is_usable(now))
+            .then(|| self.spend(from, value))
+            .flatten();
         for &(grant, value) in portions.iter().flatten() {
             let source = &self.model.wallets[from];
-            let (priority, expiry) = (source.grants[grant].priority, source.grants[grant].expiry.min(source.expiry));
+            let (priority, expiry) =
+                (source.grants[grant].priority, source.grants[grant].expiry.min(source.expiry));
             self.model.wallets[to].add(value, priority, expiry);
         }
-        self.expect(portions.is_some(), format!("wallet transfer {} {}", self.target(from, value), self.model.wallets[to].name()));
+        self.expect(
+            portions.is_some(),
+            format!(
+                "wallet transfer {} {}",
+                self.target(from, value),
+                self.model.wallets[to].name()
+            ),
+        );
     }
 
     fn hold(&mut self, wallet: usize, value: i128) {
-        let (portions, expiry) = (self.spend(wallet, value), self.model.now + self.pick(&[1, 20, 90]));
-        let hold = self.expect(portions.is_some(), format!("wallet hold {} --expires-at {}", self.target(wallet, value), time(expiry).unwrap()));
-        self.model.wallets[wallet].holds.extend(portions.map(|portions| Hold { id: hold["id"].to_string(), portions, expiry }));
+        let (portions, expiry) =
+            (self.spend(wallet, value), self.model.now + self.pick(&[1, 20, 90]));
+        let hold = self.expect(
+            portions.is_some(),
+            format!(
+                "wallet hold {} --expires-at {}",
+                self.target(wallet, value),
+                time(expiry).unwrap()
+            ),
+        );
+        self.model.wallets[wallet].holds.extend(portions.map(|portions| Hold {
+            id: hold["id"].to_string(),
+            portions,
+            expiry,
+        }));
     }
 
     fn change_hold(&mut self) {
-        let holders = (0..self.model.wallets.len()).filter(|&index| !self.model.wallets[index].holds.is_empty());
+        let holders = (0..self.model.wallets.len())
+            .filter(|&index| !self.model.wallets[index].holds.is_empty());
         let Some(index) = holders.choose(&mut self.rng) else { return };
         let verb = self.pick(&["adjust", "confirm", "confirm", "release"]);
         let value = if verb == "release" { 0 } else { self.some_value(index, 1500) };
@@ -201,7 +262,11 @@ impl Pair {
             _ => verb != "confirm" || !self.model.wallets[index].frozen,
         };
         let wallet = &mut self.model.wallets[index];
-        let amount = if verb == "release" { String::new() } else { format!("--credits {}", credits(wallet, value)) };
+        let amount = if verb == "release" {
+            String::new()
+        } else {
+            format!("--credits {}", credits(wallet, value))
+        };
         let command = format!("wallet {verb}-hold {} {amount}", hold.id);
         if accepted {
             let mut to_keep = value;
@@ -220,12 +285,24 @@ impl Pair {
 
     /// Wallets with a target are left alone: the model does not fill to one in arrears.
     fn toggle_frozen(&mut self, index: usize) {
-        let index = self.model.wallets.iter().position(|wallet| wallet.frozen && !wallet.terminated).unwrap_or(index);
+        let index = self
+            .model
+            .wallets
+            .iter()
+            .position(|wallet| wallet.frozen && !wallet.terminated)
+            .unwrap_or(index);
         let wallet = &mut self.model.wallets[index];
         if wallet.rule.as_ref().is_none_or(|rule| !rule.is_target) {
             wallet.frozen ^= true;
             wallet.tick(self.model.now, self.model.grace);
-            let (accepted, command) = (!wallet.terminated, format!("wallet {} {}", if wallet.frozen { "freeze" } else { "unfreeze" }, wallet.name()));
+            let (accepted, command) = (
+                !wallet.terminated,
+                format!(
+                    "wallet {} {}",
+                    if wallet.frozen { "freeze" } else { "unfreeze" },
+                    wallet.name()
+                ),
+            );
             self.expect(accepted, command);
         }
     }

@@ -21,7 +21,8 @@ pub struct Pair {
 }
 
 pub fn time(hours: Hours) -> Option<String> {
-    (hours != NEVER).then(|| (START.parse::<DateTime<Utc>>().unwrap() + TimeDelta::hours(hours)).to_rfc3339())
+    (hours != NEVER)
+        .then(|| (START.parse::<DateTime<Utc>>().unwrap() + TimeDelta::hours(hours)).to_rfc3339())
 }
 
 /// `value`, which must be whole millionths of a credit, in `wallet`'s credits.
@@ -37,7 +38,12 @@ impl Pair {
     pub fn new(seed: u64) -> Self {
         let (mut world, grace) = (World::new(), [0, 6][seed as usize % 2]);
         world.set("expiry.grace", format!("{grace}h"));
-        Self { world, model: Books { grace, ..Books::default() }, rng: StdRng::seed_from_u64(seed), seed }
+        Self {
+            world,
+            model: Books { grace, ..Books::default() },
+            rng: StdRng::seed_from_u64(seed),
+            seed,
+        }
     }
 
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
@@ -82,7 +88,8 @@ impl Pair {
             self.model.wallets.push(wallet);
             for reference in 0..self.rng.random_range(0..4) {
                 let (value, expiry) = (self.some_value(index, 5000), self.pick(expiries));
-                let (kind, priority) = self.pick(&[("plan", 10), ("promotional", 30), ("purchased", 50)]);
+                let (kind, priority) =
+                    self.pick(&[("plan", 10), ("promotional", 30), ("purchased", 50)]);
                 let wallet = &mut self.model.wallets[index];
                 wallet.add(value, priority, expiry);
                 grant_rows.push(json!({
@@ -100,21 +107,36 @@ impl Pair {
         for _ in 0..count {
             let like = self.model.wallets.choose(&mut self.rng).unwrap();
             let (customer, currency, now) = (like.customer.clone(), like.currency, self.model.now);
-            let lines: Vec<_> = (0..self.rng.random_range(0..4)).map(|_| (self.pick(&FEE_TYPES), self.rng.random_range(0..1500))).collect();
+            let lines: Vec<_> = (0..self.rng.random_range(0..4))
+                .map(|_| (self.pick(&FEE_TYPES), self.rng.random_range(0..1500)))
+                .collect();
             let invoice = Invoice {
                 number: format!("I{}", self.model.invoices.len()),
                 customer,
                 currency,
-                total: if lines.is_empty() { self.rng.random_range(0..3000) } else { lines.iter().map(|(_, cents)| cents).sum() },
+                total: if lines.is_empty() {
+                    self.rng.random_range(0..3000)
+                } else {
+                    lines.iter().map(|(_, cents)| cents).sum()
+                },
                 issued: now - self.rng.random_range(0..3),
-                period_end: self.pick(&[None, Some(now), Some(now - now % 24), Some(now - now % 24)]),
+                period_end: self.pick(&[
+                    None,
+                    Some(now),
+                    Some(now - now % 24),
+                    Some(now - now % 24),
+                ]),
                 lines,
                 is_draft: true,
                 voided: false,
                 paid_by_hand: 0,
                 draws: Vec::new(),
             };
-            let lines: Vec<_> = invoice.lines.iter().map(|(fee_type, cents)| json!({"fee_type": fee_type, "amount_cents": cents})).collect();
+            let lines: Vec<_> = invoice
+                .lines
+                .iter()
+                .map(|(fee_type, cents)| json!({"fee_type": fee_type, "amount_cents": cents}))
+                .collect();
             rows.push(json!({
                 "invoice_number": invoice.number, "customer_id": invoice.customer, "currency": currency, "total_cents": invoice.total,
                 "issued_at": time(invoice.issued), "period_end": invoice.period_end.and_then(time), "lines": lines,
@@ -129,20 +151,48 @@ impl Pair {
     pub fn compare(&self) {
         let (model, seed) = (&self.model, self.seed);
         let stored = |kind: &str, fields: &[&str]| -> Vec<String> {
-            let line = |row: &Value| fields.iter().map(|field| row[field].as_str().unwrap()).collect::<Vec<_>>().join(" ");
+            let line = |row: &Value| {
+                fields
+                    .iter()
+                    .map(|field| row[field].as_str().unwrap())
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            };
             self.world.export(kind).iter().map(line).collect()
         };
         let wallets = model.wallets.iter().map(|wallet| {
             let held = wallet.holds.iter().map(|hold| total_of(&hold.portions)).sum();
-            format!("{} {} {} {}", wallet.code, decimal(wallet.balance(model.now), 14), decimal(wallet.consumed, 14), credits(wallet, held))
+            format!(
+                "{} {} {} {}",
+                wallet.code,
+                decimal(wallet.balance(model.now), 14),
+                decimal(wallet.consumed, 14),
+                credits(wallet, held)
+            )
         });
-        assert_eq!(stored("wallets", &["code", "balance_cents", "consumed_amount_cents", "held_credits"]), Vec::from_iter(wallets), "seed {seed}");
+        assert_eq!(
+            stored("wallets", &["code", "balance_cents", "consumed_amount_cents", "held_credits"]),
+            Vec::from_iter(wallets),
+            "seed {seed}"
+        );
 
-        let invoices = model.invoices.iter().map(|invoice| format!("{} {}", invoice.number, invoice.due()));
-        assert_eq!(stored("invoices", &["invoice_number", "amount_due_cents"]), Vec::from_iter(invoices), "seed {seed}");
+        let invoices =
+            model.invoices.iter().map(|invoice| format!("{} {}", invoice.number, invoice.due()));
+        assert_eq!(
+            stored("invoices", &["invoice_number", "amount_due_cents"]),
+            Vec::from_iter(invoices),
+            "seed {seed}"
+        );
 
         let draws = model.invoices.iter().flat_map(|invoice| {
-            invoice.draws.iter().map(|(wallet, portions)| format!("{} {} {}", invoice.number, model.wallets[*wallet].code, total_of(portions) / CENT))
+            invoice.draws.iter().map(|(wallet, portions)| {
+                format!(
+                    "{} {} {}",
+                    invoice.number,
+                    model.wallets[*wallet].code,
+                    total_of(portions) / CENT
+                )
+            })
         });
         let settled = self.world.sql(
             "SELECT format('%s %s %s', i.invoice_number, w.code, s.amount_cents)

@@ -15,7 +15,10 @@ fn any_batch_size_and_number_of_processes_gives_the_models_result() {
 
             pair.model.settle();
             pair.world.set("settlement.batch_size", batch_size).set("settlement.connections", 2);
-            assert_eq!(pair.world.all_at_once(vec!["settle".into(); processes]), vec![true; processes]);
+            assert_eq!(
+                pair.world.all_at_once(vec!["settle".into(); processes]),
+                vec![true; processes]
+            );
             pair.compare();
         }
     }

@@ -20,7 +20,10 @@ fn a_void_returns_credit_once_however_often_it_is_asked_for() {
 
     assert_eq!(world.balances(), ["25", "100"]);
     assert_eq!(world.invoices(), ["voided 0 0"]);
-    assert_eq!(lines(&world.export("settlements"), &["amount_cents"]), ["2500", "1500", "-2500", "-1500"]);
+    assert_eq!(
+        lines(&world.export("settlements"), &["amount_cents"]),
+        ["2500", "1500", "-2500", "-1500"]
+    );
     assert_eq!(world.wallet("main")["consumed_credits"], "0");
     assert_eq!(world.events_of("invoice.voided").len(), 1);
     world.verify();
@@ -59,7 +62,8 @@ fn credit_that_returns_to_a_dead_grant_is_forfeited_at_once() {
     world.run("invoice void I");
 
     assert_eq!(world.balances(), ["0", "0", "0", "4"]);
-    let forfeits: Vec<_> = world.entries().into_iter().filter(|entry| entry.starts_with("EXPIRE")).collect();
+    let forfeits: Vec<_> =
+        world.entries().into_iter().filter(|entry| entry.starts_with("EXPIRE")).collect();
     assert_eq!(forfeits, ["EXPIRE -100", "EXPIRE -200", "EXPIRE -300"]);
     world.verify();
 }
@@ -79,8 +83,15 @@ fn a_voided_draft_is_never_settled() {
 #[test]
 fn payments_and_credit_notes_lower_what_is_due_but_not_past_zero() {
     let world = settled(200);
-    assert_eq!(world.run("invoice credit-note I --reference cn --amount-cents 500")["amount_due_cents"], "7000");
-    assert!(world.refused("invoice pay I --reference a --amount-cents 7001").contains("more than the 7000 due"));
+    assert_eq!(
+        world.run("invoice credit-note I --reference cn --amount-cents 500")["amount_due_cents"],
+        "7000"
+    );
+    assert!(
+        world
+            .refused("invoice pay I --reference a --amount-cents 7001")
+            .contains("more than the 7000 due")
+    );
     assert!(world.refused("invoice pay I --reference a --amount-cents -1").contains("above 0"));
     world.run("invoice pay I --reference a --amount-cents 3000");
     assert!(world.refused("invoice void I").contains("has a recorded payment"));
@@ -98,7 +109,11 @@ fn a_payments_reference_counts_once() {
     let pay = "invoice pay I --reference wire --amount-cents 1000";
     assert_eq!(world.all_at_once(vec![pay.into(); 4]), [true; 4]);
     assert_eq!(world.invoices(), ["finalized 12500 6500"]);
-    assert!(world.refused("invoice pay I --reference wire --amount-cents 999").contains("other content"));
+    assert!(
+        world
+            .refused("invoice pay I --reference wire --amount-cents 999")
+            .contains("other content")
+    );
 }
 
 #[test]
@@ -120,11 +135,18 @@ fn bought_credit_is_pending_until_a_payment_covers_it() {
     assert_eq!(world.invoices(), ["finalized 1000 52000"]);
     assert_eq!(lines(&world.export("wallets"), &["credits_balance", "pending_credits"]), ["0 500"]);
 
-    assert!(world.refused("invoice credit-note I --reference cn --amount-cents 2001").contains("bought credit"));
+    assert!(
+        world
+            .refused("invoice credit-note I --reference cn --amount-cents 2001")
+            .contains("bought credit")
+    );
     world.run("invoice credit-note I --reference cn --amount-cents 2000");
     world.run("invoice pay I --reference wire");
     assert_eq!(lines(&world.export("wallets"), &["credits_balance", "pending_credits"]), ["500 0"]);
     let transactions = world.run("wallet transactions acme/main");
-    assert_eq!(super::lines_of(&transactions, &["transaction_status", "status", "credit_amount"]), ["invoiced settled 10", "purchased settled 500", "granted settled 10"]);
+    assert_eq!(
+        super::lines_of(&transactions, &["transaction_status", "status", "credit_amount"]),
+        ["invoiced settled 10", "purchased settled 500", "granted settled 10"]
+    );
     world.verify();
 }

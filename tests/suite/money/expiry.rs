@@ -33,7 +33,10 @@ fn credit_is_gone_at_its_instant_and_the_job_writes_that_down_once() {
     assert_eq!(world.all_at_once(vec![EXPIRE.into(); 3]), [true; 3]);
     assert_eq!(world.entries(), ["CREDIT 1000", "EXPIRE -1000", "CREDIT 1000", "EXPIRE -1000"]);
     assert_eq!(lines(&world.export("wallets"), &["status"]), ["terminated", "active"]);
-    assert_eq!((world.events_of("wallet.terminated").len(), world.events_of("grant.expired").len()), (1, 1));
+    assert_eq!(
+        (world.events_of("wallet.terminated").len(), world.events_of("grant.expired").len()),
+        (1, 1)
+    );
     world.verify();
 }
 
@@ -57,7 +60,9 @@ fn the_grace_serves_nothing_else_and_ends_at_its_instant() {
     world.clock("2027-01-01T02:00:00Z");
     world.bill("january --total 1 --period-end 2027-01-01T00:00:01Z");
     world.bill("undated --total 1");
-    world.bill(&format!("late --total 1 --period-end {NEW_YEAR} --finalize-at 2027-01-01T06:00:00Z"));
+    world.bill(&format!(
+        "late --total 1 --period-end {NEW_YEAR} --finalize-at 2027-01-01T06:00:00Z"
+    ));
     world.run("settle");
     world.refused("wallet debit acme/grant --credits 1");
     world.refused("wallet top-up acme/wallet --credits 1");
@@ -83,5 +88,8 @@ fn one_damaged_customer_stops_no_other_and_fails_the_job() {
     world.import("wallets", "customer_id,code,currency,credits,expiration_at\na,w,USD,5,2026-01-01\nb,w,USD,7,2026-01-01\nc,w,USD,5,2026-01-01");
     world.sql("UPDATE grants SET remaining = 1 WHERE amount = 700");
     assert!(world.refused(EXPIRE).contains("1 customers failed"));
-    assert_eq!(lines(&world.export("wallets"), &["status"]), ["terminated", "active", "terminated"]);
+    assert_eq!(
+        lines(&world.export("wallets"), &["status"]),
+        ["terminated", "active", "terminated"]
+    );
 }

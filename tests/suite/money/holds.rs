@@ -53,7 +53,12 @@ fn an_excess_comes_from_the_free_balance_or_the_call_fails_whole() {
 #[test]
 fn a_hold_can_grow_shrink_and_be_released_once() {
     let (world, hold) = with_hold();
-    for (command, expected) in [("adjust-hold --credits 90", "10 90"), ("adjust-hold --credits 5", "95 5"), ("release-hold", "100 0"), ("release-hold", "100 0")] {
+    for (command, expected) in [
+        ("adjust-hold --credits 90", "10 90"),
+        ("adjust-hold --credits 5", "95 5"),
+        ("release-hold", "100 0"),
+        ("release-hold", "100 0"),
+    ] {
         world.run(&format!("wallet {command} {hold}"));
         assert_eq!(free_and_held(&world), expected);
     }
@@ -83,6 +88,9 @@ fn a_live_hold_can_be_confirmed_after_its_grant_has_expired() {
     world.run("jobs run check_expired_wallets");
     world.run(&format!("wallet confirm-hold {} --credits 45", hold["id"]));
 
-    assert_eq!(world.entries()[2..], ["EXPIRE -4000", "RELEASE 6000", "DEBIT -4500", "EXPIRE -1500"]);
+    assert_eq!(
+        world.entries()[2..],
+        ["EXPIRE -4000", "RELEASE 6000", "DEBIT -4500", "EXPIRE -1500"]
+    );
     world.verify();
 }

@@ -8,8 +8,12 @@ const EXPIRE: &str = "jobs run check_expired_wallets";
 
 /// Stores a rule for `acme/main`, given as `field=value` pairs.
 fn set_rule(world: &World, terms: &str) {
-    let (fields, values): (Vec<_>, Vec<_>) = terms.split(' ').filter_map(|term| term.split_once('=')).unzip();
-    world.import("interval-rules", &format!("customer_id,wallet_code,{}\nacme,main,{}", fields.join(","), values.join(",")));
+    let (fields, values): (Vec<_>, Vec<_>) =
+        terms.split(' ').filter_map(|term| term.split_once('=')).unzip();
+    world.import(
+        "interval-rules",
+        &format!("customer_id,wallet_code,{}\nacme,main,{}", fields.join(","), values.join(",")),
+    );
 }
 
 fn with_rule(terms: &str) -> World {
@@ -33,7 +37,12 @@ fn next_period(world: &World) -> String {
 #[test]
 fn a_monthly_date_comes_back_after_february() {
     let world = with_rule("interval=monthly credits=1 started_at=2027-01-31");
-    for (time, balance, next) in [("2027-01-31", "1", "2027-02-28"), ("2027-02-28", "2", "2027-03-31"), ("2027-03-30", "2", "2027-03-31"), ("2027-03-31", "3", "2027-04-30")] {
+    for (time, balance, next) in [
+        ("2027-01-31", "1", "2027-02-28"),
+        ("2027-02-28", "2", "2027-03-31"),
+        ("2027-03-30", "2", "2027-03-31"),
+        ("2027-03-31", "3", "2027-04-30"),
+    ] {
         assert_eq!(balance_at(&world, time), balance);
         assert_eq!(next_period(&world), format!("{next}T00:00:00Z"));
     }
@@ -50,16 +59,26 @@ fn periods_follow_the_customers_calendar_even_if_its_zone_comes_later() {
 
 #[test]
 fn nothing_is_granted_before_the_start_or_for_the_past() {
-    for (terms, first) in [("started_at=2027-03-26", "2027-03-26"), ("started_at=2024-12-15", "2026-12-15"), ("started_at=2024-12-01", "2027-01-01"), ("", "2027-01-01")] {
+    for (terms, first) in [
+        ("started_at=2027-03-26", "2027-03-26"),
+        ("started_at=2024-12-15", "2026-12-15"),
+        ("started_at=2024-12-01", "2027-01-01"),
+        ("", "2027-01-01"),
+    ] {
         let world = with_rule(&format!("interval=monthly credits=1 {terms}"));
         world.run(GRANT);
-        assert_eq!((world.balances().remove(0), next_period(&world)), ("0".into(), format!("{first}T00:00:00Z")));
+        assert_eq!(
+            (world.balances().remove(0), next_period(&world)),
+            ("0".into(), format!("{first}T00:00:00Z"))
+        );
     }
 }
 
 #[test]
 fn missed_periods_are_caught_up_as_the_rule_says_and_only_once() {
-    for (terms, expected) in [("catch_up=all", "30"), ("catch_up=latest", "10"), ("ends_at=2027-03-01T00:00:00Z", "20")] {
+    for (terms, expected) in
+        [("catch_up=all", "30"), ("catch_up=latest", "10"), ("ends_at=2027-03-01T00:00:00Z", "20")]
+    {
         let world = with_rule(&format!("interval=monthly credits=10 {terms}"));
         world.clock("2027-03-15");
         assert_eq!(world.all_at_once(vec![GRANT.into(); 3]), [true; 3]);
@@ -93,7 +112,9 @@ fn spending_finds_a_new_periods_credit_before_any_job_has_run() {
 #[test]
 fn rollover_is_the_same_whichever_job_runs_first_and_lasts_one_period() {
     for jobs in [[GRANT, EXPIRE], [EXPIRE, GRANT]] {
-        let world = with_rule("interval=monthly credits=100 expires_with_period=true rollover_max_credits=30");
+        let world = with_rule(
+            "interval=monthly credits=100 expires_with_period=true rollover_max_credits=30",
+        );
         world.clock("2027-01-01");
         world.run("wallet debit acme/main --credits 40");
         world.clock("2027-02-01");
@@ -101,7 +122,10 @@ fn rollover_is_the_same_whichever_job_runs_first_and_lasts_one_period() {
             world.run(job);
         }
         assert_eq!(world.balances(), ["130"]);
-        assert_eq!(lines(&world.events_of("grant.expired"), &["forfeited_credits", "rolled_over_credits"]), ["30 30"]);
+        assert_eq!(
+            lines(&world.events_of("grant.expired"), &["forfeited_credits", "rolled_over_credits"]),
+            ["30 30"]
+        );
 
         world.run("wallet debit acme/main --credits 10");
         assert_eq!(balance_at(&world, "2027-03-01"), "130");
@@ -111,7 +135,8 @@ fn rollover_is_the_same_whichever_job_runs_first_and_lasts_one_period() {
 
 #[test]
 fn rollover_waits_for_the_grace() {
-    let mut world = with_rule("interval=monthly credits=100 expires_with_period=true rollover_max_credits=30");
+    let mut world =
+        with_rule("interval=monthly credits=100 expires_with_period=true rollover_max_credits=30");
     world.set("expiry.grace", "6h");
     assert_eq!(balance_at(&world, "2027-02-01T01:00:00Z"), "100");
     world.bill("I --total 90 --period-end 2027-02-01T00:00:00Z");

@@ -41,7 +41,10 @@ impl World {
     /// Each invoice as `status prepaid due`, in order of arrival.
     #[track_caller]
     fn invoices(&self) -> Vec<String> {
-        lines(&self.export("invoices"), &["status", "prepaid_credit_amount_cents", "amount_due_cents"])
+        lines(
+            &self.export("invoices"),
+            &["status", "prepaid_credit_amount_cents", "amount_due_cents"],
+        )
     }
 
     /// Each entry as `TYPE amount`, wallet by wallet.
@@ -54,12 +57,17 @@ impl World {
     #[track_caller]
     fn events_of(&self, event_type: &str) -> Vec<Value> {
         let events = self.export("events").into_iter();
-        events.filter(|event| event["type"] == event_type).map(|event| event["data"].clone()).collect()
+        events
+            .filter(|event| event["type"] == event_type)
+            .map(|event| event["data"].clone())
+            .collect()
     }
 
     /// Starts all the commands together, and says which succeeded.
     pub fn all_at_once(&self, commands: impl IntoIterator<Item = String>) -> Vec<bool> {
-        let start = |arguments: String| self.command(&arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let start = |arguments: String| {
+            self.command(&arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+        };
         let children: Vec<_> = commands.into_iter().map(start).collect();
         children.into_iter().map(|mut child| child.wait().unwrap().success()).collect()
     }
@@ -67,7 +75,13 @@ impl World {
 
 /// Some fields of each row, joined by spaces.
 fn lines(rows: &[Value], fields: &[&str]) -> Vec<String> {
-    let line = |row| fields.iter().flat_map(|field| column(std::slice::from_ref(row), field)).collect::<Vec<_>>().join(" ");
+    let line = |row| {
+        fields
+            .iter()
+            .flat_map(|field| column(std::slice::from_ref(row), field))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     rows.iter().map(line).collect()
 }
 

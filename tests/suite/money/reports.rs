@@ -21,8 +21,20 @@ fn eventful() -> World {
 #[test]
 fn the_timeline_has_every_day_and_dates_an_expiry_by_its_instant() {
     let world = eventful();
-    let days = |range: &str| lines_of(&world.run(&format!("wallet timeline acme/main {range}"))["points"], &["date", "inbound", "outbound", "balance"]);
-    let expected = ["2026-11-30 0 0 0", "2026-12-01 100 0 100", "2026-12-02 50 0 150", "2026-12-03 4 34 120", "2026-12-04 0 20 100", "2026-12-05 0 0 100"];
+    let days = |range: &str| {
+        lines_of(
+            &world.run(&format!("wallet timeline acme/main {range}"))["points"],
+            &["date", "inbound", "outbound", "balance"],
+        )
+    };
+    let expected = [
+        "2026-11-30 0 0 0",
+        "2026-12-01 100 0 100",
+        "2026-12-02 50 0 150",
+        "2026-12-03 4 34 120",
+        "2026-12-04 0 20 100",
+        "2026-12-05 0 0 100",
+    ];
     for _before_and_after_the_job in 0..2 {
         assert_eq!(days("--start-date 2026-11-30"), expected);
         assert_eq!(days("--start-date 2026-12-03 --end-date 2026-12-03"), expected[3..4]);
@@ -30,7 +42,11 @@ fn the_timeline_has_every_day_and_dates_an_expiry_by_its_instant() {
         world.run("jobs run check_expired_wallets");
     }
     assert!(world.refused("wallet timeline acme/main --start-date 2000-01-01").contains("at most"));
-    assert!(world.refused("wallet timeline acme/main --start-date 2026-12-02 --end-date 2026-12-01").contains("before"));
+    assert!(
+        world
+            .refused("wallet timeline acme/main --start-date 2026-12-02 --end-date 2026-12-01")
+            .contains("before")
+    );
 }
 
 #[test]
@@ -39,10 +55,26 @@ fn transactions_add_up_to_the_balance_and_page_without_gaps() {
     world.run("jobs run check_expired_wallets");
     let hold = world.run("wallet hold acme/main --credits 9");
     world.run(&format!("wallet confirm-hold {} --credits 0.000001", hold["id"]));
-    let page = |flags: &str| lines_of(&world.run(&format!("wallet transactions acme/main {flags}")), &["transaction_type", "transaction_status", "amount"]);
+    let page = |flags: &str| {
+        lines_of(
+            &world.run(&format!("wallet transactions acme/main {flags}")),
+            &["transaction_type", "transaction_status", "amount"],
+        )
+    };
 
     let all = page("");
-    assert_eq!(all, ["outbound invoiced 0.000002", "outbound voided 40.00", "inbound voided 8.00", "outbound invoiced 8.00", "outbound invoiced 60.00", "inbound granted 100.00", "inbound granted 200.00"]);
+    assert_eq!(
+        all,
+        [
+            "outbound invoiced 0.000002",
+            "outbound voided 40.00",
+            "inbound voided 8.00",
+            "outbound invoiced 8.00",
+            "outbound invoiced 60.00",
+            "inbound granted 100.00",
+            "inbound granted 200.00"
+        ]
+    );
     assert_eq!(world.wallet("main")["balance_cents"], "19999.9998");
     assert_eq!([0, 3, 6, 9].map(|skip| page(&format!("--skip {skip} --limit 3"))).concat(), all);
 }
@@ -50,7 +82,12 @@ fn transactions_add_up_to_the_balance_and_page_without_gaps() {
 #[test]
 fn the_forecast_counts_only_consumption_that_still_stands() {
     let world = eventful();
-    let forecast = |days| super::lines(&[world.run(&format!("wallet forecast acme/main --days {days}"))], &["avg_daily_consumption", "days_remaining", "projected_depletion_date"]);
+    let forecast = |days| {
+        super::lines(
+            &[world.run(&format!("wallet forecast acme/main --days {days}"))],
+            &["avg_daily_consumption", "days_remaining", "projected_depletion_date"],
+        )
+    };
     assert_eq!(forecast(30), ["200 100 2027-03-15"]);
     assert_eq!(forecast(4), ["1500 14 2026-12-19"]);
     assert_eq!(forecast(1), ["0 null null"]);
@@ -59,7 +96,8 @@ fn the_forecast_counts_only_consumption_that_still_stands() {
 #[test]
 fn wallet_show_tells_the_whole_story() {
     let world = eventful();
-    world.import("interval-rules", "customer_id,wallet_code,interval,credits\nacme,main,monthly,10");
+    world
+        .import("interval-rules", "customer_id,wallet_code,interval,credits\nacme,main,monthly,10");
     insta::with_settings!({filters => vec![("[0-9a-f-]{36}", "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx")]}, {
         insta::assert_snapshot!(world.text("wallet show acme/main"));
     });

@@ -90,16 +90,34 @@ fn promotional_credit_goes_before_bought_credit_in_one_settlement() {
     world.run("settle");
 
     assert_eq!(world.entries()[2..], ["DEBIT -3000", "DEBIT -2000"]);
-    assert_eq!(lines(&world.export("grants"), &["kind", "credits_remaining"]), ["purchased 50", "promotional 0"]);
-    assert_eq!(lines(&world.export("settlements"), &["settlement_type", "amount_cents"]), ["wallet_credit 5000"]);
+    assert_eq!(
+        lines(&world.export("grants"), &["kind", "credits_remaining"]),
+        ["purchased 50", "promotional 0"]
+    );
+    assert_eq!(
+        lines(&world.export("settlements"), &["settlement_type", "amount_cents"]),
+        ["wallet_credit 5000"]
+    );
     let transactions = world.run("wallet transactions acme/main");
-    assert_eq!(lines_of(&transactions, &["transaction_type", "amount"]), ["outbound 50.00", "inbound 30.00", "inbound 70.00"]);
+    assert_eq!(
+        lines_of(&transactions, &["transaction_type", "amount"]),
+        ["outbound 50.00", "inbound 30.00", "inbound 70.00"]
+    );
 }
 
 #[test]
 fn an_explanation_keeps_things_as_they_stood() {
     let world = World::new();
-    for wallet in ["cold --credits 9", "euro --currency EUR", "empty", "gone", "old --expiration-at 2026-01-01", "seats --credits 9 --applies-to seats", "main --credits 50", "spare --credits 9"] {
+    for wallet in [
+        "cold --credits 9",
+        "euro --currency EUR",
+        "empty",
+        "gone",
+        "old --expiration-at 2026-01-01",
+        "seats --credits 9 --applies-to seats",
+        "main --credits 50",
+        "spare --credits 9",
+    ] {
         world.create(wallet);
     }
     world.run("wallet freeze acme/cold");
@@ -122,7 +140,8 @@ fn eight_processes_settle_each_invoice_once_and_in_order() {
     world.set("settlement.batch_size", 2);
     assert_eq!(world.all_at_once(vec!["settle invoices.csv".into(); 8]), [true; 8]);
 
-    let expected = [vec!["paid 4000 0"; 15], vec!["finalized 2500 1500"], vec!["finalized 0 4000"; 8]];
+    let expected =
+        [vec!["paid 4000 0"; 15], vec!["finalized 2500 1500"], vec!["finalized 0 4000"; 8]];
     assert_eq!(world.invoices(), expected.concat());
     assert_eq!(world.events_of("invoice.finalized").len(), 24);
     world.verify();
@@ -143,8 +162,14 @@ fn a_dry_run_reports_what_a_run_then_does_and_stores_nothing() {
     assert_eq!(world.run("runs list"), json!([]));
 
     let real = world.run("settle");
-    assert_eq!(real["counts"], json!({"paid": 1, "partly_paid": 1, "set_aside": 0, "uncovered": 2}));
-    assert_eq!(real["amounts"]["USD"], json!({"due_cents": "7000", "invoiced_cents": "12000", "prepaid_cents": "5000"}));
+    assert_eq!(
+        real["counts"],
+        json!({"paid": 1, "partly_paid": 1, "set_aside": 0, "uncovered": 2})
+    );
+    assert_eq!(
+        real["amounts"]["USD"],
+        json!({"due_cents": "7000", "invoiced_cents": "12000", "prepaid_cents": "5000"})
+    );
     assert_eq!((&dry["counts"], &dry["amounts"]), (&real["counts"], &real["amounts"]));
 }
 
@@ -159,22 +184,35 @@ fn the_event_carries_the_status_and_the_settlements() {
 
     let [event] = &world.events_of("invoice.finalized")[..] else { panic!("expected one event") };
     assert_eq!(event["status"], "paid");
-    assert_eq!(lines_of(&event["settlements"], &["wallet_code", "amount_cents"]), ["promo 2500", "main 1500"]);
+    assert_eq!(
+        lines_of(&event["settlements"], &["wallet_code", "amount_cents"]),
+        ["promo 2500", "main 1500"]
+    );
     assert_eq!(lines(&world.events_of("wallet.depleted"), &["code"]), ["promo"]);
-    assert_eq!(lines(&world.events_of("wallet.low_balance"), &["code", "credits_balance"]), ["main 85"]);
+    assert_eq!(
+        lines(&world.events_of("wallet.low_balance"), &["code", "credits_balance"]),
+        ["main 85"]
+    );
     assert!(world.events_of("invoice.paid").is_empty());
 }
 
 #[test]
 fn an_invoice_that_fails_holds_up_only_its_customers_later_ones() {
     let world = World::new();
-    world.import("wallets", "customer_id,code,currency,credits\na,main,USD,100\nb,main,USD,100\nc,main,USD,100");
+    world.import(
+        "wallets",
+        "customer_id,code,currency,credits\na,main,USD,100\nb,main,USD,100\nc,main,USD,100",
+    );
     world.import("invoices", "invoice_number,customer_id,currency,total\nA1,a,USD,1\nB1,b,USD,1\nB2,b,USD,13\nB3,b,USD,1\nC1,c,USD,1");
-    world.sql("ALTER TABLE invoice_settlements ADD CONSTRAINT unlucky CHECK (amount_cents <> 1300)");
+    world
+        .sql("ALTER TABLE invoice_settlements ADD CONSTRAINT unlucky CHECK (amount_cents <> 1300)");
 
     assert!(world.refused("settle --dry-run").contains("could not be settled"));
     assert!(world.refused("settle").contains("could not be settled"));
-    assert_eq!(lines(&world.export("invoices"), &["status"]), ["paid", "paid", "draft", "draft", "paid"]);
+    assert_eq!(
+        lines(&world.export("invoices"), &["status"]),
+        ["paid", "paid", "draft", "draft", "paid"]
+    );
     let set_aside = world.run("invoice set-aside");
     assert_eq!(lines_of(&set_aside, &["invoice_number", "invoices_held_up"]), ["B2 1"]);
     assert!(world.text("explain B2").contains("unlucky"));
@@ -202,7 +240,10 @@ fn a_wallet_that_disagrees_with_its_ledger_pays_nothing() {
 #[test]
 fn a_run_for_one_customer_leaves_the_others() {
     let world = World::new();
-    world.import("invoices", "invoice_number,customer_id,currency,total\nA,a,USD,0\nB,b,USD,0\nC,c,USD,0");
+    world.import(
+        "invoices",
+        "invoice_number,customer_id,currency,total\nA,a,USD,0\nB,b,USD,0\nC,c,USD,0",
+    );
     world.run("settle --customer b");
     assert_eq!(lines(&world.export("invoices"), &["status"]), ["draft", "paid", "draft"]);
     assert!(world.refused("settle --customer nobody").contains("no customer"));
