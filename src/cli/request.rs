@@ -13,8 +13,13 @@ pub struct KeyArg {
 
 impl KeyArg {
     pub async fn perform<O: Operation>(&self, db: &Db, operation: O) -> Result<O::Output> {
+        self.offer(async |key| db.perform(&operation, key).await).await
+    }
+
+    /// Hands the key to `write`, and says how to repeat it if its outcome is in doubt.
+    pub async fn offer<T>(&self, write: impl AsyncFnOnce(Option<Key>) -> Result<T>) -> Result<T> {
         let key = Key { field: "key", scope: "cli".into(), value: self.key.clone() };
-        db.perform(&operation, Some(key)).await.inspect_err(|error| {
+        write(Some(key)).await.inspect_err(|error| {
             if error.is_outage() {
                 eprintln!(
                     "This may or may not have taken effect. To repeat it safely, add: --key {}",

@@ -5,7 +5,7 @@ use std::time::Duration;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
-use super::{deliver_webhooks, perform};
+use super::{deliver_webhooks, perform, threshold_top_ups};
 use crate::db::{Db, schema};
 use crate::error::{Context, Result};
 use crate::{queue, runs};
@@ -23,6 +23,9 @@ impl Daemon {
         let mut daemon =
             Self { db: db.clone(), shutdown: shutdown.clone(), services: JoinSet::new() };
         daemon.serve(queue::serve(db.clone(), perform, shutdown.clone()));
+        let period = settings.top_ups.poll_interval;
+        daemon.every("checking thresholds", period, threshold_top_ups::check_woken);
+        daemon.serve(threshold_top_ups::send_charges(db.clone(), shutdown.clone()));
         // Its own connection, since all the others may be waiting for a stalled session's locks.
         daemon.serve(keep_house(db.with_own_pool(1), shutdown));
         let period = settings.webhooks.poll_interval;

@@ -1,10 +1,11 @@
 //! `interval_top_ups`
 
-use crate::allowances;
 use crate::db::Db;
 use crate::error::Result;
 use crate::runs::Work;
+use crate::{allowances, topups};
 
 pub async fn run(db: &Db, work: &Work) -> Result<()> {
-    allowances::grant_due(db, work).await
+    let granted = allowances::grant_due(db, work).await;
+    granted.and(topups::buy_due_periods(db, work).await)
 }

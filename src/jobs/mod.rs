@@ -6,6 +6,8 @@ mod deliver_webhooks;
 mod finalize_invoices;
 mod interval_top_ups;
 mod prune_history;
+mod sweep_top_ups;
+mod threshold_top_ups;
 mod verify_ledger;
 
 use futures_util::FutureExt;
@@ -15,7 +17,7 @@ use tokio_util::sync::CancellationToken;
 pub use daemon::Daemon;
 
 use crate::db::Db;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::queue::{Args, JobName};
 use crate::runs::{self, Run, Start, Work};
 
@@ -31,9 +33,10 @@ fn perform<'a>(db: &'a Db, job: JobName, work: &'a Work) -> BoxFuture<'a, Result
         JobName::FinalizeInvoices => finalize_invoices::run(db, work).boxed(),
         JobName::CheckExpiredWallets => check_expired_wallets::run(db, work).boxed(),
         JobName::IntervalTopUps => interval_top_ups::run(db, work).boxed(),
+        JobName::ThresholdTopUps => threshold_top_ups::run(db, work).boxed(),
+        JobName::SweepTopUps => sweep_top_ups::run(db, work).boxed(),
         JobName::DeliverWebhooks => deliver_webhooks::run(db, work).boxed(),
         JobName::VerifyLedger => verify_ledger::run(db, work).boxed(),
         JobName::PruneHistory => prune_history::run(db, work).boxed(),
-        _ => async move { Err(Error::Failed(format!("{job} has no handler"))) }.boxed(),
     }
 }

@@ -68,6 +68,11 @@ pub async fn cancel(db: &Db, id: &str) -> Result<Job> {
     Ok(job)
 }
 
+pub async fn is_paused(db: &Db, job: JobName) -> Result<bool> {
+    let paused = sqlx::query_scalar!("SELECT paused FROM schedules WHERE job = $1", job.as_str());
+    Ok(paused.fetch_optional(db.pool()).await?.unwrap_or(false))
+}
+
 /// While a kind is paused no daemon starts a job of it. One that is running finishes.
 pub async fn set_paused(db: &Db, job: JobName, paused: bool) -> Result<()> {
     let mut tx = db.begin().await?;

@@ -23,7 +23,7 @@ use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 
 pub use args::Args;
-pub use control::{cancel, retry, retry_dead, set_paused};
+pub use control::{cancel, is_paused, retry, retry_dead, set_paused};
 pub use depth::depths;
 pub use enqueue::{Enqueue, enqueue, wake};
 pub use prune::prune;

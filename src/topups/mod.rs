@@ -22,7 +22,7 @@ mod threshold;
 mod wallet_choice;
 mod watch;
 
-pub use charges::receive_event;
+pub use charges::{receive_event, send_waiting};
 pub use feed::Attempt;
 pub use invoiced::VoidInvoice;
 pub use packages::{Package, PackageRecord, find_package, list_packages};
@@ -35,7 +35,7 @@ pub use rules::{
 pub use sweep::sweep;
 pub use threshold::fire_due_rules;
 pub use wallet_choice::WalletChoice;
-pub use watch::watch;
+pub use watch::check_woken;
 
 use crate::allowances::Funding;
 use crate::customers::{CollectionMethod, Customer};

@@ -36,6 +36,10 @@ const CHECKS: &[Check] = checks! {
     invoice_totals: "nothing is settled beyond a total, and each status fits its amounts",
     draft_queue: "every draft, and nothing else, waits for settlement",
     bought_credit: "credit sold on an invoice is usable only once that is paid",
+    top_up_grants: "each top-up has exactly one grant, usable only once it has succeeded",
+    top_up_payments: "each top-up has the charge or invoice line that pays for it",
+    monthly_caps: "no threshold top-up passed its monthly cap",
+    threshold_marks: "each enabled rule is woken at its threshold",
     references: "every reference points at a row that exists",
 };
 

@@ -5,6 +5,7 @@ mod holds;
 mod lifecycle;
 mod reports;
 mod show;
+mod top_ups;
 
 use super::Session;
 use super::request::KeyArg;
@@ -23,6 +24,8 @@ pub enum Command {
     #[command(flatten)]
     Credit(credit::Command),
     #[command(flatten)]
+    TopUps(top_ups::Command),
+    #[command(flatten)]
     Holds(holds::Command),
 }
 
@@ -33,6 +36,7 @@ impl Command {
             Self::Lifecycle(command) => output.show(&command.perform(db).await?, show::summary),
             Self::Reports(command) => command.run(db, output).await,
             Self::Credit(command) => command.run(db, output).await,
+            Self::TopUps(command) => command.run(db, output).await,
             Self::Holds(command) => output.show(&command.perform(db).await?, holds::render),
         }
     }

@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 use serde::Serialize;
 
+use super::top_ups;
 use crate::allowances::{self, IntervalRuleView};
 use crate::calendar;
 use crate::cli::output::{fields, or_dash, table};
@@ -11,6 +12,7 @@ use crate::db::Db;
 use crate::error::Result;
 use crate::ids::WalletId;
 use crate::money::{Credits, Rate, Value};
+use crate::topups::{self, AutoTopUp};
 use crate::wallets::entries::{self, EntryView};
 use crate::wallets::forecast::{self, Forecast};
 use crate::wallets::grant_list::{self, GrantView};
@@ -27,6 +29,7 @@ pub struct Overview {
     wallet: WalletView,
     grants: Vec<GrantView>,
     interval_rules: Vec<IntervalRuleView>,
+    auto_top_up: Option<AutoTopUp>,
     recent_entries: Vec<EntryView>,
     timeline: Vec<Point>,
     forecast: Forecast,
@@ -40,6 +43,7 @@ impl Overview {
         Ok(Self {
             grants: grant_list::spendable(tx.conn(), id, GRANTS_SHOWN).await?,
             interval_rules: allowances::rules_of(tx.conn(), id).await?,
+            auto_top_up: topups::auto_top_ups(&mut tx, &[id]).await?.pop(),
             recent_entries: entries::of_wallet(tx.conn(), id, None, ENTRIES_SHOWN).await?,
             forecast: forecast::read(tx.conn(), &wallet, forecast::DEFAULT_DAYS).await?,
             timeline,
@@ -57,6 +61,7 @@ impl Overview {
                 .then(|| format!("Grants, in draw order\n{}", grants(&self.grants))),
             (!self.interval_rules.is_empty())
                 .then(|| format!("Interval rules\n{}", rules(&self.interval_rules))),
+            self.auto_top_up.as_ref().map(|rule| format!("Auto top-up\n{}", top_ups::rule(rule))),
             (!self.recent_entries.is_empty())
                 .then(|| format!("Recent entries\n{}", ledger(&self.recent_entries))),
         ];

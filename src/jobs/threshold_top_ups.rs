@@ -1,0 +1,42 @@
+//! `threshold_top_ups`, and the two services that do its work between runs unless it is paused.
+
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use crate::db::Db;
+use crate::error::{Context, Result};
+use crate::queue::{self, JobName};
+use crate::runs::Work;
+use crate::topups;
+
+pub async fn run(db: &Db, work: &Work) -> Result<()> {
+    topups::fire_due_rules(db, work).await
+}
+
+pub async fn check_woken(db: Db) -> Result<()> {
+    if is_paused(&db).await? { Ok(()) } else { topups::check_woken(&db).await }
+}
+
+/// Each round is a task of its own, so that a shutdown lets the calls in hand finish.
+pub async fn send_charges(db: Db, shutdown: CancellationToken) -> Result<()> {
+    let rounds = TaskTracker::new();
+    queue::repeat("sending charges", db.settings().top_ups.poll_interval, &shutdown, || {
+        let round = rounds.spawn(send_round(db.clone(), shutdown.clone()));
+        async { round.await.context("a round of charges stopped")? }
+    })
+    .await;
+    rounds.close();
+    rounds.wait().await;
+    Ok(())
+}
+
+async fn send_round(db: Db, shutdown: CancellationToken) -> Result<()> {
+    if db.settings().stripe.has_key() && !is_paused(&db).await? {
+        topups::send_waiting(&db, None, None, &shutdown).await?;
+    }
+    Ok(())
+}
+
+async fn is_paused(db: &Db) -> Result<bool> {
+    queue::is_paused(db, JobName::ThresholdTopUps).await
+}

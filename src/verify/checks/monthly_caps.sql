@@ -1,0 +1,13 @@
+-- Each top-up is held to the cap as it then stood. One that succeeded late had left the count.
+WITH counted AS (
+    SELECT * FROM top_up_attempts
+    WHERE trigger_source = 'auto' AND status IN ('pending', 'succeeded') AND NOT succeeded_late
+), running AS (
+    SELECT *, sum(charge_amount_cents) OVER (
+        PARTITION BY wallet_id, charge_currency, month_start ORDER BY position) AS spent
+    FROM counted WHERE limit_at_fire_cents IS NOT NULL
+)
+SELECT customer_key,
+       format('top-up %s brought the month to %s, past its cap of %s', id, spent,
+              limit_at_fire_cents) AS problem
+FROM running WHERE spent > limit_at_fire_cents
