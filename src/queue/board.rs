@@ -37,13 +37,9 @@ impl Notices {
 }
 
 impl Board {
-    pub fn watch(&self) -> watch::Receiver<Notices> {
-        self.0.subscribe()
-    }
-
     /// Waits until `read` finds something.
     pub async fn until<T>(&self, mut read: impl FnMut(&Notices) -> Option<T>) -> T {
-        let mut notices = self.watch();
+        let mut notices = self.0.subscribe();
         loop {
             if let Some(found) = read(&notices.borrow_and_update()) {
                 return found;

@@ -1,17 +1,17 @@
 //! One apalis worker for each kind of job, replaced whenever it ends.
 
 use std::convert::Infallible;
-use std::panic::AssertUnwindSafe;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use apalis::prelude::{BackendExt, Codec, TaskId, WorkerBuilder, WorkerBuilderExt};
 use apalis_postgres::{Config, PostgresStorage};
 use futures_util::{FutureExt, StreamExt, stream};
+use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use super::{Crew, JobName, attempt, queue_of};
-use crate::error::{Context, Error, Result};
+use crate::error::{Context, Result};
 use crate::settings::HEARTBEATS_TO_LOSS;
 
 static PROCESS: LazyLock<String> = LazyLock::new(|| {
@@ -21,18 +21,25 @@ static PROCESS: LazyLock<String> = LazyLock::new(|| {
 
 pub async fn supervise(crew: &Crew, job: JobName) {
     let queue = &crew.db.settings().queue;
-    let when_open = |open| crew.board.until(move |now| (now.is_open(job) == open).then_some(()));
-    while crew.shutdown.run_until_cancelled(when_open(true)).await.is_some() {
+    let opened = || crew.board.until(|now| now.is_open(job).then_some(()));
+    while crew.shutdown.run_until_cancelled(opened()).await.is_some() {
         // A name that was used before would keep its last holder's job from ever coming back.
         let name = format!("{}:{:08x}", *PROCESS, rand::random::<u32>());
-        let attempts = TaskTracker::new();
-        let ended = tokio::select! {
-            ended = AssertUnwindSafe(work(crew, job, &name, &attempts)).catch_unwind() => {
-                ended.unwrap_or_else(|_| Err(Error::Failed("it panicked".into())))
+        let (attempts, due) = (TaskTracker::new(), Arc::new(Notify::new()));
+        // apalis queries the database whenever its task is woken, so it shares that with nothing.
+        let worker = work(crew.clone(), job, name.clone(), attempts.clone(), due.clone());
+        let mut worker = tokio::spawn(attempts.track_future(worker));
+        let paused = crew.board.until(|now| {
+            if now.is_due(job) {
+                due.notify_one();
             }
-            () = when_open(false) => Ok(()),
-            () = crew.shutdown.cancelled() => Ok(()),
+            (!now.is_open(job)).then_some(())
+        });
+        let ended = tokio::select! {
+            ended = &mut worker => ended.context("the worker panicked").flatten(),
+            _ = crew.shutdown.run_until_cancelled(paused) => Ok(()),
         };
+        worker.abort();
         attempts.close();
         attempts.wait().await;
         // If this fails too, the worker is found to be lost, which comes to the same.
@@ -44,7 +51,13 @@ pub async fn supervise(crew: &Crew, job: JobName) {
     }
 }
 
-async fn work(crew: &Crew, job: JobName, name: &str, attempts: &TaskTracker) -> Result<()> {
+async fn work(
+    crew: Crew,
+    job: JobName,
+    name: String,
+    attempts: TaskTracker,
+    due: Arc<Notify>,
+) -> Result<()> {
     let config = Config::default()
         .queue(queue_of(job))
         // A fetched job that waits for a slot would hold up the worker's heartbeat.
@@ -53,15 +66,14 @@ async fn work(crew: &Crew, job: JobName, name: &str, attempts: &TaskTracker) -> 
         .missed_heartbeats(HEARTBEATS_TO_LOSS as usize)
         .lock_tasks(false)
         .persist_results(false);
-    let wake_ups = stream::unfold(crew.board.watch(), move |mut notices| async move {
-        notices.mark_unchanged();
-        while notices.changed().await.is_ok() && !notices.borrow().is_due(job) {}
-        Some(((), notices))
+    let wake_ups = stream::unfold(due, |due| async move {
+        due.notified().await;
+        Some(((), due))
     });
     let storage = PostgresStorage::<Payload>::new(crew.db.pool()).with_config(config);
     let backend = storage.with_codec(Undecoded).poll_with_stream(wake_ups.boxed());
 
-    let (crew, worker, attempts) = (crew.clone(), name.to_owned(), attempts.clone());
+    let worker = name.clone();
     let stuck = CancellationToken::new();
     let stuck_signal = stuck.clone();
     let handle = move |Payload(args): Payload, id: TaskId| {

@@ -140,3 +140,17 @@ fn a_daemon_stops_when_the_schema_moves_past_it() {
     assert_eq!(daemon.exit_status().code(), Some(1));
     assert!(daemon.log().contains("newer than this binary"));
 }
+
+#[test]
+fn an_idle_daemon_does_not_spin_on_the_database() {
+    let world = World::new();
+    let (started, daemon) = (std::time::Instant::now(), world.daemon());
+    let beating = "SELECT max(last_seen) > (SELECT max(handled_until) + '2s' FROM schedules)
+                   FROM apalis.workers";
+    eventually("a heartbeat", || (world.sql(beating) == ["t"]).then_some(()));
+    daemon.stop();
+    // Looking for a job scans this table, and little else does. A slow machine only looks less.
+    let scans = "SELECT seq_scan + idx_scan FROM pg_stat_user_tables WHERE relname = 'jobs'";
+    let scans: u64 = world.sql(scans)[0].parse().unwrap();
+    assert!(scans > 0 && scans < 100 + 50 * started.elapsed().as_secs(), "{scans} scans");
+}
