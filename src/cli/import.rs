@@ -39,7 +39,11 @@ pub async fn open(session: &Session, kind: Kind, file: &Path, options: Options) 
     let path = file.to_owned();
     let name = if file == Path::new("-") { Path::new("standard input") } else { file };
     let import = Import::open(kind, move || Source::open(&path), options, &session.settings).await;
-    import.context(format_args!("cannot import {}", name.display()))
+    let import = import.context(format_args!("cannot import {}", name.display()))?;
+    if let Some(warning) = import.warning() {
+        session.output.warn(&format!("warning: {warning}"));
+    }
+    Ok(import)
 }
 
 /// Draws only on a terminal, and clears itself when dropped.

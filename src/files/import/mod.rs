@@ -54,6 +54,15 @@ impl Import {
         self.0.survey.rows
     }
 
+    /// If the code page had to be guessed, some text to judge the guess by.
+    pub fn warning(&self) -> Option<String> {
+        Some(format!(
+            "the encoding is a guess ({}); if {} looks wrong, give --encoding",
+            self.0.table.describe(),
+            self.0.survey.encoding_sample.as_ref()?,
+        ))
+    }
+
     /// Stores the file unless this is a dry run or [`Self::accept`] refuses it.
     pub async fn run(&self, db: &Db, dry_run: bool, progress: Progress<'_>) -> Result<Report> {
         db.retry_contention(|| async {

@@ -12,6 +12,7 @@ pub struct Survey {
     pub rows: u64,
     pub headings: Headings,
     pub columns: Vec<Column>,
+    pub encoding_sample: Option<String>,
 }
 
 pub struct Column {
@@ -26,7 +27,8 @@ pub struct Column {
 
 impl Survey {
     pub fn of(table: &Table, fields: &[Field], options: &Options) -> Result<Self> {
-        let mut rows = 0;
+        let (mut rows, mut encoding_sample) = (0, None);
+        let is_guessed = options.encoding.is_none() && table.has_code_page();
         let mut marks = [Evidence::None; MAX_FIELDS];
         let mut dates = [date::Convention::new(options.date_order); MAX_FIELDS];
         let headings = table.scan(&mut |line| {
@@ -38,6 +40,9 @@ impl Survey {
                         if let Some(mark) = Written::new(text).ok().and_then(|n| n.shows()) {
                             marks[index].add(mark);
                         }
+                    }
+                    (Form::Text, Cell::Text(text)) if is_guessed && !text.is_ascii() => {
+                        encoding_sample.get_or_insert_with(|| quoted(text));
                     }
                     _ => {}
                 }
@@ -61,7 +66,7 @@ impl Survey {
             verbatim: table.is_json(),
             unit: headings.of_field[index].as_deref().and_then(columns::unit).unwrap_or("").into(),
         });
-        Ok(Self { rows, columns: columns.collect(), headings })
+        Ok(Self { rows, columns: columns.collect(), headings, encoding_sample })
     }
 }
 

@@ -13,13 +13,15 @@ use crate::files::spelling::words::folded;
 
 const LIST_KEYS: [&str; 6] = ["data", "records", "items", "rows", "results", "value"];
 
-/// A CSV's title may also start with a bracket, but not with these.
+/// A CSV's title may also start with a bracket, but not like this. The second line counts too, so
+/// that a broken first line is reported as such.
 pub fn is_json(start: &str) -> bool {
-    let mut signs = start.chars().filter(|c| !c.is_whitespace());
-    matches!(
-        (signs.next(), signs.next()),
-        (Some('{'), _) | (Some('['), Some('{' | '[' | ']') | None)
-    )
+    let opens = |text: &str| {
+        let signs: Vec<char> = text.chars().filter(|c| !c.is_whitespace()).take(3).collect();
+        matches!(signs[..], ['['] | ['[', '{' | '[' | ']', ..] | ['{', '}', ..] | ['{', '"', 'A'..='z'])
+    };
+    let start = start.trim_start();
+    start.starts_with('{') || opens(start) || start.split_once('\n').is_some_and(|(_, rest)| opens(rest))
 }
 
 pub fn scan(

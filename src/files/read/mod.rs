@@ -133,6 +133,12 @@ impl Table {
         matches!(self.format, Format::Json { .. })
     }
 
+    /// Whether the text is in an encoding that nothing in a file can prove.
+    pub fn has_code_page(&self) -> bool {
+        matches!(self.format, Format::Delimited { encoding, .. } | Format::Json { encoding }
+            if encoding.output_encoding() != encoding_rs::UTF_8)
+    }
+
     /// For the summary, such as `CSV, windows-1252`.
     pub fn describe(&self) -> String {
         match &self.format {

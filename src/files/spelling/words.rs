@@ -39,7 +39,7 @@ pub fn is_null(text: &str) -> bool {
 
 /// How people write an empty cell. Any of these could also be somebody's id.
 pub fn is_placeholder(text: &str) -> bool {
-    ["-", "--", "–", "—", "n/a", "na", "none", "null", "nil", "nan", "nat", "never"]
+    ["-", "--", "–", "—", "n/a", "na", "none", "null", "nil", "never"]
         .iter()
         .any(|placeholder| text.eq_ignore_ascii_case(placeholder))
 }

@@ -64,7 +64,8 @@ fn code_pages_are_detected_or_named() {
         (WINDOWS_1250, "Dvořák", "--encoding windows-1250"),
     ] {
         world.file("c.csv", encoding.encode(&format!("customer_id,name\nc,{name}\n")).0);
-        world.run(&format!("import customers c.csv {flag}"));
+        let warning = world.expect_exit(0, &format!("import customers c.csv {flag}")).stderr;
+        assert_eq!(String::from_utf8(warning).unwrap().contains(name), flag.is_empty());
         assert_eq!(world.sql("SELECT name FROM customers"), [name]);
     }
     world.file("c.csv", ["customer_id\nMüller\nM".as_bytes(), b"\xFCller\n"].concat());
@@ -116,6 +117,7 @@ fn what_could_be_misread_is_refused() {
         (format!("[{},\n{}", OBJECTS[0], OBJECTS[1]), "cut short"),
         (format!("[{}]\n[{}]", OBJECTS[0], OBJECTS[1]), "line 2: more follows"),
         (format!("{}\n{{\"total\": \n{}", OBJECTS[0], OBJECTS[1]), "line 2: is not valid JSON"),
+        (format!("// November\n{}", OBJECTS.join("\n")), "line 1: is not valid JSON"),
         (String::new(), "is empty"),
         ("%PDF-1.7".into(), "a PDF"),
     ] {
