@@ -1,6 +1,7 @@
 //! `drawdown export`
 
 use super::Session;
+use super::request::CustomerArg;
 use crate::error::Result;
 use crate::files::export::{Format, Kind, export};
 
@@ -12,9 +13,8 @@ pub struct Command {
     /// [default: csv, or json with --json]
     #[arg(long)]
     format: Option<Format>,
-    /// Only this customer's records
-    #[arg(long, value_name = "ID")]
-    customer: Option<String>,
+    #[command(flatten)]
+    customer: CustomerArg,
 }
 
 impl Command {
@@ -22,6 +22,6 @@ impl Command {
         let format =
             self.format.unwrap_or(if session.output.json { Format::Json } else { Format::Csv });
         let db = session.db().await?;
-        export(&db, self.kind, self.customer.as_deref(), format, std::io::stdout()).await
+        export(&db, self.kind, self.customer.customer.as_deref(), format, std::io::stdout()).await
     }
 }

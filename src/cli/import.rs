@@ -27,16 +27,15 @@ pub struct Command {
 
 impl Command {
     pub async fn run(self, session: &Session) -> Result<()> {
-        let import = open(session, self.kind, &self.file, self.options).await?;
+        let import = open(session, self.kind, &self.file, &self.options).await?;
         let db = session.db().await?;
         let report = import.run(&db, self.dry_run, &progress_bar(&import)).await?;
-        accept(session.output, &import, &report)?;
-        session.output.show(&report, summary)
+        session.output.show(&accept(session.output, &import, report)?, summary)
     }
 }
 
-pub async fn open(session: &Session, kind: Kind, file: &Path, options: Options) -> Result<Import> {
-    let path = file.to_owned();
+pub async fn open(session: &Session, kind: Kind, file: &Path, options: &Options) -> Result<Import> {
+    let (path, options) = (file.to_owned(), options.clone());
     let name = if file == Path::new("-") { Path::new("standard input") } else { file };
     let import = Import::open(kind, move || Source::open(&path), options, &session.settings).await;
     let import = import.context(format_args!("cannot import {}", name.display()))?;
@@ -57,15 +56,15 @@ pub fn progress_bar(import: &Import) -> impl Fn(u64) + Sync + use<> {
 }
 
 /// Lists the bad rows on standard error, and fails unless they were to be skipped.
-pub fn accept(output: Output, import: &Import, report: &Report) -> Result<()> {
+pub fn accept(output: Output, import: &Import, report: Report) -> Result<Report> {
     if report.invalid > 0 {
-        output.warn(&bad_rows(report));
+        output.warn(&bad_rows(&report));
     }
-    let accepted = import.accept(report);
+    let accepted = import.accept(&report);
     if accepted.is_err() && output.json {
-        output.show(report, summary)?;
+        output.show(&report, summary)?;
     }
-    accepted
+    accepted.map(|()| report)
 }
 
 pub fn summary(report: &Report) -> String {

@@ -3,6 +3,7 @@
 mod audit;
 mod clock;
 mod completions;
+mod demo;
 mod enqueue;
 mod explain;
 mod export;
@@ -53,6 +54,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Settle the example files in a throwaway database
+    Demo(demo::Command),
     /// Create or upgrade the schema
     Migrate(migrate::Command),
     /// Settle every invoice that is due, and print the run's report
@@ -118,6 +121,7 @@ impl Cli {
         logging::start(&settings.log, if is_daemon { "info" } else { "warn" })?;
         let session = Session::new(settings, self.json);
         match self.command {
+            Command::Demo(command) => command.run(&session).await,
             Command::Migrate(command) => command.run(&session).await,
             Command::Settle(command) => command.run(&session).await,
             Command::Explain(command) => command.run(&session).await,

@@ -39,8 +39,12 @@ pub struct CustomerArg {
 
 impl CustomerArg {
     pub async fn key(&self, db: &Db) -> Result<Option<CustomerKey>> {
+        self.key_in(&mut *db.connection().await?).await
+    }
+
+    pub async fn key_in(&self, conn: &mut sqlx::PgConnection) -> Result<Option<CustomerKey>> {
         let Some(customer_id) = &self.customer else { return Ok(None) };
-        Ok(Some(crate::customers::find(&mut *db.connection().await?, customer_id).await?.key))
+        Ok(Some(crate::customers::find(conn, customer_id).await?.key))
     }
 }
 

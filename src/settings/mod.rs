@@ -47,15 +47,29 @@ pub struct Settings {
 impl Settings {
     /// `flags` are keys with their values, from the command line.
     pub fn load(file: Option<&Path>, flags: &[(String, String)]) -> Result<Self> {
+        let mut layers = Self::defaults()?;
+        if let Some(path) = file {
+            layers.add_file(path)?;
+        }
+        layers.add_environment()?;
+        Self::finish(layers, flags)
+    }
+
+    /// The defaults and `flags` alone, whatever the user has configured.
+    pub fn built_in(flags: &[(String, String)]) -> Result<Self> {
+        Self::finish(Self::defaults()?, flags)
+    }
+
+    fn defaults() -> Result<Layers> {
         let mut layers = Layers::default();
         layers.add_toml("", DEFAULTS, "the defaults")?;
         for job in JobName::ALL {
             layers.add_toml(&format!("jobs.{job}."), job.built_in_definition(), "the defaults")?;
         }
-        if let Some(path) = file {
-            layers.add_file(path)?;
-        }
-        layers.add_environment()?;
+        Ok(layers)
+    }
+
+    fn finish(mut layers: Layers, flags: &[(String, String)]) -> Result<Self> {
         for (key, value) in flags {
             layers.add_text(key, value, "--set");
         }

@@ -16,7 +16,7 @@ use self::writer::Writer;
 use crate::db::Db;
 use crate::error::{Context, Error, Result};
 use crate::events::feed::{self, Event};
-use crate::{customers, invoices, wallets};
+use crate::{customers, invoices, topups, wallets};
 
 const EVENTS_PER_READ: i64 = 1000;
 
@@ -27,6 +27,7 @@ pub enum Kind {
     Invoices,
     Settlements,
     Ledger,
+    Topups,
     Events,
 }
 
@@ -54,6 +55,7 @@ pub async fn export(
             write(invoices::settlements::stream(conn, customer), format, out).await
         }
         Kind::Ledger => write(wallets::entries::stream(conn, customer), format, out).await,
+        Kind::Topups => write(topups::feed::stream(conn, customer), format, out).await,
         Kind::Events => write(events(conn, customer_id), format, out).await,
     }
 }

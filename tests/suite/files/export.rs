@@ -5,7 +5,7 @@ use std::process::Stdio;
 use super::assert_mentions;
 use crate::support::{World, column};
 
-const KINDS: [&str; 6] = ["wallets", "grants", "invoices", "settlements", "ledger", "events"];
+const KINDS: [&str; 7] = ["wallets", "grants", "invoices", "settlements", "ledger", "topups", "events"];
 
 fn settled_world() -> World {
     let world = World::new();
@@ -20,6 +20,7 @@ fn settled_world() -> World {
         "invoice_number,customer_id,currency,total\nA,acme,USD,40\nB,other,EUR,1",
     );
     world.text("settle");
+    world.import("auto-topups", "customer_id,wallet_code,threshold_credits,credits\nacme,main,60,5");
     world
 }
 
@@ -35,6 +36,7 @@ fn csv_rows(world: &World, arguments: &str) -> Vec<serde_json::Value> {
 #[test]
 fn every_kind_has_the_same_records_in_every_format() {
     let (empty, world) = (World::new(), settled_world());
+    world.text("jobs run threshold_top_ups");
     for kind in KINDS {
         let records = world.export(kind);
         let fields: Vec<_> = records[0].as_object().unwrap().keys().cloned().collect();

@@ -96,3 +96,66 @@ fn money_is_not_taken_for_credits_at_another_rate() {
     world.file("w.csv", "customer_id,code,currency,rate_amount,credits\nacme,main,USD,0.5,$100");
     assert_mentions(&world.refused("import wallets w.csv"), &["line 2", "credits", "\"$\""]);
 }
+
+#[test]
+fn catalogs_and_rules_are_created_then_unchanged_then_updated() {
+    let world = World::new();
+    for (kind, csv, edit) in [
+        ("currencies", "Slug,Name,Unit Price,Price Currency\nai-credits,AI,$0.002,USD", "0.002"),
+        (
+            "packages",
+            "Code,Currency,Credits,Price (cents),Price Currency,Valid Days\n\
+             small,ai-credits,5000,\"1,000\",USD,30",
+            "5000",
+        ),
+        (
+            "interval-rules",
+            "Customer,Wallet,Frequency,Credits,Expires With Period\nacme,ai,Semi-annually,700,Yes",
+            "700",
+        ),
+        (
+            "auto-topups",
+            "Customer,Wallet,Threshold,Mode,Package,Enabled\nacme,ai,100,Package,small,no",
+            "100",
+        ),
+    ] {
+        assert_eq!(world.import(kind, csv)["created"], 1, "{kind}");
+        assert_eq!(world.import(kind, csv)["unchanged"], 1, "{kind}");
+        assert_eq!(world.import(kind, &csv.replace(edit, "9"))["updated"], 1, "{kind}");
+        world.import("wallets", "customer_id,code,currency\nacme,ai,ai-credits");
+    }
+    world.file("a.csv", "Customer,Wallet,Threshold,Credits,Monthly Cap\nacme,ai,100,50,200");
+    assert_mentions(&world.refused("import auto-topups a.csv"), &["monthly_charge_limit_cents"]);
+}
+
+#[test]
+fn settle_imports_its_file_and_a_dry_run_reports_the_same() {
+    let world = World::new();
+    world.import("wallets", "customer_id,code,currency,credits\nacme,main,EUR,50");
+    world.file("i.csv", "invoice;customer;total\nA;acme;40,50\nB;acme;40\nC;new;1");
+    for (flag, settled) in [("", "3"), ("--customer new", "1")] {
+        let dry = world.run(&format!("settle i.csv --currency EUR --dry-run {flag}"));
+        let counts = dry["counts"].as_object().unwrap().values();
+        assert_eq!(counts.map(|count| count.as_i64().unwrap()).sum::<i64>().to_string(), settled);
+    }
+    let dry = world.run("settle i.csv --currency EUR --dry-run");
+    assert_eq!((invoices(&world).len(), &dry["import"]["stored"]), (0, &json!(false)));
+
+    let real = world.run("settle i.csv --currency EUR");
+    assert_eq!((&real["counts"], &real["amounts"]), (&dry["counts"], &dry["amounts"]));
+    assert_eq!(real["import"]["created"], 3);
+    assert_eq!(column(&world.export("invoices"), "amount_due_cents"), ["0", "3050", "100"]);
+}
+
+#[test]
+fn settle_does_nothing_when_its_file_has_bad_rows() {
+    let world = World::new();
+    world.import("invoices", "invoice_number,customer_id,currency,total\nEARLIER,acme,USD,1");
+    world.file("i.csv", MIXED);
+    for command in ["settle i.csv --dry-run", "settle i.csv"] {
+        assert_mentions(&world.refused(command), &["line 4", "--skip-invalid"]);
+    }
+    assert_eq!(column(&world.export("invoices"), "status"), ["draft"]);
+    assert_eq!(world.run("settle i.csv --skip-invalid")["counts"]["uncovered"], 3);
+    world.expect_exit(2, "settle --skip-invalid");
+}

@@ -1,5 +1,6 @@
 //! Import, export and the demo.
 
+mod demo;
 mod export;
 mod formats;
 mod import;

@@ -59,7 +59,9 @@ kinds! {
     Grants => crate::wallets::GrantRecord,
     Invoices => crate::invoices::InvoiceRecord,
     Currencies => crate::wallets::CurrencyRecord,
+    Packages => crate::topups::PackageRecord,
     IntervalRules => crate::allowances::IntervalRuleRecord,
+    AutoTopups => crate::topups::AutoTopUpRecord,
 }
 
 const CUSTOMER_ID: Field = Field::text(
