@@ -56,8 +56,13 @@ pub fn table<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
+    table_of(&headings, rows.into_iter().map(Vec::from))
+}
+
+/// As [`table`], when the columns depend on the data.
+pub fn table_of(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut table = plain_table(rows);
-    table.set_header(headings.map(|heading| heading.trim_start_matches('>').to_uppercase()));
+    table.set_header(headings.iter().map(|heading| heading.trim_start_matches('>').to_uppercase()));
     for (column, heading) in table.column_iter_mut().zip(headings) {
         if heading.starts_with('>') {
             column.set_cell_alignment(CellAlignment::Right);
@@ -80,7 +85,7 @@ pub fn time_or_dash(time: Option<DateTime>) -> String {
     or_dash(time.map(calendar::display))
 }
 
-fn plain_table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Table {
+fn plain_table(rows: impl IntoIterator<Item = impl Into<comfy_table::Row>>) -> Table {
     let mut table = Table::new();
     table.load_style(presets::NOTHING).add_rows(rows);
     table

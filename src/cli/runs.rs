@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Session;
-use super::output::{Limit, fields, or_dash, table};
+use super::output::{Limit, fields, or_dash, table, table_of};
 use crate::calendar;
 use crate::error::Result;
 use crate::ids::RunId;
@@ -51,15 +51,28 @@ pub fn render(run: &Run) -> String {
     rows.push(("Status", format!("{}, {}", run.status, duration(run))));
     rows.extend(run.error.clone().map(|error| ("Error", error)));
 
-    let counts = run.counts.iter().map(|(measure, count)| [label(measure), count.to_string()]);
-    let amounts = run.amounts.iter().flat_map(|(currency, amounts)| {
-        amounts.iter().map(|(measure, amount)| [label(measure), currency.display(*amount)])
-    });
-    let figures: Vec<_> = counts.chain(amounts).collect();
-    if figures.is_empty() {
-        return format!("{}\n\nNothing was done.", fields(rows));
+    let counts = run.counts.iter().map(|(measure, count)| format!("{count} {}", label(measure)));
+    let counts = counts.collect::<Vec<_>>().join(", ");
+    rows.push(("Result", if counts.is_empty() { "nothing was done".into() } else { counts }));
+    format!("{}\n\n{}", fields(rows), render_amounts(run))
+}
+
+/// A row for each currency, and a column for each measure.
+pub fn render_amounts(run: &Run) -> String {
+    let mut measures: Vec<_> = run.amounts.values().flat_map(|amounts| amounts.keys()).collect();
+    // What is still due comes last, as on an invoice.
+    measures.sort_by_key(|&measure| (measure == "due_cents", measure));
+    measures.dedup();
+    if measures.is_empty() {
+        return String::new();
     }
-    format!("{}\n\n{}", fields(rows), table(["measure", ">total"], figures))
+    let labels: Vec<_> = measures.iter().map(|measure| format!(">{}", label(measure))).collect();
+    let headings: Vec<_> = labels.iter().map(String::as_str).collect();
+    let rows = run.amounts.iter().map(|(currency, amounts)| {
+        let cells = measures.iter().map(|&measure| amounts.get(measure));
+        cells.map(|amount| or_dash(amount.map(|amount| currency.display(*amount)))).collect()
+    });
+    table_of(&headings, rows)
 }
 
 fn render_list(runs: &[Run]) -> String {
