@@ -6,7 +6,8 @@ use serde_json::{Map, Value};
 use tokio_util::sync::CancellationToken;
 
 use super::output::{Output, table};
-use super::{Session, explain, runs};
+use super::runs::{self, render_amounts};
+use super::{Session, explain};
 use crate::calendar;
 use crate::db::local::Throwaway;
 use crate::db::{Db, clock, schema};
@@ -84,9 +85,15 @@ impl Tour<'_> {
         self.show("imports", title, &imports, |reports| render_imports(reports))?;
 
         let run = self.run_job(JobName::FinalizeInvoices).await?;
-        self.show("settlement", "2. Settle the invoices, as a job on the queue", &run, runs::render)?;
+        self.show(
+            "settlement",
+            "2. Settle the invoices, as a job on the queue",
+            &run,
+            runs::render,
+        )?;
 
-        let invoice = invoices::resolve(&mut *self.db.connection().await?, EXPLAINED_INVOICE).await?;
+        let invoice =
+            invoices::resolve(&mut *self.db.connection().await?, EXPLAINED_INVOICE).await?;
         let explanation = invoices::explain(self.db, invoice).await?;
         self.show("explanation", "3. Explain an invoice", &explanation, explain::render)?;
 
@@ -170,17 +177,11 @@ fn render_top_ups(attempts: &[Attempt]) -> String {
             (None, Some(invoice)) => format!("{} until invoice {invoice} is paid", attempt.status),
             (None, None) => attempt.status.to_string(),
         };
-        let wallet = format!("{}/{}", attempt.customer_id, attempt.wallet_code.as_deref().unwrap_or("-"));
+        let wallet =
+            format!("{}/{}", attempt.customer_id, attempt.wallet_code.as_deref().unwrap_or("-"));
         [wallet, currency.display(attempt.charge_amount_cents), outcome]
     });
     table(["wallet", ">price", "outcome"], rows)
-}
-
-fn render_amounts(run: &Run) -> String {
-    let amounts = run.amounts.iter().flat_map(|(currency, measures)| {
-        measures.values().map(|amount| currency.display(*amount))
-    });
-    amounts.collect::<Vec<_>>().join(" and ")
 }
 
 fn render_verdict(report: &verify::Report) -> String {

@@ -61,7 +61,7 @@ pub fn render(run: &Run) -> String {
 pub fn render_amounts(run: &Run) -> String {
     let mut measures: Vec<_> = run.amounts.values().flat_map(|amounts| amounts.keys()).collect();
     // What is still due comes last, as on an invoice.
-    measures.sort_by_key(|&measure| (measure == "due_cents", measure));
+    measures.sort_by_key(|&measure| (label(measure) == "due", measure));
     measures.dedup();
     if measures.is_empty() {
         return String::new();

@@ -10,8 +10,8 @@ use super::{Session, import, runs::render, signals};
 use crate::db::Db;
 use crate::error::{Error, Result};
 use crate::files::import::{Import, Kind, Options};
-use crate::{files, invoices};
 use crate::runs::{self, Run, RunStatus, Start};
+use crate::{files, invoices};
 
 const JOB: &str = "finalize_invoices";
 

@@ -18,10 +18,15 @@ const LIST_KEYS: [&str; 6] = ["data", "records", "items", "rows", "results", "va
 pub fn is_json(start: &str) -> bool {
     let opens = |text: &str| {
         let signs: Vec<char> = text.chars().filter(|c| !c.is_whitespace()).take(3).collect();
-        matches!(signs[..], ['['] | ['[', '{' | '[' | ']', ..] | ['{', '}', ..] | ['{', '"', 'A'..='z'])
+        matches!(
+            signs[..],
+            ['['] | ['[', '{' | '[' | ']', ..] | ['{', '}', ..] | ['{', '"', 'A'..='z']
+        )
     };
     let start = start.trim_start();
-    start.starts_with('{') || opens(start) || start.split_once('\n').is_some_and(|(_, rest)| opens(rest))
+    start.starts_with('{')
+        || opens(start)
+        || start.split_once('\n').is_some_and(|(_, rest)| opens(rest))
 }
 
 pub fn scan(

@@ -34,6 +34,9 @@ fn the_example_wallets_and_invoices_settle_alone_on_any_date() {
         world.clock(today);
         world.text(&format!("import wallets '{examples}/wallets.csv'"));
         let run = world.run(&format!("settle '{examples}/invoices.csv'"));
-        assert_eq!(run["counts"], json!({"paid": 6, "partly_paid": 1, "set_aside": 0, "uncovered": 1}));
+        assert_eq!(
+            run["counts"],
+            json!({"paid": 6, "partly_paid": 1, "set_aside": 0, "uncovered": 1})
+        );
     }
 }

@@ -5,7 +5,8 @@ use std::process::Stdio;
 use super::assert_mentions;
 use crate::support::{World, column};
 
-const KINDS: [&str; 7] = ["wallets", "grants", "invoices", "settlements", "ledger", "topups", "events"];
+const KINDS: [&str; 7] =
+    ["wallets", "grants", "invoices", "settlements", "ledger", "topups", "events"];
 
 fn settled_world() -> World {
     let world = World::new();
@@ -20,7 +21,8 @@ fn settled_world() -> World {
         "invoice_number,customer_id,currency,total\nA,acme,USD,40\nB,other,EUR,1",
     );
     world.text("settle");
-    world.import("auto-topups", "customer_id,wallet_code,threshold_credits,credits\nacme,main,60,5");
+    world
+        .import("auto-topups", "customer_id,wallet_code,threshold_credits,credits\nacme,main,60,5");
     world
 }
 
