@@ -4,6 +4,7 @@ use serde::Serialize;
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
+use crate::audit;
 use crate::calendar::DateTime;
 use crate::customers::{self, Locked};
 use crate::db::{Operation, Tx};
@@ -101,6 +102,17 @@ impl Operation for RetrySetAside {
              WHERE set_aside_at IS NOT NULL AND customer_key = ANY ($2) AND ($1::uuid IS NULL OR invoice_id = $1)",
             self.invoice_id as _, owners as _,
         );
-        Ok(retried.execute(tx.conn()).await?.rows_affected())
+        let retried = retried.execute(tx.conn()).await?.rows_affected();
+        match self.invoice_id {
+            Some(id) => {
+                let number = crate::invoices::find(tx.conn(), id).await?.invoice_number;
+                audit::record(tx, Self::NAME, number).await?;
+            }
+            None if retried > 0 => {
+                audit::record(tx, Self::NAME, format!("all {retried} set aside")).await?;
+            }
+            None => {}
+        }
+        Ok(retried)
     }
 }
