@@ -41,6 +41,8 @@ CREATE TABLE run_tallies (
     recorded_at timestamptz NOT NULL DEFAULT business_now()
 );
 CREATE INDEX run_tallies_by_run ON run_tallies (run_id);
+CREATE INDEX settled_by_time ON run_tallies (recorded_at, run_id)
+    WHERE measure IN ('prepaid', 'due');
 
 -- Metrics must never go down, so these two outlive pruning.
 CREATE TABLE run_totals (

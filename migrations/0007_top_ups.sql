@@ -106,6 +106,7 @@ CREATE INDEX attempts_of_rules ON top_up_attempts (wallet_id, created_at, positi
 CREATE INDEX attempts_declined ON top_up_attempts (wallet_id, ended_position) WHERE declined;
 CREATE INDEX attempts_paid ON top_up_attempts (customer_key, ended_position)
     WHERE status = 'succeeded' AND funding_method <> 'free' AND replay_of IS NULL;
+CREATE INDEX attempts_missed ON top_up_attempts (created_at) WHERE status IN ('failed', 'skipped');
 CREATE INDEX attempts_replays ON top_up_attempts (replay_of) WHERE replay_of IS NOT NULL;
 CREATE INDEX automatic_charges_by_time ON top_up_attempts (created_at)
     WHERE trigger_source IN ('auto', 'interval') AND funding_method = 'charge_automatically'

@@ -21,3 +21,10 @@ CREATE TABLE portal_tokens (
     expires_at   timestamptz NOT NULL
 );
 CREATE INDEX portal_tokens_by_expiry ON portal_tokens (expires_at);
+
+-- Logins to the console. One ends when its key is revoked.
+CREATE TABLE console_sessions (
+    digest     bytea PRIMARY KEY,
+    api_key_id uuid NOT NULL REFERENCES api_keys,
+    expires_at timestamptz NOT NULL
+);

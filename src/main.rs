@@ -5,6 +5,7 @@ mod allowances;
 mod audit;
 mod calendar;
 mod cli;
+mod console;
 mod customers;
 mod db;
 mod error;

@@ -8,6 +8,7 @@ const SECRET_BYTES: usize = 32;
 pub enum Kind {
     ApiKey,
     PortalToken,
+    Session,
 }
 
 impl Kind {
@@ -16,6 +17,7 @@ impl Kind {
         match self {
             Self::ApiKey => "dd_key_",
             Self::PortalToken => "dd_portal_",
+            Self::Session => "dd_session_",
         }
     }
 

@@ -2,6 +2,8 @@
 
 use super::Session;
 use super::signals::stop_on_signal;
+use crate::console;
+use crate::db::Db;
 use crate::error::Result;
 use crate::http::{self, Server};
 use crate::jobs::Daemon;
@@ -26,11 +28,16 @@ impl Command {
         };
         let mut daemon = Daemon::start(&db, shutdown.clone());
         if let Some(server) = server {
-            daemon.serve(server.serve(http::router(&db), db, shutdown));
+            daemon.serve(server.serve(router(&db), db, shutdown));
         }
         tracing::info!(version = env!("CARGO_PKG_VERSION"), "daemon started");
         daemon.wait().await?;
         tracing::info!("daemon stopped");
         Ok(())
     }
+}
+
+/// All that a daemon serves.
+pub fn router(db: &Db) -> axum::Router {
+    http::router(db).merge(console::router(db))
 }

@@ -2,6 +2,7 @@
 
 mod lock;
 mod records;
+mod search;
 
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
@@ -9,6 +10,7 @@ use utoipa::ToSchema;
 
 pub use lock::{Locked, lock, lock_free_or_wait};
 pub use records::{CustomerRecord, Known, ensure, save};
+pub use search::search;
 
 use crate::calendar::{DateTime, Zone};
 use crate::db::{Listed, Page};

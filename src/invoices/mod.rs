@@ -5,6 +5,7 @@ mod event;
 mod explain;
 mod payments;
 mod records;
+pub mod search;
 mod settlement;
 pub mod settlements;
 mod view;

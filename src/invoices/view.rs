@@ -125,6 +125,13 @@ pub async fn find(conn: &mut PgConnection, id: InvoiceId) -> Result<InvoiceView>
         .ok_or_else(|| Error::not_found("invoice", id))
 }
 
+/// In the order of `ids`.
+pub(super) async fn load(conn: &mut PgConnection, ids: &[InvoiceId]) -> Result<Vec<InvoiceView>> {
+    let invoices =
+        select_invoices!("WHERE i.id = ANY ($1) ORDER BY array_position($1, i.id)", ids as _);
+    Ok(invoices.fetch_all(conn).await?)
+}
+
 /// Locks the invoice's customer, and then reads the invoice.
 pub(super) async fn lock(tx: &mut Tx, id: InvoiceId) -> Result<(InvoiceView, Locked)> {
     let customer = find(tx.conn(), id).await?.customer_key;

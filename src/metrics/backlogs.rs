@@ -2,20 +2,12 @@
 
 use sqlx::PgConnection;
 
-use super::Text;
+use super::{Text, waiting};
 use crate::error::Result;
-use crate::queue::JobName;
 use crate::webhooks;
 
 pub async fn invoices(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
-    let drafts = sqlx::query!(
-        r#"SELECT (SELECT count(*) FROM unblocked_drafts
-                   WHERE finalize_at IS NULL OR finalize_at <= (SELECT business_now())) AS "due!",
-                  (SELECT count(*) FROM draft_invoices
-                   WHERE set_aside_at IS NOT NULL) AS "set_aside!""#
-    )
-    .fetch_one(conn)
-    .await?;
+    let drafts = waiting::drafts(conn).await?;
     text.metric("invoices_due", "Drafts that the next run will settle.").sample(&[], drafts.due);
     text.metric("invoices_set_aside", "Drafts that could not be settled.")
         .sample(&[], drafts.set_aside);
@@ -23,17 +15,7 @@ pub async fn invoices(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
 }
 
 pub async fn top_ups(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
-    let pending = sqlx::query!(
-        r#"SELECT funding AS "funding!", count(id) AS "count!",
-                  greatest(extract(epoch FROM business_now() - min(created_at)), 0)::bigint
-                      AS "oldest_seconds!"
-           FROM unnest(ARRAY['charge_automatically', 'send_invoice']) funding
-           LEFT JOIN top_up_attempts
-               ON status = 'pending' AND replay_of IS NULL AND funding_method::text = funding
-           GROUP BY 1 ORDER BY 1"#
-    )
-    .fetch_all(conn)
-    .await?;
+    let pending = waiting::top_ups(conn).await?;
     text.metric("top_ups_pending", "Top-ups that have not been paid for yet.");
     for group in &pending {
         text.sample(&[("funding", &group.funding)], group.count);
@@ -46,14 +28,7 @@ pub async fn top_ups(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
 }
 
 pub async fn ledger(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
-    let faults = sqlx::query_scalar!(
-        "SELECT CASE WHEN status = 'succeeded' THEN 0 ELSE amount END
-         FROM runs JOIN run_tallies ON run_id = id
-         WHERE job = $1 AND customer_key IS NULL AND measure = 'faults'
-         ORDER BY coalesce(finished_at, now()) DESC LIMIT 1",
-        JobName::VerifyLedger.as_str(),
-    );
-    let faults = faults.fetch_optional(conn).await?.flatten().unwrap_or_default();
+    let faults = waiting::ledger_faults(conn).await?;
     text.metric("ledger_faults", "Faults that the last full check found.").sample(&[], faults);
     Ok(())
 }

@@ -1,7 +1,6 @@
 //! Metrics of the queue, the schedules and the runs. Their label is `kind`, since Prometheus keeps
 //! `job` for itself.
 
-use chrono::Utc;
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
 use strum::VariantNames;
@@ -23,8 +22,7 @@ pub async fn schedules(db: &Db, text: &mut Text) -> Result<()> {
     }
     text.metric("schedule_late_seconds", "How long a tick has waited to be queued.");
     for schedule in &schedules {
-        let late = schedule.due_at.map_or(0, |due| (Utc::now() - due).num_seconds().max(0));
-        text.sample(&[("kind", &schedule.job)], late);
+        text.sample(&[("kind", &schedule.job)], schedule.late_seconds());
     }
     text.metric("schedule_last_success_timestamp_seconds", "When a run last succeeded, or 0.");
     for schedule in &schedules {

@@ -2,8 +2,12 @@
 //! and none names a customer.
 
 mod backlogs;
+mod health;
 mod jobs;
 mod text;
+mod waiting;
+
+pub use health::{Concern, Health, Severity};
 
 use self::text::Text;
 use crate::db::Db;

@@ -9,7 +9,7 @@ use sqlx::Postgres;
 use sqlx::error::BoxDynError;
 use sqlx::postgres::PgValueRef;
 
-use super::{Cents, MoneyError, Value};
+use super::{Cents, MoneyError, Value, grouped};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Currency {
@@ -70,13 +70,7 @@ impl Currency {
 
     /// For people: `1,234.50 USD`.
     pub fn display(&self, amount: impl Into<Value>) -> String {
-        let major = self.major(amount);
-        let mut text = major.abs().to_string();
-        let whole_digits = text.find('.').unwrap_or(text.len());
-        for position in (1..whole_digits).rev().skip(2).step_by(3) {
-            text.insert(position, ',');
-        }
-        format!("{}{text} {self}", if major < Decimal::ZERO { "-" } else { "" })
+        format!("{} {self}", grouped(self.major(amount)))
     }
 }
 

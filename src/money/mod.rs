@@ -8,7 +8,7 @@ mod number;
 pub use amounts::{Cents, Credits, Major, Rate, Value};
 pub use currency::Currency;
 pub use denomination::Denomination;
-pub use number::{deserialize_decimal, parse_decimal};
+pub use number::{deserialize_decimal, grouped, parse_decimal};
 
 /// Amounts and balances stay below this many minor units. With 14 decimals that is 28 digits,
 /// all that a `Decimal` holds exactly.

@@ -1,4 +1,4 @@
-//! Reads decimal numbers without passing through a float.
+//! Reads and writes decimal numbers without passing through a float.
 
 use rust_decimal::Decimal;
 use serde::de::Error as _;
@@ -8,6 +8,16 @@ use super::MoneyError;
 
 const MAX_CHARS: usize = 100;
 const MAX_DIGITS: usize = 28;
+
+/// For people: `-1,234.50`.
+pub fn grouped(number: Decimal) -> String {
+    let mut text = number.abs().to_string();
+    let whole_digits = text.find('.').unwrap_or(text.len());
+    for position in (1..whole_digits).rev().skip(2).step_by(3) {
+        text.insert(position, ',');
+    }
+    if number < Decimal::ZERO { format!("-{text}") } else { text }
+}
 
 /// Reads `-12.5` or `1.25e3`. Digits past the 28th only decide rounding.
 pub fn parse_decimal(text: &str) -> Result<Decimal, MoneyError> {

@@ -21,7 +21,7 @@ impl Refusal for ControlError {}
 pub async fn retry(db: &Db, id: &str) -> Result<Job> {
     let mut tx = db.begin().await?;
     let job = lock(&mut tx, id).await?;
-    if !matches!(job.status, JobStatus::Dead | JobStatus::Cancelled | JobStatus::Retrying) {
+    if !job.status.can_be_retried() {
         return Err(ControlError::JobNotRetryable(job.status).into());
     }
     revive(&mut tx, &[job]).await?;
@@ -55,7 +55,7 @@ pub async fn cancel(db: &Db, id: &str) -> Result<Job> {
     match job.status {
         JobStatus::Succeeded => return Err(ControlError::JobAlreadySucceeded.into()),
         JobStatus::Cancelled => return Ok(job),
-        _ => audit::record(&mut tx, "job.cancel", format_args!("{} {id}", job.job)).await?,
+        _ => audit::record(&mut tx, "job.cancel", format!("{} {id}", job.job)).await?,
     }
     sqlx::query!(
         "UPDATE apalis.jobs SET status = 'Killed', done_at = now(), lock_by = NULL WHERE id = $1",
@@ -107,7 +107,7 @@ async fn revive(tx: &mut Tx, jobs: &[Job]) -> Result<()> {
         )
         .execute(tx.conn())
         .await?;
-        audit::record(tx, "job.retry", format_args!("{} {}", job.job, job.id)).await?;
+        audit::record(tx, "job.retry", format!("{} {}", job.job, job.id)).await?;
     }
     board::announce_change(tx.conn()).await
 }

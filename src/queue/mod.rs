@@ -24,12 +24,12 @@ use tokio_util::sync::CancellationToken;
 
 pub use args::Args;
 pub use control::{cancel, is_paused, retry, retry_dead, set_paused};
-pub use depth::depths;
+pub use depth::{Depth, depths};
 pub use enqueue::{Enqueue, enqueue, wake};
 pub use prune::prune;
 pub use repeat::repeat;
 pub use schedules::{Schedule, live_daemons, schedules};
-pub use views::{Filter, Job, JobDetail, find, list, wait};
+pub use views::{Filter, Job, JobAttempt, JobDetail, find, list, wait};
 
 pub use crate::settings::JobName;
 
@@ -46,6 +46,12 @@ const CONNECTIONS: u32 = 4;
 crate::text::word_enum! {
     pub enum JobStatus as "job_status", "snake_case" {
         Pending, Retrying, Running, Succeeded, Dead, Cancelled,
+    }
+}
+
+impl JobStatus {
+    pub fn can_be_retried(self) -> bool {
+        matches!(self, Self::Dead | Self::Cancelled | Self::Retrying)
     }
 }
 

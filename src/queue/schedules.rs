@@ -1,5 +1,6 @@
 //! Each kind of job with its schedule, as the daemons have it.
 
+use chrono::Utc;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -26,6 +27,13 @@ pub struct Schedule {
     pub next_run_at: Option<DateTime>,
     /// The earliest tick that no daemon has dealt with. In the past, it shows a late schedule.
     pub due_at: Option<DateTime>,
+}
+
+impl Schedule {
+    /// How long a tick has waited to be queued.
+    pub fn late_seconds(&self) -> i64 {
+        self.due_at.map_or(0, |due| (Utc::now() - due).num_seconds().max(0))
+    }
 }
 
 /// While a daemon runs, these are its schedules; otherwise those of our own settings.

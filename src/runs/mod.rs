@@ -3,6 +3,7 @@
 mod lifecycle;
 mod prune;
 mod report;
+pub mod settled;
 mod tally;
 
 use tokio_util::sync::CancellationToken;

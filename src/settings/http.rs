@@ -1,5 +1,6 @@
-//! The `[http]` and `[portal]` sections.
+//! The `[http]`, `[portal]` and `[console]` sections.
 
+use std::num::NonZeroU16;
 use std::time::Duration;
 
 use serde::Deserialize;
@@ -27,6 +28,23 @@ pub struct Portal {
     pub requests_per_minute: u32,
     pub allowed_origins: Vec<Origin>,
     pub recent_transactions: u32,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Console {
+    #[serde(with = "humantime_serde")]
+    pub session_life: Duration,
+    pub page_size: u32,
+    pub chart_days: NonZeroU16,
+    #[serde(with = "humantime_serde")]
+    pub reload_interval: Duration,
+    #[serde(with = "humantime_serde")]
+    pub late_after: Duration,
+    #[serde(with = "humantime_serde")]
+    pub charge_stuck_after: Duration,
+    #[serde(with = "humantime_serde")]
+    pub recent: Duration,
 }
 
 /// `*`, or an origin spelled as a browser sends it.

@@ -14,7 +14,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 pub use daemon::{HEARTBEATS_TO_LOSS, History, Queue, Webhooks};
-pub use http::{Http, Portal};
+pub use http::{Console, Http, Portal};
 pub use jobs::{JobDefinition, JobName};
 pub use sections::*;
 pub use top_ups::{Stripe, TopUps};
@@ -33,6 +33,7 @@ pub struct Settings {
     jobs: BTreeMap<String, JobDefinition>,
     pub http: Http,
     pub portal: Portal,
+    pub console: Console,
     pub queue: Queue,
     pub webhooks: Webhooks,
     pub history: History,

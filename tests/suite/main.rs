@@ -2,6 +2,7 @@
 
 mod api;
 mod clock;
+mod console;
 mod daemon;
 mod files;
 mod local;

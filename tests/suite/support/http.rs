@@ -67,6 +67,11 @@ impl std::ops::Deref for Api {
 }
 
 impl Client {
+    /// With no credential.
+    pub fn at(address: String) -> Self {
+        Self { address, credential: None, headers: Vec::new() }
+    }
+
     pub fn url(&self, path: &str) -> String {
         format!("http://{}{path}", self.address)
     }
