@@ -7,13 +7,12 @@ use tokio_util::sync::CancellationToken;
 
 use super::output::{Output, table};
 use super::runs::{self, render_amounts};
-use super::{Session, explain};
+use super::{Session, explain, simulation};
 use crate::calendar;
 use crate::db::local::Throwaway;
 use crate::db::{Db, clock, schema};
 use crate::error::{Context, Error, Result};
-use crate::files::Source;
-use crate::files::import::{Import, Kind, Options, Report};
+use crate::files::import::{Kind, Report};
 use crate::jobs::Daemon;
 use crate::queue::{self, Args, JobName};
 use crate::runs::Run;
@@ -40,10 +39,17 @@ const A_MONTH_LATER: &str = "2027-01-01";
 const EXPLAINED_INVOICE: &str = "INV-1001";
 
 #[derive(clap::Args)]
-pub struct Command {}
+pub struct Command {
+    /// Serve the console on this HOST:PORT, with three months of simulated activity
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<String>,
+}
 
 impl Command {
     pub async fn run(self, session: &Session) -> Result<()> {
+        if let Some(address) = &self.listen {
+            return simulation::serve(session, address).await;
+        }
         let server = Throwaway::start(&session.settings.local).await?;
         let db = Session::new(own_settings()?, false).connect_to(server.url()).await?;
         schema::migrate(&db).await?;
@@ -127,11 +133,7 @@ impl Tour<'_> {
     async fn import_examples(&self) -> Result<Vec<Report>> {
         let mut reports = Vec::new();
         for &(kind, name, content) in EXAMPLES {
-            let source = move || Source::spool(content);
-            let import = Import::open(kind, source, Options::default(), self.db.settings()).await?;
-            let report = import.run(self.db, false, &|_| {}).await?;
-            import.accept(&report).context(name)?;
-            reports.push(report);
+            reports.push(simulation::import(self.db, kind, name, content).await?);
         }
         Ok(reports)
     }

@@ -22,6 +22,7 @@ mod runs;
 mod session;
 mod settle;
 mod signals;
+mod simulation;
 mod verify;
 mod wallet;
 mod webhooks;

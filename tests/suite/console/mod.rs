@@ -3,6 +3,7 @@
 mod access;
 mod actions;
 mod browser;
+mod demo;
 mod pages;
 
 use url::form_urlencoded::Serializer;
