@@ -3,13 +3,16 @@
 use std::io::{BufRead, Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    Encoding, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, WINDOWS_1257,
+};
 
 use super::{Source, unreadable};
 use crate::error::Result;
 
 /// How much text outside ASCII is enough to tell a code page by.
 const SAMPLE_BYTES: usize = 256 * 1024;
+const FEW_LETTERS: usize = 16;
 
 const OTHER_FORMATS: [(&[u8], &str); 6] = [
     (b"\xD0\xCF\x11\xE0", "an .xls or password-protected workbook; save it as plain .xlsx or CSV"),
@@ -82,5 +85,9 @@ fn guess(sample: &[u8]) -> &'static Encoding {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&words, false);
-    detector.guess(None, Utf8Detection::Deny)
+    let guessed = detector.guess(None, Utf8Detection::Deny);
+    // A few Western accents, as in "naïve", pass for the far rarer Baltic ones.
+    let is_baltic = [WINDOWS_1257, ISO_8859_4, ISO_8859_13].contains(&guessed);
+    let letters = words.iter().filter(|byte| !byte.is_ascii()).count();
+    if is_baltic && letters < FEW_LETTERS { WINDOWS_1252 } else { guessed }
 }

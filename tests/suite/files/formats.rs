@@ -59,6 +59,7 @@ fn code_pages_are_detected_or_named() {
     for (encoding, name, flag) in [
         (WINDOWS_1252, "Société Générale d’Électricité", ""),
         (WINDOWS_1252, "The £1 Shop", ""),
+        (WINDOWS_1252, "naïve", ""),
         (WINDOWS_1251, "Северная торговая компания", ""),
         (SHIFT_JIS, "きつねゲームズ株式会社", ""),
         (WINDOWS_1250, "Dvořák", "--encoding windows-1250"),

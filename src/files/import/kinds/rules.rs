@@ -38,7 +38,7 @@ impl FromRow for IntervalRuleRecord {
             credits: row.get("credits").credits()?,
             target_credits: row.get("target_credits").credits()?,
             started_at: row.get("started_at").time()?,
-            ends_at: row.get("ends_at").expiry()?,
+            ends_at: row.get("ends_at").time()?,
             funding: row.get("funding").word()?,
             catch_up: row.get("catch_up").word()?,
             expires_with_period: row.get("expires_with_period").yes_or_no()?,
