@@ -12,5 +12,6 @@ mod queue;
 mod schema;
 mod settings;
 mod support;
+mod top_ups;
 mod upkeep;
 mod webhooks;

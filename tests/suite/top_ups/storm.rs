@@ -1,0 +1,163 @@
+//! A thousand top-ups and more, with every fault at once, and workers killed in mid-call.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::process::{Child, Stdio};
+
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+use serde_json::Value;
+
+use super::Shop;
+use crate::support::eventually;
+use crate::support::stripe::Fault;
+
+const SEED: u64 = 20_261_201;
+const CUSTOMERS: usize = 250;
+const CAP_CENTS: i64 = 9000;
+/// The clock of each round. Between days the provider forgets its keys.
+const ROUNDS: [&str; 8] = ["0m", "11m", "2h", "3h", "2d", "2d 11m", "2d 9h", "4d"];
+const JOBS: [&str; 4] =
+    ["threshold_top_ups", "sweep_top_ups", "threshold_top_ups", "sweep_top_ups"];
+
+#[test]
+fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
+    let shop = Shop::invoicing("0");
+    import_each(
+        &shop,
+        "customers",
+        "collection_method,provider_customer_id,payment_method_id",
+        |n| {
+            let cards = ["declined", "authenticate", "processing"];
+            format!("charge_automatically,cus_{n},pm_{}", cards.get(n % 25).unwrap_or(&"visa"))
+        },
+    );
+    import_each(&shop, "wallets", "code,currency", |_| "main,USD".into());
+    let header = "wallet_code,threshold_credits,credits,monthly_charge_limit_cents";
+    import_each(&shop, "auto-topups", header, |n| {
+        format!("main,5,20,{}", if is_capped(n) { CAP_CENTS.to_string() } else { String::new() })
+    });
+
+    let mut random = StdRng::seed_from_u64(SEED);
+    shop.stripe.set_chaos(move |request| match (request.call, random.random_range(0..100)) {
+        (_, 0..2) => Some(Fault::LoseRequest),
+        (_, 2..6) => Some(Fault::LoseReply),
+        (_, 6..9) => Some(Fault::Answer(429)),
+        ("create", 9) => Some(Fault::Answer(409)),
+        ("create", roll @ 10..12) => Some(Fault::Save500 { charged: roll == 10 }),
+        ("create", roll @ 12..14) => Some(Fault::Stall { charged: roll == 12 }),
+        _ => None,
+    });
+    let mut kills = 0;
+    for (round, time) in ROUNDS.into_iter().enumerate() {
+        shop.at(time);
+        if time.ends_with('d') {
+            shop.stripe.forget_keys();
+            finish_processing(&shop);
+        }
+        import_each(&shop, "invoices", "invoice_number,currency,total", |n| {
+            format!("INV-{round}-{n},USD,20")
+        });
+        shop.text("settle");
+        kills += work_and_kill(&shop);
+    }
+
+    shop.stripe.clear_faults();
+    shop.sql(
+        "UPDATE auto_top_up_rules SET enabled = false; UPDATE wallets SET wake_at_or_below = NULL",
+    );
+    for time in ["4d 7h", "6d"] {
+        finish_processing(&shop);
+        shop.at(time).sweep();
+    }
+    assert!(kills >= 10, "only {kills} workers were killed");
+    assert_books_match_the_provider(&shop);
+}
+
+fn is_capped(customer: usize) -> bool {
+    customer.is_multiple_of(4)
+}
+
+fn import_each(shop: &Shop, kind: &str, header: &str, row: impl Fn(usize) -> String) {
+    let rows: String = (0..CUSTOMERS).map(|n| format!("{n},{}\n", row(n))).collect();
+    shop.import(kind, &format!("customer_id,{header}\n{rows}"));
+}
+
+fn finish_processing(shop: &Shop) {
+    let processing = shop.stripe.payments().into_iter().filter(|p| p["status"] == "processing");
+    for (number, payment) in processing.enumerate() {
+        shop.stripe.set_status(&payment["id"], ["succeeded", "canceled"][number % 2]);
+    }
+}
+
+/// Runs the jobs side by side to their end. One whose call stalls is killed, and started again.
+fn work_and_kill(shop: &Shop) -> usize {
+    let mut kills = 0;
+    let start = |job: &str, number: usize| -> (String, Child) {
+        let key = format!("sk_test_{job}_{number}");
+        let mut command = shop.command(&format!("jobs run {job}"));
+        command.env("DRAWDOWN_STRIPE__SECRET_KEY", &key).env("DRAWDOWN_TOP_UPS__CONCURRENCY", "3");
+        (format!("Bearer {key}"), command.stdout(Stdio::null()).spawn().unwrap())
+    };
+    let mut workers: Vec<_> = JOBS.iter().enumerate().map(|(n, job)| start(job, n)).collect();
+    eventually("the workers to finish", || {
+        let stalled = shop.stripe.stalled();
+        for (worker, job) in
+            workers.iter_mut().zip(JOBS).filter(|((key, _), _)| stalled.contains(key))
+        {
+            worker.1.kill().unwrap();
+            worker.1.wait().unwrap();
+            kills += 1;
+            *worker = start(job, JOBS.len() + kills);
+        }
+        let exits: Option<Vec<_>> = workers.iter_mut().map(|w| w.1.try_wait().unwrap()).collect();
+        exits.map(|exits| assert!(exits.iter().all(|exit| exit.success())))
+    });
+    kills
+}
+
+fn assert_books_match_the_provider(shop: &Shop) {
+    let text = |value: &Value| value.as_str().unwrap().to_owned();
+    let cents = |value: &Value| text(value).parse::<i64>().unwrap();
+    assert!(shop.export("topups").iter().all(|attempt| attempt["status"] != "pending"));
+    let top_ups = shop.top_ups();
+    let outcomes: BTreeSet<_> = shop.outcomes().into_iter().collect();
+    for outcome in [
+        "failed authentication_required",
+        "failed card_declined",
+        "failed not_found_at_provider",
+        "skipped monthly_cap_reached",
+    ] {
+        assert!(outcomes.contains(outcome), "no top-up ended as {outcome}");
+    }
+
+    // A list and not a set, so that a second payment for one top-up shows.
+    let mut paid = shop.stripe.payments();
+    paid.retain(|payment| payment["status"] == "succeeded");
+    let mut charged: Vec<_> = paid
+        .iter()
+        .map(|p| (text(&p["metadata"]["top_up_id"]), text(&p["id"]), p["amount"].as_i64().unwrap()))
+        .collect();
+    let mut succeeded: Vec<_> = top_ups
+        .iter()
+        .filter(|top_up| top_up["status"] == "succeeded")
+        .map(|t| (text(&t["id"]), text(&t["payment_id"]), cents(&t["charge_amount_cents"])))
+        .collect();
+    charged.sort();
+    succeeded.sort();
+    assert!(charged.len() >= 1000, "only {} charges", charged.len());
+    assert_eq!(charged, succeeded);
+
+    let (mut paid_by, mut credited_to) = (BTreeMap::new(), BTreeMap::new());
+    for payment in &paid {
+        let customer = text(&payment["customer"]).replace("cus_", "");
+        *paid_by.entry(customer).or_insert(0) += payment["amount"].as_i64().unwrap();
+    }
+    for entry in shop.export("ledger").iter().filter(|entry| entry["type"] == "CREDIT") {
+        *credited_to.entry(text(&entry["customer_id"])).or_insert(0) += cents(&entry["amount"]);
+    }
+    assert_eq!(paid_by, credited_to);
+    for (customer, total) in paid_by {
+        assert!(!is_capped(customer.parse().unwrap()) || total <= CAP_CENTS, "{customer}: {total}");
+    }
+    shop.verify();
+}
