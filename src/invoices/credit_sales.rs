@@ -124,7 +124,8 @@ impl WaitingLines {
             "SELECT grant_id, customer_key AS customer, currency, amount_cents AS price
              FROM top_up_lines l
              WHERE customer_key = ANY ($1) AND invoice_id IS NULL AND (
-                 SELECT w.status <> 'terminated' AND coalesce(w.expiration_at > business_now(), true)
+                 SELECT w.status <> 'terminated'
+                        AND coalesce(w.expiration_at > business_now(), true)
                  FROM grants g JOIN wallets w ON w.id = g.wallet_id WHERE g.id = l.grant_id)",
             customers as _,
         );

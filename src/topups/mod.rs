@@ -47,11 +47,20 @@ word_enum! {
 }
 
 word_enum! {
-    pub enum TriggerSource as "attempt_trigger", "snake_case" { Auto, Interval, Manual, SweeperReplay }
+    pub enum TriggerSource as "attempt_trigger", "snake_case" {
+        Auto,
+        Interval,
+        Manual,
+        SweeperReplay,
+    }
 }
 
 word_enum! {
-    pub enum FundingMethod as "funding_method", "snake_case" { ChargeAutomatically, SendInvoice, Free }
+    pub enum FundingMethod as "funding_method", "snake_case" {
+        ChargeAutomatically,
+        SendInvoice,
+        Free,
+    }
 }
 
 word_enum! {

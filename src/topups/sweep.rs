@@ -61,8 +61,8 @@ impl ChaseInvoices {
             r#"SELECT a.id, l.grant_id, a.customer_key, l.currency, l.amount_cents AS price,
                       l.invoice_id IS NOT NULL AS "has_invoice!", w.lives AS "has_wallet!"
                FROM top_up_attempts a JOIN top_up_lines l ON l.grant_id = a.grant_id,
-               LATERAL (SELECT status <> 'terminated' AND coalesce(expiration_at > $3, true) AS lives
-                        FROM wallets WHERE id = a.wallet_id) w
+               LATERAL (SELECT status <> 'terminated' AND coalesce(expiration_at > $3, true)
+                        FROM wallets WHERE id = a.wallet_id) w (lives)
                WHERE a.status = 'pending' AND a.funding_method = 'send_invoice'
                  AND a.customer_key > $1 AND a.customer_key <= $2 AND NOT a.reported_overdue
                  AND CASE WHEN l.invoice_id IS NULL THEN l.created_at <= $4 OR NOT w.lives

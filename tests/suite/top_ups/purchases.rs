@@ -25,7 +25,8 @@ fn a_package_costs_its_price_and_its_days_count_from_payment() {
     let shop = Shop::with_card("pm_processing", "0");
     shop.import("currencies", "slug\ntokens");
     shop.import("wallets", "customer_id,code,currency\nacme,ai,tokens");
-    let package = "code=starter currency=tokens credits=1000 price_cents=900 price_currency=USD valid_days=30";
+    let package = "code=starter currency=tokens credits=1000 price_cents=900 \
+                   price_currency=USD valid_days=30";
     shop.import("packages", &record(package));
     assert!(shop.refused("wallet buy acme/ai --credits 5").contains("unit_price"));
     assert!(shop.refused("wallet buy acme/main --package starter").contains("holds tokens"));
