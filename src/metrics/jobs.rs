@@ -102,7 +102,7 @@ pub async fn tallies(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
     }
     text.metric("settled_cents_total", "Minor units that settlement runs have paid from wallets.");
     let settlement = JobName::FinalizeInvoices.as_str();
-    for sum in sums.iter().filter(|sum| sum.job == settlement && sum.measure == "prepaid_cents") {
+    for sum in sums.iter().filter(|sum| sum.job == settlement && sum.measure == "prepaid") {
         if let Some(currency) = &sum.currency {
             text.sample(&[("currency", currency)], sum.amount.normalize());
         }

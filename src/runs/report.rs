@@ -81,7 +81,7 @@ impl Run {
 
     fn put(&mut self, measure: String, currency: Option<Currency>, amount: Decimal) {
         if let Some(currency) = currency {
-            self.amounts.entry(currency).or_default().insert(measure, amount.into());
+            self.amounts.entry(currency).or_default().insert(measure + "_cents", amount.into());
         } else {
             self.counts.insert(measure, amount.to_i64().unwrap_or(i64::MAX));
         }

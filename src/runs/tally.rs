@@ -17,7 +17,7 @@ impl Tally {
         *self.0.entry((measure, None)).or_default() += Decimal::from(count);
     }
 
-    /// Adds minor units, so the measure's name ends in `_cents`.
+    /// Adds minor units. Reports add `_cents` to the measure's name.
     pub fn amount(&mut self, measure: &'static str, currency: &Currency, amount: impl Into<Value>) {
         *self.0.entry((measure, Some(currency.clone()))).or_default() +=
             Decimal::from(amount.into());
