@@ -17,15 +17,26 @@ use tokio_util::sync::CancellationToken;
 pub use daemon::Daemon;
 
 use crate::db::Db;
-use crate::error::Result;
+use crate::error::{Context, Result};
 use crate::queue::{Args, JobName};
 use crate::runs::{self, Run, Start, Work};
 
-/// Runs a job in this process, without the queue.
+/// Runs a job in this process, without the queue. The threshold checks that it wakes, which a
+/// daemon would pick up, follow as a run of their own.
 pub async fn run_here(db: &Db, job: JobName, args: &Args, stop: CancellationToken) -> Result<Run> {
+    use JobName::{CheckExpiredWallets, FinalizeInvoices, IntervalTopUps, ThresholdTopUps};
     let customer = args.resolve(db, job).await?;
-    let start = Start { job: job.as_str(), scheduled_for: None, customer, stop };
-    runs::record(db, start, async |work| perform(db, job, &work).await).await
+    let record = |job: JobName| {
+        let start = Start { job: job.as_str(), scheduled_for: None, customer, stop: stop.clone() };
+        runs::record(db, start, async move |work| perform(db, job, &work).await)
+    };
+    let run = record(job).await?;
+    let lowers_balances = matches!(job, FinalizeInvoices | CheckExpiredWallets | IntervalTopUps);
+    if lowers_balances && !stop.is_cancelled() && threshold_top_ups::is_woken(db, customer).await? {
+        let checks = record(ThresholdTopUps).await.and_then(|checks| checks.require_finished());
+        checks.context(format_args!("{job} is done, but {ThresholdTopUps} after it is not"))?;
+    }
+    Ok(run)
 }
 
 fn perform<'a>(db: &'a Db, job: JobName, work: &'a Work) -> BoxFuture<'a, Result<()>> {

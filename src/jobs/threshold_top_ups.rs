@@ -5,12 +5,17 @@ use tokio_util::task::TaskTracker;
 
 use crate::db::Db;
 use crate::error::{Context, Result};
+use crate::ids::CustomerKey;
 use crate::queue::{self, JobName};
 use crate::runs::Work;
 use crate::topups;
 
 pub async fn run(db: &Db, work: &Work) -> Result<()> {
     topups::fire_due_rules(db, work).await
+}
+
+pub async fn is_woken(db: &Db, customer: Option<CustomerKey>) -> Result<bool> {
+    Ok(topups::any_woken(db, customer).await? && !is_paused(db).await?)
 }
 
 pub async fn check_woken(db: Db) -> Result<()> {

@@ -35,7 +35,7 @@ pub use rules::{
 pub use sweep::sweep;
 pub use threshold::fire_due_rules;
 pub use wallet_choice::WalletChoice;
-pub use watch::check_woken;
+pub use watch::{any_woken, check_woken};
 
 use crate::allowances::Funding;
 use crate::customers::{CollectionMethod, Customer};

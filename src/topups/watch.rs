@@ -4,7 +4,17 @@ use super::threshold::Check;
 use crate::customers;
 use crate::db::Db;
 use crate::error::Result;
+use crate::ids::CustomerKey;
 use crate::ledger::batches;
+
+pub async fn any_woken(db: &Db, customer: Option<CustomerKey>) -> Result<bool> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT EXISTS (SELECT FROM wallet_wakeups
+           WHERE $1::bigint IS NULL OR customer_key = $1) AS "found!""#,
+        customer as _,
+    );
+    Ok(found.fetch_one(db.pool()).await?)
+}
 
 /// Checks the rules of woken wallets. The charges that follow wait for `send_waiting`, so that a
 /// slow provider never delays a check.

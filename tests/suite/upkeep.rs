@@ -43,6 +43,16 @@ fn a_job_can_be_narrowed_to_one_customer() {
 }
 
 #[test]
+fn a_job_run_here_is_followed_by_the_threshold_checks_that_it_woke() {
+    let world = month_end();
+    let rule = "customer_id,wallet_code,threshold_credits,credits,funding\n a,main,70,25,free";
+    world.import("auto-topups", rule);
+    assert_eq!(world.run("jobs run finalize_invoices")["job"], "finalize_invoices");
+    assert_eq!(column(&world.list("runs list"), "job"), ["threshold_top_ups", "finalize_invoices"]);
+    assert_eq!(column(&world.export("wallets"), "balance_cents"), ["8500", "6000"]);
+}
+
+#[test]
 fn a_damaged_ledger_raises_one_mismatch_and_is_not_checked_again() {
     let world = month_end();
     assert_eq!(world.run("jobs run verify_ledger")["counts"]["faults"], 0);
