@@ -35,8 +35,9 @@ fn check(
 }
 
 /// Declares an enum whose variants are the same words in Postgres, in JSON and on a command line.
+/// The case is a bare token because utoipa does not see through a `literal`, and would ignore it.
 macro_rules! word_enum {
-    ($(#[$meta:meta])* $vis:vis enum $name:ident as $sql_type:literal, $case:literal { $($body:tt)* }) => {
+    ($(#[$meta:meta])* $vis:vis enum $name:ident as $sql_type:literal, $case:tt { $($body:tt)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema, sqlx::Type)]
         #[derive(strum::Display, strum::EnumString, strum::VariantNames)]

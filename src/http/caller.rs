@@ -34,6 +34,7 @@ pub struct Caller {
 /// Someone with an API key that allows the request's method.
 pub struct Operator {
     caller: Caller,
+    app: App,
     pub api_key_id: ApiKeyId,
     pub api_key_secret: String,
 }
@@ -43,6 +44,18 @@ impl std::ops::Deref for Operator {
 
     fn deref(&self) -> &Caller {
         &self.caller
+    }
+}
+
+impl Operator {
+    /// Performs one of the writes that come in floods, once it is the wallet's turn.
+    pub async fn spend<O: Operation, const STATUS: u16>(
+        &self,
+        wallet: WalletId,
+        operation: O,
+    ) -> Result<Written<O::Output, STATUS>> {
+        let _turn = self.app.turns.take(wallet).await;
+        self.perform(operation).await
     }
 }
 
@@ -82,6 +95,7 @@ impl FromRequestParts<App> for Operator {
         let key = idempotency_key(parts, format!("api_key:{}", api_key.id))?;
         Ok(Self {
             caller: Caller { db: app.db.acting_as(&api_key.name), key, customer: None },
+            app: app.clone(),
             api_key_id: api_key.id,
             api_key_secret: secret.into(),
         })

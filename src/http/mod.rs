@@ -11,6 +11,7 @@ mod problem;
 mod reply;
 mod routes;
 mod server;
+mod turns;
 
 use std::sync::Arc;
 
@@ -25,6 +26,7 @@ pub use server::Server;
 
 use self::openapi::{Document, Routes};
 use self::problem::Problem;
+use self::turns::Turns;
 use crate::access::RateLimit;
 use crate::db::Db;
 use crate::settings::Portal;
@@ -35,6 +37,7 @@ type App = Arc<Shared>;
 struct Shared {
     db: Db,
     portal_rate: RateLimit,
+    turns: Turns,
     /// Anyone may ask for metrics, so scrapes take turns rather than take the whole pool.
     scraping: tokio::sync::Mutex<()>,
 }
@@ -53,6 +56,7 @@ pub fn router(db: &Db) -> Router {
     let shared = Shared {
         db: db.clone(),
         portal_rate: RateLimit::per_minute(portal.requests_per_minute),
+        turns: Turns::default(),
         scraping: Default::default(),
     };
     let serve_document = get(async || ([(CONTENT_TYPE, "application/json")], document));

@@ -21,7 +21,7 @@ pub struct Cents(i64);
 /// Minor units with their exact fraction: what the ledger keeps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
-#[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "2500")]
+#[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "2500", as = ExactCents)]
 pub struct Value(pub(super) Decimal);
 
 /// A wallet's own unit, to six decimals.

@@ -27,7 +27,7 @@ async fn place(
     Segment(wallet_id): Segment<WalletId>,
     Body(HoldRequest { credits, expires_at }): Body<HoldRequest>,
 ) -> Result<Created<HoldView>> {
-    caller.perform(PlaceHold { wallet_id, credits, expires_at }).await
+    caller.spend(wallet_id, PlaceHold { wallet_id, credits, expires_at }).await
 }
 
 async fn read(caller: Operator, Segment(id): Segment<HoldId>) -> Result<Json<HoldView>> {

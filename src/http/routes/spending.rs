@@ -25,7 +25,7 @@ async fn debit(
     Body(DebitRequest { credits, usage_event_id, feature_id }): Body<DebitRequest>,
 ) -> Result<Written<WalletView>> {
     let usage_event_id = usage_event_id.or_else(|| Some(caller.key.as_ref()?.value.clone()));
-    caller.perform(Debit { wallet_id, credits, usage_event_id, feature_id }).await
+    caller.spend(wallet_id, Debit { wallet_id, credits, usage_event_id, feature_id }).await
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -162,6 +162,14 @@ fn a_customer_gets_no_credit_without_paying() {
     acme.put(rule, json!({"threshold": 1, "mode": "package"})).blames("mode");
     acme.put(rule, json!({"threshold": 1})).blames("topupAmount");
 
+    let terms = json!({"code": "ten", "currency": "USD", "credits": 10, "price_cents": 900,
+        "price_currency": "USD"});
+    api.post("/v1/packages", terms).created();
+    let dear =
+        id(&api.post("/v1/wallets", json!({"customer_id": "acme", "rate_amount": 99})).created());
+    acme.post(&format!("/portal/wallet/{dear}/top_up"), json!({"package_code": "ten"}))
+        .blames("package_code");
+
     let operators = format!("/v1/wallets/{wallet}/auto_topup");
     let free =
         api.put(&operators, json!({"threshold_credits": 1, "credits": 1, "funding": "free"}));

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::process::Command;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{assert_has, routes};
 use crate::support::World;
@@ -24,6 +24,8 @@ fn the_document_is_whole_and_the_manual_names_every_route() {
     for (name, schema) in schemas {
         assert!(schema.as_object().unwrap().keys().any(|key| key != "examples"), "{name}");
     }
+
+    assert_eq!(schemas["WalletStatus"]["enum"], json!(["active", "frozen", "terminated"]));
 
     let mut ids = HashSet::new();
     for (_, path, operation) in routes(&api) {

@@ -128,18 +128,45 @@ fn requests_that_time_out_change_nothing_and_leave_the_pool_sound() {
 }
 
 #[test]
+fn debits_that_wait_for_one_customer_do_not_take_everyones_connections() {
+    let mut world = World::new();
+    let api = world.set("database.max_connections", 6).api();
+    let (busy, other, client) = (wallet(&api, "acme", 20), wallet(&api, "globex", 20), &api.client);
+    let debit = |id| client.post(&format!("/v1/wallets/{id}/debit"), json!({"credits": 1})).ok();
+    let waiting = || {
+        let query = "SELECT count(*) FROM pg_stat_activity
+                     WHERE datname = current_database() AND wait_event_type = 'Lock'";
+        world.sql(query)[0].parse::<u32>().unwrap()
+    };
+    std::thread::scope(|scope| {
+        let _held = world.hold("SELECT FROM customers WHERE customer_id = 'acme' FOR UPDATE");
+        scope.spawn(|| at_once(20, |_| debit(&busy)));
+        eventually("debits to wait", || (waiting() >= 2).then_some(()));
+        for _ in 0..5 {
+            debit(&other);
+        }
+        assert!(waiting() <= 2);
+    });
+    assert_eq!([balance(&api, &busy), balance(&api, &other)], ["0", "15"]);
+}
+
+#[test]
 fn without_its_database_the_server_says_503_and_then_recovers() {
     let server = PrivateServer::new();
-    let mut world = World::on(&server);
-    let api = world.set("database.connect_timeout", "1s").api();
+    let world = World::on(&server);
+    let api = world.api();
     let (wallet, nobody) = (wallet(&api, "acme", 10), api.anonymous());
-    let acme = api.as_customer("acme");
+    let (acme, keyed) = (api.as_customer("acme"), api.keyed("k"));
     assert_eq!(nobody.read("/readyz")["status"], "ok");
 
     server.crash();
-    let debit =
-        || api.keyed("k").post(&format!("/v1/wallets/{wallet}/debit"), json!({"credits": 1}));
-    for reply in [debit(), acme.get("/portal/wallet"), nobody.get("/readyz")] {
+    let debit = || keyed.post(&format!("/v1/wallets/{wallet}/debit"), json!({"credits": 1}));
+    let replies = at_once(3, |number| match number {
+        0 => debit(),
+        1 => acme.get("/portal/wallet"),
+        _ => nobody.get("/readyz"),
+    });
+    for reply in replies {
         reply.refused(503, "DATABASE_UNAVAILABLE");
     }
     nobody.read("/healthz");
