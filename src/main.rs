@@ -11,6 +11,7 @@ mod db;
 mod error;
 mod events;
 mod files;
+mod health;
 mod http;
 mod http_client;
 mod ids;

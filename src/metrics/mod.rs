@@ -2,12 +2,9 @@
 //! and none names a customer.
 
 mod backlogs;
-mod health;
 mod jobs;
 mod text;
-mod waiting;
-
-pub use health::{Concern, Health, Severity};
+pub mod waiting;
 
 use self::text::Text;
 use crate::db::Db;

@@ -4,7 +4,8 @@ use maud::{Markup, html};
 
 use crate::console::widgets::{self, button, form, hidden, submit};
 use crate::console::{Visit, links, words};
-use crate::metrics::{Concern, Severity};
+use crate::health::{Concern, Severity};
+use crate::runs::RunStatus;
 
 pub fn card(visit: &Visit, concerns: &[Concern]) -> Markup {
     let body = html! {
@@ -73,8 +74,11 @@ fn describe(visit: &Visit, concern: &Concern) -> (String, String, Markup) {
             html! { (look(links::INVOICES)) (button(visit, links::RETRY_SET_ASIDE, "Retry")) },
         ),
         Concern::RunFailed { job, status } => (
-            format!("The last {job} run did not finish"),
-            format!("Its status is {status}. What it had done by then is kept."),
+            match status {
+                RunStatus::Interrupted => format!("The last {job} run was interrupted"),
+                _ => format!("The last {job} run failed"),
+            },
+            "What it had done by then is kept, and the next run does the rest.".into(),
             look(&of_job(links::RUNS, job.as_str())),
         ),
         Concern::Late { job, seconds } => (

@@ -9,7 +9,7 @@ use crate::console::chart::{self, Day};
 use crate::console::widgets::{badge, card, card_with, empty, tile};
 use crate::console::{Page, Visit, links, words};
 use crate::error::Result;
-use crate::metrics::Health;
+use crate::health::Health;
 use crate::money::{Currency, Value};
 use crate::queue::{Depth, JobStatus};
 use crate::runs::Run;

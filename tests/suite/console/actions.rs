@@ -62,6 +62,29 @@ fn an_invoice_that_was_set_aside_is_pointed_out_and_retried() {
 }
 
 #[test]
+fn a_damaged_ledger_comes_before_a_disabled_endpoint_which_can_be_replayed() {
+    let world = World::with_a_settled_month();
+    let api = world.api();
+    // Nothing in this test raises such an event, so nothing is ever sent.
+    let endpoint = world.run(&format!("webhooks add {} --events wallet.frozen", api.url("/hook")));
+    world.sql("UPDATE webhook_endpoints SET disabled_at = now()");
+    world.sql("UPDATE grants SET remaining = amount WHERE status = 'open'");
+    world.refused("jobs run verify_ledger");
+    let operator = Operator::of(&api);
+    operator.sees(
+        "/console",
+        &[
+            "Needs attention Urgent The last ledger check found",
+            "Warning The last verify_ledger run failed",
+            "Warning A webhook endpoint is disabled",
+        ],
+    );
+    let replay = format!("/console/webhooks/{}/replay", endpoint["id"].as_str().unwrap());
+    assert!(!operator.open(&operator.act(&replay, &[])).contains("endpoint is disabled"));
+    assert_eq!(actions_recorded(&world), ["webhook.replay"]);
+}
+
+#[test]
 fn a_bad_request_names_its_cause_and_changes_nothing() {
     let world = World::new();
     let api = world.api();

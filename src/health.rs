@@ -1,11 +1,11 @@
-//! The same figures, judged for a person: what needs attention, and how soon.
+//! The figures behind the metrics, judged for a person: what needs attention, and how soon.
 
 use sqlx::PgConnection;
 
-use super::waiting;
 use crate::calendar::{self, DateTime};
 use crate::db::{Db, Page, Tx, clock};
 use crate::error::Result;
+use crate::metrics::waiting;
 use crate::queue::{self, Depth, JobName, JobStatus, Schedule};
 use crate::runs::RunStatus;
 use crate::topups::{FundingMethod, SkipReason};
