@@ -9,6 +9,7 @@ use super::daemon::Daemon;
 use super::{RUNTIME, World, eventually};
 
 static CONNECTIONS: LazyLock<reqwest::Client> = LazyLock::new(|| {
+    #[expect(deprecated, reason = "ring is the provider that the binary links")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     reqwest::Client::builder()
         .no_proxy()
