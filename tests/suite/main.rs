@@ -13,5 +13,7 @@ mod schema;
 mod settings;
 mod support;
 mod top_ups;
+mod survival;
+mod architecture;
 mod upkeep;
 mod webhooks;

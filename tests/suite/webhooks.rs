@@ -1,54 +1,19 @@
 //! Delivery of events to endpoints on loopback.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex};
 
-use axum::http::{HeaderMap, StatusCode};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use hmac::{Hmac, KeyInit, Mac};
 use serde_json::Value;
 
-use crate::support::{RUNTIME, World, column, eventually};
-
-/// As a status: never answer.
-const HANG: u16 = 0;
-
-#[derive(Clone)]
-struct Receiver {
-    url: String,
-    status: Arc<Mutex<u16>>,
-    requests: Arc<Mutex<Vec<(HeaderMap, String)>>>,
-}
+use crate::support::receiver::{HANG, Receiver};
+use crate::support::{World, column, eventually};
 
 impl Receiver {
-    /// Its answers also ask for a wait of an hour if they are 429, and point back at it.
-    fn answering(status: u16) -> Self {
-        let listener = RUNTIME.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
-        let url = format!("http://{}/hooks", listener.local_addr().unwrap());
-        let receiver = Self { url, status: Arc::new(status.into()), requests: Arc::default() };
-        let state = receiver.clone();
-        let answer = async move |headers: HeaderMap, body: String| {
-            state.requests.lock().unwrap().push((headers, body));
-            let status = *state.status.lock().unwrap();
-            if status == HANG {
-                std::future::pending::<()>().await;
-            }
-            let wait = if status == 429 { "3600" } else { "0" };
-            (StatusCode::from_u16(status).unwrap(), [("retry-after", wait), ("location", "/hooks")])
-        };
-        RUNTIME.spawn(axum::serve(listener, axum::Router::new().fallback(answer)).into_future());
-        receiver
-    }
-
     fn added_to(world: &World, status: u16) -> Self {
         let receiver = Self::answering(status);
         world.text(&format!("webhooks add {}", receiver.url));
         receiver
-    }
-
-    fn events(&self) -> Vec<Value> {
-        let requests = self.requests.lock().unwrap();
-        requests.iter().map(|(_, body)| serde_json::from_str(body).unwrap()).collect()
     }
 }
 

@@ -2,9 +2,9 @@
 //!
 //! The seeds are fixed. `MODEL_SEEDS=100..200 cargo test model` tries others.
 
-mod books;
+pub mod books;
 mod operations;
-mod population;
+pub mod population;
 mod settlement;
 
 use std::ops::Range;

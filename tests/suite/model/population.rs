@@ -13,6 +13,9 @@ const CURRENCIES: [(&str, u32); 5] = [("USD", 2), ("USD", 2), ("USD", 2), ("JPY"
 const RATES: [i128; 6] = [100_000_000, 100_000_000, 300_000_000, 50_000_000, 100_000, 33_333_333];
 const FEE_TYPES: [&str; 3] = ["seats", "support", "usage"];
 
+/// How far back an invoice may be dated.
+const ISSUE_SPREAD: Hours = 3;
+
 pub struct Pair {
     pub world: World,
     pub model: Books,
@@ -36,7 +39,11 @@ fn decimal(number: i128, scale: u32) -> String {
 
 impl Pair {
     pub fn new(seed: u64) -> Self {
-        let (mut world, grace) = (World::new(), [0, 6][seed as usize % 2]);
+        Self::on(World::new(), seed)
+    }
+
+    pub fn on(mut world: World, seed: u64) -> Self {
+        let grace = [0, 6][seed as usize % 2];
         world.set("expiry.grace", format!("{grace}h"));
         Self {
             world,
@@ -67,7 +74,7 @@ impl Pair {
         for index in 0..customers * wallets_each {
             let ((currency, exponent), rate) = (self.pick(&CURRENCIES), self.pick(&RATES));
             let wallet = Wallet {
-                customer: format!("c{}", index % customers),
+                customer: format!("modelled-{}", index % customers),
                 code: format!("w{index}"),
                 currency,
                 micro_credit: rate * 10_i128.pow(exponent),
@@ -103,6 +110,17 @@ impl Pair {
     }
 
     pub fn add_invoices(&mut self, count: usize) {
+        let rows = self.make_invoices(count);
+        self.import("invoices", rows);
+    }
+
+    /// Invoices that are issued after all earlier ones, for the caller to import.
+    pub fn later_invoices(&mut self, count: usize) -> Vec<Value> {
+        self.model.advance(ISSUE_SPREAD);
+        self.make_invoices(count)
+    }
+
+    fn make_invoices(&mut self, count: usize) -> Vec<Value> {
         let mut rows = Vec::new();
         for _ in 0..count {
             let like = self.model.wallets.choose(&mut self.rng).unwrap();
@@ -119,7 +137,7 @@ impl Pair {
                 } else {
                     lines.iter().map(|(_, cents)| cents).sum()
                 },
-                issued: now - self.rng.random_range(0..3),
+                issued: now - self.rng.random_range(0..ISSUE_SPREAD),
                 period_end: self.pick(&[
                     None,
                     Some(now),
@@ -142,8 +160,8 @@ impl Pair {
                 "issued_at": time(invoice.issued), "period_end": invoice.period_end.and_then(time), "lines": lines,
             }));
             self.model.invoices.push(invoice);
-        }
-        self.import("invoices", rows);
+}
+rows
     }
 
     /// Due periods and expired holds show only once something has opened their wallets.
@@ -158,7 +176,8 @@ impl Pair {
                     .collect::<Vec<_>>()
                     .join(" ")
             };
-            self.world.export(kind).iter().map(line).collect()
+            let is_modelled = |row: &&Value| row["customer_id"].as_str().unwrap().starts_with("modelled");
+self.world.export(kind).iter().filter(is_modelled).map(line).collect()
         };
         let wallets = model.wallets.iter().map(|wallet| {
             let held = wallet.holds.iter().map(|hold| total_of(&hold.portions)).sum();
@@ -197,7 +216,8 @@ impl Pair {
         let settled = self.world.sql(
             "SELECT format('%s %s %s', i.invoice_number, w.code, s.amount_cents)
              FROM invoice_settlements s JOIN invoices i ON i.id = s.invoice_id JOIN wallets w ON w.id = s.wallet_id
-             WHERE s.amount_cents > 0 ORDER BY i.arrival, s.ordinal",
+             JOIN customers c ON c.key = i.customer_key
+             WHERE c.customer_id LIKE 'modelled%' AND s.amount_cents > 0 ORDER BY i.arrival, s.ordinal",
         );
         assert_eq!(settled, Vec::from_iter(draws), "seed {seed}");
         self.world.verify();

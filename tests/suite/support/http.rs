@@ -43,19 +43,25 @@ pub struct Reply {
 impl World {
     /// A daemon on a free port.
     pub fn api(&self) -> Api {
-        let credential = Some(self.api_key("tests"));
+        let key = self.api_key("tests");
         let daemon = self.daemon_with("--listen 127.0.0.1:0");
-        let address = eventually("the server's address", || {
-            let log = daemon.log();
-            let (_, rest) = log.split_once("listening on http://")?;
-            Some(rest.split_once(['\n', '"'])?.0.to_owned())
-        });
-        Api { daemon, client: Client { address, credential, headers: Vec::new() } }
+        Api { client: Client::at(daemon.address()).using(&key), daemon }
     }
 
     /// The secret of a key made with these arguments.
     pub fn api_key(&self, arguments: &str) -> String {
         self.run(&format!("keys create {arguments}"))["key"].as_str().unwrap().into()
+    }
+}
+
+impl Daemon {
+    /// As `HOST:PORT`.
+    pub fn address(&self) -> String {
+        eventually("the server's address", || {
+            let log = self.log();
+            let (_, rest) = log.split_once("listening on http://")?;
+            Some(rest.split_once(['\n', '"'])?.0.to_owned())
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod daemon;
 pub mod http;
+pub mod receiver;
 mod server;
 pub mod stripe;
 mod world;
@@ -9,6 +10,7 @@ mod world;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+pub use daemon::Daemon;
 pub use server::{PrivateServer, drawdown};
 pub use world::{START, World, execute};
 

@@ -1,0 +1,177 @@
+//! Callers that make every kind of write, repeat each until it is answered, and keep the receipts.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use rand::prelude::*;
+use serde_json::{Value, json};
+
+use super::fleet::Directory;
+use crate::support::eventually;
+
+/// A customer whom all callers fight over.
+pub struct Busy {
+    pub customer_id: String,
+    /// In euros, which no invoice and no rule touches, so the receipts alone give its balance.
+    pub counted_wallet: String,
+    /// In dollars, with an auto top-up.
+    pub card_wallet: String,
+}
+
+/// What the daemons have acknowledged.
+#[derive(Default)]
+pub struct Receipts {
+    pub answered: usize,
+    /// In cents, by counted wallet.
+    pub changes: BTreeMap<String, i64>,
+    /// Such as `debit KEY`, in the form in which the audit reads them back.
+    pub records: BTreeSet<String>,
+    pub faults: Vec<String>,
+}
+
+pub struct Caller<'a> {
+    directory: &'a Directory,
+    customers: &'a [Busy],
+    rng: StdRng,
+    pub receipts: Receipts,
+}
+
+fn credits(cents: i64) -> Value {
+    json!({ "credits": rust_decimal::Decimal::new(cents, 2) })
+}
+
+impl<'a> Caller<'a> {
+    pub fn new(directory: &'a Directory, customers: &'a [Busy], seed: u64) -> Self {
+        Self { directory, customers, rng: StdRng::seed_from_u64(seed), receipts: Receipts::default() }
+    }
+
+    pub fn write_something(&mut self) {
+        let [customer, other] = [(); 2].map(|()| self.customers.choose(&mut self.rng).unwrap());
+        let (wallet, cents, name) = (&*customer.counted_wallet, self.rng.random_range(100..5000), self.unique());
+        let on_wallet = |action: &str| format!("/v1/wallets/{wallet}/{action}");
+        match self.rng.random_range(0..20) {
+            0..3 => self.moves(wallet, cents, &on_wallet("top_up"), credits(cents)),
+            3..6 => {
+                let body = json!({"credits": credits(cents)["credits"], "usage_event_id": name});
+                if self.post(&on_wallet("debit"), body).is_some() {
+                    self.note_change(wallet, -cents);
+                    self.receipts.records.insert(format!("debit {name}"));
+                }
+            }
+            6 => self.moves(wallet, -cents, &on_wallet("adjust"), json!({"credits": credits(-cents)["credits"], "note": name})),
+            7..9 => {
+                let body = json!({"source_wallet_id": wallet, "target_wallet_id": other.counted_wallet, "credits": credits(cents)["credits"]});
+                if self.post("/v1/wallets/transfer", body).is_some() {
+                    self.note_change(wallet, -cents);
+                    self.note_change(&other.counted_wallet, cents);
+                }
+            }
+            9..11 => self.hold(wallet, cents),
+            11..14 => self.invoice(customer, &name, cents),
+            14..16 => _ = self.post(&format!("/v1/wallets/{}/debit", customer.card_wallet), credits(cents)),
+            16 => _ = self.post(&format!("/v1/wallets/{}/purchase", customer.card_wallet), credits(cents)),
+            17 => self.short_lived_wallet(customer, &name),
+            18 => {
+                self.post(&on_wallet("freeze"), json!({}));
+                self.post(&on_wallet("unfreeze"), json!({}));
+            }
+            _ => self.administer(customer, &name),
+        }
+    }
+
+    fn moves(&mut self, wallet: &str, cents: i64, path: &str, body: Value) {
+        if self.post(path, body).is_some() {
+            self.note_change(wallet, cents);
+        }
+    }
+
+    fn note_change(&mut self, wallet: &str, cents: i64) {
+        *self.receipts.changes.entry(wallet.into()).or_default() += cents;
+    }
+
+    /// A hold that is not confirmed comes back, by its release or by its expiry.
+    fn hold(&mut self, wallet: &str, cents: i64) {
+        let Some(hold) = self.post(&format!("/v1/wallets/{wallet}/holds"), credits(cents)) else { return };
+        let path = |action: &str| format!("/v1/holds/{}/{action}", hold["id"].as_str().unwrap());
+        self.post(&path("adjust"), credits(cents + 7));
+        match self.rng.random_range(0..4) {
+            0 => _ = self.post(&path("release"), json!({})),
+            1 => {}
+            _ => self.moves(wallet, 3 - cents, &path("confirm"), credits(cents - 3)),
+        }
+    }
+
+    fn invoice(&mut self, customer: &Busy, number: &str, cents: i64) {
+        let body = json!({"invoice_number": number, "customer_id": customer.customer_id, "currency": "USD", "total_cents": cents * 3});
+        self.records(format!("invoice {number}"), "/v1/invoices", body);
+        match self.rng.random_range(0..3) {
+            0 => _ = self.post(&format!("/v1/invoices/{number}/finalize"), json!({})),
+            1 => _ = self.post("/v1/invoices/bulk_finalize", json!({"invoice_ids": [number]})),
+            _ => {}
+        }
+        match self.rng.random() {
+            true => self.records(format!("void {number}"), &format!("/v1/invoices/{number}/void"), json!({})),
+            false => self.records(format!("payment {number}"), &format!("/v1/invoices/{number}/payments"), json!({"reference": number, "amount_cents": 1})),
+        }
+    }
+
+    /// Without a code, so that only the idempotency key keeps it from being made twice.
+    fn short_lived_wallet(&mut self, customer: &Busy, name: &str) {
+        let body = json!({"customer_id": customer.customer_id, "name": name, "initial_granted_credits": 5});
+        let Some(wallet) = self.post("/v1/wallets", body) else { return };
+        self.receipts.records.insert(format!("wallet {name}"));
+        let path = format!("/v1/wallets/{}", wallet["id"].as_str().unwrap());
+        self.post(&format!("{path}/interval_rules"), json!({"interval": "daily", "credits": 2, "expires_with_period": true, "rollover_max_credits": 1}));
+        if let Some(grant) = self.post(&format!("{path}/grants"), credits(300)) {
+            self.post(&format!("/v1/grants/{}/void", grant["id"].as_str().unwrap()), json!({}));
+        }
+        match self.rng.random() {
+            true => self.send("DELETE", &path, json!({})),
+            false => self.send("PUT", &path, json!({"expiration_at": "2026-12-04T00:00:00Z", "priority": 2})),
+        };
+    }
+
+    fn administer(&mut self, customer: &Busy, name: &str) {
+        self.send("PUT", &format!("/v1/customers/{}", customer.customer_id), json!({"name": name}));
+        self.post(&format!("/v1/customers/{}/portal_token", customer.customer_id), json!({}));
+        self.post("/v1/currencies", json!({"slug": "tokens", "name": name}));
+        self.post("/v1/packages", json!({"code": "small", "currency": "USD", "credits": 5, "price_cents": 500, "price_currency": "USD", "name": name}));
+        self.send("PUT", &format!("/v1/wallets/{}/auto_topup", customer.card_wallet), json!({"threshold_credits": 20, "credits": 60}));
+        self.post("/v1/jobs", json!({"job": "finalize_invoices", "args": {"customer_id": customer.customer_id}}));
+    }
+
+    fn records(&mut self, record: String, path: &str, body: Value) {
+        if self.post(path, body).is_some() {
+            self.receipts.records.insert(record);
+        }
+    }
+
+    fn unique(&mut self) -> String {
+        format!("storm-{:016x}", self.rng.next_u64())
+    }
+
+    fn post(&mut self, path: &str, body: Value) -> Option<Value> {
+        self.send("POST", path, body)
+    }
+
+    /// Gives the result, or nothing if a rule refused it. Now and then it acts as if a success had
+    /// been lost on its way back, and asks again.
+    fn send(&mut self, method: &str, path: &str, body: Value) -> Option<Value> {
+        let (key, mut lose_one) = (self.unique(), self.rng.random_bool(0.2));
+        let reply = eventually("an answer", || {
+            let client = self.directory.any(self.rng.random_range(0..100)).keyed(&key);
+            let reply = client.try_send(method, path, &body.to_string()).ok().filter(|reply| reply.status != 503)?;
+            (reply.status >= 300 || !std::mem::take(&mut lose_one)).then_some(reply)
+        });
+        self.receipts.answered += 1;
+        // Leaves the processor to the daemons' jobs for a moment.
+        std::thread::sleep(Duration::from_millis(self.rng.random_range(0..10)));
+        match reply.status {
+            200..300 => return Some(serde_json::from_str(&reply.text).unwrap_or_default()),
+            400 | 402 => {}
+            422 if reply.text.contains("must be in the future") => {}
+            status => self.receipts.faults.push(format!("{method} {path} answered {status}: {}", reply.text)),
+        }
+        None
+    }
+}
