@@ -147,6 +147,27 @@ CREATE TABLE ledger_entries (
         balance_after = CASE type WHEN 'PENDING' THEN balance_before ELSE balance_before + amount END
     )
 );
-CREATE INDEX ledger_by_time ON ledger_entries (wallet_id, created_at, position);
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON ledger_entries
     FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+-- The sequence of a wallet's last entry before a time and a position, or 0. Both only grow along a
+-- ledger, so a binary search stands in for a second index that every entry would have to pay for.
+CREATE FUNCTION last_entry_before(wallet uuid, until_time timestamptz, until_position bigint)
+RETURNS bigint LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    low   bigint := 0;
+    high  bigint := coalesce((SELECT sequence FROM drawdown.ledger_entries WHERE wallet_id = wallet
+                              ORDER BY sequence DESC LIMIT 1), 0);
+    probe bigint := high;
+BEGIN
+    WHILE low < high LOOP
+        IF (SELECT (created_at >= until_time OR position >= until_position) IS TRUE
+            FROM drawdown.ledger_entries WHERE wallet_id = wallet AND sequence = probe) THEN
+            high := probe - 1;
+        ELSE
+            low := probe;
+        END IF;
+        probe := (low + high + 1) / 2;
+    END LOOP;
+    RETURN low;
+END $$;

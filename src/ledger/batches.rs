@@ -137,13 +137,19 @@ impl Planner {
         Self { range: Some(KeyRange::of(customer)), groups: VecDeque::new() }
     }
 
-    pub async fn next(
-        &mut self,
-        job: &impl Batched,
-        conn: &mut PgConnection,
-    ) -> Result<Option<Vec<CustomerKey>>> {
+    /// Plans in a writing transaction, for its planner settings.
+    async fn next(&mut self, job: &impl Batched, db: &Db) -> Result<Option<Vec<CustomerKey>>> {
+        if self.range.is_none() || !self.groups.is_empty() {
+            return Ok(self.groups.pop_front());
+        }
+        let mut tx = db.begin_batch().await?;
+        let group = self.next_in(job, &mut tx).await?;
+        tx.commit().await.map(|()| group)
+    }
+
+    pub async fn next_in(&mut self, job: &impl Batched, tx: &mut Tx) -> Result<Option<Vec<CustomerKey>>> {
         if let Some(range) = self.range.filter(|_| self.groups.is_empty()) {
-            self.groups = job.plan(conn, range).await?.into();
+            self.groups = job.plan(tx.conn(), range).await?.into();
             let last_planned = self.groups.back().and_then(|group| group.last());
             self.range = last_planned.map(|&key| KeyRange { after: key.into(), ..range });
         }
@@ -167,7 +173,7 @@ impl<B: Batched> Pass<B> {
         while !self.work.stop.is_cancelled() {
             if group.is_empty() {
                 let mut planner = self.planner.lock().await;
-                match planner.next(&*self.job, &mut *self.db.connection().await?).await? {
+                match planner.next(&*self.job, &self.db).await? {
                     Some(next) => group = next,
                     None => break,
                 }

@@ -104,12 +104,13 @@ impl Journal {
         if opens_transaction && cause.reason.shows_as_transaction(entry_type) {
             head.transaction_count += 1;
         }
-        self.entries.push(&[
+        // Searches by time rely on this, even if the server's clock is stepped back.
+let created_at = head.written_at.map_or(self.now, |last| last.max(self.now));
+self.entries.push(&[
             &EntryId::generate(),
             &wallet.id,
             &head.sequence,
-            &wallet.customer_key,
-            &self.now,
+            &wallet.customer_key, &created_at,
             &grant.id,
             &entry_type,
             &cause.reason,

@@ -82,9 +82,10 @@ impl Books {
             r#"SELECT w.id, w.customer_key, w.ordinal, w.code, w.status, w.priority, w.currency,
                       w.rate_amount, w.applies_to, w.expiration_at, w.low_balance_credits,
                       w.wake_at_or_below, head.sequence AS "sequence?", head.balance_after AS "balance?",
-                      head.consumed_total AS "consumed?", head.transaction_count AS "transaction_count?"
+                      head.consumed_total AS "consumed?", head.transaction_count AS "transaction_count?",
+                      head.created_at AS "written_at?"
                FROM wallets w LEFT JOIN LATERAL (
-                   SELECT sequence, balance_after, consumed_total, transaction_count
+                   SELECT sequence, balance_after, consumed_total, transaction_count, created_at
                    FROM ledger_entries WHERE wallet_id = w.id ORDER BY sequence DESC LIMIT 1
                ) head ON true
                WHERE w.customer_key = ANY ($1)"#,
@@ -109,6 +110,7 @@ impl Books {
                     balance: row.balance.unwrap_or_default(),
                     consumed: row.consumed.unwrap_or_default(),
                     transaction_count: row.transaction_count.unwrap_or_default(),
+written_at: row.written_at,
                 },
                 grants: Vec::new(),
                 holds: Vec::new(),

@@ -37,6 +37,7 @@ pub(super) struct Head {
     pub balance: Value,
     pub consumed: Value,
     pub transaction_count: i64,
+    pub written_at: Option<DateTime>,
 }
 
 /// What has happened to the wallet since it was read.

@@ -21,7 +21,7 @@ pub async fn settle(db: &Db, work: &Work) -> Result<()> {
 pub async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<Tally> {
     let job = Settlement { batch_size: tx.settings().settlement.batch_size };
     let (mut planner, mut tally) = (Planner::new(customer), nothing_yet());
-    while let Some(mut group) = planner.next(&job, tx.conn()).await? {
+    while let Some(mut group) = planner.next_in(&job, tx).await? {
         tx.savepoint().await?;
         while !group.is_empty() {
             let locked = customers::lock(tx, &group).await?;

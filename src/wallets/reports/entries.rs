@@ -46,33 +46,25 @@ pub struct EntryView {
 
 impl EntryView {
     pub fn cursor(&self) -> EntryCursor {
-        EntryCursor { created_at: self.created_at, position: self.position }
+        EntryCursor(self.position)
     }
 }
 
 /// A place in a customer's ledger. New entries only ever sort after it.
 #[derive(Clone, Copy, Debug)]
-pub struct EntryCursor {
-    pub created_at: DateTime,
-    pub position: i64,
-}
+pub struct EntryCursor(i64);
 
 impl fmt::Display for EntryCursor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}_{}", self.created_at.timestamp_micros(), self.position)
+        self.0.fmt(f)
     }
 }
 
 impl FromStr for EntryCursor {
-    type Err = Error;
+    type Err = std::num::ParseIntError;
 
-    fn from_str(text: &str) -> Result<Self> {
-        let cursor = text.split_once('_').and_then(|(micros, position)| {
-            let time = DateTime::from_timestamp_micros(micros.parse().ok()?);
-            let created_at = calendar::checked("cursor", time).ok()??;
-            Some(Self { created_at, position: position.parse().ok()? })
-        });
-        cursor.ok_or_else(|| Error::invalid("cursor", "is not a place in a ledger"))
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(Self)
     }
 }
 
@@ -111,22 +103,26 @@ pub async fn page(
     cursor: Option<EntryCursor>,
     limit: i64,
 ) -> Result<Vec<EntryView>> {
-    let bounds = [
-        cursor.map(|cursor| (cursor.created_at, cursor.position)),
-        filter.created_before.map(|time| (time, i64::MAX)),
-    ];
-    let (before_time, before_position) = bounds.into_iter().flatten().min().unzip();
     let entries = select_entries!(
         "FROM customers c JOIN wallets w ON w.customer_key = c.key, LATERAL (
              SELECT * FROM ledger_entries
-             WHERE wallet_id = w.id AND created_at >= coalesce($4::timestamptz, '-infinity')
-               AND (created_at, position) < (coalesce($5::timestamptz, 'infinity'), coalesce($6::bigint, 0))
+             WHERE wallet_id = w.id
+               AND sequence > (SELECT CASE WHEN $4::timestamptz IS NULL THEN 0
+                                           ELSE last_entry_before(w.id, $4, NULL) END)
+               AND sequence <= (SELECT last_entry_before(w.id, $5::timestamptz + '1 microsecond', $6))
                AND ($7::entry_type IS NULL OR type = $7) AND ($8::text IS NULL OR feature_id = $8)
-             ORDER BY created_at DESC, position DESC LIMIT $9) e
+             ORDER BY sequence DESC LIMIT $9) e
          WHERE c.key = $1 AND ($2::uuid IS NULL OR w.id = $2) AND ($3::text IS NULL OR w.currency = $3)
-         ORDER BY e.created_at DESC, e.position DESC LIMIT $9",
-        filter.customer as _, filter.wallet as _, &filter.currency as _, filter.created_after, before_time,
-        before_position, filter.entry_type as _, filter.feature_id, limit
+         ORDER BY e.position DESC LIMIT $9",
+        filter.customer as _,
+        filter.wallet as _,
+        &filter.currency as _,
+        filter.created_after,
+        filter.created_before,
+        cursor.map(|cursor| cursor.0),
+        filter.entry_type as _,
+        filter.feature_id,
+        limit
     );
     Ok(entries.fetch_all(conn).await?)
 }

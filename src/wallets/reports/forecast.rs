@@ -36,7 +36,7 @@ pub async fn read(conn: &mut PgConnection, wallet: &WalletView, days: u32) -> Re
     let now = clock::now(conn).await?;
     let consumed = sqlx::query_scalar!(
         r#"SELECT coalesce(-sum(amount), 0) AS "consumed!" FROM ledger_entries e
-           WHERE wallet_id = $1 AND created_at >= $2
+           WHERE wallet_id = $1 AND sequence > (SELECT last_entry_before($1, $2, NULL))
              AND (reason = 'USAGE_DEDUCTION' OR reason = 'INVOICE_SETTLEMENT'
                   AND (SELECT status <> 'voided' FROM invoices WHERE id = e.invoice_id))"#,
         wallet.id as _,

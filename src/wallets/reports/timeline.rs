@@ -63,7 +63,8 @@ pub async fn read(
                SELECT e.type, e.amount, e.created_at, g.created_at AS granted_at,
                       least(g.expires_at, $3) AS expiry
                FROM ledger_entries e JOIN grants g ON g.id = e.grant_id
-               WHERE e.wallet_id = $1 AND e.created_at >= $2 AND e.type <> 'PENDING'
+               WHERE e.wallet_id = $1 AND e.sequence > (SELECT last_entry_before($1, $2, NULL))
+                 AND e.type <> 'PENDING'
                UNION ALL
                SELECT 'EXPIRE', -remaining, $4, created_at, least(expires_at, $3) FROM grants
                WHERE customer_key = (SELECT customer_key FROM wallets WHERE id = $1) AND wallet_id = $1
