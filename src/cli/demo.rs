@@ -52,7 +52,7 @@ impl Command {
         }
         let server = Throwaway::start(&session.settings.local).await?;
         let db = Session::new(own_settings()?, false).connect_to(server.url()).await?;
-        schema::migrate(&db).await?;
+        schema::migrate(&db, crate::queue::migrations()).await?;
         clock::make_sandbox(&db).await?;
 
         let shutdown = CancellationToken::new();

@@ -15,7 +15,7 @@ pub struct Command {
 impl Command {
     pub async fn run(self, session: &Session) -> Result<()> {
         let db = session.connect().await?;
-        let migrated = schema::migrate(&db).await?;
+        let migrated = schema::migrate(&db, crate::queue::migrations()).await?;
         if self.sandbox {
             clock::make_sandbox(&db).await?;
         }

@@ -31,7 +31,7 @@ impl Session {
     pub async fn db(&self) -> Result<Db> {
         let db = self.connect().await?;
         if self.local.initialized() {
-            schema::keep_current(&db).await?;
+            schema::keep_current(&db, crate::queue::migrations()).await?;
         } else {
             schema::require_current(&db).await?;
         }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use apalis_postgres::PostgresStorage;
 use serde::Serialize;
 use sqlx::migrate::Migrator;
 use sqlx::{Connection, PgConnection};
@@ -38,8 +37,8 @@ pub struct Migrated {
     pub applied: usize,
 }
 
-/// Safe to call from several processes at once.
-pub async fn migrate(db: &Db) -> Result<Migrated> {
+/// Applies the `queue`'s migrations and then ours. Safe to call from several processes at once.
+pub async fn migrate(db: &Db, mut queue: Migrator) -> Result<Migrated> {
     // The lock and the search path end with this connection, so it must not return to the pool.
     let mut conn = db.connection().await?.detach();
     sqlx::query!("SELECT FROM pg_advisory_lock($1)", MIGRATION_LOCK).execute(&mut conn).await?;
@@ -52,7 +51,7 @@ pub async fn migrate(db: &Db) -> Result<Migrated> {
     .fetch_one(&mut conn)
     .await?;
     // Other software in this database may have taken the queue's schema further.
-    let mut queue = PostgresStorage::migrations();
+
     queue.set_ignore_missing(true).run(&mut conn).await.context("cannot migrate the queue")?;
     MIGRATOR.run(&mut conn).await.context("cannot migrate")?;
     conn.close().await?;
@@ -68,9 +67,9 @@ pub async fn require_current(db: &Db) -> Result<()> {
 }
 
 /// Migrates only if there is something to apply.
-pub async fn keep_current(db: &Db) -> Result<()> {
+pub async fn keep_current(db: &Db, queue: Migrator) -> Result<()> {
     if missing_migrations(&mut *db.connection().await?).await? > 0 {
-        migrate(db).await?;
+        migrate(db, queue).await?;
     }
     Ok(())
 }

@@ -147,7 +147,11 @@ impl Planner {
         tx.commit().await.map(|()| group)
     }
 
-    pub async fn next_in(&mut self, job: &impl Batched, tx: &mut Tx) -> Result<Option<Vec<CustomerKey>>> {
+    pub async fn next_in(
+        &mut self,
+        job: &impl Batched,
+        tx: &mut Tx,
+    ) -> Result<Option<Vec<CustomerKey>>> {
         if let Some(range) = self.range.filter(|_| self.groups.is_empty()) {
             self.groups = job.plan(tx.conn(), range).await?.into();
             let last_planned = self.groups.back().and_then(|group| group.last());

@@ -105,12 +105,13 @@ impl Journal {
             head.transaction_count += 1;
         }
         // Searches by time rely on this, even if the server's clock is stepped back.
-let created_at = head.written_at.map_or(self.now, |last| last.max(self.now));
-self.entries.push(&[
+        let created_at = head.written_at.map_or(self.now, |last| last.max(self.now));
+        self.entries.push(&[
             &EntryId::generate(),
             &wallet.id,
             &head.sequence,
-            &wallet.customer_key, &created_at,
+            &wallet.customer_key,
+            &created_at,
             &grant.id,
             &entry_type,
             &cause.reason,

@@ -97,3 +97,8 @@ pub async fn serve(db: Db, perform: Perform, shutdown: CancellationToken) -> Res
 fn queue_of(job: JobName) -> String {
     format!("{QUEUE_PREFIX}{job}")
 }
+
+/// The schema that apalis keeps for itself.
+pub fn migrations() -> sqlx::migrate::Migrator {
+    apalis_postgres::PostgresStorage::migrations()
+}

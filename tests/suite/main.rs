@@ -1,6 +1,7 @@
 //! Black-box tests of the `drawdown` binary against real Postgres.
 
 mod api;
+mod architecture;
 mod clock;
 mod console;
 mod daemon;
@@ -12,8 +13,7 @@ mod queue;
 mod schema;
 mod settings;
 mod support;
-mod top_ups;
 mod survival;
-mod architecture;
+mod top_ups;
 mod upkeep;
 mod webhooks;

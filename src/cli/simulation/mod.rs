@@ -27,7 +27,7 @@ pub async fn serve(session: &Session, address: &str) -> Result<()> {
     );
     let database = Throwaway::start(&session.settings.local).await?;
     let db = connect(&database, &[]).await?;
-    schema::migrate(&db).await?;
+    schema::migrate(&db, crate::queue::migrations()).await?;
     clock::make_sandbox(&db).await?;
     months::live_until(&db, Utc::now()).await?;
     leave_a_dead_job(&database).await?;

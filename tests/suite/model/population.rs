@@ -160,8 +160,8 @@ impl Pair {
                 "issued_at": time(invoice.issued), "period_end": invoice.period_end.and_then(time), "lines": lines,
             }));
             self.model.invoices.push(invoice);
-}
-rows
+        }
+        rows
     }
 
     /// Due periods and expired holds show only once something has opened their wallets.
@@ -176,8 +176,9 @@ rows
                     .collect::<Vec<_>>()
                     .join(" ")
             };
-            let is_modelled = |row: &&Value| row["customer_id"].as_str().unwrap().starts_with("modelled");
-self.world.export(kind).iter().filter(is_modelled).map(line).collect()
+            let is_modelled =
+                |row: &&Value| row["customer_id"].as_str().unwrap().starts_with("modelled");
+            self.world.export(kind).iter().filter(is_modelled).map(line).collect()
         };
         let wallets = model.wallets.iter().map(|wallet| {
             let held = wallet.holds.iter().map(|hold| total_of(&hold.portions)).sum();

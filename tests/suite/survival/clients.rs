@@ -42,12 +42,18 @@ fn credits(cents: i64) -> Value {
 
 impl<'a> Caller<'a> {
     pub fn new(directory: &'a Directory, customers: &'a [Busy], seed: u64) -> Self {
-        Self { directory, customers, rng: StdRng::seed_from_u64(seed), receipts: Receipts::default() }
+        Self {
+            directory,
+            customers,
+            rng: StdRng::seed_from_u64(seed),
+            receipts: Receipts::default(),
+        }
     }
 
     pub fn write_something(&mut self) {
         let [customer, other] = [(); 2].map(|()| self.customers.choose(&mut self.rng).unwrap());
-        let (wallet, cents, name) = (&*customer.counted_wallet, self.rng.random_range(100..5000), self.unique());
+        let (wallet, cents, name) =
+            (&*customer.counted_wallet, self.rng.random_range(100..5000), self.unique());
         let on_wallet = |action: &str| format!("/v1/wallets/{wallet}/{action}");
         match self.rng.random_range(0..20) {
             0..3 => self.moves(wallet, cents, &on_wallet("top_up"), credits(cents)),
@@ -58,7 +64,12 @@ impl<'a> Caller<'a> {
                     self.receipts.records.insert(format!("debit {name}"));
                 }
             }
-            6 => self.moves(wallet, -cents, &on_wallet("adjust"), json!({"credits": credits(-cents)["credits"], "note": name})),
+            6 => self.moves(
+                wallet,
+                -cents,
+                &on_wallet("adjust"),
+                json!({"credits": credits(-cents)["credits"], "note": name}),
+            ),
             7..9 => {
                 let body = json!({"source_wallet_id": wallet, "target_wallet_id": other.counted_wallet, "credits": credits(cents)["credits"]});
                 if self.post("/v1/wallets/transfer", body).is_some() {
@@ -68,8 +79,14 @@ impl<'a> Caller<'a> {
             }
             9..11 => self.hold(wallet, cents),
             11..14 => self.invoice(customer, &name, cents),
-            14..16 => _ = self.post(&format!("/v1/wallets/{}/debit", customer.card_wallet), credits(cents)),
-            16 => _ = self.post(&format!("/v1/wallets/{}/purchase", customer.card_wallet), credits(cents)),
+            14..16 => {
+                _ = self
+                    .post(&format!("/v1/wallets/{}/debit", customer.card_wallet), credits(cents))
+            }
+            16 => {
+                _ = self
+                    .post(&format!("/v1/wallets/{}/purchase", customer.card_wallet), credits(cents))
+            }
             17 => self.short_lived_wallet(customer, &name),
             18 => {
                 self.post(&on_wallet("freeze"), json!({}));
@@ -91,7 +108,9 @@ impl<'a> Caller<'a> {
 
     /// A hold that is not confirmed comes back, by its release or by its expiry.
     fn hold(&mut self, wallet: &str, cents: i64) {
-        let Some(hold) = self.post(&format!("/v1/wallets/{wallet}/holds"), credits(cents)) else { return };
+        let Some(hold) = self.post(&format!("/v1/wallets/{wallet}/holds"), credits(cents)) else {
+            return;
+        };
         let path = |action: &str| format!("/v1/holds/{}/{action}", hold["id"].as_str().unwrap());
         self.post(&path("adjust"), credits(cents + 7));
         match self.rng.random_range(0..4) {
@@ -110,8 +129,16 @@ impl<'a> Caller<'a> {
             _ => {}
         }
         match self.rng.random() {
-            true => self.records(format!("void {number}"), &format!("/v1/invoices/{number}/void"), json!({})),
-            false => self.records(format!("payment {number}"), &format!("/v1/invoices/{number}/payments"), json!({"reference": number, "amount_cents": 1})),
+            true => self.records(
+                format!("void {number}"),
+                &format!("/v1/invoices/{number}/void"),
+                json!({}),
+            ),
+            false => self.records(
+                format!("payment {number}"),
+                &format!("/v1/invoices/{number}/payments"),
+                json!({"reference": number, "amount_cents": 1}),
+            ),
         }
     }
 
@@ -127,7 +154,11 @@ impl<'a> Caller<'a> {
         }
         match self.rng.random() {
             true => self.send("DELETE", &path, json!({})),
-            false => self.send("PUT", &path, json!({"expiration_at": "2026-12-04T00:00:00Z", "priority": 2})),
+            false => self.send(
+                "PUT",
+                &path,
+                json!({"expiration_at": "2026-12-04T00:00:00Z", "priority": 2}),
+            ),
         };
     }
 
@@ -136,8 +167,15 @@ impl<'a> Caller<'a> {
         self.post(&format!("/v1/customers/{}/portal_token", customer.customer_id), json!({}));
         self.post("/v1/currencies", json!({"slug": "tokens", "name": name}));
         self.post("/v1/packages", json!({"code": "small", "currency": "USD", "credits": 5, "price_cents": 500, "price_currency": "USD", "name": name}));
-        self.send("PUT", &format!("/v1/wallets/{}/auto_topup", customer.card_wallet), json!({"threshold_credits": 20, "credits": 60}));
-        self.post("/v1/jobs", json!({"job": "finalize_invoices", "args": {"customer_id": customer.customer_id}}));
+        self.send(
+            "PUT",
+            &format!("/v1/wallets/{}/auto_topup", customer.card_wallet),
+            json!({"threshold_credits": 20, "credits": 60}),
+        );
+        self.post(
+            "/v1/jobs",
+            json!({"job": "finalize_invoices", "args": {"customer_id": customer.customer_id}}),
+        );
     }
 
     fn records(&mut self, record: String, path: &str, body: Value) {
@@ -160,7 +198,10 @@ impl<'a> Caller<'a> {
         let (key, mut lose_one) = (self.unique(), self.rng.random_bool(0.2));
         let reply = eventually("an answer", || {
             let client = self.directory.any(self.rng.random_range(0..100)).keyed(&key);
-            let reply = client.try_send(method, path, &body.to_string()).ok().filter(|reply| reply.status != 503)?;
+            let reply = client
+                .try_send(method, path, &body.to_string())
+                .ok()
+                .filter(|reply| reply.status != 503)?;
             (reply.status >= 300 || !std::mem::take(&mut lose_one)).then_some(reply)
         });
         self.receipts.answered += 1;
@@ -170,7 +211,10 @@ impl<'a> Caller<'a> {
             200..300 => return Some(serde_json::from_str(&reply.text).unwrap_or_default()),
             400 | 402 => {}
             422 if reply.text.contains("must be in the future") => {}
-            status => self.receipts.faults.push(format!("{method} {path} answered {status}: {}", reply.text)),
+            status => self
+                .receipts
+                .faults
+                .push(format!("{method} {path} answered {status}: {}", reply.text)),
         }
         None
     }

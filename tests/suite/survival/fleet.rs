@@ -56,13 +56,17 @@ impl<'a> Fleet<'a> {
         let daemon = &self.daemons[choice % SIZE];
         let sessions = eventually("a daemon to be caught holding locks", || {
             daemon.signal(Signal::SIGSTOP);
-            let stalled = self.world.sql(&format!("SELECT FROM pg_sleep(0.4) WHERE pg_sleep IS NULL; {STALLED}"));
+            let stalled = self
+                .world
+                .sql(&format!("SELECT FROM pg_sleep(0.4) WHERE pg_sleep IS NULL; {STALLED}"));
             if stalled.is_empty() {
                 daemon.signal(Signal::SIGCONT);
             }
             (!stalled.is_empty()).then(|| stalled.join(", "))
         });
-        eventually("its locks to be freed", || self.world.sql(&format!("{STALLED} AND pid IN ({sessions})")).is_empty().then_some(()));
+        eventually("its locks to be freed", || {
+            self.world.sql(&format!("{STALLED} AND pid IN ({sessions})")).is_empty().then_some(())
+        });
         daemon.signal(Signal::SIGCONT);
     }
 

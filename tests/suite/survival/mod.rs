@@ -47,6 +47,7 @@ fn the_audit_catches_a_missing_customer_lock() {
 
 #[test]
 fn the_audit_catches_a_missing_uniqueness_constraint() {
-    let findings = findings_without("ALTER TABLE idempotency_keys DROP CONSTRAINT idempotency_keys_pkey");
+    let findings =
+        findings_without("ALTER TABLE idempotency_keys DROP CONSTRAINT idempotency_keys_pkey");
     assert!(findings.contains("acknowledged writes make"), "{findings}");
 }

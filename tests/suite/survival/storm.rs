@@ -21,7 +21,16 @@ const BUSY_CUSTOMERS: usize = 3;
 /// The model's customers get this many invoices for each fault.
 const INVOICES_PER_WAVE: usize = 40;
 /// Seconds between each job's ticks.
-const SCHEDULES: [(&str, u8); 8] = [("finalize_invoices", 1), ("check_expired_wallets", 2), ("interval_top_ups", 2), ("threshold_top_ups", 2), ("sweep_top_ups", 2), ("deliver_webhooks", 2), ("verify_ledger", 10), ("prune_history", 10)];
+const SCHEDULES: [(&str, u8); 8] = [
+    ("finalize_invoices", 1),
+    ("check_expired_wallets", 2),
+    ("interval_top_ups", 2),
+    ("threshold_top_ups", 2),
+    ("sweep_top_ups", 2),
+    ("deliver_webhooks", 2),
+    ("verify_ledger", 10),
+    ("prune_history", 10),
+];
 
 /// How many of each.
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,8 +68,15 @@ impl Storm {
     pub fn new(seed: u64, faults: Faults) -> Self {
         let server = PrivateServer::new();
         let mut pair = Pair::on(World::on(&server), seed);
-        let counts = [(Fault::Kill, faults.kills), (Fault::DatabaseStop, faults.database_stops), (Fault::Cut, faults.cuts), (Fault::Freeze, faults.freezes), (Fault::Lull, faults.lulls)];
-        let mut plan: Vec<_> = counts.into_iter().flat_map(|(fault, count)| vec![fault; count]).collect();
+        let counts = [
+            (Fault::Kill, faults.kills),
+            (Fault::DatabaseStop, faults.database_stops),
+            (Fault::Cut, faults.cuts),
+            (Fault::Freeze, faults.freezes),
+            (Fault::Lull, faults.lulls),
+        ];
+        let mut plan: Vec<_> =
+            counts.into_iter().flat_map(|(fault, count)| vec![fault; count]).collect();
         plan.shuffle(&mut pair.rng);
 
         pair.add_wallets(plan.len() * 4, 4, &[NEVER]);
@@ -70,13 +86,21 @@ impl Storm {
         // Shorter than the defaults, which `takeover` tests, so that a storm needs fewer pauses.
         pair.world.set("queue.lost_after", "4s").set("database.stall_timeout", "4s");
         for (job, seconds) in SCHEDULES {
-            pair.world.set(&format!("jobs.{job}.schedule"), format!("*/{seconds} * * * * *")).set(&format!("jobs.{job}.first_retry"), "1s");
+            pair.world
+                .set(&format!("jobs.{job}.schedule"), format!("*/{seconds} * * * * *"))
+                .set(&format!("jobs.{job}.first_retry"), "1s");
         }
-        let (stripe, mut luck) = (FakeStripe::serving(&mut pair.world), StdRng::seed_from_u64(seed));
-        stripe.set_chaos(move |_| [ProviderFault::LoseReply, ProviderFault::LoseRequest].get(luck.random_range(0..12)).copied());
+        let (stripe, mut luck) =
+            (FakeStripe::serving(&mut pair.world), StdRng::seed_from_u64(seed));
+        stripe.set_chaos(move |_| {
+            [ProviderFault::LoseReply, ProviderFault::LoseRequest]
+                .get(luck.random_range(0..12))
+                .copied()
+        });
         let receiver = Receiver::answering(200);
         pair.world.run(&format!("webhooks add {} --events top_up.succeeded", receiver.url));
-        let busy = (0..BUSY_CUSTOMERS).map(|number| add_busy_customer(&pair.world, number)).collect();
+        let busy =
+            (0..BUSY_CUSTOMERS).map(|number| add_busy_customer(&pair.world, number)).collect();
         Self { pair, server, stripe, receiver, busy, plan, waves }
     }
 
@@ -94,7 +118,8 @@ impl Storm {
         let receipts: Vec<Receipts> = std::thread::scope(|scope| {
             let _end = EndOnDrop(&is_over);
             let call = |number| {
-                let mut caller = Caller::new(&directory, &self.busy, self.pair.seed * CALLERS + number);
+                let mut caller =
+                    Caller::new(&directory, &self.busy, self.pair.seed * CALLERS + number);
                 let is_over = &is_over;
                 scope.spawn(move || {
                     while !is_over.load(Ordering::Relaxed) {
@@ -117,7 +142,8 @@ impl Storm {
             callers.into_iter().map(|caller| caller.join().unwrap()).collect()
         });
 
-        let mut findings: Vec<_> = receipts.iter().flat_map(|receipts| receipts.faults.clone()).collect();
+        let mut findings: Vec<_> =
+            receipts.iter().flat_map(|receipts| receipts.faults.clone()).collect();
         if findings.is_empty() {
             self.calm_down();
             findings = audit::findings(world, &self.busy, &receipts, &self.stripe);
@@ -128,7 +154,12 @@ impl Storm {
         }
         fleet.stop();
         let answered: usize = receipts.iter().map(|receipts| receipts.answered).sum();
-        println!("{} faults, {answered} writes answered, {} model invoices, {} charges", self.plan.len(), self.pair.model.invoices.len(), self.stripe.charged().len());
+        println!(
+            "{} faults, {answered} writes answered, {} model invoices, {} charges",
+            self.plan.len(),
+            self.pair.model.invoices.len(),
+            self.stripe.charged().len()
+        );
         findings
     }
 
@@ -181,13 +212,19 @@ impl Drop for EndOnDrop<'_> {
 fn add_busy_customer(world: &World, number: usize) -> Busy {
     let customer_id = format!("busy-{number}");
     world.import("customers", &format!("customer_id,collection_method,provider_customer_id,payment_method_id\n{customer_id},charge_automatically,cus_{number},pm_good"));
-    let created = ["counted --currency EUR", "card"].map(|wallet| world.run(&format!("wallet create {customer_id}/{wallet}")));
+    let created = ["counted --currency EUR", "card"]
+        .map(|wallet| world.run(&format!("wallet create {customer_id}/{wallet}")));
     let [counted_wallet, card_wallet] = column(&created, "id").try_into().unwrap();
-    world.import("auto-topups", &format!("customer_id,wallet_code,threshold_credits,credits\n{customer_id},card,20,60"));
+    world.import(
+        "auto-topups",
+        &format!("customer_id,wallet_code,threshold_credits,credits\n{customer_id},card,20,60"),
+    );
     Busy { customer_id, counted_wallet, card_wallet }
 }
 
 fn import_until_done(world: &World, wave: &[Value]) {
     world.file("wave.json", Value::from(wave).to_string());
-    eventually("a wave to be imported", || world.command("import invoices wave.json").output().unwrap().status.success().then_some(()));
+    eventually("a wave to be imported", || {
+        world.command("import invoices wave.json").output().unwrap().status.success().then_some(())
+    });
 }

@@ -26,7 +26,9 @@ fn lose_a_daemon(signal: Signal, table: &str) {
     let lost_at = Instant::now();
     drop(obstacle);
     let _other = world.daemon();
-    eventually("the invoice to be settled", || world.sql("SELECT id FROM invoices WHERE status = 'paid'").pop());
+    eventually("the invoice to be settled", || {
+        world.sql("SELECT id FROM invoices WHERE status = 'paid'").pop()
+    });
     println!("settled {:.0?} after {signal} at {table}", lost_at.elapsed());
     assert!(lost_at.elapsed() < PROMISE);
 
@@ -42,7 +44,11 @@ fn lose_a_daemon(signal: Signal, table: &str) {
 #[test]
 fn a_dead_or_frozen_daemons_customers_are_settled_by_another() {
     std::thread::scope(|scope| {
-        for (signal, table) in [(Signal::SIGKILL, "ledger_entries"), (Signal::SIGSTOP, "top_up_lines"), (Signal::SIGSTOP, "invoice_settlements")] {
+        for (signal, table) in [
+            (Signal::SIGKILL, "ledger_entries"),
+            (Signal::SIGSTOP, "top_up_lines"),
+            (Signal::SIGSTOP, "invoice_settlements"),
+        ] {
             scope.spawn(move || lose_a_daemon(signal, table));
         }
     });
