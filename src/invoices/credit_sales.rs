@@ -136,17 +136,24 @@ impl WaitingLines {
         Ok(lines)
     }
 
-    /// Puts the customer's lines in `currency` on `invoice`, and returns their sum.
+    /// Puts the customer's lines in its currency on `invoice`, and returns their sum. A line that
+    /// would take the invoice to the limit on amounts goes on waiting.
     pub fn attach(
         &mut self,
         customer: CustomerKey,
         currency: &Currency,
         invoice: InvoiceId,
+        total: Cents,
     ) -> Cents {
-        let sales = self.waiting.remove(&(customer, currency.clone())).unwrap_or_default();
-        let sum = sales.iter().map(|sale| sale.price).sum();
-        self.attached.extend(sales.into_iter().map(|sale| (sale, Some(invoice))));
-        sum
+        let Some(waiting) = self.waiting.get_mut(&(customer, currency.clone())) else {
+            return Cents::ZERO;
+        };
+        let mut owed = total;
+        let fitting = waiting.extract_if(.., |sale| {
+            Cents::new((owed + sale.price).get()).map(|sum| owed = sum).is_ok()
+        });
+        self.attached.extend(fitting.map(|sale| (sale, Some(invoice))));
+        owed - total
     }
 
     pub async fn save(self, tx: &mut Tx) -> Result<()> {

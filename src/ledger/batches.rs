@@ -4,9 +4,11 @@
 //! work. If it skipped any, a second pass waits for those that still have work.
 
 use std::collections::VecDeque;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use futures_util::FutureExt;
 use sqlx::PgConnection;
 use tokio::sync::Mutex;
 use tokio::task::JoinSet;
@@ -208,7 +210,7 @@ impl<B: Batched> Pass<B> {
                 return Err(Error::Damaged("work is due for a customer who does not exist".into()));
             }
             (true, _) => Progress::default(),
-            (false, false) => self.job.apply(&mut tx, locked).await?,
+            (false, false) => apply_guarded(&*self.job, &mut tx, locked).await?,
             (false, true) => apply_isolating(&*self.job, &mut tx, locked).await?,
         };
         progress.tally.record(tx.conn(), self.work.run_id).await?;
@@ -229,7 +231,7 @@ pub async fn apply_isolating(job: &impl Apply, tx: &mut Tx, customers: Locked) -
     let mut sets = vec![customers];
     while let Some(set) = sets.pop() {
         tx.savepoint().await?;
-        let error = match job.apply(tx, set.clone()).await {
+        let error = match apply_guarded(job, tx, set.clone()).await {
             Ok(done) => {
                 tx.release_savepoint().await?;
                 progress.merge(done);
@@ -250,4 +252,11 @@ pub async fn apply_isolating(job: &impl Apply, tx: &mut Tx, customers: Locked) -
         }
     }
     Ok(progress)
+}
+
+/// A panic, such as an overflow, is one customer's failure like any other.
+pub async fn apply_guarded(job: &impl Apply, tx: &mut Tx, customers: Locked) -> Result<Progress> {
+    let outcome = AssertUnwindSafe(job.apply(tx, customers)).catch_unwind().await;
+    outcome
+        .unwrap_or_else(|_| Err(Error::Failed("the work panicked, and the log says where".into())))
 }

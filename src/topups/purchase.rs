@@ -12,10 +12,12 @@ use super::{
 };
 use crate::allowances::{self, Funding};
 use crate::db::{Db, Key, Operation, Tx};
-use crate::error::{Context, Result};
-use crate::ids::TopUpId;
-use crate::money::{Cents, Credits, Value};
+use crate::error::{Context, Error, Result};
+use crate::ids::{TopUpId, WalletId};
+use crate::ledger::Books;
+use crate::money::{Cents, Credits, Denomination, Value};
 use crate::stripe::{Stripe, Units};
+use crate::wallets;
 
 #[derive(Debug, Serialize)]
 pub struct Purchase {
@@ -23,6 +25,8 @@ pub struct Purchase {
     pub item: Item,
     /// Asks for a payment form even though a card is saved. It means nothing on an invoice.
     pub force_form: bool,
+    /// The customer is asking, through the portal.
+    pub by_customer: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -118,8 +122,12 @@ impl Operation for Purchase {
         let mut books = allowances::open_wallets(tx, &[wallet_id]).await?;
         let catalog =
             Catalog::read(tx.conn(), package.as_ref().map(|p| &*p.code).as_slice()).await?;
+        if self.by_customer && package.is_some() {
+            require_one_rate(&books, wallet_id)?;
+        }
         let mut account = books.account(wallet_id)?;
         account.require_usable()?;
+        let wallet = wallets::find(tx.conn(), wallet_id).await?;
 
         let (customer, denomination) = (account.customer, &account.wallet().denomination);
         let lot_of = |amount: Amount| amount.above_zero(denomination).field(field).map(Lot::Value);
@@ -133,6 +141,11 @@ impl Operation for Purchase {
             catalog.offer(lot, denomination, method, false).map_err(|no| no.blame(field))?;
         let occasion = Occasion::Manual { by_form: self.force_form };
         let order = Order { occasion, method, quote: offer.once().field(field)? };
+        // Whatever is held or on its way may all be in the balance together one day.
+        let expected = denomination.value_of(wallet.held_credits + wallet.pending_credits);
+        expected
+            .and_then(|expected| (wallet.balance() + expected + order.quote.value).within_limit())
+            .field(field)?;
         if order.lacks_card(customer) {
             return Err(TopUpError::TopupRequiresPm(customer.customer_id.clone()).into());
         }
@@ -149,4 +162,18 @@ impl Operation for Purchase {
         starts.save(tx, books).await?;
         Ok(id)
     }
+}
+
+/// A package's price is fixed, and its credits are worth what the wallet's rate makes them. With
+/// several rates to choose from, a customer would take the dearest.
+fn require_one_rate(books: &Books, id: WalletId) -> Result<()> {
+    let chosen = books.wallet(id)?;
+    let Denomination { currency, rate } = &chosen.denomination;
+    let mut others = books.wallets_of(chosen.customer_key).iter().map(|other| &other.denomination);
+    if others.any(|other| other.currency == *currency && other.rate != *rate) {
+        let problem =
+            "your wallets in this currency have different rates, so buy an amount instead";
+        return Err(Error::invalid("package_code", problem));
+    }
+    Ok(())
 }

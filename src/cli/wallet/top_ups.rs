@@ -59,7 +59,7 @@ impl Command {
                 let wallet = WalletChoice::Id(wallet.id(db).await?);
                 let item =
                     package.map_or(Item::Credits(credits.unwrap_or_default()), Item::Package);
-                let purchase = Purchase { wallet, item, force_form };
+                let purchase = Purchase { wallet, item, force_form, by_customer: false };
                 let bought = key.offer(async |key| topups::buy(db, &purchase, key).await).await?;
                 output.show(&bought, receipt)
             }

@@ -10,7 +10,7 @@ use crate::http::body::RawBody;
 use crate::http::openapi::{Describe, Endpoint};
 use crate::http::reply::Charged;
 use crate::ledger::GrantSource;
-use crate::money::{Rate, Value};
+use crate::money::Value;
 use crate::topups::{self, Item, Purchase, Receipt, WalletChoice};
 
 const SIGNATURE: &str = "Stripe-Signature";
@@ -52,14 +52,14 @@ async fn buy(
             return Err(Problem::invalid("credits", problem));
         }
     };
-    let rate = caller.wallet(&mut *caller.db.connection().await?, id).await?.rate_amount;
-    // A package's price is fixed, so a customer would pick the wallet whose credits are worth most.
-    if caller.customer.is_some() && rate != Rate::ONE && matches!(item, Item::Package(_)) {
-        let problem = "this wallet has a rate of its own, so buy credits, or use credit-topups";
-        return Err(Problem::invalid("package_code", problem));
-    }
+    caller.wallet(&mut *caller.db.connection().await?, id).await?;
     let force_form = request.force_form.unwrap_or(false);
-    let purchase = Purchase { wallet: WalletChoice::Id(id), item, force_form };
+    let purchase = Purchase {
+        wallet: WalletChoice::Id(id),
+        item,
+        force_form,
+        by_customer: caller.customer.is_some(),
+    };
     Ok(Charged(topups::buy(&caller.db, &purchase, caller.key).await?))
 }
 

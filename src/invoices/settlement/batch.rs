@@ -98,7 +98,8 @@ impl Batch {
         }
 
         let prepaid = settlements.iter().map(|settlement| settlement.amount_cents).sum();
-        let top_up = self.waiting_lines.attach(draft.customer_key, &draft.currency, draft.id);
+        let top_up =
+            self.waiting_lines.attach(draft.customer_key, &draft.currency, draft.id, draft.total);
         let due = draft.total + top_up - prepaid;
         let status =
             if due == Cents::ZERO { InvoiceStatus::Paid } else { InvoiceStatus::Finalized };

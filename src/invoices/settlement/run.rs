@@ -60,7 +60,14 @@ impl Batched for Settlement {
 
 impl Apply for Settlement {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
-        settle_first(tx, &customers, self.batch_size).await
+        let mut keys = customers.keys();
+        let drafts = drafts::take_due(tx, &keys, self.batch_size).await?;
+        let mut progress = Progress::from(batch::settle(tx, &customers, &drafts).await?);
+        if let Some(last) = drafts.last().filter(|_| drafts.len() == self.batch_size as usize) {
+            keys.retain(|&key| key >= last.customer_key);
+            progress.unfinished = drafts::mark_remaining(tx, &keys).await?;
+        }
+        Ok(progress)
     }
 
     /// Goes one invoice at a time, to set aside exactly the one that cannot be settled.
@@ -68,7 +75,7 @@ impl Apply for Settlement {
         let mut progress = Progress::default();
         for _ in 0..self.batch_size {
             tx.savepoint().await?;
-            match settle_first(tx, &customer, 1).await {
+            match batches::apply_guarded(&Self { batch_size: 1 }, tx, customer.clone()).await {
                 Ok(one) => {
                     tx.release_savepoint().await?;
                     progress.tally.merge(one.tally);
@@ -88,15 +95,4 @@ impl Apply for Settlement {
         }
         Ok(progress)
     }
-}
-
-async fn settle_first(tx: &mut Tx, customers: &Locked, limit: u32) -> Result<Progress> {
-    let mut keys = customers.keys();
-    let drafts = drafts::take_due(tx, &keys, limit).await?;
-    let mut progress = Progress::from(batch::settle(tx, customers, &drafts).await?);
-    if let Some(last) = drafts.last().filter(|_| drafts.len() == limit as usize) {
-        keys.retain(|&key| key >= last.customer_key);
-        progress.unfinished = drafts::mark_remaining(tx, &keys).await?;
-    }
-    Ok(progress)
 }

@@ -178,3 +178,21 @@ fn a_customer_gets_no_credit_without_paying() {
     acme.send("DELETE", rule, "").refused(400, "FREE_RULE_IS_THE_OPERATORS");
     assert_eq!((api.read(&operators), balance(&api, &wallet)), (free.ok(), json!("50")));
 }
+
+#[test]
+fn a_customer_cannot_turn_a_cheap_package_into_dear_credit() {
+    let world = World::new();
+    world.import(
+        "packages",
+        "code,currency,credits,price_cents,price_currency\nk,USD,1000,1000,USD",
+    );
+    let cheap = world.run("wallet create acme/main --rate 0.01 --expiration-at 2030-01-01");
+    let api = world.api();
+    let acme = api.as_customer("acme");
+
+    // This route would make a new wallet, at rate 1.
+    acme.post("/portal/credit-topups", json!({"creditPackageId": "k"})).blames("creditPackageId");
+    acme.post(&format!("/portal/wallet/{}/top_up", id(&cheap)), json!({"package_code": "k"})).ok();
+    assert_eq!(column(&world.export("grants"), "amount"), ["1000"]);
+    assert_eq!(world.export("wallets").len(), 1);
+}

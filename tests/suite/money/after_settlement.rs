@@ -150,3 +150,18 @@ fn bought_credit_is_pending_until_a_payment_covers_it() {
     );
     world.verify();
 }
+
+#[test]
+fn bought_credit_takes_neither_a_balance_nor_an_invoice_to_the_limit() {
+    let world = World::new();
+    for wallet in ["first", "second"] {
+        world.create(wallet);
+        world.run(&format!("wallet buy acme/{wallet} --credits 600000000000"));
+    }
+    assert!(world.refused("wallet buy acme/first --credits 600000000000").contains("too large"));
+    world.bill("A --total 1");
+    world.bill("B --total 2");
+    world.run("settle");
+    assert_eq!(world.invoices(), ["finalized 0 60000000000100", "finalized 0 60000000000200"]);
+    world.verify();
+}

@@ -139,7 +139,12 @@ pub async fn buy(
     let subject = subject.or_named(request.customer_id)?;
     let customer_id = subject.customer().await?.customer_id;
     let wallet = WalletChoice::Default { customer_id, currency: request.credit_currency_id };
-    let purchase = Purchase { wallet, item, force_form: request.force_form.unwrap_or(false) };
+    let purchase = Purchase {
+        wallet,
+        item,
+        force_form: request.force_form.unwrap_or(false),
+        by_customer: subject.caller.customer.is_some(),
+    };
     let bought = topups::buy(&subject.caller.db, &purchase, subject.caller.key).await;
     let receipt = bought.map_err(|error| respell(error.into()))?;
     Ok(Charged(CreditReceipt {
