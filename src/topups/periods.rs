@@ -29,8 +29,8 @@ pub async fn buy_due_periods(db: &Db, work: &Work) -> Result<()> {
     }
 }
 
-struct BuyDue {
-    batch_size: u32,
+pub struct BuyDue {
+    pub batch_size: u32,
 }
 
 impl Batched for BuyDue {

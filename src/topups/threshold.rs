@@ -1,16 +1,19 @@
 //! Fires the rules of wallets whose balance is at or below their threshold.
 
+use std::collections::{HashMap, HashSet};
+
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
 use super::breaker::Breaker;
 use super::catalog::Catalog;
+use super::periods::BuyDue;
 use super::pricing::Quote;
 use super::rules::{self, Rule};
 use super::standing::{self, Standing};
 use super::start::{Occasion, Order, Starts};
 use super::{FundingMethod, SkipReason, charges};
-use crate::allowances;
+use crate::allowances::{self, PaidPeriods};
 use crate::customers::Locked;
 use crate::db::{Db, Tx};
 use crate::error::{Error, Result};
@@ -80,6 +83,10 @@ impl Apply for Check {
                 rule.enabled && wallet.is_usable_at(now) && wallet.balance_at(now) <= rule.threshold
             })
         });
+        // A period that is due comes first, or the order of jobs would decide if a card pays twice.
+        let periods: HashMap<_, _> = PaidPeriods::read(tx, &books).await?.wallets().collect();
+        let put_off = due.extract_if(.., |rule| periods.contains_key(&rule.wallet_id));
+        let period_buyers: HashSet<_> = put_off.map(|rule| rule.customer_key).collect();
         let owned = |rule: &Rule| Some((rule.wallet_id, customers.get(rule.customer_key)?));
         let wallets: Vec<_> = due.iter().filter_map(owned).collect();
         let mut standings = standing::read(tx.conn(), &wallets, now).await?;
@@ -112,9 +119,13 @@ impl Apply for Check {
                 starts.skip(&account, &order, reason);
             }
         }
-        let tally = starts.save(tx, books).await?;
+        let mut progress = Progress::from(starts.save(tx, books).await?);
+        if !period_buyers.is_empty() {
+            let buyers = customers.only(|key| period_buyers.contains(&key));
+            progress.merge(BuyDue { batch_size: self.batch_size }.apply(tx, buyers).await?);
+        }
         clear_wakeups(tx, &customers).await?;
-        Ok(tally.into())
+        Ok(progress)
     }
 
     /// The schedule tries the customer again; a daemon must not do so every second.

@@ -75,6 +75,7 @@ async fn pass_gate(db: &Db, id: TopUpId) -> Result<Option<Pass>> {
               LEFT JOIN auto_top_up_rules rule
                      ON rule.wallet_id = a.wallet_id AND a.trigger_source = 'auto'
          WHERE c.top_up_id = $1 AND a.id = $1 AND w.status = 'active'
+           AND coalesce(w.expiration_at > now, true)
            AND c.next_check_at IS NOT NULL AND c.payment_id IS NULL
            AND CASE WHEN c.sends > 0 THEN c.first_sent_at > now - make_interval(secs => $2)
                     ELSE rule.enabled IS NOT false

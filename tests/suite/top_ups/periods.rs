@@ -83,3 +83,16 @@ fn a_period_held_back_by_the_breaker_is_not_lost() {
     run_at(&shop, "2d 1h");
     assert_eq!(shop.balance(), "20");
 }
+
+#[test]
+fn a_due_period_is_bought_before_a_threshold_whichever_job_comes_first() {
+    let shop = Shop::with_card("pm_visa", "0");
+    daily(&shop, "credits=100 expires_with_period=true");
+    run_at(&shop, "1d");
+    shop.rule("threshold_credits=10 credits=50");
+    shop.at("2d").text("jobs run check_expired_wallets");
+    shop.check();
+    run_at(&shop, "2d");
+    assert_eq!((shop.stripe.charged(), shop.balance()), (vec![10_000; 2], "100".into()));
+    shop.verify();
+}

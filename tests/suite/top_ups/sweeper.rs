@@ -140,12 +140,17 @@ fn money_for_a_terminated_wallet_is_flagged_for_refund() {
 }
 
 #[test]
-fn a_terminated_wallets_card_is_not_asked_again() {
-    let shop = after(Fault::LoseRequest);
-    shop.text("wallet terminate acme/main");
-    shop.at("10m").sweep();
-    shop.at("23h").sweep();
-    assert_eq!((shop.outcomes(), shop.sends()), (vec!["failed not_found_at_provider".into()], 1));
+fn an_ended_wallets_card_is_not_asked_again() {
+    for ending in ["terminate", "update --expiration-at 2026-12-01T00:05:00Z"] {
+        let shop = after(Fault::LoseRequest);
+        shop.text(&format!("wallet {ending} acme/main"));
+        shop.at("10m").sweep();
+        shop.at("23h").sweep();
+        assert_eq!(
+            (shop.outcomes(), shop.sends()),
+            (vec!["failed not_found_at_provider".into()], 1)
+        );
+    }
 }
 
 #[test]
