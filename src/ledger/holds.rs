@@ -56,6 +56,10 @@ impl Account<'_> {
     pub fn confirm_hold(&mut self, id: HoldId, value: Option<Value>, usage: Cause) -> Result<()> {
         let index = self.live_hold(id)?;
         self.require_not_frozen()?;
+        // The expiry job would have released it by now, and its timing must not matter.
+        if self.has_lapsed(self.wallet.expiration_at) {
+            self.require_alive()?;
+        }
         let hold = self.wallet.holds[index].clone();
         let value = value.unwrap_or(hold.amount);
         let (mut spent, _) = split(&hold.portions, value);

@@ -154,7 +154,12 @@ impl Operation for WalletRecord {
 
     async fn apply(&self, tx: &mut Tx) -> Result<WalletView> {
         let (id, _) = self.store_one(tx).await?;
-        super::find(tx.conn(), id).await
+        let wallet = super::find(tx.conn(), id).await?;
+        // A file may be loaded again, but whoever asks for one wallet expects a live one.
+        if wallet.status == WalletStatus::Terminated {
+            return Err(Error::KeyReused { what: "code", key: wallet.code.unwrap_or_default() });
+        }
+        Ok(wallet)
     }
 }
 

@@ -48,12 +48,6 @@ impl Operation for UpdateWallet {
         if self.expiration_at.is_some_and(|_| expiration_at != account.wallet().expiration_at) {
             // Expiry is final from its instant, not from when the job gets round to it.
             account.require_alive()?;
-            if expiration_at.is_some_and(|expiry| expiry <= account.now()) {
-                return Err(Error::invalid(
-                    "expiration_at",
-                    "must be in the future; terminate the wallet to end it now",
-                ));
-            }
         }
         account.announce(EventType::WalletUpdated);
         sqlx::query!(

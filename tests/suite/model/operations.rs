@@ -257,9 +257,10 @@ impl Pair {
         let mut hold = self.model.wallets[index].holds.remove(0);
 
         let excess = value - total_of(&hold.portions);
+        let has_lapsed = self.model.wallets[index].expiry <= self.model.now - self.model.grace;
         let accepted = match excess {
             1.. => self.spend(index, excess).map(|more| hold.portions.extend(more)).is_some(),
-            _ => verb != "confirm" || !self.model.wallets[index].frozen,
+            _ => verb != "confirm" || !(self.model.wallets[index].frozen || has_lapsed),
         };
         let wallet = &mut self.model.wallets[index];
         let amount = if verb == "release" {

@@ -94,3 +94,10 @@ fn a_live_hold_can_be_confirmed_after_its_grant_has_expired() {
     );
     world.verify();
 }
+
+#[test]
+fn a_hold_cannot_outlive_its_wallet_whenever_the_job_runs() {
+    let (world, hold) = with_hold();
+    world.run("wallet update acme/main --expiration-at 2026-12-01T00:00:00Z");
+    assert!(world.refused(&format!("wallet confirm-hold {hold}")).contains("has expired"));
+}

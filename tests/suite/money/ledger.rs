@@ -258,6 +258,7 @@ fn terminated_wallets_do_not_count_toward_the_limit() {
     world.create("first");
     assert!(world.refused("wallet create acme/second").contains("at most 1 wallets"));
     world.run("wallet terminate acme/first");
+    assert!(world.refused("wallet create acme/first").contains("already used"));
     world.create("second");
 }
 

@@ -210,7 +210,6 @@ impl<'a> Caller<'a> {
         match reply.status {
             200..300 => return Some(serde_json::from_str(&reply.text).unwrap_or_default()),
             400 | 402 => {}
-            422 if reply.text.contains("must be in the future") => {}
             status => self
                 .receipts
                 .faults
