@@ -11,7 +11,7 @@ const SIZE: usize = 3;
 /// Our sessions that hold locks and have heard nothing from their client for a while.
 const STALLED: &str = "SELECT pid FROM pg_stat_activity
     WHERE application_name = 'drawdown' AND backend_xid IS NOT NULL AND wait_event = 'ClientRead'
-      AND state_change < now() - interval '300 ms'";
+      AND state_change < clock_timestamp() - interval '300 ms'";
 
 /// Where the daemons can be reached at the moment.
 pub struct Directory(RwLock<Vec<Client>>);
