@@ -13,14 +13,14 @@ mod void;
 
 pub use credit_sales::{Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines};
 pub use explain::{Explanation, WalletExplanation, explain};
-pub use payments::{Paid, Payment, PaymentKind, pay};
+pub use payments::{Payment, PaymentKind, pay};
 pub use records::{InvoiceRecord, Line};
 pub use settlement::set_aside::{self, RetrySetAside};
 pub use settlement::{
     BulkFinalize, BulkFinalized, Finalize, Verdict, dry_run, part_way_customers, settle,
 };
 pub use view::{InvoiceFilter, InvoiceView, find, list, resolve, stream};
-pub use void::{Voided, void};
+pub use void::void;
 
 use crate::money::Cents;
 use crate::text::word_enum;

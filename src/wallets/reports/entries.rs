@@ -8,8 +8,8 @@ use serde::Serialize;
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-use crate::calendar::{self, DateTime};
-use crate::error::{Error, Result};
+use crate::calendar::DateTime;
+use crate::error::Result;
 use crate::ids::{CustomerKey, EntryId, GrantId, HoldId, InvoiceId, TransferId, WalletId};
 use crate::ledger::{EntryType, Reason};
 use crate::money::{Currency, Value};

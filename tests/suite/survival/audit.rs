@@ -18,7 +18,7 @@ pub fn findings(
         let expected: i64 =
             receipts.iter().filter_map(|receipts| receipts.changes.get(wallet)).sum();
         let balance = &world.run(&format!("wallet show {wallet}"))["balance_cents"];
-        if *balance != expected.to_string() {
+        if balance.as_str() != Some(&expected.to_string()) {
             findings.push(format!(
                 "wallet {wallet} has {balance}, and its acknowledged writes make {expected}"
             ));
