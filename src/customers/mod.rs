@@ -9,7 +9,7 @@ use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 pub use lock::{Locked, lock, lock_free_or_wait};
-pub use records::{CustomerRecord,  ensure, save};
+pub use records::{CustomerRecord, ensure, save};
 pub use search::search;
 
 use crate::calendar::{DateTime, Zone};

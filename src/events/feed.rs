@@ -53,19 +53,25 @@ pub async fn publish(db: &Db) -> Result<i64> {
 pub async fn after(conn: &mut PgConnection, position: i64, limit: i64) -> Result<Vec<Event>> {
     let events = sqlx::query_as!(
         Event,
-        r#"SELECT e.id AS "id!", b.first_position + e.ordinal AS "position!", e.type AS "event_type!",
+        r#"WITH batches AS (
+               SELECT id, first_position,
+                      -- How many wanted events the batches before this one hold.
+                      coalesce(sum(least(size, first_position + size - 1 - $1::bigint)) OVER (
+                          ORDER BY first_position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+                      ), 0) AS earlier
+               FROM event_batches
+               WHERE first_position + size - 1 > $1 AND first_position >= coalesce(
+                   (SELECT max(first_position) FROM event_batches WHERE first_position <= $1), 0)
+               ORDER BY first_position LIMIT $2)
+           SELECT e.id AS "id!", b.first_position + e.ordinal AS "position!",
+                  e.type AS "event_type!", e.created_at AS "created_at!",
                   (SELECT customer_id FROM customers WHERE key = e.customer_key),
-                  e.created_at AS "created_at!", e.data AS "data!: _"
-           FROM (SELECT id, first_position, sum(size) OVER (ORDER BY first_position)
-                            - size - greatest($1::bigint + 1 - min(first_position) OVER (ORDER BY first_position), 0) AS earlier
-                 FROM event_batches
-                 WHERE first_position >= coalesce((SELECT max(first_position) FROM event_batches WHERE first_position <= $1), 0)
-                   AND first_position + size - 1 > $1
-                 ORDER BY first_position LIMIT $2) b,
-           LATERAL (SELECT * FROM events WHERE batch_id = b.id AND ordinal > $1 - b.first_position
-                    ORDER BY ordinal LIMIT $2) e
-           WHERE b.earlier < $2
-           ORDER BY 2 LIMIT $2"#,
+                  coalesce(CASE WHEN e.type LIKE 'invoice.%' THEN invoice_event_data(e.data::jsonb) END,
+                           e.data) AS "data!: _"
+           FROM batches b, LATERAL (
+               SELECT * FROM events WHERE batch_id = b.id AND ordinal > $1 - b.first_position
+               ORDER BY ordinal LIMIT greatest($2 - b.earlier, 0)) e
+           ORDER BY 2"#,
         position,
         limit,
     );

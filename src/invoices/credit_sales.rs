@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
+use super::InvoiceStatus;
 use super::event::InvoiceEvent;
-use super::{InvoiceStatus, InvoiceType};
-use crate::customers::Locked;
 use crate::db::{Tx, clock, expect_rows};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::events::{EventType, Outbox};
 use crate::ids::{CustomerKey, GrantId, Id, InvoiceId};
 use crate::money::{Cents, Currency};
@@ -21,7 +20,7 @@ pub struct Sale {
 }
 
 /// Gives each sale a top-up invoice, finalized at once. A sale may be one whose line is waiting.
-pub async fn bill_now(tx: &mut Tx, customers: &Locked, sales: &[Sale]) -> Result<Vec<InvoiceId>> {
+pub async fn bill_now(tx: &mut Tx, sales: &[Sale]) -> Result<Vec<InvoiceId>> {
     if sales.is_empty() {
         return Ok(Vec::new());
     }
@@ -50,22 +49,13 @@ pub async fn bill_now(tx: &mut Tx, customers: &Locked, sales: &[Sale]) -> Result
     put_lines(tx, sales, ids.iter().copied().map(Some).collect()).await?;
 
     let mut outbox = Outbox::new(now);
-    for ((sale, &invoice_id), invoice_number) in sales.iter().zip(&ids).zip(&numbers) {
-        let customer = customers
-            .get(sale.customer)
-            .ok_or_else(|| Error::Damaged("a sale's customer is not locked".into()))?;
+    for (sale, &invoice_id) in sales.iter().zip(&ids) {
         let event = InvoiceEvent {
             invoice_id,
-            invoice_number,
-            customer_id: &customer.customer_id,
-            invoice_type: InvoiceType::TopUp,
             status: InvoiceStatus::Finalized,
-            currency: &sale.currency,
-            total_cents: sale.price,
-            top_up_cents: Cents::ZERO,
-            prepaid_credit_amount_cents: Cents::ZERO,
-            amount_due_cents: sale.price,
-            settlements: Vec::new(),
+            prepaid_cents: Cents::ZERO,
+            due_cents: sale.price,
+            settlements: 0,
         };
         outbox.push(EventType::InvoiceFinalized, Some(sale.customer), &event);
     }

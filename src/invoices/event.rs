@@ -1,37 +1,23 @@
-//! The data of every `invoice.*` event.
+//! What an `invoice.*` event stores: the figures that can change later. The feed adds those that
+//! never do, with `invoice_event_data`, so a month end does not write every settlement twice.
 
 use serde::Serialize;
 
-use super::settlements::{self, SettlementView};
-use super::{InvoiceStatus, InvoiceType, InvoiceView, SettlementType};
+use super::{InvoiceStatus, InvoiceView, settlements};
 use crate::db::Tx;
 use crate::error::Result;
 use crate::events::{EventType, Outbox};
-use crate::ids::{InvoiceId, SettlementId, WalletId};
-use crate::money::{Cents, Currency};
+use crate::ids::InvoiceId;
+use crate::money::Cents;
 
 #[derive(Serialize)]
-pub(super) struct InvoiceEvent<'a> {
+pub(super) struct InvoiceEvent {
     pub invoice_id: InvoiceId,
-    pub invoice_number: &'a str,
-    pub customer_id: &'a str,
-    pub invoice_type: InvoiceType,
     pub status: InvoiceStatus,
-    pub currency: &'a Currency,
-    pub total_cents: Cents,
-    pub top_up_cents: Cents,
-    pub prepaid_credit_amount_cents: Cents,
-    pub amount_due_cents: Cents,
-    pub settlements: Vec<SettlementEvent>,
-}
-
-#[derive(Serialize)]
-pub(super) struct SettlementEvent {
-    pub id: SettlementId,
-    pub settlement_type: SettlementType,
-    pub source_id: Option<WalletId>,
-    pub wallet_code: Option<String>,
-    pub amount_cents: Cents,
+    pub prepaid_cents: Cents,
+    pub due_cents: Cents,
+    /// How many the invoice had by then.
+    pub settlements: usize,
 }
 
 /// Raises an event about a stored invoice, and returns the invoice.
@@ -42,26 +28,12 @@ pub(super) async fn announce(
     id: InvoiceId,
 ) -> Result<InvoiceView> {
     let invoice = super::find(tx.conn(), id).await?;
-    let summarize =
-        |SettlementView { id, settlement_type, source_id, wallet_code, amount_cents, .. }| {
-            SettlementEvent { id, settlement_type, source_id, wallet_code, amount_cents }
-        };
     let event = InvoiceEvent {
         invoice_id: id,
-        invoice_number: &invoice.invoice_number,
-        customer_id: &invoice.customer_id,
-        invoice_type: invoice.invoice_type,
         status: invoice.status,
-        currency: &invoice.currency,
-        total_cents: invoice.total_cents,
-        top_up_cents: invoice.top_up_cents,
-        prepaid_credit_amount_cents: invoice.prepaid_credit_amount_cents,
-        amount_due_cents: invoice.amount_due_cents,
-        settlements: settlements::of_invoice(tx.conn(), id)
-            .await?
-            .into_iter()
-            .map(summarize)
-            .collect(),
+        prepaid_cents: invoice.prepaid_credit_amount_cents,
+        due_cents: invoice.amount_due_cents,
+        settlements: settlements::of_invoice(tx.conn(), id).await?.len(),
     };
     outbox.push(event_type, Some(invoice.customer_key), &event);
     Ok(invoice)

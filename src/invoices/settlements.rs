@@ -94,11 +94,10 @@ impl SettlementRows {
         Self { rows, now }
     }
 
-    pub fn push(&mut self, new: NewSettlement) -> SettlementId {
-        let id = SettlementId::generate();
+    pub fn push(&mut self, new: NewSettlement) {
         let (wallet_id, span) = new.wallet.unzip();
         self.rows.push(&[
-            &id,
+            &SettlementId::generate(),
             &new.invoice_id,
             &(new.ordinal as i32),
             &new.settlement_type,
@@ -110,7 +109,6 @@ impl SettlementRows {
             &span.map(|span| span.last_sequence),
             &new.reference,
         ]);
-        id
     }
 
     pub async fn insert(self, conn: &mut PgConnection) -> Result<()> {

@@ -50,15 +50,6 @@ impl Books {
         &mut self.journal.outbox
     }
 
-    /// The outbox, with the id by which an event names this customer.
-    pub fn customer_and_outbox(&mut self, key: CustomerKey) -> Result<(&str, &mut Outbox)> {
-        let customer = self
-            .customers
-            .get(key)
-            .ok_or_else(|| Error::Damaged("a record's customer is not locked".into()))?;
-        Ok((&customer.customer_id, &mut self.journal.outbox))
-    }
-
     pub fn wallets(&self) -> &[Wallet] {
         &self.wallets
     }

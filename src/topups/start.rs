@@ -107,11 +107,11 @@ impl Starts {
 
     /// Saves the books too, since the attempts point at their grants.
     pub async fn save(self, tx: &mut Tx, books: Books) -> Result<Tally> {
-        let (now, customers) = (books.now(), books.customers().clone());
+        let now = books.now();
         books.save(tx).await?;
         self.attempts.insert(tx.conn()).await?;
         self.charges.insert(tx.conn()).await?;
-        invoices::bill_now(tx, &customers, &self.own_invoices).await?;
+        invoices::bill_now(tx, &self.own_invoices).await?;
         if !self.waiting_lines.is_empty() {
             invoices::bill_on_next_invoice(tx, &self.waiting_lines).await?;
         }

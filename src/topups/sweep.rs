@@ -115,7 +115,7 @@ impl Apply for ChaseInvoices {
             }
         }
         report_overdue(tx, now, &overdue).await?;
-        invoices::bill_now(tx, &customers, &unbilled).await?;
+        invoices::bill_now(tx, &unbilled).await?;
         withdraw(tx, customers, &orphaned).await?;
 
         let mut tally = Tally::default();

@@ -10,9 +10,9 @@ use crate::error::{Error, Result};
 use crate::events::EventType;
 use crate::ids::{InvoiceId, WalletId};
 use crate::invoices::credit_sales::WaitingLines;
-use crate::invoices::event::{InvoiceEvent, SettlementEvent};
+use crate::invoices::event::InvoiceEvent;
 use crate::invoices::settlements::{NewSettlement, SettlementRows};
-use crate::invoices::{InvoiceStatus, InvoiceType, SettlementType};
+use crate::invoices::{InvoiceStatus, SettlementType};
 use crate::ledger::{Books, Cause, EntryType, Reason};
 use crate::money::Cents;
 use crate::runs::Tally;
@@ -74,50 +74,34 @@ impl Batch {
             ..Cause::default()
         };
 
-        let mut settlements = Vec::with_capacity(payments.len());
-        for (wallet_id, amount) in payments {
+        for (ordinal, &(wallet_id, amount)) in (1..).zip(&payments) {
             let mut account = self.books.account(wallet_id)?;
             let (_, span) = account.draw(amount.into(), as_of, EntryType::Debit, cause)?;
-            let id = self.settlements.push(NewSettlement {
+            self.settlements.push(NewSettlement {
                 invoice_id: draft.id,
-                ordinal: settlements.len() + 1,
+                ordinal,
                 customer: draft.customer_key,
                 settlement_type: SettlementType::WalletCredit,
                 amount,
                 wallet: Some((wallet_id, span)),
                 reference: None,
             });
-            let wallet_code = account.wallet().code.clone();
-            settlements.push(SettlementEvent {
-                id,
-                settlement_type: SettlementType::WalletCredit,
-                source_id: Some(wallet_id),
-                wallet_code,
-                amount_cents: amount,
-            });
         }
 
-        let prepaid = settlements.iter().map(|settlement| settlement.amount_cents).sum();
+        let prepaid = payments.iter().map(|&(_, amount)| amount).sum();
         let top_up =
             self.waiting_lines.attach(draft.customer_key, &draft.currency, draft.id, draft.total);
         let due = draft.total + top_up - prepaid;
         let status =
             if due == Cents::ZERO { InvoiceStatus::Paid } else { InvoiceStatus::Finalized };
-        let (customer_id, outbox) = self.books.customer_and_outbox(draft.customer_key)?;
         let event = InvoiceEvent {
             invoice_id: draft.id,
-            invoice_number: &draft.invoice_number,
-            customer_id,
-            invoice_type: InvoiceType::Standard,
             status,
-            currency: &draft.currency,
-            total_cents: draft.total,
-            top_up_cents: top_up,
-            prepaid_credit_amount_cents: prepaid,
-            amount_due_cents: due,
-            settlements,
+            prepaid_cents: prepaid,
+            due_cents: due,
+            settlements: payments.len(),
         };
-        outbox.push(EventType::InvoiceFinalized, Some(draft.customer_key), &event);
+        self.books.outbox().push(EventType::InvoiceFinalized, Some(draft.customer_key), &event);
 
         let measure = match (due, prepaid) {
             (Cents::ZERO, _) => "paid",

@@ -25,7 +25,17 @@ fn a_void_returns_credit_once_however_often_it_is_asked_for() {
         ["2500", "1500", "-2500", "-1500"]
     );
     assert_eq!(world.wallet("main")["consumed_credits"], "0");
-    assert_eq!(world.events_of("invoice.voided").len(), 1);
+    // Each event still tells of the invoice as it stood then.
+    for (event_type, standing, settlements) in
+        [("finalized", "I paid 4000", 2), ("voided", "I voided 0", 4)]
+    {
+        let events = world.events_of(&format!("invoice.{event_type}"));
+        assert_eq!(
+            lines(&events, &["invoice_number", "status", "prepaid_credit_amount_cents"]),
+            [standing]
+        );
+        assert_eq!(events[0]["settlements"].as_array().unwrap().len(), settlements);
+    }
     world.verify();
 }
 

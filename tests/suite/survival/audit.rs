@@ -30,7 +30,8 @@ pub fn findings(
          WHERE w.code = 'counted' AND usage_event_id IS NOT NULL GROUP BY usage_event_id, wallet_id, transaction_count
          UNION ALL SELECT 'wallet ' || name FROM wallets WHERE name LIKE 'storm-%'
          UNION ALL SELECT 'invoice ' || invoice_number FROM invoices WHERE invoice_number LIKE 'storm-%'
-         UNION ALL SELECT 'void ' || (data ->> 'invoice_number') FROM events WHERE type = 'invoice.voided'
+         UNION ALL SELECT 'void ' || invoice_number FROM events JOIN invoices i ON i.id::text = data ->> 'invoice_id'
+         WHERE type = 'invoice.voided'
          UNION ALL SELECT 'payment ' || reference FROM invoice_settlements WHERE settlement_type = 'payment'",
     );
     findings.extend(differences(
