@@ -8,7 +8,7 @@ use super::rules::{self, Served};
 use crate::calendar::{DateTime, Interval, Period};
 use crate::customers::{self, Locked};
 use crate::db::Tx;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::ids::WalletId;
 use crate::ledger::{
     Account, Books, Grant, GrantKind, GrantSource, GrantStatus, Holds, NewGrant, Reason,
@@ -23,15 +23,7 @@ pub async fn open(tx: &mut Tx, customers: Locked) -> Result<Books> {
 
 /// Locks the customers of these wallets, and opens their books.
 pub async fn open_wallets(tx: &mut Tx, wallets: &[WalletId]) -> Result<Books> {
-    let owners =
-        sqlx::query!("SELECT id, customer_key FROM wallets WHERE id = ANY ($1)", wallets as _)
-            .fetch_all(tx.conn())
-            .await?;
-    if let Some(missing) = wallets.iter().find(|&&id| owners.iter().all(|owner| owner.id != id)) {
-        return Err(Error::not_found("wallet", missing));
-    }
-    let keys: Vec<_> = owners.iter().map(|owner| owner.customer_key).collect();
-    let locked = customers::lock(tx, &keys).await?;
+    let locked = customers::lock_owners(tx, wallets).await?;
     open(tx, locked).await
 }
 

@@ -3,7 +3,7 @@
 use super::Customer;
 use crate::db::Tx;
 use crate::error::Result;
-use crate::ids::CustomerKey;
+use crate::ids::{CustomerKey, WalletId};
 
 /// Customers whose locks are held, sorted by key. Only this file can make one.
 #[derive(Clone, Debug)]
@@ -32,30 +32,40 @@ impl Locked {
     }
 }
 
+macro_rules! take {
+    ($tx:expr, $arguments:literal, $ids:expr) => {{
+        let customers = sqlx::query_as!(
+            Customer,
+            r#"SELECT key AS "key!", customer_id AS "customer_id!", name, timezone AS "timezone!: _",
+                      collection_method AS "collection_method!", provider_customer_id,
+                      payment_method_id, created_at AS "created_at!", updated_at AS "updated_at!"
+               FROM lock_customers("# + $arguments + ") ORDER BY key",
+            $ids,
+        );
+        Locked(customers.fetch_all($tx.conn()).await?)
+    }};
+}
+
 /// Waits for every one of them.
 pub async fn lock(tx: &mut Tx, keys: &[CustomerKey]) -> Result<Locked> {
-    take(tx, keys, false).await
+    Ok(take!(tx, "$1, false", keys as _))
+}
+
+/// Waits for the owners of these wallets, in the round trip that finds them.
+pub async fn lock_owners(tx: &mut Tx, wallets: &[WalletId]) -> Result<Locked> {
+    Ok(take!(
+        tx,
+        "ARRAY(SELECT customer_key FROM wallets WHERE id = ANY ($1)), false",
+        wallets as _
+    ))
 }
 
 /// Takes those that are free. If none is, and `wait` is set, waits for the first alone: a batch
 /// never waits while it holds locks, so it can neither deadlock nor hold others up.
 pub async fn lock_free_or_wait(tx: &mut Tx, keys: &[CustomerKey], wait: bool) -> Result<Locked> {
-    let free = take(tx, keys, true).await?;
+    let free = take!(tx, "$1, true", keys as _);
     match keys.first() {
-        Some(&first) if wait && free.is_empty() => take(tx, &[first], false).await,
+        Some(&first) if wait && free.is_empty() => lock(tx, &[first]).await,
         _ => Ok(free),
     }
-}
-
-async fn take(tx: &mut Tx, keys: &[CustomerKey], skip_busy: bool) -> Result<Locked> {
-    let customers = sqlx::query_as!(
-        Customer,
-        r#"SELECT key AS "key!", customer_id AS "customer_id!", name, timezone AS "timezone!: _",
-                  collection_method AS "collection_method!", provider_customer_id, payment_method_id,
-                  created_at AS "created_at!", updated_at AS "updated_at!"
-           FROM lock_customers($1, $2) ORDER BY key"#,
-        keys as _,
-        skip_busy,
-    );
-    Ok(Locked(customers.fetch_all(tx.conn()).await?))
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-pub use lock::{Locked, lock, lock_free_or_wait};
+pub use lock::{Locked, lock, lock_free_or_wait, lock_owners};
 pub use records::{CustomerRecord, ensure, save};
 pub use search::search;
 

@@ -1,21 +1,29 @@
-//! Inserts rows with binary COPY, the cheapest way into a table.
+//! Inserts rows in binary form: many by COPY, and a few by a prepared INSERT, which is cheaper than
+//! setting a COPY up.
+
+use std::ops::Range;
 
 use sqlx::encode::IsNull;
 use sqlx::error::BoxDynError;
-use sqlx::postgres::PgArgumentBuffer;
-use sqlx::{Encode, PgConnection, Postgres};
+use sqlx::postgres::types::Oid;
+use sqlx::postgres::{PgArgumentBuffer, PgTypeInfo};
+use sqlx::{Encode, PgConnection, Postgres, QueryBuilder, Type};
 
 use crate::error::Result;
 
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 const TRAILER: [u8; 2] = (-1_i16).to_be_bytes();
 const NULL_LENGTH: i32 = -1;
+const MAX_ROWS_TO_INSERT: usize = 4;
 
 /// Rows on their way into one table. Each field's Rust type must match its column exactly.
 pub struct CopyRows {
     /// The table and its columns, as in `events (id, type)`.
     target: &'static str,
     buffer: PgArgumentBuffer,
+    rows: usize,
+    /// Where the fields of the first few rows lie in the buffer. A null lies nowhere.
+    first_fields: Vec<Option<Range<usize>>>,
     failure: Option<BoxDynError>,
 }
 
@@ -33,38 +41,73 @@ impl CopyRows {
     pub fn new(target: &'static str) -> Self {
         let mut buffer = PgArgumentBuffer::default();
         buffer.extend_from_slice(HEADER);
-        Self { target, buffer, failure: None }
+        Self { target, buffer, rows: 0, first_fields: Vec::new(), failure: None }
     }
 
     pub fn push(&mut self, fields: &[&dyn Field<'_>]) {
+        self.rows += 1;
         self.buffer.extend_from_slice(&(fields.len() as i16).to_be_bytes());
         for field in fields {
-            let start = self.buffer.len() + size_of::<i32>();
-            self.buffer.extend_from_slice(&NULL_LENGTH.to_be_bytes());
-            match field.write(&mut self.buffer) {
-                Ok(IsNull::No) => {
-                    let length = (self.buffer.len() - start) as i32;
-                    self.buffer[start - size_of::<i32>()..start]
-                        .copy_from_slice(&length.to_be_bytes());
-                }
-                Ok(IsNull::Yes) => {}
-                Err(failure) => self.failure = Some(failure),
+            let written = self.write(*field);
+            if self.rows <= MAX_ROWS_TO_INSERT {
+                self.first_fields.push(written);
             }
         }
     }
 
-    pub async fn insert(mut self, conn: &mut PgConnection) -> Result<()> {
-        if let Some(failure) = self.failure {
-            return Err(sqlx::Error::Encode(failure).into());
+    fn write(&mut self, field: &dyn Field<'_>) -> Option<Range<usize>> {
+        let length_at = self.buffer.len();
+        self.buffer.extend_from_slice(&NULL_LENGTH.to_be_bytes());
+        let start = self.buffer.len();
+        let is_null = field.write(&mut self.buffer).map_err(|failure| self.failure = Some(failure));
+        let written = matches!(is_null, Ok(IsNull::No)).then_some(start..self.buffer.len())?;
+        self.buffer[length_at..start].copy_from_slice(&(written.len() as i32).to_be_bytes());
+        Some(written)
+    }
+
+    pub async fn insert(self, conn: &mut PgConnection) -> Result<()> {
+        match self.rows {
+            _ if let Some(failure) = self.failure => Err(sqlx::Error::Encode(failure).into()),
+            0 => Ok(()),
+            1..=MAX_ROWS_TO_INSERT => self.insert_values(conn).await,
+            _ => self.copy(conn).await,
         }
-        if self.buffer.len() == HEADER.len() {
-            return Ok(());
-        }
+    }
+
+    async fn copy(mut self, conn: &mut PgConnection) -> Result<()> {
         self.buffer.extend_from_slice(&TRAILER);
-        let mut copy =
-            conn.copy_in_raw(&format!("COPY {} FROM STDIN (FORMAT binary)", self.target)).await?;
+        let statement = format!("COPY {} FROM STDIN (FORMAT binary)", self.target);
+        let mut copy = conn.copy_in_raw(&statement).await?;
         copy.send(self.buffer.as_slice()).await?;
         copy.finish().await?;
         Ok(())
+    }
+
+    async fn insert_values(self, conn: &mut PgConnection) -> Result<()> {
+        let mut insert = QueryBuilder::new(format!("INSERT INTO {} ", self.target));
+        let rows = self.first_fields.chunks(self.first_fields.len() / self.rows);
+        insert.push_values(rows, |mut row, fields| {
+            for field in fields {
+                row.push_bind(field.clone().map(|bytes| Encoded(&self.buffer[bytes])));
+            }
+        });
+        insert.build().execute(conn).await?;
+        Ok(())
+    }
+}
+
+/// A value in Postgres's binary form, whose type is left for the server to take from its column.
+struct Encoded<'a>(&'a [u8]);
+
+impl Type<Postgres> for Encoded<'_> {
+    fn type_info() -> PgTypeInfo {
+        PgTypeInfo::with_oid(Oid(0))
+    }
+}
+
+impl Encode<'_, Postgres> for Encoded<'_> {
+    fn encode_by_ref(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
+        buffer.extend_from_slice(self.0);
+        Ok(IsNull::No)
     }
 }

@@ -29,6 +29,9 @@ use crate::settings::Settings;
 /// Marks our sessions, so that a stalled one can be told from other software's.
 const APPLICATION_NAME: &str = "drawdown";
 
+/// Room for every statement that a daemon uses.
+const PREPARED_STATEMENTS: usize = 500;
+
 /// A connection that was used this recently is not pinged first, which saves a round trip.
 const TRUST_IDLE_FOR: Duration = Duration::from_millis(250);
 
@@ -50,6 +53,7 @@ impl Db {
                 ("jit", "off"),
                 ("client_min_messages", "warning"),
             ])
+            .statement_cache_capacity(PREPARED_STATEMENTS)
             .disable_statement_logging();
         // The pool would hide why it cannot connect behind its timeout.
         let first =

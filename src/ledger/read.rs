@@ -10,7 +10,7 @@ use super::wallet::{Head, Marks};
 use super::{Books, Grant, Hold, Portion, Wallet};
 use crate::calendar;
 use crate::customers::Locked;
-use crate::db::Tx;
+use crate::db::{Tx, clock};
 use crate::error::Result;
 use crate::ids::{GrantId, HoldId, WalletId};
 use crate::money::{Denomination, Value};
@@ -69,17 +69,13 @@ impl Books {
     /// Reads the wallets alone. That is enough for a deposit, but their balances read as zero.
     pub async fn read_for_deposits(tx: &mut Tx, customers: Locked) -> Result<Self> {
         let keys = customers.keys();
-        let moment = sqlx::query!(
-            r#"SELECT now AS "now!", EXISTS (
-                   SELECT FROM holds WHERE customer_key = ANY ($1) AND status = 'held' AND expires_at <= now
-               ) AS "has_expired_holds!"
-               FROM business_now() now"#,
-            &keys as _,
-        )
-        .fetch_one(tx.conn())
-        .await?;
+        let mut moment = None;
         let mut wallets = sqlx::query!(
-            r#"SELECT w.id, w.customer_key, w.ordinal, w.code, w.status, w.priority, w.currency,
+            r#"WITH moment AS MATERIALIZED (SELECT business_now() AS now)
+               SELECT (SELECT now FROM moment) AS "now!",
+                      EXISTS (SELECT FROM holds WHERE customer_key = ANY ($1) AND status = 'held'
+                              AND expires_at <= (SELECT now FROM moment)) AS "has_expired_holds!",
+                      w.id, w.customer_key, w.ordinal, w.code, w.status, w.priority, w.currency,
                       w.rate_amount, w.applies_to, w.expiration_at, w.low_balance_credits,
                       w.wake_at_or_below, head.sequence AS "sequence?", head.balance_after AS "balance?",
                       head.consumed_total AS "consumed?", head.transaction_count AS "transaction_count?",
@@ -92,7 +88,8 @@ impl Books {
             &keys as _,
         )
         .map(|row| {
-            let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
+moment = Some((row.now, row.has_expired_holds));
+let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
             Wallet {
                 id: row.id,
                 customer_key: row.customer_key,
@@ -121,7 +118,11 @@ written_at: row.written_at,
         .await?;
         wallets.sort_by_key(|wallet| (wallet.customer_key, wallet.priority, wallet.ordinal));
 
-        let lapsed_by = calendar::before(moment.now, tx.settings().expiry.grace);
+        let (now, has_expired_holds) = match moment {
+            Some(moment) => moment,
+            None => (clock::now(tx.conn()).await?, false),
+        };
+        let lapsed_by = calendar::before(now, tx.settings().expiry.grace);
         Ok(Self {
             customers,
             index_by_id: wallets
@@ -130,8 +131,8 @@ written_at: row.written_at,
                 .map(|(index, wallet)| (wallet.id, index))
                 .collect(),
             wallets,
-            journal: Journal::new(moment.now, lapsed_by, tx.actor()),
-            has_expired_holds: moment.has_expired_holds,
+            journal: Journal::new(now, lapsed_by, tx.actor()),
+            has_expired_holds,
         })
     }
 

@@ -12,7 +12,10 @@ const PROMISE: Duration = Duration::from_secs(60);
 fn lose_a_daemon(signal: Signal, table: &str) {
     let world = World::new();
     world.run("wallet create acme/main --credits 100");
-    world.run("invoice create I --customer acme --total 40");
+    // Enough of them to be written by COPY.
+    for number in 0..8 {
+        world.run(&format!("invoice create {number} --customer acme --total 5"));
+    }
     let lost = world.daemon();
     let obstacle = world.hold(&format!("LOCK {table}"));
     world.run("enqueue finalize_invoices");
@@ -26,7 +29,7 @@ fn lose_a_daemon(signal: Signal, table: &str) {
     let lost_at = Instant::now();
     drop(obstacle);
     let _other = world.daemon();
-    eventually("the invoice to be settled", || {
+    eventually("the invoices to be settled", || {
         world.sql("SELECT id FROM invoices WHERE status = 'paid'").pop()
     });
     println!("settled {:.0?} after {signal} at {table}", lost_at.elapsed());
