@@ -46,7 +46,7 @@ pub fn findings(
             format!("{} {}", payment["metadata"]["top_up_id"].as_str().unwrap(), payment["amount"])
         })
         .collect();
-    let granted = world.sql("SELECT top_up_id || ' ' || amount::bigint FROM grants WHERE kind = 'purchased' AND status NOT IN ('pending', 'cancelled')");
+    let granted = world.sql("SELECT top_up_id || ' ' || amount::bigint FROM grants WHERE top_up_id IS NOT NULL AND status NOT IN ('pending', 'cancelled')");
     assert!(!charged.is_empty(), "the load should have charged cards");
     findings.extend(differences("charged", charged, granted));
 
