@@ -42,7 +42,11 @@ pub fn render(explanation: &Explanation) -> String {
                 .expires_at
                 .map(|time| format!(", expiring {}", calendar::display(time)))
                 .unwrap_or_default();
-            format!("{} from {} credit{reference}{expiry}", currency.major(draw.amount), draw.kind)
+            format!(
+                "{} from {} credit{reference}{expiry}",
+                currency.display(draw.amount),
+                draw.kind
+            )
         });
         rows.push([
             name,

@@ -59,21 +59,22 @@ enum Command {
     Demo(demo::Command),
     /// Create or upgrade the schema
     Migrate(migrate::Command),
+    /// Load records from a file
+    Import(import::Command),
     /// Settle every invoice that is due, and print the run's report
     Settle(settle::Command),
     /// Say who paid an invoice, and why other wallets did not
     Explain(explain::Command),
     /// Check the ledger's invariants
     Verify(verify::Command),
+    /// Write records to standard output
+    Export(export::Command),
     /// Create, show and change wallets
     #[command(subcommand)]
     Wallet(wallet::Command),
     /// Create, show, pay and void invoices
     #[command(subcommand)]
     Invoice(invoice::Command),
-    /// The Postgres that is used when DATABASE_URL is not set
-    #[command(subcommand)]
-    Local(local::Command),
     /// Run the daemon: the scheduler, the workers and, given an address, the HTTP API
     Run(run::Command),
     /// Queue a job for the daemons
@@ -81,28 +82,27 @@ enum Command {
     /// Run a job here, or look after the queue
     #[command(subcommand)]
     Jobs(jobs::Command),
-    /// Endpoints that events are sent to
+    /// Past runs and their reports
     #[command(subcommand)]
-    Webhooks(webhooks::Command),
+    Runs(runs::Command),
     /// Keys for the HTTP API and the console
     #[command(subcommand)]
     Keys(keys::Command),
+    /// Endpoints that events are sent to
+    #[command(subcommand)]
+    Webhooks(webhooks::Command),
     /// List what operators did, who and when
     Audit(audit::Command),
     /// Print the Prometheus metrics
     Metrics,
-    /// Print completions for a shell
-    Completions(completions::Command),
-    /// Past runs and their reports
-    #[command(subcommand)]
-    Runs(runs::Command),
-    /// Load records from a file
-    Import(import::Command),
-    /// Write records to standard output
-    Export(export::Command),
     /// Show business time, or set it in a sandbox
     #[command(subcommand)]
     Clock(clock::Command),
+    /// The Postgres that is used when DATABASE_URL is not set
+    #[command(subcommand)]
+    Local(local::Command),
+    /// Print completions for a shell
+    Completions(completions::Command),
 }
 
 impl Cli {
@@ -124,24 +124,24 @@ impl Cli {
         match self.command {
             Command::Demo(command) => command.run(&session).await,
             Command::Migrate(command) => command.run(&session).await,
+            Command::Import(command) => command.run(&session).await,
             Command::Settle(command) => command.run(&session).await,
             Command::Explain(command) => command.run(&session).await,
             Command::Verify(command) => command.run(&session).await,
+            Command::Export(command) => command.run(&session).await,
             Command::Wallet(command) => command.run(&session).await,
             Command::Invoice(command) => command.run(&session).await,
-            Command::Local(command) => command.run(&session).await,
             Command::Run(command) => command.run(&session).await,
             Command::Enqueue(command) => command.run(&session).await,
             Command::Jobs(command) => command.run(&session).await,
-            Command::Webhooks(command) => command.run(&session).await,
+            Command::Runs(command) => command.run(&session).await,
             Command::Keys(command) => command.run(&session).await,
+            Command::Webhooks(command) => command.run(&session).await,
             Command::Audit(command) => command.run(&session).await,
             Command::Metrics => metrics::run(&session).await,
-            Command::Completions(command) => command.run(&session),
-            Command::Runs(command) => command.run(&session).await,
-            Command::Export(command) => command.run(&session).await,
-            Command::Import(command) => command.run(&session).await,
             Command::Clock(command) => command.run(&session).await,
+            Command::Local(command) => command.run(&session).await,
+            Command::Completions(command) => command.run(&session),
         }
     }
 }

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::lifecycle::check_priority;
 use super::{WalletError, WalletView, currencies};
 use crate::calendar::{self, DateTime};
-use crate::customers::{self, Customer};
+use crate::customers;
 use crate::db::{CopyRows, Loaded, Operation, Outcome, Record, Tx, clock, fingerprint};
 use crate::error::{Context, Error, Result};
 use crate::events::EventType;
@@ -249,36 +249,4 @@ async fn read_holdings(
         holdings.by_code.extend(wallet.code.map(|code| (code, (wallet.id, wallet.fingerprint))));
     }
     Ok(all)
-}
-
-/// The wallet that a customer and a currency alone stand for.
-pub async fn default_wallet(
-    conn: &mut PgConnection,
-    customer: CustomerKey,
-    currency: &Currency,
-) -> Result<Option<WalletId>> {
-    let id = sqlx::query_scalar!(
-        "SELECT id FROM wallets
-         WHERE customer_key = $1 AND currency = $2 AND status <> 'terminated'
-           AND expiration_at IS NULL AND applies_to IS NULL
-         ORDER BY priority, ordinal LIMIT 1",
-        customer as _,
-        currency as _,
-    );
-    Ok(id.fetch_optional(conn).await?)
-}
-
-pub async fn find_or_create_default_wallet(
-    tx: &mut Tx,
-    customer: &Customer,
-    currency: &Currency,
-) -> Result<WalletId> {
-    customers::lock(tx, &[customer.key]).await?;
-    match default_wallet(tx.conn(), customer.key, currency).await? {
-        Some(id) => Ok(id),
-        None => Ok(WalletRecord::plain(customer.customer_id.clone(), currency.clone())
-            .store_one(tx)
-            .await?
-            .0),
-    }
 }

@@ -2,6 +2,7 @@
 
 mod create;
 pub mod currencies;
+mod default;
 mod expiry;
 mod grants;
 mod holds;
@@ -11,8 +12,9 @@ mod transfer;
 mod usage;
 mod view;
 
-pub use create::{WalletRecord, default_wallet, find_or_create_default_wallet};
+pub use create::WalletRecord;
 pub use currencies::CurrencyRecord;
+pub use default::{default_wallet, find_or_create_default_wallet};
 pub use expiry::expire_due;
 pub use grants::{GrantRecord, TopUp, VoidGrant};
 pub use holds::{ChangeHold, HoldChange, HoldView, PlaceHold, find as find_hold};

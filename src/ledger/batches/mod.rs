@@ -3,41 +3,25 @@
 //! A first pass skips customers that others have locked, which is how several processes share the
 //! work. If it skipped any, a second pass waits for those that still have work.
 
-use std::collections::VecDeque;
-use std::panic::AssertUnwindSafe;
+mod isolation;
+mod planner;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use futures_util::FutureExt;
 use sqlx::PgConnection;
 use tokio::sync::Mutex;
 use tokio::task::JoinSet;
 use tracing::Instrument;
+
+pub use isolation::{apply_guarded, apply_isolating};
+pub use planner::{CUSTOMERS_PER_PLAN, KeyRange, Planner, in_groups};
 
 use crate::customers::{self, Locked};
 use crate::db::{Db, Tx};
 use crate::error::{Context, Error, Result};
 use crate::ids::CustomerKey;
 use crate::runs::{Tally, Work};
-
-/// How many due customers a job lists at a time.
-pub const CUSTOMERS_PER_PLAN: i64 = 100_000;
-
-/// Customers with keys above `after`, up to and including `last`.
-#[derive(Clone, Copy, Debug)]
-pub struct KeyRange {
-    pub after: i64,
-    pub last: i64,
-}
-
-impl KeyRange {
-    pub fn of(customer: Option<CustomerKey>) -> Self {
-        match customer.map(i64::from) {
-            Some(key) => Self { after: key - 1, last: key },
-            None => Self { after: 0, last: i64::MAX },
-        }
-    }
-}
 
 pub trait Batched: Apply + Send + 'static {
     /// The first customers in `range` that have work, in key order, grouped by transaction.
@@ -90,11 +74,6 @@ impl Progress {
     }
 }
 
-/// Splits a list of customers into groups of `size`.
-pub fn in_groups(keys: &[CustomerKey], size: u32) -> Vec<Vec<CustomerKey>> {
-    keys.chunks(size.max(1) as usize).map(Vec::from).collect()
-}
-
 pub async fn run(db: &Db, work: &Work, job: impl Batched) -> Result<()> {
     let job = Arc::new(job);
     let mut failures = 0;
@@ -124,42 +103,6 @@ pub async fn run(db: &Db, work: &Work, job: impl Batched) -> Result<()> {
         _ => Err(Error::Damaged(format!(
             "the work for {failures} customers failed, and the log says why"
         ))),
-    }
-}
-
-/// Hands out a job's groups, each once.
-pub struct Planner {
-    /// Empty once the plan has run out.
-    range: Option<KeyRange>,
-    groups: VecDeque<Vec<CustomerKey>>,
-}
-
-impl Planner {
-    pub fn new(customer: Option<CustomerKey>) -> Self {
-        Self { range: Some(KeyRange::of(customer)), groups: VecDeque::new() }
-    }
-
-    /// Plans in a writing transaction, for its planner settings.
-    async fn next(&mut self, job: &impl Batched, db: &Db) -> Result<Option<Vec<CustomerKey>>> {
-        if self.range.is_none() || !self.groups.is_empty() {
-            return Ok(self.groups.pop_front());
-        }
-        let mut tx = db.begin_batch().await?;
-        let group = self.next_in(job, &mut tx).await?;
-        tx.commit().await.map(|()| group)
-    }
-
-    pub async fn next_in(
-        &mut self,
-        job: &impl Batched,
-        tx: &mut Tx,
-    ) -> Result<Option<Vec<CustomerKey>>> {
-        if let Some(range) = self.range.filter(|_| self.groups.is_empty()) {
-            self.groups = job.plan(tx.conn(), range).await?.into();
-            let last_planned = self.groups.back().and_then(|group| group.last());
-            self.range = last_planned.map(|&key| KeyRange { after: key.into(), ..range });
-        }
-        Ok(self.groups.pop_front())
     }
 }
 
@@ -223,40 +166,4 @@ impl<B: Batched> Pass<B> {
         }
         Ok(progress)
     }
-}
-
-/// Applies `job`, halving the set on each failure until the customers at fault stand alone.
-pub async fn apply_isolating(job: &impl Apply, tx: &mut Tx, customers: Locked) -> Result<Progress> {
-    let mut progress = Progress::default();
-    let mut sets = vec![customers];
-    while let Some(set) = sets.pop() {
-        tx.savepoint().await?;
-        let error = match apply_guarded(job, tx, set.clone()).await {
-            Ok(done) => {
-                tx.release_savepoint().await?;
-                progress.merge(done);
-                continue;
-            }
-            Err(error) if error.is_passing() => return Err(error),
-            Err(error) => error,
-        };
-        tx.undo_to_savepoint().await?;
-        let keys = set.keys();
-        if keys.len() > 1 {
-            let middle = keys[keys.len() / 2];
-            sets.extend([set.only(|key| key >= middle), set.only(|key| key < middle)]);
-        } else {
-            let customer = set.iter().next().map(|customer| customer.customer_id.clone());
-            tracing::error!(customer, %error, "a customer's work failed");
-            progress.merge(job.rescue(tx, set, error).await?);
-        }
-    }
-    Ok(progress)
-}
-
-/// A panic, such as an overflow, is one customer's failure like any other.
-pub async fn apply_guarded(job: &impl Apply, tx: &mut Tx, customers: Locked) -> Result<Progress> {
-    let outcome = AssertUnwindSafe(job.apply(tx, customers)).catch_unwind().await;
-    outcome
-        .unwrap_or_else(|_| Err(Error::Failed("the work panicked, and the log says where".into())))
 }

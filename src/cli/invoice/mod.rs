@@ -1,15 +1,16 @@
 //! `drawdown invoice`
 
-use serde::Serialize;
+mod show;
+
+pub use show::headline;
 
 use super::Session;
-use super::output::{fields, or_dash, table};
 use super::request::{CustomerArg, KeyArg, PageArgs, note_more};
 use crate::calendar::{self, DateTime};
 use crate::db::Db;
 use crate::error::Result;
 use crate::ids::InvoiceId;
-use crate::invoices::settlements::{self, SettlementView};
+use crate::invoices::settlements;
 use crate::invoices::{
     self, Finalize, InvoiceFilter, InvoiceRecord, InvoiceStatus, InvoiceView, Line, Payment,
     PaymentKind, RetrySetAside, set_aside,
@@ -117,13 +118,6 @@ pub struct Create {
     key: KeyArg,
 }
 
-#[derive(Serialize)]
-struct Shown {
-    #[serde(flatten)]
-    invoice: InvoiceView,
-    settlements: Vec<SettlementView>,
-}
-
 const MAX_SET_ASIDE_LISTED: i64 = 10_000;
 
 impl Command {
@@ -148,12 +142,12 @@ impl Command {
                 let listed =
                     invoices::list(&mut *db.connection().await?, filter, page.into()).await?;
                 note_more(page, listed.items.len(), listed.total);
-                return session.output.show(&listed.items, |invoices| render_list(invoices));
+                return session.output.show(&listed.items, |invoices| show::list(invoices));
             }
             Self::SetAside => {
                 let invoices =
                     set_aside::list(&mut *db.connection().await?, MAX_SET_ASIDE_LISTED).await?;
-                return session.output.show(&invoices, |invoices| render_set_aside(invoices));
+                return session.output.show(&invoices, |invoices| show::set_aside(invoices));
             }
             Self::Retry { invoice, .. } => {
                 let invoice_id = match invoice {
@@ -167,7 +161,7 @@ impl Command {
             }
         };
         let settlements = settlements::of_invoice(&mut *db.connection().await?, invoice.id).await?;
-        session.output.show(&Shown { invoice, settlements }, render)
+        session.output.show(&show::Shown { invoice, settlements }, show::whole)
     }
 }
 
@@ -231,78 +225,4 @@ fn parse_line(text: &str) -> Result<Line, String> {
         fee_type: fee_type.into(),
         amount_cents: cents.parse().map_err(|error| format!("{error}"))?,
     })
-}
-
-/// An invoice and its amounts, for people.
-pub fn headline(invoice: &InvoiceView) -> String {
-    let amounts = [
-        ("Total", invoice.total_cents, true),
-        ("Credit bought", invoice.top_up_cents, false),
-        ("From wallets", invoice.prepaid_credit_amount_cents, true),
-        ("Payments", invoice.payment_cents, false),
-        ("Credit notes", invoice.credit_note_cents, false),
-        ("Due", invoice.amount_due_cents, true),
-    ];
-    let amounts =
-        amounts.into_iter().filter(|&(_, amount, always)| always || amount != Cents::ZERO);
-    let about = [
-        ("Invoice", format!("{} ({})", invoice.invoice_number, invoice.status)),
-        ("Customer", invoice.customer_id.clone()),
-    ];
-    fields(
-        about
-            .into_iter()
-            .chain(amounts.map(|(label, amount, _)| (label, invoice.currency.display(amount)))),
-    )
-}
-
-fn render(Shown { invoice, settlements }: &Shown) -> String {
-    if settlements.is_empty() {
-        return headline(invoice);
-    }
-    let rows = settlements.iter().map(|settlement| {
-        let wallet =
-            settlement.wallet_code.clone().or(settlement.source_id.map(|id| id.to_string()));
-        [
-            calendar::display(settlement.created_at),
-            settlement.settlement_type.to_string(),
-            or_dash(wallet.or(settlement.reference.clone())),
-            settlement.currency.display(settlement.amount_cents),
-        ]
-    });
-    format!("{}\n\n{}", headline(invoice), table(["settled", "type", "from", ">amount"], rows))
-}
-
-fn render_list(invoices: &[InvoiceView]) -> String {
-    let rows = invoices.iter().map(|invoice| {
-        let [total, prepaid, due] =
-            [invoice.total_cents, invoice.prepaid_credit_amount_cents, invoice.amount_due_cents]
-                .map(|amount| invoice.currency.display(amount));
-        [
-            invoice.invoice_number.clone(),
-            invoice.customer_id.clone(),
-            invoice.status.to_string(),
-            calendar::display(invoice.issued_at),
-            total,
-            prepaid,
-            due,
-        ]
-    });
-    table(["invoice", "customer", "status", "issued", ">total", ">prepaid", ">due"], rows)
-}
-
-fn render_set_aside(invoices: &[set_aside::SetAside]) -> String {
-    if invoices.is_empty() {
-        return "No invoice is set aside.".into();
-    }
-    let rows = invoices.iter().map(|invoice| {
-        [
-            invoice.invoice_number.clone(),
-            invoice.customer_id.clone(),
-            calendar::display(invoice.set_aside_at),
-            invoice.invoices_held_up.to_string(),
-            invoice.reason.clone(),
-        ]
-    });
-    table(["invoice", "customer", "since", ">holds up", "reason"], rows)
 }
