@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::text::storable;
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Action {
+pub(crate) struct Action {
     /// Real time.
     pub acted_at: DateTime,
     pub actor: String,
@@ -21,7 +21,7 @@ pub struct Action {
 }
 
 /// Notes an action such as `job.cancel` in its own transaction, as done by that transaction's actor.
-pub async fn record(tx: &mut Tx, action: &str, subject: impl Display) -> Result<()> {
+pub(crate) async fn record(tx: &mut Tx, action: &str, subject: impl Display) -> Result<()> {
     let (actor, subject) = (tx.actor().unwrap_or("drawdown").to_owned(), storable(subject));
     sqlx::query!(
         "INSERT INTO operator_actions (actor, action, subject) VALUES ($1, $2, $3)",
@@ -35,7 +35,7 @@ pub async fn record(tx: &mut Tx, action: &str, subject: impl Display) -> Result<
 }
 
 /// Newest first.
-pub async fn list(conn: &mut PgConnection, page: Page) -> Result<Vec<Action>> {
+pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Vec<Action>> {
     let actions = sqlx::query_as!(
         Action,
         "SELECT acted_at, actor, action, subject FROM operator_actions

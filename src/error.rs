@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+pub(crate) enum Error {
     /// A field of the request is wrong, whatever the database holds.
     #[error("{field}: {problem}")]
     Invalid { field: Cow<'static, str>, problem: String },
@@ -31,27 +31,27 @@ pub enum Error {
 }
 
 impl Error {
-    pub fn invalid(field: impl Into<Cow<'static, str>>, problem: impl Display) -> Self {
+    pub(crate) fn invalid(field: impl Into<Cow<'static, str>>, problem: impl Display) -> Self {
         Self::Invalid { field: field.into(), problem: problem.to_string() }
     }
 
-    pub fn not_found(what: &'static str, name: impl Display) -> Self {
+    pub(crate) fn not_found(what: &'static str, name: impl Display) -> Self {
         Self::NotFound { what, name: name.to_string() }
     }
 
     /// The request itself was turned down; sending it again would change nothing.
-    pub fn is_refusal(&self) -> bool {
+    pub(crate) fn is_refusal(&self) -> bool {
         !matches!(self, Self::Raced(_) | Self::Damaged(_) | Self::Database(_) | Self::Failed(_))
     }
 
     /// The transaction lost a wait for a lock and was rolled back, so it can safely run again.
-    pub fn is_contention(&self) -> bool {
+    pub(crate) fn is_contention(&self) -> bool {
         matches!(self, Self::Raced(_))
             || self.sql_state().is_some_and(|state| matches!(&*state, "40001" | "40P01" | "55P03"))
     }
 
     /// The database is unreachable, or cannot serve anyone just now.
-    pub fn is_outage(&self) -> bool {
+    pub(crate) fn is_outage(&self) -> bool {
         use sqlx::Error::{Io, PoolClosed, PoolTimedOut, Protocol, Tls, WorkerCrashed};
         const CLASSES: [&str; 7] = ["08", "53", "57", "58", "25P03", "25006", "55000"];
         matches!(
@@ -63,15 +63,15 @@ impl Error {
     }
 
     /// The fault lies in the moment, not in the data or the request.
-    pub fn is_passing(&self) -> bool {
+    pub(crate) fn is_passing(&self) -> bool {
         self.is_contention() || self.is_outage()
     }
 
-    pub fn is_unique_violation(&self) -> bool {
+    pub(crate) fn is_unique_violation(&self) -> bool {
         self.sql_state().is_some_and(|state| state == "23505")
     }
 
-    pub fn sql_state(&self) -> Option<Cow<'_, str>> {
+    pub(crate) fn sql_state(&self) -> Option<Cow<'_, str>> {
         match self {
             Self::Database(sqlx::Error::Database(error)) => error.code(),
             _ => None,
@@ -88,7 +88,7 @@ fn describe_database_error(error: &sqlx::Error) -> String {
 }
 
 /// A module's enum of broken rules. Each variant's name is its stable code.
-pub trait Refusal: std::error::Error + Into<&'static str> {}
+pub(crate) trait Refusal: std::error::Error + Into<&'static str> {}
 
 impl<R: Refusal> From<R> for Error {
     fn from(refusal: R) -> Self {
@@ -98,7 +98,7 @@ impl<R: Refusal> From<R> for Error {
 }
 
 /// Gives a foreign error its place in ours.
-pub trait Context<T> {
+pub(crate) trait Context<T> {
     /// Says what was being done when the surroundings failed.
     fn context(self, doing: impl Display) -> Result<T>;
     /// Blames a field of the request.

@@ -11,7 +11,7 @@ use crate::runs::RunStatus;
 use crate::topups::{FundingMethod, SkipReason};
 use crate::webhooks::{self, Endpoint};
 
-pub struct Health {
+pub(crate) struct Health {
     /// The most urgent first.
     pub concerns: Vec<Concern>,
     pub daemons: i64,
@@ -21,7 +21,7 @@ pub struct Health {
     pub top_ups_pending: i64,
 }
 
-pub enum Concern {
+pub(crate) enum Concern {
     NoDaemon,
     LedgerFaults(i64),
     /// With the newest one's error.
@@ -53,7 +53,7 @@ pub enum Concern {
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub enum Severity {
+pub(crate) enum Severity {
     Urgent,
     Warning,
     /// A rule at work, which a customer may ask about.
@@ -61,7 +61,7 @@ pub enum Severity {
 }
 
 impl Concern {
-    pub fn severity(&self) -> Severity {
+    pub(crate) fn severity(&self) -> Severity {
         use Concern::{DeadJobs, LedgerFaults, NoDaemon, StuckCharge, TopUpsMissed};
         match self {
             NoDaemon | LedgerFaults(_) | DeadJobs { .. } | StuckCharge { .. } => Severity::Urgent,
@@ -75,7 +75,7 @@ impl Concern {
 }
 
 impl Health {
-    pub async fn read(db: &Db) -> Result<Self> {
+    pub(crate) async fn read(db: &Db) -> Result<Self> {
         let settings = &db.settings().console;
         let (daemons, schedules) = (queue::live_daemons(db).await?, queue::schedules(db).await?);
         let mut tx = db.snapshot().await?;

@@ -12,7 +12,7 @@ macro_rules! uuid_ids {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(Serialize, Deserialize, ToSchema, sqlx::Type)]
         #[sqlx(transparent)]
-        pub struct $name(Uuid);
+        pub(crate) struct $name(Uuid);
 
         impl Id for $name {
             fn generate() -> Self {
@@ -42,7 +42,7 @@ macro_rules! uuid_ids {
     )*};
 }
 
-pub trait Id {
+pub(crate) trait Id {
     /// A new id. Ids are ordered by time, which keeps index inserts on the last page.
     fn generate() -> Self;
 }
@@ -67,7 +67,7 @@ uuid_ids!(
 /// A customer's internal key. Users only ever see their own `customer_id`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, sqlx::Type)]
 #[sqlx(transparent)]
-pub struct CustomerKey(i64);
+pub(crate) struct CustomerKey(i64);
 
 impl From<i64> for CustomerKey {
     fn from(key: i64) -> Self {

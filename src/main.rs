@@ -1,5 +1,7 @@
 //! Drawdown settles invoices against prepaid-credit wallets. `docs/architecture.md` is the map.
 
+#![warn(unreachable_pub)]
+
 mod access;
 mod allowances;
 mod audit;

@@ -3,17 +3,23 @@
 use crate::error::{Error, Result};
 
 /// Ids, codes, references and keys.
-pub const MAX_NAME_CHARS: usize = 255;
+pub(crate) const MAX_NAME_CHARS: usize = 255;
 /// Notes and descriptions.
-pub const MAX_NOTE_CHARS: usize = 2000;
+pub(crate) const MAX_NOTE_CHARS: usize = 2000;
 
 /// Checks a single line of text that names something.
-pub fn check_name<'a>(field: &'static str, text: impl Into<Option<&'a String>>) -> Result<()> {
+pub(crate) fn check_name<'a>(
+    field: &'static str,
+    text: impl Into<Option<&'a String>>,
+) -> Result<()> {
     check(field, text.into(), MAX_NAME_CHARS, char::is_control)
 }
 
 /// Checks free text, which may span lines.
-pub fn check_note<'a>(field: &'static str, text: impl Into<Option<&'a String>>) -> Result<()> {
+pub(crate) fn check_note<'a>(
+    field: &'static str,
+    text: impl Into<Option<&'a String>>,
+) -> Result<()> {
     check(field, text.into(), MAX_NOTE_CHARS, |c| c.is_control() && !c.is_ascii_whitespace())
 }
 
@@ -91,6 +97,6 @@ macro_rules! as_text {
 pub(crate) use as_text;
 
 /// Makes a message from anywhere fit to store: Postgres refuses a NUL, and length is limited.
-pub fn storable(message: impl std::fmt::Display) -> String {
+pub(crate) fn storable(message: impl std::fmt::Display) -> String {
     message.to_string().replace('\0', "\u{fffd}").chars().take(MAX_NOTE_CHARS).collect()
 }

@@ -14,7 +14,7 @@ use crate::text::check_name;
 const PREFIX_CHARS: usize = 13;
 
 #[derive(Clone, Debug, Serialize)]
-pub struct ApiKey {
+pub(crate) struct ApiKey {
     pub id: ApiKeyId,
     pub name: String,
     pub prefix: String,
@@ -24,7 +24,7 @@ pub struct ApiKey {
 }
 
 #[derive(Serialize)]
-pub struct NewKey {
+pub(crate) struct NewKey {
     #[serde(flatten)]
     pub details: ApiKey,
     /// The secret, which cannot be had again.
@@ -41,7 +41,7 @@ macro_rules! returning_keys {
     };
 }
 
-pub async fn create(db: &Db, name: String, read_only: bool) -> Result<NewKey> {
+pub(crate) async fn create(db: &Db, name: String, read_only: bool) -> Result<NewKey> {
     check_name("name", &name)?;
     let key = Kind::ApiKey.spell(rand::random());
     let mut tx = db.begin().await?;
@@ -62,12 +62,12 @@ pub async fn create(db: &Db, name: String, read_only: bool) -> Result<NewKey> {
 }
 
 /// Newest first, revoked ones included.
-pub async fn list(conn: &mut PgConnection) -> Result<Vec<ApiKey>> {
+pub(crate) async fn list(conn: &mut PgConnection) -> Result<Vec<ApiKey>> {
     Ok(returning_keys!("SELECT", "FROM api_keys ORDER BY id DESC").fetch_all(conn).await?)
 }
 
 /// Takes a key's id, name, prefix or secret. Revoking it again changes nothing.
-pub async fn revoke(db: &Db, which: &str) -> Result<ApiKey> {
+pub(crate) async fn revoke(db: &Db, which: &str) -> Result<ApiKey> {
     // A secret must not be repeated in an error.
     let is_secret = Kind::ApiKey.describes(which);
     let shown = which.get(..PREFIX_CHARS).filter(|_| is_secret).unwrap_or(which);
@@ -98,7 +98,7 @@ pub async fn revoke(db: &Db, which: &str) -> Result<ApiKey> {
 }
 
 /// The live key that has this secret. Nothing is cached, so revoking takes effect at once.
-pub async fn authenticate(db: &Db, secret: &str) -> Result<Option<ApiKey>> {
+pub(crate) async fn authenticate(db: &Db, secret: &str) -> Result<Option<ApiKey>> {
     if !Kind::ApiKey.describes(secret) {
         return Ok(None);
     }

@@ -1,10 +1,10 @@
 //! Who may call: operators' API keys and sessions, customers' portal tokens, and how often.
 
-pub mod keys;
-pub mod portal;
+pub(crate) mod keys;
+pub(crate) mod portal;
 mod rate_limit;
 mod secret;
-pub mod sessions;
+pub(crate) mod sessions;
 
-pub use keys::ApiKey;
-pub use rate_limit::RateLimit;
+pub(crate) use keys::ApiKey;
+pub(crate) use rate_limit::RateLimit;

@@ -20,13 +20,13 @@ use crate::ids::ApiKeyId;
 const PRUNED_PER_TOKEN: i64 = 10;
 
 #[derive(Serialize, ToSchema)]
-pub struct PortalToken {
+pub(crate) struct PortalToken {
     pub token: String,
     pub expires_at: DateTime,
 }
 
 #[derive(Serialize)]
-pub struct IssueToken<'a> {
+pub(crate) struct IssueToken<'a> {
     pub customer_id: String,
     pub api_key_id: ApiKeyId,
     #[serde(skip)]
@@ -34,7 +34,7 @@ pub struct IssueToken<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Issued {
+pub(crate) struct Issued {
     seed: Uuid,
     expires_at: DateTime,
 }
@@ -69,7 +69,7 @@ impl Operation for IssueToken<'_> {
 }
 
 impl IssueToken<'_> {
-    pub fn reveal(&self, issued: &Issued) -> Result<PortalToken> {
+    pub(crate) fn reveal(&self, issued: &Issued) -> Result<PortalToken> {
         let mac = Hmac::<Sha256>::new_from_slice(issued.seed.as_bytes())
             .context("cannot derive a token")?
             .chain_update(self.api_key_secret);
@@ -79,7 +79,7 @@ impl IssueToken<'_> {
 }
 
 /// The customer that a live token stands for.
-pub async fn authenticate(db: &Db, token: &str) -> Result<Option<Customer>> {
+pub(crate) async fn authenticate(db: &Db, token: &str) -> Result<Option<Customer>> {
     if !Kind::PortalToken.describes(token) {
         return Ok(None);
     }

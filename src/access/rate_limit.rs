@@ -8,19 +8,19 @@ use crate::ids::CustomerKey;
 
 const MINUTE: Duration = Duration::from_secs(60);
 
-pub struct RateLimit {
+pub(crate) struct RateLimit {
     per_minute: u32,
     /// When each customer's minute ends, and the requests in it so far.
     windows: Mutex<HashMap<CustomerKey, (Instant, u32)>>,
 }
 
 impl RateLimit {
-    pub fn per_minute(per_minute: u32) -> Self {
+    pub(crate) fn per_minute(per_minute: u32) -> Self {
         Self { per_minute, windows: Mutex::default() }
     }
 
     /// Counts a request, or says how long the customer has to wait.
-    pub fn admit(&self, customer: CustomerKey, now: Instant) -> Result<(), Duration> {
+    pub(crate) fn admit(&self, customer: CustomerKey, now: Instant) -> Result<(), Duration> {
         let mut windows = self.windows.lock().unwrap_or_else(PoisonError::into_inner);
         // Sweeping only in place of growing keeps the cost per request constant.
         if windows.len() == windows.capacity() {

@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 const SECRET_BYTES: usize = 32;
 
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub(crate) enum Kind {
     ApiKey,
     PortalToken,
     Session,
@@ -21,16 +21,16 @@ impl Kind {
         }
     }
 
-    pub fn spell(self, bytes: [u8; SECRET_BYTES]) -> String {
+    pub(crate) fn spell(self, bytes: [u8; SECRET_BYTES]) -> String {
         format!("{}{}", self.prefix(), hex::encode(bytes))
     }
 
     /// Whether `text` is worth looking up.
-    pub fn describes(self, text: &str) -> bool {
+    pub(crate) fn describes(self, text: &str) -> bool {
         text.strip_prefix(self.prefix()).is_some_and(|rest| rest.len() == 2 * SECRET_BYTES)
     }
 }
 
-pub fn digest(secret: &str) -> Vec<u8> {
+pub(crate) fn digest(secret: &str) -> Vec<u8> {
     Sha256::digest(secret).to_vec()
 }

@@ -6,7 +6,7 @@ use crate::db::Db;
 use crate::error::Result;
 
 /// Gives a new session's secret, if `key_secret` is that of a live key.
-pub async fn open(db: &Db, key_secret: &str) -> Result<Option<String>> {
+pub(crate) async fn open(db: &Db, key_secret: &str) -> Result<Option<String>> {
     let Some(key) = keys::authenticate(db, key_secret).await? else { return Ok(None) };
     let session = Kind::Session.spell(rand::random());
     sqlx::query!(
@@ -26,7 +26,7 @@ pub async fn open(db: &Db, key_secret: &str) -> Result<Option<String>> {
 }
 
 /// The key behind a live session. Nothing is cached, so revoking the key ends it at once.
-pub async fn authenticate(db: &Db, session: &str) -> Result<Option<ApiKey>> {
+pub(crate) async fn authenticate(db: &Db, session: &str) -> Result<Option<ApiKey>> {
     if !Kind::Session.describes(session) {
         return Ok(None);
     }
@@ -40,7 +40,7 @@ pub async fn authenticate(db: &Db, session: &str) -> Result<Option<ApiKey>> {
     Ok(key.fetch_optional(db.pool()).await?)
 }
 
-pub async fn close(db: &Db, session: &str) -> Result<()> {
+pub(crate) async fn close(db: &Db, session: &str) -> Result<()> {
     sqlx::query!("DELETE FROM console_sessions WHERE digest = $1", digest(session))
         .execute(db.pool())
         .await?;
@@ -48,11 +48,11 @@ pub async fn close(db: &Db, session: &str) -> Result<()> {
 }
 
 /// What the session's forms carry. Another site cannot work it out, and it reveals no session.
-pub fn form_token(session: &str) -> String {
+pub(crate) fn form_token(session: &str) -> String {
     hex::encode(digest(&format!("form {session}")))
 }
 
 /// Compares digests, so that the time it takes tells nothing about the token.
-pub fn is_form_token(session: &str, token: &str) -> bool {
+pub(crate) fn is_form_token(session: &str, token: &str) -> bool {
     digest(token) == digest(&form_token(session))
 }

@@ -17,19 +17,19 @@ use crate::money::Value;
 use crate::runs::Tally;
 
 /// Reads the books, releases expired holds, and applies due free periods and rollovers.
-pub async fn open(tx: &mut Tx, customers: Locked) -> Result<Books> {
+pub(crate) async fn open(tx: &mut Tx, customers: Locked) -> Result<Books> {
     open_counting(tx, customers, &mut Tally::default()).await
 }
 
 /// Locks the customers of these wallets, and opens their books.
-pub async fn open_wallets(tx: &mut Tx, wallets: &[WalletId]) -> Result<Books> {
+pub(crate) async fn open_wallets(tx: &mut Tx, wallets: &[WalletId]) -> Result<Books> {
     let locked = customers::lock_owners(tx, wallets).await?;
     open(tx, locked).await
 }
 
 /// Books for deposits alone, whose cost does not grow with the grants that wallets already have.
 /// Only a rule that fills to a target cares whether a deposit came before its period or after.
-pub async fn open_for_deposits(tx: &mut Tx, customers: Locked) -> Result<Books> {
+pub(crate) async fn open_for_deposits(tx: &mut Tx, customers: Locked) -> Result<Books> {
     let rules = rules::read(tx, &customers.keys()).await?;
     if rules.iter().any(|rule| rule.target_credits.is_some()) {
         return open(tx, customers).await;
@@ -38,7 +38,11 @@ pub async fn open_for_deposits(tx: &mut Tx, customers: Locked) -> Result<Books> 
 }
 
 /// As [`open`], adding what it did to a run's figures.
-pub async fn open_counting(tx: &mut Tx, customers: Locked, tally: &mut Tally) -> Result<Books> {
+pub(crate) async fn open_counting(
+    tx: &mut Tx,
+    customers: Locked,
+    tally: &mut Tally,
+) -> Result<Books> {
     let mut rules = rules::read(tx, &customers.keys()).await?;
     let mut books = Books::read(tx, customers).await?;
     let now = books.now();

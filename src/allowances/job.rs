@@ -10,12 +10,12 @@ use crate::ids::CustomerKey;
 use crate::ledger::batches::{self, Apply, Batched, CUSTOMERS_PER_PLAN, KeyRange, Progress};
 use crate::runs::{Tally, Work};
 
-pub async fn grant_due(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn grant_due(db: &Db, work: &Work) -> Result<()> {
     batches::run(db, work, GrantDue { batch_size: db.settings().wallets.batch_size }).await
 }
 
 /// The first customers in `range` with a period due in a wallet that can take it.
-pub async fn due_customers(
+pub(crate) async fn due_customers(
     conn: &mut PgConnection,
     funding: Funding,
     range: KeyRange,

@@ -33,7 +33,7 @@ impl Operation for IntervalRuleRecord {
 
 /// Free periods that are already due are granted first. What the rule has granted stays.
 #[derive(Debug, Serialize)]
-pub struct EndIntervalRule {
+pub(crate) struct EndIntervalRule {
     pub wallet_id: WalletId,
     pub code: String,
 }

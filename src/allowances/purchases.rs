@@ -13,7 +13,7 @@ use crate::ids::{CustomerKey, GrantId, InvoiceId, RuleId, WalletId};
 use crate::ledger::{Books, Landing};
 
 #[derive(Clone, Debug)]
-pub struct PaidPeriod {
+pub(crate) struct PaidPeriod {
     pub rule_id: RuleId,
     pub allowance: Allowance,
     /// For the pending grant, along with `rule_id`.
@@ -21,14 +21,14 @@ pub struct PaidPeriod {
 }
 
 /// The paid rules that have periods due. A period that is not taken stays due.
-pub struct PaidPeriods {
+pub(crate) struct PaidPeriods {
     now: DateTime,
     by_wallet: IndexMap<WalletId, Vec<Rule>>,
     served: Served,
 }
 
 impl PaidPeriods {
-    pub async fn read(tx: &mut Tx, books: &Books) -> Result<Self> {
+    pub(crate) async fn read(tx: &mut Tx, books: &Books) -> Result<Self> {
         let now = books.now();
         let mut by_wallet = IndexMap::<_, Vec<_>>::new();
         for rule in rules::read(tx, &books.customers().keys()).await? {
@@ -41,13 +41,13 @@ impl PaidPeriods {
         Ok(Self { now, by_wallet, served: Served::new() })
     }
 
-    pub fn wallets(&self) -> impl Iterator<Item = (WalletId, CustomerKey)> {
+    pub(crate) fn wallets(&self) -> impl Iterator<Item = (WalletId, CustomerKey)> {
         self.by_wallet.iter().map(|(id, rules)| (*id, rules[0].customer_key))
     }
 
     /// Marks the wallet's oldest due period as served, and returns it to be bought. Credit that
     /// would already have expired with its period is passed over.
-    pub fn take_next(&mut self, wallet_id: WalletId, zone: Zone) -> Option<PaidPeriod> {
+    pub(crate) fn take_next(&mut self, wallet_id: WalletId, zone: Zone) -> Option<PaidPeriod> {
         let (now, rules) = (self.now, self.by_wallet.get_mut(&wallet_id)?);
         loop {
             let due = rules.iter_mut().filter_map(|rule| Some((rule.next_period_at?, rule)));
@@ -65,14 +65,14 @@ impl PaidPeriods {
         }
     }
 
-    pub async fn save(self, tx: &mut Tx) -> Result<()> {
+    pub(crate) async fn save(self, tx: &mut Tx) -> Result<()> {
         self.served.save(tx).await
     }
 }
 
 /// Makes bought credit usable. A package's days count from now, and a period's credit that is
 /// paid for late lasts to the end of the present period.
-pub async fn activate(
+pub(crate) async fn activate(
     tx: &mut Tx,
     books: &mut Books,
     grants: &[GrantId],

@@ -21,7 +21,7 @@ const MAX_RULES_PER_WALLET: usize = 100;
 
 /// Storing a known code again replaces the rule's terms; only a missing `started_at` is kept.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct IntervalRuleRecord {
+pub(crate) struct IntervalRuleRecord {
     /// Names the wallet in place of `customer_id` and `wallet_code`.
     pub wallet_id: Option<WalletId>,
     pub customer_id: String,

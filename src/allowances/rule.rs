@@ -9,24 +9,24 @@ use crate::money::{Credits, Value};
 use crate::text::word_enum;
 
 word_enum! {
-    pub enum Funding as "funding", "snake_case" { Free, Paid }
+    pub(crate) enum Funding as "funding", "snake_case" { Free, Paid }
 }
 
 word_enum! {
     /// Which of the periods that were missed are served.
-    pub enum CatchUp as "catch_up", "snake_case" { All, Latest }
+    pub(crate) enum CatchUp as "catch_up", "snake_case" { All, Latest }
 }
 
 /// What a rule gives each period.
 #[derive(Clone, Copy, Debug)]
-pub enum Allowance {
+pub(crate) enum Allowance {
     Fixed(Credits),
     UpTo(Credits),
 }
 
 impl Allowance {
     /// What to add to `wallet`, given `balance`; nothing if it is already at its target.
-    pub fn value(self, wallet: &Wallet, balance: Value) -> Option<Value> {
+    pub(crate) fn value(self, wallet: &Wallet, balance: Value) -> Option<Value> {
         let value = match self {
             Self::Fixed(credits) => wallet.denomination.value_of(credits).ok()?,
             Self::UpTo(target) => wallet.denomination.value_of(target).ok()? - balance,
@@ -57,29 +57,29 @@ pub(super) struct Rule {
 }
 
 impl Rule {
-    pub fn allowance(&self) -> Allowance {
+    pub(crate) fn allowance(&self) -> Allowance {
         self.credits
             .map_or(Allowance::UpTo(self.target_credits.unwrap_or_default()), Allowance::Fixed)
     }
 
-    pub fn periods(&self, zone: Zone) -> Periods {
+    pub(crate) fn periods(&self, zone: Zone) -> Periods {
         Periods { anchor: self.started_at, interval: self.interval, zone }
     }
 
     /// Whether a period that starts at `start` is one of the rule's.
-    pub fn covers(&self, start: DateTime) -> bool {
+    pub(crate) fn covers(&self, start: DateTime) -> bool {
         self.ends_at.is_none_or(|end| start < end)
     }
 
     /// Points the rule at its first period that starts after `stored_at` and overlaps none served.
-    pub fn schedule_from(&mut self, stored_at: DateTime, zone: Zone) {
+    pub(crate) fn schedule_from(&mut self, stored_at: DateTime, zone: Zone) {
         let served = self.served_until.map(|until| until - TimeDelta::microseconds(1));
         let start = self.periods(zone).next_start_after(stored_at.max(served.unwrap_or(stored_at)));
         self.next_period_at = Some(start).filter(|&start| self.covers(start));
     }
 
     /// Moves past every period that has started by `now`, and returns those to serve.
-    pub fn take_due(&mut self, now: DateTime, zone: Zone) -> Vec<Period> {
+    pub(crate) fn take_due(&mut self, now: DateTime, zone: Zone) -> Vec<Period> {
         let mut due = Vec::new();
         while let Some(start) = self.next_period_at.filter(|&start| start <= now) {
             let period = self.periods(zone).starting_at(start);

@@ -28,14 +28,14 @@ pub(super) struct Served {
 }
 
 impl Served {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             periods: CopyRows::new("served_periods (rule_id, period_start, customer_key)"),
             moved: IndexMap::new(),
         }
     }
 
-    pub fn take_due(&mut self, rule: &mut Rule, now: DateTime, zone: Zone) -> Vec<Period> {
+    pub(crate) fn take_due(&mut self, rule: &mut Rule, now: DateTime, zone: Zone) -> Vec<Period> {
         let due = rule.take_due(now, zone);
         for period in &due {
             self.periods.push(&[&rule.id, &period.start, &rule.customer_key]);
@@ -46,11 +46,11 @@ impl Served {
         due
     }
 
-    pub fn note_schedule(&mut self, rule: &Rule) {
+    pub(crate) fn note_schedule(&mut self, rule: &Rule) {
         self.moved.insert(rule.id, (rule.served_until, rule.next_period_at));
     }
 
-    pub async fn save(self, tx: &mut Tx) -> Result<()> {
+    pub(crate) async fn save(self, tx: &mut Tx) -> Result<()> {
         if self.moved.is_empty() {
             return Ok(());
         }
@@ -68,7 +68,7 @@ impl Served {
 }
 
 /// Ends the rules of wallets that are being terminated.
-pub async fn end_rules(tx: &mut Tx, wallets: &[WalletId]) -> Result<()> {
+pub(crate) async fn end_rules(tx: &mut Tx, wallets: &[WalletId]) -> Result<()> {
     sqlx::query!(
         "UPDATE interval_rules SET next_period_at = NULL, updated_at = (SELECT business_now())
          WHERE wallet_id = ANY ($1)",

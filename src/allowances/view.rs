@@ -11,7 +11,7 @@ use crate::ids::{RuleId, WalletId};
 use crate::money::Credits;
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
-pub struct IntervalRuleView {
+pub(crate) struct IntervalRuleView {
     pub id: RuleId,
     pub wallet_id: WalletId,
     pub code: String,
@@ -31,7 +31,10 @@ pub struct IntervalRuleView {
 }
 
 /// Newest first.
-pub async fn rules_of(conn: &mut PgConnection, wallet: WalletId) -> Result<Vec<IntervalRuleView>> {
+pub(crate) async fn rules_of(
+    conn: &mut PgConnection,
+    wallet: WalletId,
+) -> Result<Vec<IntervalRuleView>> {
     let rules = sqlx::query_as!(
         IntervalRuleView,
         r#"SELECT id, wallet_id, code, "interval", credits, target_credits, started_at, ends_at, funding,

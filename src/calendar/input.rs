@@ -6,17 +6,17 @@ use serde::{Deserialize, Deserializer};
 use super::{DateTime, parse_expiry, parse_time};
 
 /// A date alone is midnight UTC.
-pub fn time<'de, D: Deserializer<'de>>(source: D) -> Result<Option<DateTime>, D::Error> {
+pub(crate) fn time<'de, D: Deserializer<'de>>(source: D) -> Result<Option<DateTime>, D::Error> {
     read(source, parse_time)
 }
 
 /// A date alone lasts through that day.
-pub fn expiry<'de, D: Deserializer<'de>>(source: D) -> Result<Option<DateTime>, D::Error> {
+pub(crate) fn expiry<'de, D: Deserializer<'de>>(source: D) -> Result<Option<DateTime>, D::Error> {
     read(source, parse_expiry)
 }
 
 /// Null and empty text are both nothing.
-pub fn read<'de, D: Deserializer<'de>, T>(
+pub(crate) fn read<'de, D: Deserializer<'de>, T>(
     source: D,
     parse: impl FnOnce(&str) -> Result<T, String>,
 ) -> Result<Option<T>, D::Error> {

@@ -5,7 +5,7 @@ use chrono::{Days, Months, TimeDelta};
 use super::{DateTime, Zone};
 
 crate::text::word_enum! {
-    pub enum Interval as "rule_interval", "snake_case" { Daily, Weekly, Monthly, Quarterly, Semiannual, Yearly }
+    pub(crate) enum Interval as "rule_interval", "snake_case" { Daily, Weekly, Monthly, Quarterly, Semiannual, Yearly }
 }
 
 impl Interval {
@@ -22,13 +22,13 @@ impl Interval {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Period {
+pub(crate) struct Period {
     pub start: DateTime,
     pub end: DateTime,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Periods {
+pub(crate) struct Periods {
     pub anchor: DateTime,
     pub interval: Interval,
     pub zone: Zone,
@@ -36,7 +36,7 @@ pub struct Periods {
 
 impl Periods {
     /// The first period start that is later than `time`.
-    pub fn next_start_after(&self, time: DateTime) -> DateTime {
+    pub(crate) fn next_start_after(&self, time: DateTime) -> DateTime {
         // No period is longer than its longest, so the estimate is never past the answer.
         let estimate = ((time - self.anchor).num_days() - 2) / self.interval.longest_days();
         (u32::try_from(estimate).unwrap_or(0)..)
@@ -47,7 +47,7 @@ impl Periods {
 
     /// The period that opens at `start`. If the time zone has changed since `start` was worked
     /// out, it may lie just short of the same period's start in the new zone, which is no end.
-    pub fn starting_at(&self, start: DateTime) -> Period {
+    pub(crate) fn starting_at(&self, start: DateTime) -> Period {
         let midway = start + TimeDelta::hours(self.interval.longest_days() * 12);
         Period { start, end: self.next_start_after(midway) }
     }

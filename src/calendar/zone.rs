@@ -10,15 +10,15 @@ use super::DateTime;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, utoipa::ToSchema)]
 #[schema(value_type = String, example = "Europe/Berlin")]
-pub struct Zone(Tz);
+pub(crate) struct Zone(Tz);
 
 impl Zone {
-    pub fn wall_clock(self, time: DateTime) -> NaiveDateTime {
+    pub(crate) fn wall_clock(self, time: DateTime) -> NaiveDateTime {
         time.with_timezone(&self.0).naive_local()
     }
 
     /// A skipped time moves to the first that exists; a repeated one counts the first time.
-    pub fn instant(self, wall_clock: NaiveDateTime) -> DateTime {
+    pub(crate) fn instant(self, wall_clock: NaiveDateTime) -> DateTime {
         self.0
             .from_local_datetime(&wall_clock)
             .earliest()
@@ -27,7 +27,7 @@ impl Zone {
     }
 
     /// When the calendar month that holds `time` began.
-    pub fn start_of_month(self, time: DateTime) -> DateTime {
+    pub(crate) fn start_of_month(self, time: DateTime) -> DateTime {
         let date = self.wall_clock(time).date();
         self.instant(date.with_day(1).unwrap_or(date).and_time(NaiveTime::MIN))
     }

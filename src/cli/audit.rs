@@ -6,13 +6,13 @@ use crate::error::Result;
 use crate::{audit, calendar};
 
 #[derive(clap::Args)]
-pub struct Command {
+pub(crate) struct Command {
     #[command(flatten)]
     limit: Limit,
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let mut conn = session.db().await?.connection().await?;
         session.output.show(&audit::list(&mut conn, self.limit.page()).await?, |actions| {
             let rows = actions.iter().map(|done| {

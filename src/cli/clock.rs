@@ -6,7 +6,7 @@ use crate::db::clock;
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Print business time
     Show,
     /// Fix business time for every process
@@ -18,7 +18,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let db = session.db().await?;
         let clock = match self {
             Self::Show => clock::read(&mut *db.connection().await?).await?,

@@ -8,12 +8,12 @@ use crate::error::Result;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  source <(drawdown completions bash)")]
-pub struct Command {
+pub(crate) struct Command {
     shell: Shell,
 }
 
 impl Command {
-    pub fn run(self, session: &Session) -> Result<()> {
+    pub(crate) fn run(self, session: &Session) -> Result<()> {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "drawdown", &mut script);
         session.output.show(&String::from_utf8_lossy(&script), ToString::to_string)

@@ -39,14 +39,14 @@ const A_MONTH_LATER: &str = "2027-01-01";
 const EXPLAINED_INVOICE: &str = "INV-1001";
 
 #[derive(clap::Args)]
-pub struct Command {
+pub(crate) struct Command {
     /// Serve the console on this HOST:PORT, with three months of simulated activity
     #[arg(long, value_name = "ADDR")]
     listen: Option<String>,
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         if let Some(address) = &self.listen {
             return simulation::serve(session, address).await;
         }

@@ -10,7 +10,7 @@ use crate::queue::{self, JobStatus};
 #[command(after_help = r#"Examples:
   drawdown enqueue finalize_invoices --wait
   drawdown enqueue finalize_invoices --args '{"customer_id": "acme"}' --at 2027-02-01T06:00:00Z"#)]
-pub struct Command {
+pub(crate) struct Command {
     #[command(flatten)]
     request: Request,
     /// Do not start before this time, by the real clock
@@ -22,7 +22,7 @@ pub struct Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let (kind, args) = (self.request.job, self.request.args()?);
         let db = session.db().await?;
         let queued = queue::enqueue(&db, kind, &args, self.at).await?;

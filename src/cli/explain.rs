@@ -10,20 +10,20 @@ use crate::money::Cents;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  drawdown explain INV-1001")]
-pub struct Command {
+pub(crate) struct Command {
     /// An invoice's id or number
     invoice: String,
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let db = session.db().await?;
         let id = invoices::resolve(&mut *db.connection().await?, &self.invoice).await?;
         session.output.show(&invoices::explain(&db, id).await?, render)
     }
 }
 
-pub fn render(explanation: &Explanation) -> String {
+pub(crate) fn render(explanation: &Explanation) -> String {
     let currency = &explanation.invoice.currency;
     let mut rows = Vec::new();
     for wallet in &explanation.wallets {

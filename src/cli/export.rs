@@ -8,7 +8,7 @@ use crate::files::export::{Format, Kind, export};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  drawdown export settlements > settlements.csv\n  \
     drawdown export ledger --format jsonl --customer acme")]
-pub struct Command {
+pub(crate) struct Command {
     kind: Kind,
     /// [default: csv, or json with --json]
     #[arg(long)]
@@ -18,7 +18,7 @@ pub struct Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let format =
             self.format.unwrap_or(if session.output.json { Format::Json } else { Format::Csv });
         let db = session.db().await?;

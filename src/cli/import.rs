@@ -14,7 +14,7 @@ use crate::files::import::{Import, Kind, Options, Report};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  drawdown import wallets examples/wallets.csv\n  \
     drawdown import invoices december.xlsx --dry-run --date-order dmy")]
-pub struct Command {
+pub(crate) struct Command {
     kind: Kind,
     /// CSV, TSV, JSON, JSON Lines or xlsx; - for standard input
     file: PathBuf,
@@ -26,7 +26,7 @@ pub struct Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let import = open(session, self.kind, &self.file, &self.options).await?;
         let db = session.db().await?;
         let report = import.run(&db, self.dry_run, &progress_bar(&import)).await?;
@@ -34,7 +34,12 @@ impl Command {
     }
 }
 
-pub async fn open(session: &Session, kind: Kind, file: &Path, options: &Options) -> Result<Import> {
+pub(crate) async fn open(
+    session: &Session,
+    kind: Kind,
+    file: &Path,
+    options: &Options,
+) -> Result<Import> {
     let (path, options) = (file.to_owned(), options.clone());
     let name = if file == Path::new("-") { Path::new("standard input") } else { file };
     let import = Import::open(kind, move || Source::open(&path), options, &session.settings).await;
@@ -46,7 +51,7 @@ pub async fn open(session: &Session, kind: Kind, file: &Path, options: &Options)
 }
 
 /// Draws only on a terminal, and clears itself when dropped.
-pub fn progress_bar(import: &Import) -> impl Fn(u64) + Sync + use<> {
+pub(crate) fn progress_bar(import: &Import) -> impl Fn(u64) + Sync + use<> {
     let style = ProgressStyle::with_template("Importing {wide_bar} {human_pos}/{human_len} rows");
     let bar = ProgressBar::new(import.rows())
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
@@ -56,7 +61,7 @@ pub fn progress_bar(import: &Import) -> impl Fn(u64) + Sync + use<> {
 }
 
 /// Lists the bad rows on standard error, and fails unless they were to be skipped.
-pub fn accept(output: Output, import: &Import, report: Report) -> Result<Report> {
+pub(crate) fn accept(output: Output, import: &Import, report: Report) -> Result<Report> {
     if report.invalid > 0 {
         output.warn(&bad_rows(&report));
     }
@@ -67,7 +72,7 @@ pub fn accept(output: Output, import: &Import, report: Report) -> Result<Report>
     accepted.map(|()| report)
 }
 
-pub fn summary(report: &Report) -> String {
+pub(crate) fn summary(report: &Report) -> String {
     let Report { kind, format, created, .. } = report;
     let mut text = match report.stored {
         true => format!("Imported {kind} ({format}): {created} created"),

@@ -10,7 +10,7 @@ use crate::queue::{self, Args, Filter, Job, JobDetail, JobName, JobStatus, Sched
 use crate::{calendar, jobs};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Run a job here, with the follow-up work that it queues, and exit
     #[command(after_help = r#"Example:
   drawdown jobs run check_expired_wallets --args '{"customer_id": "acme"}'"#)]
@@ -53,7 +53,7 @@ pub enum Command {
 }
 
 #[derive(clap::Args)]
-pub struct Request {
+pub(crate) struct Request {
     pub job: JobName,
     /// The job's arguments
     #[arg(long, value_name = "JSON", default_value = "{}")]
@@ -61,13 +61,13 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn args(&self) -> Result<Args> {
+    pub(crate) fn args(&self) -> Result<Args> {
         Args::parse(self.args.as_bytes())
     }
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let (db, output) = (session.db().await?, session.output);
         match self {
             Self::Run(request) => {
@@ -107,7 +107,7 @@ impl Command {
     }
 }
 
-pub fn render_detail(detail: &JobDetail) -> String {
+pub(crate) fn render_detail(detail: &JobDetail) -> String {
     let job = &detail.job;
     let mut parts = vec![fields([
         ("Id", job.id.clone()),

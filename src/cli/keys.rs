@@ -7,7 +7,7 @@ use crate::calendar;
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Create a key, and print its secret this once
     #[command(after_help = "Example:\n  drawdown keys create billing --json | jq -r .key")]
     Create {
@@ -27,7 +27,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let (db, output) = (session.db().await?, session.output);
         match self {
             Self::Create { name, read_only } => {

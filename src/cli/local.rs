@@ -8,7 +8,7 @@ use crate::db::local::{self, Throwaway};
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Start the local server if need be, and print its URL
     #[command(after_help = "Example:\n  pg_dump \"$(drawdown local url)\" > backup.sql")]
     Url,
@@ -22,7 +22,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let settings = &session.settings.local;
         match self {
             Self::Url => {

@@ -12,7 +12,7 @@ const ALWAYS_SILENT: &str = "sqlx_postgres::options=off";
 /// The daemon reports the queue's troubles itself, once and in its own words.
 const QUIET_LIBRARIES: &str = "apalis=off,sqlx=error";
 
-pub fn start(log: &Log, default_level: &str) -> Result<()> {
+pub(crate) fn start(log: &Log, default_level: &str) -> Result<()> {
     let level = if log.level.is_empty() { default_level } else { &log.level };
     let filter = EnvFilter::try_new(format!("{QUIET_LIBRARIES},{level},{ALWAYS_SILENT}"));
     let logs = tracing_subscriber::fmt()

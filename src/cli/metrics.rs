@@ -4,6 +4,6 @@ use super::Session;
 use crate::error::Result;
 use crate::metrics;
 
-pub async fn run(session: &Session) -> Result<()> {
+pub(crate) async fn run(session: &Session) -> Result<()> {
     session.output.show(&metrics::render(&session.db().await?).await?, String::clone)
 }

@@ -6,14 +6,14 @@ use crate::error::Result;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  DATABASE_URL=postgres://drawdown@db/billing drawdown migrate")]
-pub struct Command {
+pub(crate) struct Command {
     /// Make an empty database a sandbox, whose clock can be set
     #[arg(long)]
     sandbox: bool,
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let db = session.connect().await?;
         let migrated = schema::migrate(&db, crate::queue::migrations()).await?;
         if self.sandbox {

@@ -39,7 +39,7 @@ use crate::settings::Settings;
 /// Settles invoices against prepaid-credit wallets.
 #[derive(Parser)]
 #[command(name = "drawdown", version)]
-pub struct Cli {
+pub(crate) struct Cli {
     /// Print one JSON value in place of a table
     #[arg(long, global = true)]
     json: bool,
@@ -106,7 +106,7 @@ enum Command {
 }
 
 impl Cli {
-    pub async fn run(self) -> ExitCode {
+    pub(crate) async fn run(self) -> ExitCode {
         match self.dispatch().await {
             Ok(()) => ExitCode::SUCCESS,
             Err(error) => {

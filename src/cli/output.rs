@@ -10,12 +10,16 @@ use crate::db::Page;
 use crate::error::{Context, Result};
 
 #[derive(Clone, Copy)]
-pub struct Output {
+pub(crate) struct Output {
     pub json: bool,
 }
 
 impl Output {
-    pub fn show<T: Serialize>(self, value: &T, as_text: impl FnOnce(&T) -> String) -> Result<()> {
+    pub(crate) fn show<T: Serialize>(
+        self,
+        value: &T,
+        as_text: impl FnOnce(&T) -> String,
+    ) -> Result<()> {
         let text = if self.json {
             serde_json::to_string_pretty(value).context("cannot encode the result")?
         } else {
@@ -28,7 +32,7 @@ impl Output {
     }
 
     /// Prints beside the result, on standard error.
-    pub fn warn(self, text: &str) {
+    pub(crate) fn warn(self, text: &str) {
         let _ = writeln!(std::io::stderr(), "{}", printable(text));
     }
 }
@@ -39,20 +43,20 @@ fn printable(text: &str) -> String {
 }
 
 #[derive(clap::Args)]
-pub struct Limit {
+pub(crate) struct Limit {
     /// The most to list
     #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(i64).range(1..=100_000))]
     limit: i64,
 }
 
 impl Limit {
-    pub fn page(&self) -> Page {
+    pub(crate) fn page(&self) -> Page {
         Page::first(self.limit)
     }
 }
 
 /// Aligned columns. A heading that starts with `>` sets its column flush right.
-pub fn table<const N: usize>(
+pub(crate) fn table<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
@@ -60,7 +64,7 @@ pub fn table<const N: usize>(
 }
 
 /// As [`table`], when the columns depend on the data.
-pub fn table_of(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+pub(crate) fn table_of(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut table = plain_table(rows);
     table.set_header(headings.iter().map(|heading| heading.trim_start_matches('>').to_uppercase()));
     for (column, heading) in table.column_iter_mut().zip(headings) {
@@ -72,16 +76,16 @@ pub fn table_of(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) 
 }
 
 /// A label and its value on each line.
-pub fn fields<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
+pub(crate) fn fields<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
     render(plain_table(rows.into_iter().map(|(label, value)| [label.into(), value])))
 }
 
 /// A dash in place of nothing.
-pub fn or_dash(value: Option<impl ToString>) -> String {
+pub(crate) fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or_else(|| "-".into(), |value| value.to_string())
 }
 
-pub fn time_or_dash(time: Option<DateTime>) -> String {
+pub(crate) fn time_or_dash(time: Option<DateTime>) -> String {
     or_dash(time.map(calendar::display))
 }
 

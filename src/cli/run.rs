@@ -12,14 +12,14 @@ use crate::jobs::Daemon;
 #[command(after_help = "Examples:
   drawdown run --listen 127.0.0.1:8080
   drawdown run --set 'jobs.finalize_invoices.schedule=0 2 * * *' --set log.format=json")]
-pub struct Command {
+pub(crate) struct Command {
     /// Serve HTTP on this HOST:PORT, in place of http.listen; port 0 takes a free one
     #[arg(long, value_name = "ADDR")]
     listen: Option<String>,
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let shutdown = stop_on_signal()?;
         let db = session.db().await?;
         let server = match self.listen.as_ref().unwrap_or(&session.settings.http.listen).as_str() {
@@ -38,6 +38,6 @@ impl Command {
 }
 
 /// All that a daemon serves.
-pub fn router(db: &Db) -> axum::Router {
+pub(crate) fn router(db: &Db) -> axum::Router {
     http::router(db).merge(console::router(db))
 }

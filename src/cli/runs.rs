@@ -11,7 +11,7 @@ use crate::runs::{self, Filter, Run, RunStatus};
 use crate::settings::JobName;
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// List runs, newest first
     #[command(after_help = "Example:\n  drawdown runs list --job finalize_invoices --limit 5")]
     List {
@@ -29,7 +29,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let mut conn = session.db().await?.connection().await?;
         match self {
             Self::List { job, status, limit } => {
@@ -41,7 +41,7 @@ impl Command {
     }
 }
 
-pub fn render(run: &Run) -> String {
+pub(crate) fn render(run: &Run) -> String {
     let mut rows = vec![
         ("Run", run.id.map_or_else(|| "dry run, nothing stored".into(), |id| id.to_string())),
         ("Job", format!("{} ({})", run.job, run.trigger)),
@@ -58,7 +58,7 @@ pub fn render(run: &Run) -> String {
 }
 
 /// A row for each currency, and a column for each measure.
-pub fn render_amounts(run: &Run) -> String {
+pub(crate) fn render_amounts(run: &Run) -> String {
     let mut measures: Vec<_> = run.amounts.values().flat_map(|amounts| amounts.keys()).collect();
     // What is still due comes last, as on an invoice.
     measures.sort_by_key(|&measure| (label(measure) == "due", measure));

@@ -15,7 +15,7 @@ use crate::stripe;
 
 const URL_VARIABLE: &str = "DATABASE_URL";
 
-pub struct Session {
+pub(crate) struct Session {
     pub settings: Arc<Settings>,
     pub output: Output,
     /// Once opened, it stays up until the command ends.
@@ -23,12 +23,12 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(settings: Settings, json: bool) -> Self {
+    pub(crate) fn new(settings: Settings, json: bool) -> Self {
         Self { settings: Arc::new(settings), output: Output { json }, local: OnceCell::new() }
     }
 
     /// The database, with a schema that matches this binary.
-    pub async fn db(&self) -> Result<Db> {
+    pub(crate) async fn db(&self) -> Result<Db> {
         let db = self.connect().await?;
         if self.local.initialized() {
             schema::keep_current(&db, crate::queue::migrations()).await?;
@@ -40,7 +40,7 @@ impl Session {
     }
 
     /// The database, whatever its schema.
-    pub async fn connect(&self) -> Result<Db> {
+    pub(crate) async fn connect(&self) -> Result<Db> {
         let url = match std::env::var(URL_VARIABLE) {
             Ok(url) if !url.is_empty() => url,
             Err(VarError::NotUnicode(_)) => {
@@ -52,7 +52,7 @@ impl Session {
     }
 
     /// Any database, acting as the user who ran the command.
-    pub async fn connect_to(&self, url: &str) -> Result<Db> {
+    pub(crate) async fn connect_to(&self, url: &str) -> Result<Db> {
         if !["postgres://", "postgresql://"].iter().any(|scheme| url.starts_with(scheme)) {
             return Err(Error::invalid(URL_VARIABLE, "must start with postgres://"));
         }
@@ -61,7 +61,7 @@ impl Session {
         Ok(db.acting_as(&user.map_or_else(|| format!("uid {}", getuid()), |user| user.name)))
     }
 
-    pub async fn local_server(&self) -> Result<&LocalServer> {
+    pub(crate) async fn local_server(&self) -> Result<&LocalServer> {
         self.local.get_or_try_init(|| LocalServer::open(&self.settings.local)).await
     }
 }

@@ -19,7 +19,7 @@ const JOB: &str = "finalize_invoices";
 #[command(
     after_help = "Examples:\n  drawdown settle invoices.csv --dry-run\n  drawdown settle --customer acme"
 )]
-pub struct Command {
+pub(crate) struct Command {
     /// Invoices to import first; - for standard input
     file: Option<PathBuf>,
     /// Report what would happen, and store nothing
@@ -40,7 +40,7 @@ struct Report {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let file = match &self.file {
             Some(path) => Some(import::open(session, Kind::Invoices, path, &self.options).await?),
             None => None,

@@ -9,7 +9,7 @@ use crate::error::{Context, Result};
 const INTERRUPTED: i32 = 130;
 
 /// Cancelled by the first signal. A further Ctrl-C ends the process at once, which is safe too.
-pub fn stop_on_signal() -> Result<CancellationToken> {
+pub(crate) fn stop_on_signal() -> Result<CancellationToken> {
     let stop = CancellationToken::new();
     for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
         let (mut signals, stop) =

@@ -7,13 +7,13 @@ use crate::error::{Error, Result};
 use crate::verify::{self, Report};
 
 #[derive(clap::Args)]
-pub struct Command {
+pub(crate) struct Command {
     #[command(flatten)]
     customer: CustomerArg,
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let db = session.db().await?;
         let report = verify::run(&db, self.customer.key(&db).await?).await?;
         session.output.show(&report, render)?;
@@ -27,7 +27,7 @@ impl Command {
     }
 }
 
-pub fn render(report: &Report) -> String {
+pub(crate) fn render(report: &Report) -> String {
     let rows = report.checks.iter().map(|check| {
         let result =
             if check.faults == 0 { "ok".into() } else { format!("FAILED ({})", check.faults) };

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::webhooks::{self, Endpoint};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Send future events to a URL, and print the signing secret this once
     #[command(after_help = "Example:
   drawdown webhooks add https://billing.example.com/hooks --events 'invoice.*,top_up.failed'")]
@@ -34,7 +34,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let (db, output) = (session.db().await?, session.output);
         let endpoints = match self {
             Self::Add { url, events } => {

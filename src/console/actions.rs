@@ -13,7 +13,7 @@ use crate::{calendar, webhooks};
 /// Travels in the address as a word, so that a link cannot put its own text on a page.
 #[derive(Clone, Copy, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "kebab-case")]
-pub enum Notice {
+pub(crate) enum Notice {
     Queued,
     Retried,
     Cancelled,
@@ -25,7 +25,7 @@ pub enum Notice {
 }
 
 impl Notice {
-    pub fn text(self) -> &'static str {
+    pub(crate) fn text(self) -> &'static str {
         match self {
             Self::Queued => "The job was queued.",
             Self::Retried => "Queued again, with a fresh set of attempts.",
@@ -44,7 +44,7 @@ impl Notice {
 }
 
 /// The page to go to, so that a reload does not act again.
-pub struct Done(String);
+pub(crate) struct Done(String);
 
 impl IntoResponse for Done {
     fn into_response(self) -> Response {
@@ -52,7 +52,7 @@ impl IntoResponse for Done {
     }
 }
 
-pub async fn enqueue(visit: Visit) -> Result<Done> {
+pub(crate) async fn enqueue(visit: Visit) -> Result<Done> {
     let args = Args { customer_id: visit.field("customer_id")? };
     // A browser's field gives neither seconds nor a zone.
     let read =
@@ -62,12 +62,12 @@ pub async fn enqueue(visit: Visit) -> Result<Done> {
     Notice::Queued.at(&links::job_path(&queued.job.id))
 }
 
-pub async fn retry_job(visit: Visit) -> Result<Done> {
+pub(crate) async fn retry_job(visit: Visit) -> Result<Done> {
     let job = queue::retry(&visit.db, &visit.id::<String>("job")?).await?;
     Notice::Retried.at(&links::job_path(&job.id))
 }
 
-pub async fn retry_dead_jobs(visit: Visit) -> Result<Done> {
+pub(crate) async fn retry_dead_jobs(visit: Visit) -> Result<Done> {
     match queue::retry_dead(&visit.db, visit.field("job")?).await?.as_slice() {
         [] => Notice::Nothing.at(links::JOBS),
         [job] => Notice::Retried.at(&links::job_path(&job.id)),
@@ -75,35 +75,35 @@ pub async fn retry_dead_jobs(visit: Visit) -> Result<Done> {
     }
 }
 
-pub async fn cancel_job(visit: Visit) -> Result<Done> {
+pub(crate) async fn cancel_job(visit: Visit) -> Result<Done> {
     let job = queue::cancel(&visit.db, &visit.id::<String>("job")?).await?;
     Notice::Cancelled.at(&links::job_path(&job.id))
 }
 
-pub async fn pause(visit: Visit) -> Result<Done> {
+pub(crate) async fn pause(visit: Visit) -> Result<Done> {
     queue::set_paused(&visit.db, visit.id("job")?, true).await?;
     Notice::Paused.at(links::SCHEDULES)
 }
 
-pub async fn resume(visit: Visit) -> Result<Done> {
+pub(crate) async fn resume(visit: Visit) -> Result<Done> {
     queue::set_paused(&visit.db, visit.id("job")?, false).await?;
     Notice::Resumed.at(links::SCHEDULES)
 }
 
-pub async fn retry_set_aside(visit: Visit) -> Result<Done> {
+pub(crate) async fn retry_set_aside(visit: Visit) -> Result<Done> {
     let id = visit.id("invoice")?;
     visit.db.perform(&RetrySetAside { invoice_id: Some(id) }, None).await?;
     Notice::PutBack.at(&links::invoice_path(id))
 }
 
-pub async fn retry_all_set_aside(visit: Visit) -> Result<Done> {
+pub(crate) async fn retry_all_set_aside(visit: Visit) -> Result<Done> {
     match visit.db.perform(&RetrySetAside { invoice_id: None }, None).await? {
         0 => Notice::Nothing.at(links::INVOICES),
         _ => Notice::PutBack.at(links::INVOICES),
     }
 }
 
-pub async fn replay_webhooks(visit: Visit) -> Result<Done> {
+pub(crate) async fn replay_webhooks(visit: Visit) -> Result<Done> {
     let endpoint = visit.id::<EndpointId>("endpoint")?.to_string();
     webhooks::replay(&visit.db, Some(&endpoint), None).await?;
     Notice::Replayed.at(links::OVERVIEW)

@@ -16,7 +16,7 @@ const DAY_WIDTH: usize = 10;
 const MAX_INTERVALS: i64 = 4;
 const DATE_LABELS: usize = 4;
 
-pub struct Day<const N: usize> {
+pub(crate) struct Day<const N: usize> {
     pub date: NaiveDate,
     /// None is negative.
     pub values: [Decimal; N],
@@ -25,7 +25,7 @@ pub struct Day<const N: usize> {
 }
 
 /// Each day's two values, one on top of the other.
-pub fn bars(label: &str, days: &[Day<2>]) -> Markup {
+pub(crate) fn bars(label: &str, days: &[Day<2>]) -> Markup {
     let axis = Axis::reaching(days.iter().map(|day| day.values.iter().sum()));
     let shapes = html! {
         @for (place, Day { values: [first, second], .. }) in days.iter().enumerate() {
@@ -39,7 +39,7 @@ pub fn bars(label: &str, days: &[Day<2>]) -> Markup {
 }
 
 /// A level that holds through each day, and a dashed line at `mark`.
-pub fn steps(label: &str, days: &[Day<1>], mark: Option<Decimal>) -> Markup {
+pub(crate) fn steps(label: &str, days: &[Day<1>], mark: Option<Decimal>) -> Markup {
     let axis = Axis::reaching(days.iter().map(|day| day.values[0]).chain(mark));
     let mut outline = String::new();
     for (place, day) in days.iter().enumerate() {

@@ -20,7 +20,7 @@ const HEADERS: [(HeaderName, &str); 5] = [
     (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
 ];
 
-pub async fn protect(request: Request, next: Next) -> Response {
+pub(crate) async fn protect(request: Request, next: Next) -> Response {
     let mut response = if request.method().is_safe() || is_same_origin(request.headers()) {
         next.run(request).await
     } else {
@@ -32,7 +32,7 @@ pub async fn protect(request: Request, next: Next) -> Response {
     response
 }
 
-pub async fn wrong_method() -> Failure {
+pub(crate) async fn wrong_method() -> Failure {
     Failure::new(StatusCode::METHOD_NOT_ALLOWED, "This address does not take that method.")
 }
 

@@ -14,8 +14,8 @@ use super::{Visit, links, widgets, words};
 use crate::error::Error;
 use crate::text::MAX_NAME_CHARS;
 
-pub const STYLESHEET: &str = include_str!("assets/console.css");
-pub const ICON: &str = include_str!("assets/icon.svg");
+pub(crate) const STYLESHEET: &str = include_str!("assets/console.css");
+pub(crate) const ICON: &str = include_str!("assets/icon.svg");
 
 static ASSETS_DIGEST: LazyLock<String> =
     LazyLock::new(|| hex::encode(&Sha256::digest([STYLESHEET, ICON].concat())[..6]));
@@ -32,7 +32,7 @@ const SECTIONS: [(&str, &str); 8] = [
 ];
 
 #[derive(Default)]
-pub struct Page {
+pub(crate) struct Page {
     /// The path of its entry in the navigation.
     pub section: &'static str,
     pub title: String,
@@ -48,12 +48,12 @@ pub struct Page {
 
 impl Page {
     /// The page that an entry in the navigation leads to.
-    pub fn of_section(section: &'static str, lead: &str, body: Markup) -> Self {
+    pub(crate) fn of_section(section: &'static str, lead: &str, body: Markup) -> Self {
         let title = SECTIONS.iter().find(|(path, _)| *path == section).map_or("", |(_, name)| name);
         Self { section, title: title.into(), lead: html! { (lead) }, body, ..Self::default() }
     }
 
-    pub fn respond(self, visit: &Visit) -> Response {
+    pub(crate) fn respond(self, visit: &Visit) -> Response {
         let body = html! {
             a.skip href="#main" { "Skip to the content" }
             div.shell {
@@ -82,7 +82,7 @@ impl Page {
 }
 
 /// A page for someone who has not logged in.
-pub fn alone(title: &str, body: Markup) -> Markup {
+pub(crate) fn alone(title: &str, body: Markup) -> Markup {
     document(title, None, html! { main.alone { (brand()) div.card { h1 { (title) } (body) } } })
 }
 
@@ -152,21 +152,21 @@ fn top_bar(visit: &Visit) -> Markup {
     }
 }
 
-pub struct Failure {
+pub(crate) struct Failure {
     status: StatusCode,
     problem: String,
 }
 
 impl Failure {
-    pub fn new(status: StatusCode, problem: impl Into<String>) -> Self {
+    pub(crate) fn new(status: StatusCode, problem: impl Into<String>) -> Self {
         Self { status, problem: problem.into() }
     }
 
-    pub fn forbidden(problem: &str) -> Self {
+    pub(crate) fn forbidden(problem: &str) -> Self {
         Self::new(StatusCode::FORBIDDEN, problem)
     }
 
-    pub fn respond(self, visit: &Visit) -> Response {
+    pub(crate) fn respond(self, visit: &Visit) -> Response {
         let body = html! { div.card.failure { (self.body()) } };
         let page = Page { title: self.title().into(), body, ..Page::default() };
         (self.status, page.respond(visit)).into_response()

@@ -18,18 +18,18 @@ const COOKIE_NAME: &str = "drawdown_session";
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub struct Login {
+pub(crate) struct Login {
     key: String,
     next: String,
 }
 
 type Sent = Result<Form<Login>, FormRejection>;
 
-pub async fn form(query: Sent) -> Result<Markup, Failure> {
+pub(crate) async fn form(query: Sent) -> Result<Markup, Failure> {
     Ok(render(query?.destination(), false))
 }
 
-pub async fn log_in(
+pub(crate) async fn log_in(
     State(db): State<Db>,
     headers: HeaderMap,
     login: Sent,
@@ -42,12 +42,15 @@ pub async fn log_in(
     Ok(([(SET_COOKIE, cookie)], Redirect::to(login.destination())).into_response())
 }
 
-pub async fn log_out(headers: HeaderMap, visit: Visit) -> Result<impl IntoResponse, Failure> {
+pub(crate) async fn log_out(
+    headers: HeaderMap,
+    visit: Visit,
+) -> Result<impl IntoResponse, Failure> {
     sessions::close(&visit.db, &visit.session).await?;
     Ok(([(SET_COOKIE, cookie(&headers, "", 0))], Redirect::to(links::LOGIN)))
 }
 
-pub fn session_in(headers: &HeaderMap) -> Option<&str> {
+pub(crate) fn session_in(headers: &HeaderMap) -> Option<&str> {
     let cookies =
         headers.get_all(COOKIE).iter().flat_map(|line| line.as_bytes().split(|b| *b == b';'));
     cookies

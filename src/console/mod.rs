@@ -29,7 +29,7 @@ use crate::error::Result;
 /// Room for the longest form, with every character escaped.
 const MAX_FORM_BYTES: usize = 16 * 1024;
 
-pub fn router(db: &Db) -> Router {
+pub(crate) fn router(db: &Db) -> Router {
     Router::new()
         .route(links::OVERVIEW, page(pages::overview::show))
         .route(links::RUNS, page(pages::runs::list))

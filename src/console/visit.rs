@@ -17,12 +17,12 @@ use crate::error::{Error, Result};
 use crate::text::check_name;
 
 /// The hidden field that shows a form to be one of this session's own.
-pub const FORM_TOKEN: &str = "csrf_token";
+pub(crate) const FORM_TOKEN: &str = "csrf_token";
 /// The parameter that says what an action has just done.
-pub const NOTICE: &str = "done";
+pub(crate) const NOTICE: &str = "done";
 
 #[derive(Clone)]
-pub struct Visit {
+pub(crate) struct Visit {
     /// Acts under the key's name.
     pub db: Db,
     pub key: ApiKey,
@@ -78,17 +78,17 @@ impl FromRequest<Db> for Visit {
 
 impl Visit {
     /// The `what` that the path names. An id that cannot be read names nothing.
-    pub fn id<T: FromStr>(&self, what: &'static str) -> Result<T> {
+    pub(crate) fn id<T: FromStr>(&self, what: &'static str) -> Result<T> {
         self.id.parse().map_err(|_| Error::not_found(what, &self.id))
     }
 
     /// A field as it was typed.
-    pub fn text(&self, name: &str) -> &str {
+    pub(crate) fn text(&self, name: &str) -> &str {
         self.fields.get(name).map_or("", String::as_str)
     }
 
     /// A field that is blank counts as left out.
-    pub fn field<T: FromStr<Err: Display>>(&self, name: &'static str) -> Result<Option<T>> {
+    pub(crate) fn field<T: FromStr<Err: Display>>(&self, name: &'static str) -> Result<Option<T>> {
         let Some(text) = self.fields.get(name).filter(|text| !text.trim().is_empty()) else {
             return Ok(None);
         };
@@ -97,22 +97,22 @@ impl Visit {
         text.parse().map(Some).map_err(unreadable)
     }
 
-    pub fn required<T: FromStr<Err: Display>>(&self, name: &'static str) -> Result<T> {
+    pub(crate) fn required<T: FromStr<Err: Display>>(&self, name: &'static str) -> Result<T> {
         self.field(name)?.ok_or_else(|| Error::invalid(name, "is required"))
     }
 
-    pub fn page_size(&self) -> i64 {
+    pub(crate) fn page_size(&self) -> i64 {
         self.db.settings().console.page_size.into()
     }
 
     /// The part of a list that `skip` asks for.
-    pub fn page(&self) -> Result<Page> {
+    pub(crate) fn page(&self) -> Result<Page> {
         let skip = self.field::<u32>("skip")?.unwrap_or(0).into();
         Ok(Page { skip, limit: self.page_size() })
     }
 
     /// This page's address, with one parameter set or taken away.
-    pub fn here_with(&self, name: &str, value: Option<impl Display>) -> String {
+    pub(crate) fn here_with(&self, name: &str, value: Option<impl Display>) -> String {
         let kept = self.fields.iter().filter(|(other, _)| *other != name && *other != NOTICE);
         let here =
             kept.fold(self.path.clone(), |here, (name, text)| links::with(&here, name, text));

@@ -16,12 +16,12 @@ macro_rules! cells {
 pub(super) use cells;
 
 /// Shows nothing in place of `None`.
-pub fn maybe(value: Option<impl Render>) -> Markup {
+pub(crate) fn maybe(value: Option<impl Render>) -> Markup {
     value.map(|value| value.render()).unwrap_or_default()
 }
 
 /// A status. Its word says all that its colour does.
-pub fn badge(status: impl Display) -> Markup {
+pub(crate) fn badge(status: impl Display) -> Markup {
     let status = status.to_string();
     let tone = match status.as_str() {
         "succeeded" | "paid" | "active" | "open" | "ready" => "good",
@@ -34,26 +34,26 @@ pub fn badge(status: impl Display) -> Markup {
 }
 
 /// `main`, with a quieter line below it.
-pub fn noted(main: impl Render, note: Option<impl Render>) -> Markup {
+pub(crate) fn noted(main: impl Render, note: Option<impl Render>) -> Markup {
     html! { (main) @if let Some(note) = note { small { (note) } } }
 }
 
-pub fn card(title: &str, body: Markup) -> Markup {
+pub(crate) fn card(title: &str, body: Markup) -> Markup {
     card_with(title, Markup::default(), body)
 }
 
 /// `aside` sits across from the title.
-pub fn card_with(title: &str, aside: Markup, body: Markup) -> Markup {
+pub(crate) fn card_with(title: &str, aside: Markup, body: Markup) -> Markup {
     html! { section.card { header { h2 { (title) } (aside) } (body) } }
 }
 
 /// One figure in a `dl.tiles`.
-pub fn tile(label: &str, figure: impl Render, note: impl Render) -> Markup {
+pub(crate) fn tile(label: &str, figure: impl Render, note: impl Render) -> Markup {
     html! { div { dt { (label) } dd.figure { (figure) } dd.note { (note) } } }
 }
 
 /// Labelled values. Those that show nothing are left out.
-pub fn facts<const N: usize>(facts: [(&str, Markup); N]) -> Markup {
+pub(crate) fn facts<const N: usize>(facts: [(&str, Markup); N]) -> Markup {
     html! {
         dl.facts {
             @for (label, value) in facts {
@@ -63,13 +63,13 @@ pub fn facts<const N: usize>(facts: [(&str, Markup); N]) -> Markup {
     }
 }
 
-pub fn empty(text: &str) -> Markup {
+pub(crate) fn empty(text: &str) -> Markup {
     html! { p.empty { (text) } }
 }
 
 /// A heading that starts with `>` sets its column flush right, and one that starts with `*` marks
 /// running text. Cells carry their headings, since a narrow screen shows each row as a block.
-pub fn table<const N: usize>(
+pub(crate) fn table<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [Markup; N]>,
     if_empty: &str,
@@ -102,7 +102,7 @@ pub fn table<const N: usize>(
 }
 
 /// A form that changes something.
-pub fn form(visit: &Visit, path: &str, fields: Markup) -> Markup {
+pub(crate) fn form(visit: &Visit, path: &str, fields: Markup) -> Markup {
     html! {
         form method="post" action=(path) {
             (hidden(FORM_TOKEN, sessions::form_token(&visit.session)))
@@ -111,23 +111,23 @@ pub fn form(visit: &Visit, path: &str, fields: Markup) -> Markup {
     }
 }
 
-pub fn hidden(name: &str, value: impl Display) -> Markup {
+pub(crate) fn hidden(name: &str, value: impl Display) -> Markup {
     html! { input type="hidden" name=(name) value=(value); }
 }
 
 /// A form's button, which a read-only key sees but cannot press.
-pub fn submit(visit: &Visit, text: &str) -> Markup {
+pub(crate) fn submit(visit: &Visit, text: &str) -> Markup {
     let why_not = visit.key.read_only.then_some("This key is read-only");
     html! { button disabled[why_not.is_some()] title=[why_not] { (text) } }
 }
 
 /// An action that needs nothing but its address.
-pub fn button(visit: &Visit, path: &str, text: &str) -> Markup {
+pub(crate) fn button(visit: &Visit, path: &str, text: &str) -> Markup {
     form(visit, path, submit(visit, text))
 }
 
 /// Narrows a list by a parameter of this page.
-pub fn choice(visit: &Visit, name: &str, options: &[impl Display]) -> Markup {
+pub(crate) fn choice(visit: &Visit, name: &str, options: &[impl Display]) -> Markup {
     html! {
         select name=(name) aria-label=(words::label(name)) {
             option value="" { "Any " (name) }
@@ -138,19 +138,19 @@ pub fn choice(visit: &Visit, name: &str, options: &[impl Display]) -> Markup {
     }
 }
 
-pub fn filters(visit: &Visit, choices: Markup) -> Markup {
+pub(crate) fn filters(visit: &Visit, choices: Markup) -> Markup {
     html! { form.filters action=(visit.path) { (choices) button { "Filter" } } }
 }
 
 /// For a list that is paged by `skip`.
-pub fn pages(visit: &Visit, page: Page, has_more: bool) -> Markup {
+pub(crate) fn pages(visit: &Visit, page: Page, has_more: bool) -> Markup {
     let at = |skip: i64| visit.here_with("skip", Some(skip).filter(|skip| *skip > 0));
     let newer = (page.skip > 0).then(|| ("Newer", at(page.skip - page.limit)));
     pager(newer, has_more.then(|| at(page.skip + page.limit)))
 }
 
 /// For a list that is paged by the cursor `before`.
-pub fn older(visit: &Visit, cursor: Option<impl Display>) -> Markup {
+pub(crate) fn older(visit: &Visit, cursor: Option<impl Display>) -> Markup {
     let newest = || ("Newest", visit.here_with("before", None::<&str>));
     let newest = (!visit.text("before").is_empty()).then(newest);
     pager(newest, cursor.map(|cursor| visit.here_with("before", Some(cursor))))
@@ -168,7 +168,7 @@ fn pager(back: Option<(&str, String)>, older: Option<String>) -> Markup {
 }
 
 /// Cuts a list that was read with one row too many, and says whether there was one.
-pub fn trim<T>(rows: &mut Vec<T>, limit: i64) -> bool {
+pub(crate) fn trim<T>(rows: &mut Vec<T>, limit: i64) -> bool {
     let has_more = rows.len() > limit as usize;
     rows.truncate(limit as usize);
     has_more

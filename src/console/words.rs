@@ -9,20 +9,20 @@ use rust_decimal::Decimal;
 use crate::calendar::{self, DateTime};
 use crate::money::{self, Currency, Value};
 
-pub fn date(date: NaiveDate) -> String {
+pub(crate) fn date(date: NaiveDate) -> String {
     date.format("%-d %b %Y").to_string()
 }
 
-pub fn time(time: DateTime) -> Markup {
+pub(crate) fn time(time: DateTime) -> Markup {
     stamped(time, time.format("%-d %b %Y, %H:%M"))
 }
 
-pub fn expiry(at: Option<DateTime>) -> Markup {
+pub(crate) fn expiry(at: Option<DateTime>) -> Markup {
     at.map_or_else(|| html! { span.muted { "Never" } }, time)
 }
 
 /// Only for the queue's times, which are real time even in a sandbox.
-pub fn relative(time: DateTime) -> Markup {
+pub(crate) fn relative(time: DateTime) -> Markup {
     let text = match (Utc::now() - time).num_seconds() {
         -1..=4 => "just now".into(),
         ago @ 5.. => format!("{} ago", span(ago)),
@@ -37,7 +37,7 @@ fn stamped(time: DateTime, text: impl Display) -> Markup {
 }
 
 /// In one unit, rounded down.
-pub fn span(seconds: i64) -> String {
+pub(crate) fn span(seconds: i64) -> String {
     match seconds {
         ..60 => format!("{seconds} s"),
         60..7200 => format!("{} min", seconds / 60),
@@ -46,7 +46,7 @@ pub fn span(seconds: i64) -> String {
     }
 }
 
-pub fn took(milliseconds: i64) -> String {
+pub(crate) fn took(milliseconds: i64) -> String {
     match milliseconds {
         ..1000 => format!("{milliseconds} ms"),
         1000..60_000 => format!("{} s", Decimal::new(milliseconds / 100, 1)),
@@ -54,26 +54,26 @@ pub fn took(milliseconds: i64) -> String {
     }
 }
 
-pub fn number(number: impl Into<Decimal>) -> String {
+pub(crate) fn number(number: impl Into<Decimal>) -> String {
     money::grouped(number.into())
 }
 
 /// `1 job`, `2 jobs`.
-pub fn count(count: i64, noun: &str) -> String {
+pub(crate) fn count(count: i64, noun: &str) -> String {
     format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })
 }
 
-pub fn money(currency: &Currency, amount: impl Into<Value>) -> Markup {
+pub(crate) fn money(currency: &Currency, amount: impl Into<Value>) -> Markup {
     html! { span.amount { (number(currency.major(amount))) " " span.unit { (currency) } } }
 }
 
 /// `MONTHLY_CAP_REACHED` as `Monthly cap reached`.
-pub fn label(word: impl Display) -> String {
+pub(crate) fn label(word: impl Display) -> String {
     let word = word.to_string().to_lowercase();
     capitalized(&word.replace("top_up", "top-up").replace('_', " "))
 }
 
-pub fn capitalized(text: &str) -> String {
+pub(crate) fn capitalized(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

@@ -7,27 +7,27 @@ use crate::ids::{CustomerKey, WalletId};
 
 /// Customers whose locks are held, sorted by key. Only this file can make one.
 #[derive(Clone, Debug)]
-pub struct Locked(Vec<Customer>);
+pub(crate) struct Locked(Vec<Customer>);
 
 impl Locked {
-    pub fn keys(&self) -> Vec<CustomerKey> {
+    pub(crate) fn keys(&self) -> Vec<CustomerKey> {
         self.0.iter().map(|customer| customer.key).collect()
     }
 
-    pub fn get(&self, key: CustomerKey) -> Option<&Customer> {
+    pub(crate) fn get(&self, key: CustomerKey) -> Option<&Customer> {
         self.0.binary_search_by_key(&key, |customer| customer.key).ok().map(|index| &self.0[index])
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Customer> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Customer> {
         self.0.iter()
     }
 
     /// Narrows the set. The locks themselves stay held.
-    pub fn only(&self, keep: impl Fn(CustomerKey) -> bool) -> Self {
+    pub(crate) fn only(&self, keep: impl Fn(CustomerKey) -> bool) -> Self {
         Self(self.0.iter().filter(|customer| keep(customer.key)).cloned().collect())
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 }
@@ -47,12 +47,12 @@ macro_rules! take {
 }
 
 /// Waits for every one of them.
-pub async fn lock(tx: &mut Tx, keys: &[CustomerKey]) -> Result<Locked> {
+pub(crate) async fn lock(tx: &mut Tx, keys: &[CustomerKey]) -> Result<Locked> {
     Ok(take!(tx, "$1, false", keys as _))
 }
 
 /// Waits for the owners of these wallets, in the round trip that finds them.
-pub async fn lock_owners(tx: &mut Tx, wallets: &[WalletId]) -> Result<Locked> {
+pub(crate) async fn lock_owners(tx: &mut Tx, wallets: &[WalletId]) -> Result<Locked> {
     Ok(take!(
         tx,
         "ARRAY(SELECT customer_key FROM wallets WHERE id = ANY ($1)), false",
@@ -62,7 +62,11 @@ pub async fn lock_owners(tx: &mut Tx, wallets: &[WalletId]) -> Result<Locked> {
 
 /// Takes those that are free. If none is, and `wait` is set, waits for the first alone: a batch
 /// never waits while it holds locks, so it can neither deadlock nor hold others up.
-pub async fn lock_free_or_wait(tx: &mut Tx, keys: &[CustomerKey], wait: bool) -> Result<Locked> {
+pub(crate) async fn lock_free_or_wait(
+    tx: &mut Tx,
+    keys: &[CustomerKey],
+    wait: bool,
+) -> Result<Locked> {
     let free = take!(tx, "$1, true", keys as _);
     match keys.first() {
         Some(&first) if wait && free.is_empty() => lock(tx, &[first]).await,

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-pub use lock::{Locked, lock, lock_free_or_wait, lock_owners};
-pub use records::{CustomerRecord, ensure, save};
-pub use search::search;
+pub(crate) use lock::{Locked, lock, lock_free_or_wait, lock_owners};
+pub(crate) use records::{CustomerRecord, ensure, save};
+pub(crate) use search::search;
 
 use crate::calendar::{DateTime, Zone};
 use crate::db::{Listed, Page};
@@ -20,7 +20,7 @@ use crate::text::check_name;
 
 crate::text::word_enum! {
     #[derive(Default)]
-    pub enum CollectionMethod as "collection_method", "snake_case" {
+    pub(crate) enum CollectionMethod as "collection_method", "snake_case" {
         #[default]
         SendInvoice,
         ChargeAutomatically,
@@ -28,7 +28,7 @@ crate::text::word_enum! {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Customer {
+pub(crate) struct Customer {
     #[serde(skip)]
     pub key: CustomerKey,
     pub customer_id: String,
@@ -41,7 +41,7 @@ pub struct Customer {
     pub updated_at: DateTime,
 }
 
-pub async fn find(conn: &mut PgConnection, customer_id: &str) -> Result<Customer> {
+pub(crate) async fn find(conn: &mut PgConnection, customer_id: &str) -> Result<Customer> {
     check_name("customer_id", &customer_id.to_owned())?;
     sqlx::query_as!(Customer, "SELECT * FROM customers WHERE customer_id = $1", customer_id)
         .fetch_optional(conn)
@@ -50,7 +50,7 @@ pub async fn find(conn: &mut PgConnection, customer_id: &str) -> Result<Customer
 }
 
 /// Newest first.
-pub async fn list(conn: &mut PgConnection, page: Page) -> Result<Listed<Customer>> {
+pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Listed<Customer>> {
     let items = sqlx::query_as!(
         Customer,
         "SELECT * FROM customers ORDER BY key DESC OFFSET $1 LIMIT $2",

@@ -17,7 +17,7 @@ use crate::text::check_name;
 /// empty `name`, `provider_customer_id` or `payment_method_id` clears it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub struct CustomerRecord {
+pub(crate) struct CustomerRecord {
     pub customer_id: String,
     pub name: Option<String>,
     pub timezone: Option<Zone>,
@@ -28,23 +28,23 @@ pub struct CustomerRecord {
 
 /// The keys of a set of customers.
 #[derive(Debug, Default)]
-pub struct Known {
+pub(crate) struct Known {
     keys: HashMap<String, CustomerKey>,
     /// Those that did not exist before.
     pub created: IndexSet<CustomerKey>,
 }
 
 impl Known {
-    pub fn key(&self, customer_id: &str) -> Result<CustomerKey> {
+    pub(crate) fn key(&self, customer_id: &str) -> Result<CustomerKey> {
         self.keys.get(customer_id).copied().ok_or_else(|| Error::not_found("customer", customer_id))
     }
 
-    pub fn keys(&self) -> Vec<CustomerKey> {
+    pub(crate) fn keys(&self) -> Vec<CustomerKey> {
         self.keys.values().copied().collect()
     }
 
     /// Looks up those of `customer_ids` that exist. Ids must have passed `check_name`.
-    pub async fn find(tx: &mut Tx, customer_ids: &[&str]) -> Result<Self> {
+    pub(crate) async fn find(tx: &mut Tx, customer_ids: &[&str]) -> Result<Self> {
         let rows = sqlx::query!(
             "SELECT customer_id, key FROM customers WHERE customer_id = ANY ($1)",
             customer_ids as _
@@ -59,7 +59,7 @@ impl Known {
 }
 
 /// Finds the customers, creating those that are new. Ids must have passed `check_name`.
-pub async fn ensure(tx: &mut Tx, customer_ids: &[&str]) -> Result<Known> {
+pub(crate) async fn ensure(tx: &mut Tx, customer_ids: &[&str]) -> Result<Known> {
     let mut new = Vec::from_iter(IndexSet::<&str>::from_iter(customer_ids.iter().copied()));
     let mut known = Known::find(tx, &new).await?;
     new.retain(|id| !known.keys.contains_key(*id));
@@ -85,7 +85,7 @@ pub async fn ensure(tx: &mut Tx, customer_ids: &[&str]) -> Result<Known> {
 }
 
 /// Also returns the keys of customers whose time zone changed, since their rules must follow.
-pub async fn save(
+pub(crate) async fn save(
     tx: &mut Tx,
     records: &[CustomerRecord],
 ) -> Result<(Loaded<CustomerKey>, Vec<CustomerKey>)> {

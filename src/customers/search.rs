@@ -7,7 +7,11 @@ use crate::error::Result;
 
 /// The customer whose id is `text`, and then those whose id or name holds it, in any case. It reads
 /// customers only until it has `limit` of them.
-pub async fn search(conn: &mut PgConnection, text: &str, limit: i64) -> Result<Vec<Customer>> {
+pub(crate) async fn search(
+    conn: &mut PgConnection,
+    text: &str,
+    limit: i64,
+) -> Result<Vec<Customer>> {
     let customers = sqlx::query_as!(
         Customer,
         r#"SELECT * FROM customers WHERE key = ANY (

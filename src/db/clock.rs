@@ -8,7 +8,7 @@ use crate::calendar::{self, DateTime};
 use crate::error::{Refusal, Result};
 
 #[derive(Debug, Serialize)]
-pub struct Clock {
+pub(crate) struct Clock {
     pub now: DateTime,
     pub sandbox: bool,
     pub fixed: bool,
@@ -29,11 +29,11 @@ enum ClockError {
 
 impl Refusal for ClockError {}
 
-pub async fn now(conn: &mut PgConnection) -> Result<DateTime> {
+pub(crate) async fn now(conn: &mut PgConnection) -> Result<DateTime> {
     Ok(sqlx::query_scalar!(r#"SELECT business_now() AS "now!""#).fetch_one(conn).await?)
 }
 
-pub async fn read(conn: &mut PgConnection) -> Result<Clock> {
+pub(crate) async fn read(conn: &mut PgConnection) -> Result<Clock> {
     let clock = sqlx::query_as!(
         Clock,
         r#"SELECT business_now() AS "now!", sandbox, fixed_at IS NOT NULL AS "fixed!" FROM clock"#
@@ -41,7 +41,7 @@ pub async fn read(conn: &mut PgConnection) -> Result<Clock> {
     Ok(clock.fetch_one(conn).await?)
 }
 
-pub async fn set(db: &Db, time: DateTime) -> Result<Clock> {
+pub(crate) async fn set(db: &Db, time: DateTime) -> Result<Clock> {
     let mut tx = db.begin().await?;
     let has_data = lock_and_look_for_data(tx.conn()).await?;
     let clock = read(tx.conn()).await?;
@@ -57,7 +57,7 @@ pub async fn set(db: &Db, time: DateTime) -> Result<Clock> {
     Ok(clock)
 }
 
-pub async fn make_sandbox(db: &Db) -> Result<()> {
+pub(crate) async fn make_sandbox(db: &Db) -> Result<()> {
     let mut tx = db.begin().await?;
     if lock_and_look_for_data(tx.conn()).await? && !read(tx.conn()).await?.sandbox {
         return Err(ClockError::DatabaseNotEmpty.into());

@@ -7,7 +7,10 @@ use crate::error::Result;
 
 impl Db {
     /// Runs `transaction` again whenever it loses a wait for a lock, up to `database.lock_wait`.
-    pub async fn retry_contention<T, F>(&self, mut transaction: impl FnMut() -> F) -> Result<T>
+    pub(crate) async fn retry_contention<T, F>(
+        &self,
+        mut transaction: impl FnMut() -> F,
+    ) -> Result<T>
     where
         F: Future<Output = Result<T>>,
     {
@@ -29,7 +32,7 @@ impl Db {
 
     /// Ends our sessions that hold locks while their client has gone quiet. Postgres's own
     /// timeouts miss a client that froze in the middle of a COPY or of reading a reply.
-    pub async fn evict_stalled_sessions(&self) -> Result<()> {
+    pub(crate) async fn evict_stalled_sessions(&self) -> Result<()> {
         let evicted = sqlx::query_scalar!(
             "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
              WHERE datname = current_database() AND usename = current_user AND application_name = $1

@@ -17,7 +17,7 @@ const NULL_LENGTH: i32 = -1;
 const MAX_ROWS_TO_INSERT: usize = 4;
 
 /// Rows on their way into one table. Each field's Rust type must match its column exactly.
-pub struct CopyRows {
+pub(crate) struct CopyRows {
     /// The table and its columns, as in `events (id, type)`.
     target: &'static str,
     buffer: PgArgumentBuffer,
@@ -27,7 +27,7 @@ pub struct CopyRows {
     failure: Option<BoxDynError>,
 }
 
-pub trait Field<'q> {
+pub(crate) trait Field<'q> {
     fn write(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError>;
 }
 
@@ -38,13 +38,13 @@ impl<'q, T: Encode<'q, Postgres>> Field<'q> for T {
 }
 
 impl CopyRows {
-    pub fn new(target: &'static str) -> Self {
+    pub(crate) fn new(target: &'static str) -> Self {
         let mut buffer = PgArgumentBuffer::default();
         buffer.extend_from_slice(HEADER);
         Self { target, buffer, rows: 0, first_fields: Vec::new(), failure: None }
     }
 
-    pub fn push(&mut self, fields: &[&dyn Field<'_>]) {
+    pub(crate) fn push(&mut self, fields: &[&dyn Field<'_>]) {
         self.rows += 1;
         self.buffer.extend_from_slice(&(fields.len() as i16).to_be_bytes());
         for field in fields {
@@ -65,7 +65,7 @@ impl CopyRows {
         Some(written)
     }
 
-    pub async fn insert(self, conn: &mut PgConnection) -> Result<()> {
+    pub(crate) async fn insert(self, conn: &mut PgConnection) -> Result<()> {
         match self.rows {
             _ if let Some(failure) = self.failure => Err(sqlx::Error::Encode(failure).into()),
             0 => Ok(()),

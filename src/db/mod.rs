@@ -1,13 +1,13 @@
 //! Connections, transactions, the schema and business time.
 
-pub mod clock;
+pub(crate) mod clock;
 mod contention;
 mod copy;
-pub mod local;
+pub(crate) mod local;
 mod operation;
 mod page;
 mod records;
-pub mod schema;
+pub(crate) mod schema;
 mod transaction;
 
 use std::sync::Arc;
@@ -17,11 +17,11 @@ use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool, Postgres};
 
-pub use copy::CopyRows;
-pub use operation::{Key, Operation, fingerprint};
-pub use page::{Listed, Page};
-pub use records::{Loaded, Outcome, Record};
-pub use transaction::{Tx, expect_rows};
+pub(crate) use copy::CopyRows;
+pub(crate) use operation::{Key, Operation, fingerprint};
+pub(crate) use page::{Listed, Page};
+pub(crate) use records::{Loaded, Outcome, Record};
+pub(crate) use transaction::{Tx, expect_rows};
 
 use crate::error::{Context, Result};
 use crate::settings::Settings;
@@ -37,7 +37,7 @@ const TRUST_IDLE_FOR: Duration = Duration::from_millis(250);
 
 /// The database, the settings, and who is acting. Cheap to clone.
 #[derive(Clone)]
-pub struct Db {
+pub(crate) struct Db {
     pool: PgPool,
     settings: Arc<Settings>,
     actor: Option<Arc<str>>,
@@ -45,7 +45,10 @@ pub struct Db {
 
 impl Db {
     /// Connects without looking at the schema; see [`schema::require_current`].
-    pub async fn connect(options: PgConnectOptions, settings: Arc<Settings>) -> Result<Self> {
+    pub(crate) async fn connect(
+        options: PgConnectOptions,
+        settings: Arc<Settings>,
+    ) -> Result<Self> {
         let options = options
             .application_name(APPLICATION_NAME)
             .options([
@@ -81,26 +84,26 @@ impl Db {
     }
 
     /// The same database, with `actor` recorded on what is written through it.
-    pub fn acting_as(&self, actor: &str) -> Self {
+    pub(crate) fn acting_as(&self, actor: &str) -> Self {
         Self { actor: Some(actor.into()), ..self.clone() }
     }
 
     /// The same database through separate connections, for work that must not wait its turn.
-    pub fn with_own_pool(&self, connections: u32) -> Self {
+    pub(crate) fn with_own_pool(&self, connections: u32) -> Self {
         let options = self.pool.options().clone().max_connections(connections);
         let pool = options.connect_lazy_with((*self.pool.connect_options()).clone());
         Self { pool, ..self.clone() }
     }
 
-    pub fn pool(&self) -> &PgPool {
+    pub(crate) fn pool(&self) -> &PgPool {
         &self.pool
     }
 
-    pub fn settings(&self) -> &Settings {
+    pub(crate) fn settings(&self) -> &Settings {
         &self.settings
     }
 
-    pub async fn connection(&self) -> Result<PoolConnection<Postgres>> {
+    pub(crate) async fn connection(&self) -> Result<PoolConnection<Postgres>> {
         Ok(self.pool.acquire().await?)
     }
 }

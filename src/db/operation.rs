@@ -11,7 +11,7 @@ use crate::text::check_name;
 
 /// A request to write. Its serialized form is the content that a key is bound to, so a new field
 /// must be left out when it is not set.
-pub trait Operation: Serialize + Sync {
+pub(crate) trait Operation: Serialize + Sync {
     /// Stored in fingerprints: never change it.
     const NAME: &'static str;
     type Output: Serialize + DeserializeOwned + Send;
@@ -26,7 +26,7 @@ pub trait Operation: Serialize + Sync {
 }
 
 #[derive(Clone, Debug)]
-pub struct Key {
+pub(crate) struct Key {
     /// What errors call it.
     pub field: &'static str,
     /// Keys in different scopes never meet.
@@ -35,14 +35,14 @@ pub struct Key {
 }
 
 /// A short digest of `content`, to tell a repeat from a different request under the same key.
-pub fn fingerprint(content: &impl Serialize) -> Result<Vec<u8>> {
+pub(crate) fn fingerprint(content: &impl Serialize) -> Result<Vec<u8>> {
     let json = serde_json::to_vec(content).context("cannot encode the request")?;
     Ok(Sha256::digest(json)[..16].to_vec())
 }
 
 impl Db {
     /// Commits `operation`, or gives its first result again if one of its keys has been used.
-    pub async fn perform<O: Operation>(
+    pub(crate) async fn perform<O: Operation>(
         &self,
         operation: &O,
         key: Option<Key>,
@@ -51,7 +51,7 @@ impl Db {
     }
 
     /// As [`Self::perform`], also saying whether the result is a repeat of an earlier one.
-    pub async fn perform_noting_repeat<O: Operation>(
+    pub(crate) async fn perform_noting_repeat<O: Operation>(
         &self,
         operation: &O,
         key: Option<Key>,

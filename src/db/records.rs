@@ -3,7 +3,7 @@
 use super::Tx;
 use crate::error::{Error, Result};
 
-pub trait Record: Sized + Send + Sync {
+pub(crate) trait Record: Sized + Send + Sync {
     type Id: Send;
     /// The most that one call of [`Self::store`] takes.
     const MAX_SET: usize = 10_000;
@@ -25,21 +25,21 @@ pub trait Record: Sized + Send + Sync {
 }
 
 #[derive(Debug)]
-pub struct Loaded<Id> {
+pub(crate) struct Loaded<Id> {
     /// One for each record, in their order.
     pub rows: Vec<Result<(Id, Outcome)>>,
     pub new_customers: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
+pub(crate) enum Outcome {
     Created,
     Updated,
     Unchanged,
 }
 
 impl Outcome {
-    pub fn of(created: bool, changed: bool) -> Self {
+    pub(crate) fn of(created: bool, changed: bool) -> Self {
         match (created, changed) {
             (true, _) => Self::Created,
             (false, true) => Self::Updated,

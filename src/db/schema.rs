@@ -31,14 +31,14 @@ enum SchemaError {
 impl Refusal for SchemaError {}
 
 #[derive(Debug, Serialize)]
-pub struct Migrated {
+pub(crate) struct Migrated {
     pub version: i64,
     /// Migrations that this call applied.
     pub applied: usize,
 }
 
 /// Applies the `queue`'s migrations and then ours. Safe to call from several processes at once.
-pub async fn migrate(db: &Db, mut queue: Migrator) -> Result<Migrated> {
+pub(crate) async fn migrate(db: &Db, mut queue: Migrator) -> Result<Migrated> {
     // The lock and the search path end with this connection, so it must not return to the pool.
     let mut conn = db.connection().await?.detach();
     sqlx::query!("SELECT FROM pg_advisory_lock($1)", MIGRATION_LOCK).execute(&mut conn).await?;
@@ -58,7 +58,7 @@ pub async fn migrate(db: &Db, mut queue: Migrator) -> Result<Migrated> {
     Ok(Migrated { version: known_versions().last().copied().unwrap_or(0), applied })
 }
 
-pub async fn require_current(db: &Db) -> Result<()> {
+pub(crate) async fn require_current(db: &Db) -> Result<()> {
     match missing_migrations(&mut *db.connection().await?).await? {
         0 => Ok(()),
         missing if missing == known_versions().len() => Err(SchemaError::SchemaMissing.into()),
@@ -67,7 +67,7 @@ pub async fn require_current(db: &Db) -> Result<()> {
 }
 
 /// Migrates only if there is something to apply.
-pub async fn keep_current(db: &Db, queue: Migrator) -> Result<()> {
+pub(crate) async fn keep_current(db: &Db, queue: Migrator) -> Result<()> {
     if missing_migrations(&mut *db.connection().await?).await? > 0 {
         migrate(db, queue).await?;
     }

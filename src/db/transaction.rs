@@ -16,25 +16,25 @@ const KEYED_PLANS: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitm
 const LOCK_TIMEOUT: &str = "5s";
 
 /// An open transaction. Dropping it rolls it back.
-pub struct Tx {
+pub(crate) struct Tx {
     inner: sqlx::Transaction<'static, Postgres>,
     db: Db,
 }
 
 impl Db {
     /// Starts a transaction that writes.
-    pub async fn begin(&self) -> Result<Tx> {
+    pub(crate) async fn begin(&self) -> Result<Tx> {
         self.begin_with(self.writing()).await
     }
 
     /// Starts a transaction that writes large sets. A plan kept from when the tables were small
     /// would be ruinous here, so it plans afresh.
-    pub async fn begin_batch(&self) -> Result<Tx> {
+    pub(crate) async fn begin_batch(&self) -> Result<Tx> {
         self.begin_with(format!("{}; DISCARD PLANS", self.writing())).await
     }
 
     /// Starts a transaction that only reads, and sees one moment throughout.
-    pub async fn snapshot(&self) -> Result<Tx> {
+    pub(crate) async fn snapshot(&self) -> Result<Tx> {
         self.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY".into()).await
     }
 
@@ -53,38 +53,38 @@ impl Db {
 }
 
 impl Tx {
-    pub fn conn(&mut self) -> &mut PgConnection {
+    pub(crate) fn conn(&mut self) -> &mut PgConnection {
         &mut self.inner
     }
 
-    pub fn settings(&self) -> &Settings {
+    pub(crate) fn settings(&self) -> &Settings {
         &self.db.settings
     }
 
-    pub fn actor(&self) -> Option<&str> {
+    pub(crate) fn actor(&self) -> Option<&str> {
         self.db.actor.as_deref()
     }
 
-    pub async fn commit(self) -> Result<()> {
+    pub(crate) async fn commit(self) -> Result<()> {
         Ok(self.inner.commit().await?)
     }
 
-    pub async fn rollback(self) -> Result<()> {
+    pub(crate) async fn rollback(self) -> Result<()> {
         Ok(self.inner.rollback().await?)
     }
 
     /// Marks a point to come back to. Savepoints nest.
-    pub async fn savepoint(&mut self) -> Result<()> {
+    pub(crate) async fn savepoint(&mut self) -> Result<()> {
         self.execute("SAVEPOINT step").await
     }
 
     /// Keeps what was done since the last savepoint.
-    pub async fn release_savepoint(&mut self) -> Result<()> {
+    pub(crate) async fn release_savepoint(&mut self) -> Result<()> {
         self.execute("RELEASE step").await
     }
 
     /// Undoes what was done since the last savepoint, and gives up the locks taken since.
-    pub async fn undo_to_savepoint(&mut self) -> Result<()> {
+    pub(crate) async fn undo_to_savepoint(&mut self) -> Result<()> {
         self.execute("ROLLBACK TO step; RELEASE step").await
     }
 
@@ -95,7 +95,7 @@ impl Tx {
 }
 
 /// The set-wise check behind each write: it reached exactly the rows that were read for it.
-pub fn expect_rows(
+pub(crate) fn expect_rows(
     what: &str,
     outcome: sqlx::postgres::PgQueryResult,
     expected: usize,

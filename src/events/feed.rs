@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::ids::EventId;
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Event {
+pub(crate) struct Event {
     pub id: EventId,
     /// The event's place in the feed, from 1.
     pub position: i64,
@@ -25,7 +25,7 @@ pub struct Event {
 }
 
 /// Gives every committed event its position, and returns the last one. Call it before reading.
-pub async fn publish(db: &Db) -> Result<i64> {
+pub(crate) async fn publish(db: &Db) -> Result<i64> {
     db.retry_contention(|| async {
         let mut tx = db.begin().await?;
         let last = sqlx::query_scalar!("SELECT last_position FROM event_feed FOR UPDATE")
@@ -50,7 +50,11 @@ pub async fn publish(db: &Db) -> Result<i64> {
 }
 
 /// Up to `limit` published events after `position`, oldest first.
-pub async fn after(conn: &mut PgConnection, position: i64, limit: i64) -> Result<Vec<Event>> {
+pub(crate) async fn after(
+    conn: &mut PgConnection,
+    position: i64,
+    limit: i64,
+) -> Result<Vec<Event>> {
     let events = sqlx::query_as!(
         Event,
         r#"WITH batches AS (

@@ -1,12 +1,12 @@
 //! Events, written in the transaction of their cause and read as one ordered feed.
 
-pub mod feed;
+pub(crate) mod feed;
 mod outbox;
 
-pub use outbox::Outbox;
+pub(crate) use outbox::Outbox;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
-pub enum EventType {
+pub(crate) enum EventType {
     #[strum(serialize = "invoice.finalized")]
     InvoiceFinalized,
     #[strum(serialize = "invoice.paid")]

@@ -10,7 +10,7 @@ use crate::db::CopyRows;
 use crate::error::{Context, Result};
 use crate::ids::{CustomerKey, EventId, Id};
 
-pub struct Outbox {
+pub(crate) struct Outbox {
     batch_id: Uuid,
     now: DateTime,
     size: i32,
@@ -20,13 +20,13 @@ pub struct Outbox {
 
 impl Outbox {
     /// `now` is business time.
-    pub fn new(now: DateTime) -> Self {
+    pub(crate) fn new(now: DateTime) -> Self {
         let rows =
             CopyRows::new("events (batch_id, ordinal, id, customer_key, created_at, type, data)");
         Self { batch_id: Uuid::now_v7(), now, size: 0, rows, failure: None }
     }
 
-    pub fn push(
+    pub(crate) fn push(
         &mut self,
         event_type: EventType,
         customer: Option<CustomerKey>,
@@ -50,7 +50,7 @@ impl Outbox {
         }
     }
 
-    pub async fn write(self, conn: &mut PgConnection) -> Result<()> {
+    pub(crate) async fn write(self, conn: &mut PgConnection) -> Result<()> {
         self.failure.map_or(Ok(()), Err).context("cannot encode an event")?;
         if self.size > 0 {
             self.rows.insert(conn).await?;

@@ -7,10 +7,10 @@ use super::spelling::{currency, quoted};
 use crate::error::{Error, Result};
 
 /// The most fields that a kind of record has.
-pub const MAX_FIELDS: usize = 12;
+pub(crate) const MAX_FIELDS: usize = 12;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Field {
+pub(crate) struct Field {
     pub name: &'static str,
     pub form: Form,
     pub need: Need,
@@ -19,14 +19,14 @@ pub struct Field {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Form {
+pub(crate) enum Form {
     Text,
     Number,
     Date,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Need {
+pub(crate) enum Need {
     Key,
     /// Part of the key, with a default.
     OptionalKey,
@@ -37,19 +37,19 @@ pub enum Need {
 }
 
 impl Field {
-    pub const fn text(name: &'static str, synonyms: &'static str) -> Self {
+    pub(crate) const fn text(name: &'static str, synonyms: &'static str) -> Self {
         Self { name, form: Form::Text, need: Need::Optional, synonyms }
     }
 
-    pub const fn number(name: &'static str, synonyms: &'static str) -> Self {
+    pub(crate) const fn number(name: &'static str, synonyms: &'static str) -> Self {
         Self { form: Form::Number, ..Self::text(name, synonyms) }
     }
 
-    pub const fn date(name: &'static str, synonyms: &'static str) -> Self {
+    pub(crate) const fn date(name: &'static str, synonyms: &'static str) -> Self {
         Self { form: Form::Date, ..Self::text(name, synonyms) }
     }
 
-    pub const fn need(self, need: Need) -> Self {
+    pub(crate) const fn need(self, need: Need) -> Self {
         Self { need, ..self }
     }
 
@@ -64,12 +64,12 @@ impl Field {
 
 /// The field that a heading names.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Match {
+pub(crate) struct Match {
     pub field: usize,
     pub rank: usize,
 }
 
-pub fn recognize(fields: &[Field], heading: &str) -> Option<Match> {
+pub(crate) fn recognize(fields: &[Field], heading: &str) -> Option<Match> {
     const MAX_HEADING_BYTES: usize = 100;
     let find = |heading: &str| {
         let heading = folded(heading);
@@ -92,7 +92,7 @@ pub fn recognize(fields: &[Field], heading: &str) -> Option<Match> {
 }
 
 /// The currency in a heading such as `Total (EUR)` or `Amount $`.
-pub fn unit(heading: &str) -> Option<&str> {
+pub(crate) fn unit(heading: &str) -> Option<&str> {
     let (_, remark) = split_remark(heading)?;
     let is_code = currency::read(remark).is_ok_and(|currency| currency.is_money());
     (is_code || ["$", "£", "¥"].contains(&remark)).then_some(remark)
@@ -104,14 +104,14 @@ fn split_remark(heading: &str) -> Option<(&str, &str)> {
 
 /// What a file calls each field, and what else it holds.
 #[derive(Clone, Debug, Default)]
-pub struct Headings {
+pub(crate) struct Headings {
     pub of_field: [Option<String>; MAX_FIELDS],
     pub ignored: IndexSet<String>,
 }
 
 impl Headings {
     /// The required fields that have no column.
-    pub fn missing<'a>(&'a self, fields: &'a [Field]) -> impl Iterator<Item = &'a Field> {
+    pub(crate) fn missing<'a>(&'a self, fields: &'a [Field]) -> impl Iterator<Item = &'a Field> {
         let has = move |name| {
             fields.iter().zip(&self.of_field).any(|(field, at)| field.name == name && at.is_some())
         };
@@ -125,7 +125,7 @@ impl Headings {
 
 /// Chooses a column for each field, as the headings of one row or one object go by.
 #[derive(Clone, Debug, Default)]
-pub struct Choice {
+pub(crate) struct Choice {
     best: [Option<Candidate>; MAX_FIELDS],
 }
 
@@ -137,7 +137,7 @@ struct Candidate {
 }
 
 impl Choice {
-    pub fn offer(&mut self, position: usize, Match { field, rank }: Match) {
+    pub(crate) fn offer(&mut self, position: usize, Match { field, rank }: Match) {
         match &mut self.best[field] {
             Some(best) if best.rank < rank => {}
             Some(best) if best.rank == rank => best.repeated = true,
@@ -145,12 +145,12 @@ impl Choice {
         }
     }
 
-    pub fn positions(&self) -> [Option<usize>; MAX_FIELDS] {
+    pub(crate) fn positions(&self) -> [Option<usize>; MAX_FIELDS] {
         self.best.map(|best| Some(best?.position))
     }
 
     /// Refuses two columns with the same claim to one field.
-    pub fn require_distinct<'a>(&self, heading: impl Fn(usize) -> &'a str) -> Result<()> {
+    pub(crate) fn require_distinct<'a>(&self, heading: impl Fn(usize) -> &'a str) -> Result<()> {
         match self.best.iter().flatten().find(|best| best.repeated) {
             Some(best) => Err(Error::Failed(format!(
                 "the column {} appears twice; remove or rename one",

@@ -9,10 +9,10 @@ use serde_json::value::RawValue;
 
 /// A string that is copied only if it has escapes.
 #[derive(Deserialize)]
-pub struct Str<'a>(#[serde(borrow)] pub Cow<'a, str>);
+pub(crate) struct Str<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
 /// In their order. A map would hide a key that comes twice.
-pub struct Members<'a>(pub Vec<(Str<'a>, &'a RawValue)>);
+pub(crate) struct Members<'a>(pub Vec<(Str<'a>, &'a RawValue)>);
 
 impl<'de> Deserialize<'de> for Members<'de> {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {

@@ -1,10 +1,10 @@
 //! Import and export. Both stream, so a file's size does not matter to memory.
 
 mod columns;
-pub mod export;
-pub mod import;
+pub(crate) mod export;
+pub(crate) mod import;
 mod members;
 mod read;
 mod spelling;
 
-pub use read::Source;
+pub(crate) use read::Source;

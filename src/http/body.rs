@@ -14,15 +14,15 @@ use super::problem::{Problem, Result};
 use crate::error::Context;
 
 /// The bytes as they were sent.
-pub struct RawBody(pub Vec<u8>);
+pub(crate) struct RawBody(pub Vec<u8>);
 
 /// A JSON object, whatever the `Content-Type`. An empty body is an empty object.
-pub struct Body<T>(pub T);
+pub(crate) struct Body<T>(pub T);
 
 /// For a write that is all or nothing, where an amount must be refused rather than ignored.
 #[derive(serde::Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub struct NoFields {}
+pub(crate) struct NoFields {}
 
 impl FromRequest<App> for RawBody {
     type Rejection = Problem;

@@ -19,11 +19,11 @@ use crate::error::{Context, Error};
 use crate::ids::{ApiKeyId, WalletId};
 use crate::wallets::{self, WalletView};
 
-pub const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
-pub const PORTAL: &str = "/portal/";
+pub(crate) const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
+pub(crate) const PORTAL: &str = "/portal/";
 
 /// A customer with a token under `/portal`, and an [`Operator`] anywhere else.
-pub struct Caller {
+pub(crate) struct Caller {
     pub db: Db,
     /// The request's `Idempotency-Key`.
     pub key: Option<Key>,
@@ -32,7 +32,7 @@ pub struct Caller {
 }
 
 /// Someone with an API key that allows the request's method.
-pub struct Operator {
+pub(crate) struct Operator {
     caller: Caller,
     app: App,
     pub api_key_id: ApiKeyId,
@@ -49,7 +49,7 @@ impl std::ops::Deref for Operator {
 
 impl Operator {
     /// Performs one of the writes that come in floods, once it is the wallet's turn.
-    pub async fn spend<O: Operation, const STATUS: u16>(
+    pub(crate) async fn spend<O: Operation, const STATUS: u16>(
         &self,
         wallet: WalletId,
         operation: O,
@@ -60,7 +60,7 @@ impl Operator {
 }
 
 impl Caller {
-    pub async fn perform<O: Operation, const STATUS: u16>(
+    pub(crate) async fn perform<O: Operation, const STATUS: u16>(
         &self,
         operation: O,
     ) -> Result<Written<O::Output, STATUS>> {
@@ -69,7 +69,7 @@ impl Caller {
     }
 
     /// Another customer's wallet looks just like one that does not exist.
-    pub async fn wallet(&self, conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
+    pub(crate) async fn wallet(&self, conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
         let wallet = wallets::find(conn, id).await?;
         match &self.customer {
             Some(customer) if customer.customer_id != wallet.customer_id => {

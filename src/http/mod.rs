@@ -22,7 +22,7 @@ use axum::http::{Method, StatusCode};
 use axum::routing::get;
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
-pub use server::Server;
+pub(crate) use server::Server;
 
 use self::openapi::{Document, Routes};
 use self::problem::Problem;
@@ -42,7 +42,7 @@ struct Shared {
     scraping: tokio::sync::Mutex<()>,
 }
 
-pub fn router(db: &Db) -> Router {
+pub(crate) fn router(db: &Db) -> Router {
     let portal = &db.settings().portal;
     let mut document = Document::default();
     let mut mount = |add: fn(&mut Routes)| {

@@ -19,13 +19,13 @@ use crate::db::Page;
 use crate::error::Error;
 
 const DEFAULT_LIMIT: u32 = 100;
-pub const MAX_LIMIT: u32 = 1000;
+pub(crate) const MAX_LIMIT: u32 = 1000;
 
 /// The path's `N`th parameter. One that cannot be read names nothing, so it is a 404.
-pub struct Segment<T, const N: usize = 0>(pub T);
+pub(crate) struct Segment<T, const N: usize = 0>(pub T);
 
 /// Parameters that `T` does not know are left for others.
-pub struct Query<T>(pub T);
+pub(crate) struct Query<T>(pub T);
 
 impl<T: FromStr, const N: usize> FromRequestParts<App> for Segment<T, N> {
     type Rejection = Problem;
@@ -57,7 +57,7 @@ impl<T: DeserializeOwned> FromRequestParts<App> for Query<T> {
 }
 
 /// Names the field that could not be read, or else the `whole` that it belongs to.
-pub fn blame(whole: &str, path: &serde_path_to_error::Path, error: &dyn Display) -> Problem {
+pub(crate) fn blame(whole: &str, path: &serde_path_to_error::Path, error: &dyn Display) -> Problem {
     let error = error.to_string();
     let missing = error.strip_prefix("missing field `").and_then(|rest| rest.split_once('`'));
     let error = match (path.to_string().as_str(), missing) {
@@ -69,7 +69,7 @@ pub fn blame(whole: &str, path: &serde_path_to_error::Path, error: &dyn Display)
 }
 
 /// One of an enum's words, in any case. For `#[serde(deserialize_with)]`.
-pub fn word<'de, D, T>(source: D) -> Result<Option<T>, D::Error>
+pub(crate) fn word<'de, D, T>(source: D) -> Result<Option<T>, D::Error>
 where
     D: Deserializer<'de>,
     T: FromStr + VariantNames,
@@ -80,7 +80,7 @@ where
 }
 
 /// A page's size: what was asked for, if that is allowed.
-pub fn checked_limit(limit: Option<u32>, most: u32) -> Result<i64> {
+pub(crate) fn checked_limit(limit: Option<u32>, most: u32) -> Result<i64> {
     match limit.unwrap_or(DEFAULT_LIMIT) {
         limit if (1..=most).contains(&limit) => Ok(limit.into()),
         _ => Err(Problem::invalid("limit", format_args!("must be from 1 to {most}"))),

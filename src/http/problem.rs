@@ -13,12 +13,12 @@ use utoipa::ToSchema;
 use crate::error::Error;
 use crate::text::storable;
 
-pub const MEDIA_TYPE: &str = "application/problem+json";
+pub(crate) const MEDIA_TYPE: &str = "application/problem+json";
 
-pub type Result<T, E = Problem> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = Problem> = std::result::Result<T, E>;
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Problem {
+pub(crate) struct Problem {
     title: &'static str,
     status: u16,
     /// Stable, for programs to match on.
@@ -33,7 +33,7 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(status: StatusCode, code: &'static str, detail: impl Display) -> Self {
+    pub(crate) fn new(status: StatusCode, code: &'static str, detail: impl Display) -> Self {
         Self {
             title: status.canonical_reason().unwrap_or_default(),
             status: status.as_u16(),
@@ -44,19 +44,19 @@ impl Problem {
         }
     }
 
-    pub fn invalid(field: &'static str, problem: impl Display) -> Self {
+    pub(crate) fn invalid(field: &'static str, problem: impl Display) -> Self {
         Error::invalid(field, problem).into()
     }
 
     /// Renames the field that is blamed, if it is the first of one of these pairs.
-    pub fn with_field_names(mut self, names: &[(&str, &str)]) -> Self {
+    pub(crate) fn with_field_names(mut self, names: &[(&str, &str)]) -> Self {
         if let Some((old, new)) = names.iter().find(|(old, _)| self.field.as_deref() == Some(old)) {
             (self.field, self.detail) = (Some((*new).into()), self.detail.replacen(old, new, 1));
         }
         self
     }
 
-    pub fn retry_after(self, wait: Duration) -> Self {
+    pub(crate) fn retry_after(self, wait: Duration) -> Self {
         Self { retry_after_seconds: Some(wait.as_secs_f64().ceil() as u64), ..self }
     }
 }

@@ -11,23 +11,23 @@ use super::openapi::{Describe, Endpoint};
 use super::problem::Result;
 use crate::db::Listed;
 
-pub const TOTAL_COUNT: HeaderName = HeaderName::from_static("x-total-count");
-pub const REPLAYED: HeaderName = HeaderName::from_static("idempotent-replayed");
+pub(crate) const TOTAL_COUNT: HeaderName = HeaderName::from_static("x-total-count");
+pub(crate) const REPLAYED: HeaderName = HeaderName::from_static("idempotent-replayed");
 
 /// The result of a write, which may be that of an earlier request with the same key.
-pub struct Written<T, const STATUS: u16 = 200> {
+pub(crate) struct Written<T, const STATUS: u16 = 200> {
     pub body: T,
     pub is_repeat: bool,
 }
 
 /// The result of a purchase, which a card may refuse.
-pub struct Charged<T>(pub T);
+pub(crate) struct Charged<T>(pub T);
 
-pub type Created<T> = Written<T, 201>;
-pub type NoContent = Written<(), 204>;
+pub(crate) type Created<T> = Written<T, 201>;
+pub(crate) type NoContent = Written<(), 204>;
 
 impl<T, const STATUS: u16> Written<T, STATUS> {
-    pub fn map<U>(self, render: impl FnOnce(T) -> U) -> Written<U, STATUS> {
+    pub(crate) fn map<U>(self, render: impl FnOnce(T) -> U) -> Written<U, STATUS> {
         Written { body: render(self.body), is_repeat: self.is_repeat }
     }
 }

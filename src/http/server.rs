@@ -29,7 +29,7 @@ use crate::error::{Context, Error, Result};
 /// The request line and the headers together.
 const MAX_HEAD_BYTES: usize = 64 * 1024;
 
-pub struct Server {
+pub(crate) struct Server {
     listener: TcpListener,
     pub address: SocketAddr,
 }
@@ -43,14 +43,19 @@ struct Serving {
 }
 
 impl Server {
-    pub async fn bind(address: &str) -> Result<Self> {
+    pub(crate) async fn bind(address: &str) -> Result<Self> {
         let doing = || format!("cannot listen on {address:?} (HOST:PORT)");
         let listener = TcpListener::bind(address).await.context(doing())?;
         Ok(Self { address: listener.local_addr().context(doing())?, listener })
     }
 
     /// Serves until `shutdown`, and then finishes the requests in hand.
-    pub async fn serve(self, router: Router, db: Db, shutdown: CancellationToken) -> Result<()> {
+    pub(crate) async fn serve(
+        self,
+        router: Router,
+        db: Db,
+        shutdown: CancellationToken,
+    ) -> Result<()> {
         let Self { mut listener, address } = self;
         tracing::info!("listening on http://{address}");
         let serving = Serving { router, db, tasks: TaskTracker::new(), shutdown };

@@ -14,11 +14,11 @@ use crate::ids::WalletId;
 const AT_ONCE: usize = 2;
 
 #[derive(Default)]
-pub struct Turns(Mutex<HashMap<WalletId, Weak<Semaphore>>>);
+pub(crate) struct Turns(Mutex<HashMap<WalletId, Weak<Semaphore>>>);
 
 impl Turns {
     /// Waits for a turn, which lasts until the result is dropped.
-    pub async fn take(&self, wallet: WalletId) -> Option<OwnedSemaphorePermit> {
+    pub(crate) async fn take(&self, wallet: WalletId) -> Option<OwnedSemaphorePermit> {
         self.line_of(wallet).acquire_owned().await.ok()
     }
 

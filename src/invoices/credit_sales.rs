@@ -12,7 +12,7 @@ use crate::money::{Cents, Currency};
 
 /// A pending grant, already saved, and its price.
 #[derive(Clone, Debug)]
-pub struct Sale {
+pub(crate) struct Sale {
     pub grant_id: GrantId,
     pub customer: CustomerKey,
     pub currency: Currency,
@@ -20,7 +20,7 @@ pub struct Sale {
 }
 
 /// Gives each sale a top-up invoice, finalized at once. A sale may be one whose line is waiting.
-pub async fn bill_now(tx: &mut Tx, sales: &[Sale]) -> Result<Vec<InvoiceId>> {
+pub(crate) async fn bill_now(tx: &mut Tx, sales: &[Sale]) -> Result<Vec<InvoiceId>> {
     if sales.is_empty() {
         return Ok(Vec::new());
     }
@@ -64,12 +64,15 @@ pub async fn bill_now(tx: &mut Tx, sales: &[Sale]) -> Result<Vec<InvoiceId>> {
 }
 
 /// Leaves each sale as a line for the next invoice that is settled in its currency.
-pub async fn bill_on_next_invoice(tx: &mut Tx, sales: &[Sale]) -> Result<()> {
+pub(crate) async fn bill_on_next_invoice(tx: &mut Tx, sales: &[Sale]) -> Result<()> {
     put_lines(tx, sales, vec![None; sales.len()]).await
 }
 
 /// Drops lines that are still waiting for an invoice, and returns their grants.
-pub async fn withdraw_waiting_lines(tx: &mut Tx, grants: &[GrantId]) -> Result<Vec<GrantId>> {
+pub(crate) async fn withdraw_waiting_lines(
+    tx: &mut Tx,
+    grants: &[GrantId],
+) -> Result<Vec<GrantId>> {
     let withdrawn = sqlx::query_scalar!(
         "DELETE FROM top_up_lines WHERE grant_id = ANY ($1) AND invoice_id IS NULL RETURNING grant_id",
         grants as _
@@ -108,7 +111,7 @@ pub(super) struct WaitingLines {
 }
 
 impl WaitingLines {
-    pub async fn read(tx: &mut Tx, customers: &[CustomerKey]) -> Result<Self> {
+    pub(crate) async fn read(tx: &mut Tx, customers: &[CustomerKey]) -> Result<Self> {
         let sales = sqlx::query_as!(
             Sale,
             "SELECT grant_id, customer_key AS customer, currency, amount_cents AS price
@@ -128,7 +131,7 @@ impl WaitingLines {
 
     /// Puts the customer's lines in its currency on `invoice`, and returns their sum. A line that
     /// would take the invoice to the limit on amounts goes on waiting.
-    pub fn attach(
+    pub(crate) fn attach(
         &mut self,
         customer: CustomerKey,
         currency: &Currency,
@@ -146,7 +149,7 @@ impl WaitingLines {
         owed - total
     }
 
-    pub async fn save(self, tx: &mut Tx) -> Result<()> {
+    pub(crate) async fn save(self, tx: &mut Tx) -> Result<()> {
         let (sales, invoices) = self.attached;
         if sales.is_empty() { Ok(()) } else { put_lines(tx, &sales, invoices).await }
     }

@@ -12,7 +12,7 @@ use crate::ids::{InvoiceId, WalletId};
 use crate::money::{Cents, Value};
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Explanation {
+pub(crate) struct Explanation {
     pub invoice: InvoiceView,
     /// What the wallets do not tell, such as why a draft is still waiting.
     pub note: Option<String>,
@@ -22,7 +22,7 @@ pub struct Explanation {
 }
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct WalletExplanation {
+pub(crate) struct WalletExplanation {
     pub wallet_id: WalletId,
     pub wallet_code: Option<String>,
     pub verdict: Verdict,
@@ -31,7 +31,7 @@ pub struct WalletExplanation {
     pub grants: Vec<Draw>,
 }
 
-pub async fn explain(db: &Db, id: InvoiceId) -> Result<Explanation> {
+pub(crate) async fn explain(db: &Db, id: InvoiceId) -> Result<Explanation> {
     let mut tx = db.snapshot().await?;
     let invoice = super::find(tx.conn(), id).await?;
     let settlements = settlements::of_invoice(tx.conn(), id).await?;

@@ -5,36 +5,36 @@ mod event;
 mod explain;
 mod payments;
 mod records;
-pub mod search;
+pub(crate) mod search;
 mod settlement;
-pub mod settlements;
+pub(crate) mod settlements;
 mod view;
 mod void;
 
-pub use credit_sales::{Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines};
-pub use explain::{Explanation, WalletExplanation, explain};
-pub use payments::{Payment, PaymentKind, pay};
-pub use records::{InvoiceRecord, Line};
-pub use settlement::set_aside::{self, RetrySetAside};
-pub use settlement::{
+pub(crate) use credit_sales::{Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines};
+pub(crate) use explain::{Explanation, WalletExplanation, explain};
+pub(crate) use payments::{Payment, PaymentKind, pay};
+pub(crate) use records::{InvoiceRecord, Line};
+pub(crate) use settlement::set_aside::{self, RetrySetAside};
+pub(crate) use settlement::{
     BulkFinalize, BulkFinalized, Finalize, Verdict, dry_run, part_way_customers, settle,
 };
-pub use view::{InvoiceFilter, InvoiceView, find, list, resolve, stream};
-pub use void::void;
+pub(crate) use view::{InvoiceFilter, InvoiceView, find, list, resolve, stream};
+pub(crate) use void::void;
 
 use crate::money::Cents;
 use crate::text::word_enum;
 
 word_enum! {
-    pub enum InvoiceType as "invoice_type", "snake_case" { Standard, TopUp }
+    pub(crate) enum InvoiceType as "invoice_type", "snake_case" { Standard, TopUp }
 }
 
 word_enum! {
-    pub enum InvoiceStatus as "invoice_status", "snake_case" { Draft, Finalized, Paid, Voided }
+    pub(crate) enum InvoiceStatus as "invoice_status", "snake_case" { Draft, Finalized, Paid, Voided }
 }
 
 word_enum! {
-    pub enum SettlementType as "settlement_type", "snake_case" { WalletCredit, Payment, CreditNote }
+    pub(crate) enum SettlementType as "settlement_type", "snake_case" { WalletCredit, Payment, CreditNote }
 }
 
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]

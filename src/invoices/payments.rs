@@ -18,14 +18,14 @@ use crate::money::Cents;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum PaymentKind {
+pub(crate) enum PaymentKind {
     #[default]
     Payment,
     CreditNote,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Payment {
+pub(crate) struct Payment {
     pub invoice_id: InvoiceId,
     pub kind: PaymentKind,
     pub reference: String,
@@ -35,7 +35,7 @@ pub struct Payment {
 
 impl Payment {
     /// The reference is a key within its invoice.
-    pub fn key(&self) -> Key {
+    pub(crate) fn key(&self) -> Key {
         Key {
             field: "reference",
             scope: format!("payment:{}", self.invoice_id),
@@ -44,13 +44,13 @@ impl Payment {
     }
 }
 
-pub struct Paid {
+pub(crate) struct Paid {
     pub invoice: InvoiceView,
     /// The credit that was bought on the invoice, if this payment completed it.
     pub landings: Vec<(GrantId, Landing)>,
 }
 
-pub async fn pay(tx: &mut Tx, payment: &Payment) -> Result<Paid> {
+pub(crate) async fn pay(tx: &mut Tx, payment: &Payment) -> Result<Paid> {
     let id = payment.invoice_id;
     let (invoice, customer) = view::lock(tx, id).await?;
     let amount = checked_amount(&invoice, payment)?;

@@ -20,7 +20,7 @@ const MAX_LINES: usize = 1000;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[schema(as = InvoiceLine)]
-pub struct Line {
+pub(crate) struct Line {
     pub fee_type: String,
     /// Negative for a discount.
     pub amount_cents: Cents,
@@ -28,7 +28,7 @@ pub struct Line {
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub struct InvoiceRecord {
+pub(crate) struct InvoiceRecord {
     pub invoice_number: String,
     pub customer_id: String,
     pub currency: Currency,

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::ids::InvoiceId;
 
 /// The invoice whose id is `text`, and those whose number starts with it, as typed or in capitals.
-pub async fn by_number(
+pub(crate) async fn by_number(
     conn: &mut PgConnection,
     text: &str,
     limit: i64,
@@ -30,7 +30,7 @@ pub async fn by_number(
 }
 
 /// Newest first, from just past `before`.
-pub async fn newest(
+pub(crate) async fn newest(
     conn: &mut PgConnection,
     filter: InvoiceFilter,
     before: Option<InvoiceId>,
@@ -51,7 +51,7 @@ pub async fn newest(
     view::load(conn, &ids).await
 }
 
-pub async fn is_set_aside(conn: &mut PgConnection, id: InvoiceId) -> Result<bool> {
+pub(crate) async fn is_set_aside(conn: &mut PgConnection, id: InvoiceId) -> Result<bool> {
     let found = sqlx::query_scalar!(
         r#"SELECT EXISTS (SELECT FROM draft_invoices
                           WHERE set_aside_at IS NOT NULL AND invoice_id = $1) AS "found!""#,

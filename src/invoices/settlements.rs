@@ -15,7 +15,7 @@ use crate::money::{Cents, Currency, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Settlement)]
-pub struct SettlementView {
+pub(crate) struct SettlementView {
     pub id: SettlementId,
     pub invoice_id: InvoiceId,
     pub invoice_number: String,
@@ -46,7 +46,7 @@ macro_rules! select_settlements {
 }
 
 /// Oldest first.
-pub async fn of_invoice(
+pub(crate) async fn of_invoice(
     conn: &mut PgConnection,
     invoice: InvoiceId,
 ) -> Result<Vec<SettlementView>> {
@@ -56,7 +56,7 @@ pub async fn of_invoice(
 }
 
 /// Invoice by invoice, oldest first.
-pub fn stream(
+pub(crate) fn stream(
     conn: &mut PgConnection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<SettlementView>> + Send {
@@ -86,7 +86,7 @@ pub(super) struct SettlementRows {
 }
 
 impl SettlementRows {
-    pub fn new(now: DateTime) -> Self {
+    pub(crate) fn new(now: DateTime) -> Self {
         let rows = CopyRows::new(
             "invoice_settlements (id, invoice_id, ordinal, settlement_type, customer_key, created_at, \
              amount_cents, wallet_id, first_sequence, last_sequence, reference)",
@@ -94,7 +94,7 @@ impl SettlementRows {
         Self { rows, now }
     }
 
-    pub fn push(&mut self, new: NewSettlement) {
+    pub(crate) fn push(&mut self, new: NewSettlement) {
         let (wallet_id, span) = new.wallet.unzip();
         self.rows.push(&[
             &SettlementId::generate(),
@@ -111,14 +111,14 @@ impl SettlementRows {
         ]);
     }
 
-    pub async fn insert(self, conn: &mut PgConnection) -> Result<()> {
+    pub(crate) async fn insert(self, conn: &mut PgConnection) -> Result<()> {
         self.rows.insert(conn).await
     }
 }
 
 /// What one grant paid toward an invoice.
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Draw {
+pub(crate) struct Draw {
     #[serde(skip)]
     pub wallet_id: WalletId,
     pub grant_id: GrantId,

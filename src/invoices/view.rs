@@ -17,7 +17,7 @@ use crate::money::{Cents, Currency};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Invoice)]
-pub struct InvoiceView {
+pub(crate) struct InvoiceView {
     pub id: InvoiceId,
     pub invoice_number: String,
     pub customer_id: String,
@@ -85,7 +85,7 @@ macro_rules! select_invoices {
 }
 
 /// Reads an invoice's id or its number.
-pub async fn resolve(conn: &mut PgConnection, text: &str) -> Result<InvoiceId> {
+pub(crate) async fn resolve(conn: &mut PgConnection, text: &str) -> Result<InvoiceId> {
     let found = resolve_all(conn, &[text.into()]).await?.pop().flatten();
     found.map(|(id, _)| id).ok_or_else(|| Error::not_found("invoice", text))
 }
@@ -118,7 +118,7 @@ pub(super) async fn resolve_all(
     Ok(found.map(|row| row.id.zip(row.customer_key)).fetch_all(conn).await?)
 }
 
-pub async fn find(conn: &mut PgConnection, id: InvoiceId) -> Result<InvoiceView> {
+pub(crate) async fn find(conn: &mut PgConnection, id: InvoiceId) -> Result<InvoiceView> {
     select_invoices!("WHERE i.id = $1", id as _)
         .fetch_optional(conn)
         .await?
@@ -140,13 +140,13 @@ pub(super) async fn lock(tx: &mut Tx, id: InvoiceId) -> Result<(InvoiceView, Loc
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct InvoiceFilter {
+pub(crate) struct InvoiceFilter {
     pub customer: Option<CustomerKey>,
     pub status: Option<InvoiceStatus>,
 }
 
 /// Newest first.
-pub async fn list(
+pub(crate) async fn list(
     conn: &mut PgConnection,
     filter: InvoiceFilter,
     page: Page,
@@ -167,7 +167,7 @@ pub async fn list(
 }
 
 /// Oldest first.
-pub fn stream(
+pub(crate) fn stream(
     conn: &mut PgConnection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<InvoiceView>> + Send {

@@ -10,14 +10,14 @@ use crate::ids::{GrantId, InvoiceId};
 use crate::ledger::{Books, Cause, EntryType, Portion, Reason};
 use crate::money::{Cents, Value};
 
-pub struct Voided {
+pub(crate) struct Voided {
     pub invoice: InvoiceView,
     /// The credit that was pending on the invoice.
     pub cancelled: Vec<GrantId>,
 }
 
 /// Voiding an invoice again changes nothing.
-pub async fn void(tx: &mut Tx, id: InvoiceId) -> Result<Voided> {
+pub(crate) async fn void(tx: &mut Tx, id: InvoiceId) -> Result<Voided> {
     let (invoice, customer) = view::lock(tx, id).await?;
     if invoice.status == InvoiceStatus::Voided {
         return Ok(Voided { invoice, cancelled: Vec::new() });

@@ -5,6 +5,6 @@ use crate::error::Result;
 use crate::runs::Work;
 use crate::wallets;
 
-pub async fn run(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
     wallets::expire_due(db, work).await
 }

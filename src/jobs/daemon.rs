@@ -10,7 +10,7 @@ use crate::db::{Db, schema};
 use crate::error::{Context, Result};
 use crate::{queue, runs};
 
-pub struct Daemon {
+pub(crate) struct Daemon {
     db: Db,
     shutdown: CancellationToken,
     services: JoinSet<Result<()>>,
@@ -18,7 +18,7 @@ pub struct Daemon {
 
 impl Daemon {
     /// Starts the scheduler, the workers and the housekeeping. They run until `shutdown`.
-    pub fn start(db: &Db, shutdown: CancellationToken) -> Self {
+    pub(crate) fn start(db: &Db, shutdown: CancellationToken) -> Self {
         let (db, settings) = (db.acting_as("daemon"), db.settings());
         let mut daemon =
             Self { db: db.clone(), shutdown: shutdown.clone(), services: JoinSet::new() };
@@ -35,12 +35,12 @@ impl Daemon {
 
     /// Adds a service that returns once the daemon's `shutdown` is cancelled. If it returns
     /// sooner, the whole daemon shuts down.
-    pub fn serve(&mut self, service: impl Future<Output = Result<()>> + Send + 'static) {
+    pub(crate) fn serve(&mut self, service: impl Future<Output = Result<()>> + Send + 'static) {
         self.services.spawn(service);
     }
 
     /// Adds a short step that is repeated, through any failure. Shutdown may cut it short.
-    pub fn every<F>(&mut self, what: &'static str, period: Duration, step: fn(Db) -> F)
+    pub(crate) fn every<F>(&mut self, what: &'static str, period: Duration, step: fn(Db) -> F)
     where
         F: Future<Output = Result<()>> + Send + 'static,
     {
@@ -52,7 +52,7 @@ impl Daemon {
     }
 
     /// Waits for every service to end, and returns the first failure.
-    pub async fn wait(mut self) -> Result<()> {
+    pub(crate) async fn wait(mut self) -> Result<()> {
         let mut outcome = Ok(());
         while let Some(ended) = self.services.join_next().await {
             self.shutdown.cancel();

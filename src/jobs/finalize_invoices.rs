@@ -5,6 +5,6 @@ use crate::error::Result;
 use crate::invoices;
 use crate::runs::Work;
 
-pub async fn run(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
     invoices::settle(db, work).await
 }

@@ -14,7 +14,7 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use tokio_util::sync::CancellationToken;
 
-pub use daemon::Daemon;
+pub(crate) use daemon::Daemon;
 
 use crate::db::Db;
 use crate::error::{Context, Result};
@@ -23,7 +23,12 @@ use crate::runs::{self, Run, Start, Work};
 
 /// Runs a job in this process, without the queue. The threshold checks that it wakes, which a
 /// daemon would pick up, follow as a run of their own.
-pub async fn run_here(db: &Db, job: JobName, args: &Args, stop: CancellationToken) -> Result<Run> {
+pub(crate) async fn run_here(
+    db: &Db,
+    job: JobName,
+    args: &Args,
+    stop: CancellationToken,
+) -> Result<Run> {
     use JobName::{CheckExpiredWallets, FinalizeInvoices, IntervalTopUps, ThresholdTopUps};
     let customer = args.resolve(db, job).await?;
     let record = |job: JobName| {

@@ -11,7 +11,7 @@ use crate::{queue, webhooks};
 
 type PruneBatch = fn(&mut Tx) -> BoxFuture<'_, Result<usize>>;
 
-pub async fn run(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
     // An event without a position cannot be known to have been delivered.
     feed::publish(db).await?;
     prune(db, work, "jobs_pruned", |tx| queue::prune(tx).boxed()).await?;

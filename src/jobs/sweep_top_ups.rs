@@ -5,6 +5,6 @@ use crate::error::Result;
 use crate::runs::Work;
 use crate::topups;
 
-pub async fn run(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
     topups::sweep(db, work).await
 }

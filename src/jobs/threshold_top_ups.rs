@@ -10,20 +10,20 @@ use crate::queue::{self, JobName};
 use crate::runs::Work;
 use crate::topups;
 
-pub async fn run(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
     topups::fire_due_rules(db, work).await
 }
 
-pub async fn is_woken(db: &Db, customer: Option<CustomerKey>) -> Result<bool> {
+pub(crate) async fn is_woken(db: &Db, customer: Option<CustomerKey>) -> Result<bool> {
     Ok(topups::any_woken(db, customer).await? && !is_paused(db).await?)
 }
 
-pub async fn check_woken(db: Db) -> Result<()> {
+pub(crate) async fn check_woken(db: Db) -> Result<()> {
     if is_paused(&db).await? { Ok(()) } else { topups::check_woken(&db).await }
 }
 
 /// Each round is a task of its own, so that a shutdown lets the calls in hand finish.
-pub async fn send_charges(db: Db, shutdown: CancellationToken) -> Result<()> {
+pub(crate) async fn send_charges(db: Db, shutdown: CancellationToken) -> Result<()> {
     let rounds = TaskTracker::new();
     queue::repeat("sending charges", db.settings().top_ups.poll_interval, &shutdown, || {
         let round = rounds.spawn(send_round(db.clone(), shutdown.clone()));

@@ -16,7 +16,7 @@ enum Finding {
 
 impl Refusal for Finding {}
 
-pub async fn run(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
     // It only reads, so there is no batch to finish.
     let Some(report) = work.stop.run_until_cancelled(verify::run(db, work.customer)).await else {
         return Ok(());

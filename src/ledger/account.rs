@@ -11,7 +11,7 @@ use crate::events::EventType;
 use crate::ids::{GrantId, WalletId};
 use crate::money::{Credits, Currency, Value};
 
-pub struct Account<'a> {
+pub(crate) struct Account<'a> {
     pub(super) wallet: &'a mut Wallet,
     pub(super) journal: &'a mut Journal,
     pub customer: &'a Customer,
@@ -19,7 +19,7 @@ pub struct Account<'a> {
 
 /// The entries that one movement wrote.
 #[derive(Clone, Copy, Debug)]
-pub struct Span {
+pub(crate) struct Span {
     pub first_sequence: i64,
     pub last_sequence: i64,
 }
@@ -35,35 +35,35 @@ struct WalletEvent<'a> {
 }
 
 impl Account<'_> {
-    pub fn wallet(&self) -> &Wallet {
+    pub(crate) fn wallet(&self) -> &Wallet {
         self.wallet
     }
 
-    pub fn now(&self) -> DateTime {
+    pub(crate) fn now(&self) -> DateTime {
         self.journal.now
     }
 
     /// What can be spent now.
-    pub fn balance(&self) -> Value {
+    pub(crate) fn balance(&self) -> Value {
         self.wallet.balance_at(self.now())
     }
 
     /// `CUSTOMER/CODE`, or the id of a wallet that has no code.
-    pub fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         match &self.wallet.code {
             Some(code) => format!("{}/{code}", self.customer.customer_id),
             None => self.wallet.id.to_string(),
         }
     }
 
-    pub fn require_not_terminated(&self) -> Result<(), LedgerError> {
+    pub(crate) fn require_not_terminated(&self) -> Result<(), LedgerError> {
         match self.wallet.status {
             WalletStatus::Terminated => Err(LedgerError::WalletTerminated(self.name())),
             _ => Ok(()),
         }
     }
 
-    pub fn require_not_frozen(&self) -> Result<(), LedgerError> {
+    pub(crate) fn require_not_frozen(&self) -> Result<(), LedgerError> {
         match self.wallet.status {
             WalletStatus::Frozen => Err(LedgerError::WalletFrozen(self.name())),
             _ => Ok(()),
@@ -71,7 +71,7 @@ impl Account<'_> {
     }
 
     /// Refuses a wallet that is terminated or has expired.
-    pub fn require_alive(&self) -> Result<(), LedgerError> {
+    pub(crate) fn require_alive(&self) -> Result<(), LedgerError> {
         self.require_not_terminated()?;
         if self.wallet.is_expired_at(self.now()) {
             return Err(LedgerError::WalletExpired(self.name()));
@@ -80,13 +80,13 @@ impl Account<'_> {
     }
 
     /// Refuses a wallet that may neither spend nor take new credit.
-    pub fn require_usable(&self) -> Result<(), LedgerError> {
+    pub(crate) fn require_usable(&self) -> Result<(), LedgerError> {
         self.require_alive()?;
         self.require_not_frozen()
     }
 
     /// Takes `value`, all or nothing, from the grants that are live at `as_of`, in draw order.
-    pub fn draw(
+    pub(crate) fn draw(
         &mut self,
         value: Value,
         as_of: DateTime,
@@ -203,7 +203,7 @@ impl Account<'_> {
     }
 
     /// Raises a `wallet.*` event.
-    pub fn announce(&mut self, event_type: EventType) {
+    pub(crate) fn announce(&mut self, event_type: EventType) {
         let wallet = &*self.wallet;
         let event = WalletEvent {
             wallet_id: wallet.id,
@@ -217,7 +217,7 @@ impl Account<'_> {
     }
 
     /// Freezes or unfreezes. Asking for the state that it is already in changes nothing.
-    pub fn set_frozen(&mut self, frozen: bool) -> Result<()> {
+    pub(crate) fn set_frozen(&mut self, frozen: bool) -> Result<()> {
         self.require_not_terminated()?;
         if frozen {
             self.set_status(WalletStatus::Frozen, EventType::WalletFrozen);

@@ -14,7 +14,7 @@ use crate::ids::{CustomerKey, WalletId};
 use crate::money::Value;
 use crate::runs::Tally;
 
-pub struct Books {
+pub(crate) struct Books {
     pub(super) customers: Locked,
     /// Sorted by customer, then in draw order.
     pub(super) wallets: Vec<Wallet>,
@@ -25,48 +25,48 @@ pub struct Books {
 
 impl Books {
     /// Business time, read once, after the locks were taken.
-    pub fn now(&self) -> DateTime {
+    pub(crate) fn now(&self) -> DateTime {
         self.journal.now
     }
 
     /// Whatever expired by this time is past its grace too.
-    pub fn lapsed_by(&self) -> DateTime {
+    pub(crate) fn lapsed_by(&self) -> DateTime {
         self.journal.lapsed_by
     }
 
     /// The time at which credit must have been live to pay an invoice for a period that ends at
     /// `period_end`: now or, during the grace, that period's last instant.
-    pub fn invoice_time(&self, period_end: Option<DateTime>) -> DateTime {
+    pub(crate) fn invoice_time(&self, period_end: Option<DateTime>) -> DateTime {
         period_end.map_or(self.now(), |end| {
             (end - TimeDelta::microseconds(1)).clamp(self.lapsed_by(), self.now())
         })
     }
 
-    pub fn customers(&self) -> &Locked {
+    pub(crate) fn customers(&self) -> &Locked {
         &self.customers
     }
 
-    pub fn outbox(&mut self) -> &mut Outbox {
+    pub(crate) fn outbox(&mut self) -> &mut Outbox {
         &mut self.journal.outbox
     }
 
-    pub fn wallets(&self) -> &[Wallet] {
+    pub(crate) fn wallets(&self) -> &[Wallet] {
         &self.wallets
     }
 
     /// In draw order: priority, then order of creation.
-    pub fn wallets_of(&self, customer: CustomerKey) -> &[Wallet] {
+    pub(crate) fn wallets_of(&self, customer: CustomerKey) -> &[Wallet] {
         let start = self.wallets.partition_point(|wallet| wallet.customer_key < customer);
         let count = self.wallets[start..].partition_point(|wallet| wallet.customer_key == customer);
         &self.wallets[start..start + count]
     }
 
-    pub fn wallet(&self, id: WalletId) -> Result<&Wallet> {
+    pub(crate) fn wallet(&self, id: WalletId) -> Result<&Wallet> {
         Ok(&self.wallets[self.index_of(id)?])
     }
 
     /// Opens a wallet for writing, unless its records contradict each other.
-    pub fn account(&mut self, id: WalletId) -> Result<Account<'_>> {
+    pub(crate) fn account(&mut self, id: WalletId) -> Result<Account<'_>> {
         let index = self.index_of(id)?;
         let wallet = &mut self.wallets[index];
         let customer = self
@@ -84,7 +84,7 @@ impl Books {
     }
 
     /// Refuses, as [`Self::account`] does, a wallet whose balance cannot be trusted.
-    pub fn require_sound(&mut self, customer: CustomerKey) -> Result<()> {
+    pub(crate) fn require_sound(&mut self, customer: CustomerKey) -> Result<()> {
         let damaged = self
             .wallets_of(customer)
             .iter()
@@ -94,7 +94,7 @@ impl Books {
     }
 
     /// Adds what has been forfeited since the books were read to a run's figures.
-    pub fn tally_forfeits(&self, tally: &mut Tally) {
+    pub(crate) fn tally_forfeits(&self, tally: &mut Tally) {
         for wallet in self.wallets.iter().filter(|wallet| wallet.marks.forfeited > Value::ZERO) {
             tally.amount("forfeited", &wallet.denomination.currency, wallet.marks.forfeited);
         }

@@ -11,7 +11,7 @@ use crate::money::Value;
 
 /// What became of bought credit when its payment arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Landing {
+pub(crate) enum Landing {
     Usable,
     /// The wallet has been terminated or has expired, so the payment needs a refund.
     Forfeited,
@@ -21,7 +21,11 @@ pub enum Landing {
 
 impl Account<'_> {
     /// Adds credit. Whether the wallet may take it is for the caller to check.
-    pub fn deposit(&mut self, grant: NewGrant, cause: Cause) -> Result<GrantId, LedgerError> {
+    pub(crate) fn deposit(
+        &mut self,
+        grant: NewGrant,
+        cause: Cause,
+    ) -> Result<GrantId, LedgerError> {
         let entry_type = if cause.reason == Reason::ManualAdjustment {
             EntryType::Adjustment
         } else {
@@ -31,7 +35,7 @@ impl Account<'_> {
     }
 
     /// Puts bought credit on the ledger, where it cannot be spent until [`Self::activate`].
-    pub fn deposit_pending(&mut self, grant: NewGrant) -> Result<GrantId, LedgerError> {
+    pub(crate) fn deposit_pending(&mut self, grant: NewGrant) -> Result<GrantId, LedgerError> {
         let reason = purchase_reason(grant.package_code.as_deref());
         self.add_grant(grant, GrantStatus::Pending, EntryType::Pending, reason.into())
     }
@@ -72,7 +76,7 @@ impl Account<'_> {
 
     /// Makes bought credit usable until `expires_at`. Money that has arrived always counts, so
     /// this also revives a purchase that was cancelled.
-    pub fn activate(
+    pub(crate) fn activate(
         &mut self,
         id: GrantId,
         expires_at: Option<DateTime>,
@@ -104,7 +108,11 @@ impl Account<'_> {
     }
 
     /// Drops bought credit that will not be paid for. Returns whether it was still pending.
-    pub fn cancel_pending(&mut self, id: GrantId, invoice_id: Option<InvoiceId>) -> Result<bool> {
+    pub(crate) fn cancel_pending(
+        &mut self,
+        id: GrantId,
+        invoice_id: Option<InvoiceId>,
+    ) -> Result<bool> {
         let index = self.index_of(id)?;
         let grant = &mut self.wallet.grants[index];
         if grant.status != GrantStatus::Pending {
@@ -122,7 +130,7 @@ impl Account<'_> {
     }
 
     /// Returns value to the grants it came from. What returns to a dead grant is forfeited at once.
-    pub fn give_back(
+    pub(crate) fn give_back(
         &mut self,
         portions: &[Portion],
         entry_type: EntryType,

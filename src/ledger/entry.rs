@@ -9,12 +9,12 @@ use crate::money::Value;
 use crate::text::word_enum;
 
 word_enum! {
-    pub enum EntryType as "entry_type", "SCREAMING_SNAKE_CASE" { Credit, Debit, Hold, Release, Expire, Adjustment, Pending }
+    pub(crate) enum EntryType as "entry_type", "SCREAMING_SNAKE_CASE" { Credit, Debit, Hold, Release, Expire, Adjustment, Pending }
 }
 
 word_enum! {
     #[derive(Default)]
-    pub enum Reason as "entry_reason", "SCREAMING_SNAKE_CASE" {
+    pub(crate) enum Reason as "entry_reason", "SCREAMING_SNAKE_CASE" {
         #[default]
         Grant,
         Rollover,
@@ -40,7 +40,7 @@ impl Reason {
 
     /// Whether an entry shows in the transactions view. A hold moves nothing for good, and a
     /// purchase shows once, from its first entry on.
-    pub fn shows_as_transaction(self, entry_type: EntryType) -> bool {
+    pub(crate) fn shows_as_transaction(self, entry_type: EntryType) -> bool {
         match self {
             Self::Reservation | Self::PurchaseCancelled => false,
             Self::Purchase | Self::PackagePurchase => entry_type == EntryType::Pending,
@@ -51,7 +51,7 @@ impl Reason {
 
 /// Why an entry is written. A rule or a top-up is recorded on the entry's grant.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Cause<'a> {
+pub(crate) struct Cause<'a> {
     pub reason: Reason,
     pub invoice_id: Option<InvoiceId>,
     pub hold_id: Option<HoldId>,
@@ -78,7 +78,7 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    pub fn new(now: DateTime, lapsed_by: DateTime, actor: Option<&str>) -> Self {
+    pub(crate) fn new(now: DateTime, lapsed_by: DateTime, actor: Option<&str>) -> Self {
         let entries = CopyRows::new(
             "ledger_entries (id, wallet_id, sequence, customer_key, created_at, grant_id, type, reason, \
              transaction_count, consumed_total, amount, balance_before, balance_after, invoice_id, \
@@ -88,7 +88,7 @@ impl Journal {
     }
 
     /// The one place where a balance changes: the grant and the ledger move together.
-    pub fn post(&mut self, wallet: &mut Wallet, grant_index: usize, posting: Posting) {
+    pub(crate) fn post(&mut self, wallet: &mut Wallet, grant_index: usize, posting: Posting) {
         let Posting { entry_type, amount, cause, opens_transaction } = posting;
         let grant: &mut Grant = wallet.grants[grant_index].edit();
         let head = &mut wallet.head;

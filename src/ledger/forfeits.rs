@@ -24,12 +24,12 @@ struct GrantExpired<'a> {
 
 impl Account<'_> {
     /// Whether `expiry` and the grace after it are both over.
-    pub fn has_lapsed(&self, expiry: Option<DateTime>) -> bool {
+    pub(crate) fn has_lapsed(&self, expiry: Option<DateTime>) -> bool {
         expiry.is_some_and(|expiry| expiry <= self.journal.lapsed_by)
     }
 
     /// Forfeits the open grants that have lapsed and that `chosen` picks. Returns their number.
-    pub fn expire_lapsed(&mut self, chosen: impl Fn(&Grant) -> bool) -> usize {
+    pub(crate) fn expire_lapsed(&mut self, chosen: impl Fn(&Grant) -> bool) -> usize {
         let (mut count, mut forfeited) = (0, Value::ZERO);
         for index in 0..self.wallet.grants.len() {
             let grant = &self.wallet.grants[index];
@@ -49,7 +49,7 @@ impl Account<'_> {
     }
 
     /// Moves `rollover.value` of a lapsed grant into a new one, and forfeits the rest.
-    pub fn roll_over(&mut self, id: GrantId, rollover: NewGrant) -> Result<()> {
+    pub(crate) fn roll_over(&mut self, id: GrantId, rollover: NewGrant) -> Result<()> {
         let index = self.index_of(id)?;
         self.post(index, EntryType::Adjustment, -rollover.value, Reason::Rollover.into());
         self.expire(index, rollover.value);
@@ -76,7 +76,7 @@ impl Account<'_> {
     }
 
     /// Removes a grant's remainder for good. Voiding it again changes nothing.
-    pub fn void_grant(&mut self, id: GrantId, note: Option<&str>) -> Result<()> {
+    pub(crate) fn void_grant(&mut self, id: GrantId, note: Option<&str>) -> Result<()> {
         self.require_not_terminated()?;
         let index = self.index_of(id)?;
         let before = self.balance();
@@ -100,7 +100,7 @@ impl Account<'_> {
     }
 
     /// Releases the holds that were read, forfeits the balance, and ends the wallet for good.
-    pub fn terminate(&mut self) -> Result<()> {
+    pub(crate) fn terminate(&mut self) -> Result<()> {
         self.release_holds(|_| true)?;
         let reason = if self.wallet.is_expired_at(self.now()) {
             Reason::Expiration

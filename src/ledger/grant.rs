@@ -8,21 +8,21 @@ use crate::money::Value;
 use crate::text::word_enum;
 
 word_enum! {
-    pub enum GrantKind as "grant_kind", "snake_case" { Drip, Rollover, Plan, Promotional, Purchased }
+    pub(crate) enum GrantKind as "grant_kind", "snake_case" { Drip, Rollover, Plan, Promotional, Purchased }
 }
 
 word_enum! {
     #[derive(Default)]
-    pub enum GrantSource as "grant_source", "snake_case" { #[default] Manual, Interval, Threshold }
+    pub(crate) enum GrantSource as "grant_source", "snake_case" { #[default] Manual, Interval, Threshold }
 }
 
 word_enum! {
-    pub enum GrantStatus as "grant_status", "snake_case" { Pending, Open, Spent, Expired, Voided, Cancelled }
+    pub(crate) enum GrantStatus as "grant_status", "snake_case" { Pending, Open, Spent, Expired, Voided, Cancelled }
 }
 
 impl GrantKind {
     /// Lower is drawn first: what the customer paid for goes last.
-    pub fn default_priority(self) -> i16 {
+    pub(crate) fn default_priority(self) -> i16 {
         match self {
             Self::Drip => 0,
             Self::Rollover => 5,
@@ -34,7 +34,7 @@ impl GrantKind {
 }
 
 #[derive(Clone, Debug)]
-pub struct Grant {
+pub(crate) struct Grant {
     pub id: GrantId,
     pub wallet_id: WalletId,
     pub sequence: i64,
@@ -64,7 +64,7 @@ impl Grant {
         (self.priority, self.expires_at.unwrap_or(DateTime::MAX_UTC), self.sequence)
     }
 
-    pub fn is_live_at(&self, time: DateTime) -> bool {
+    pub(crate) fn is_live_at(&self, time: DateTime) -> bool {
         self.status == GrantStatus::Open && self.expires_at.is_none_or(|expiry| expiry > time)
     }
 
@@ -78,7 +78,7 @@ impl Grant {
 }
 
 #[derive(Clone, Debug)]
-pub struct NewGrant {
+pub(crate) struct NewGrant {
     pub value: Value,
     pub kind: GrantKind,
     pub priority: i16,
@@ -92,7 +92,7 @@ pub struct NewGrant {
 
 impl NewGrant {
     /// With its kind's priority, and no expiry.
-    pub fn new(value: Value, kind: GrantKind, source: GrantSource) -> Self {
+    pub(crate) fn new(value: Value, kind: GrantKind, source: GrantSource) -> Self {
         Self {
             value,
             kind,
@@ -108,7 +108,7 @@ impl NewGrant {
 
 /// What is recorded about where a grant came from, and never needed to decide anything.
 #[derive(Clone, Debug, Default)]
-pub struct Origin {
+pub(crate) struct Origin {
     pub source: GrantSource,
     pub reference: Option<String>,
     pub description: Option<String>,
@@ -119,7 +119,7 @@ pub struct Origin {
 
 /// Value taken from one grant.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Portion {
+pub(crate) struct Portion {
     pub grant_id: GrantId,
     pub value: Value,
 }

@@ -7,11 +7,11 @@ use crate::ids::{HoldId, Id};
 use crate::money::Value;
 
 crate::text::word_enum! {
-    pub enum HoldStatus as "hold_status", "snake_case" { Held, Confirmed, Released, Expired }
+    pub(crate) enum HoldStatus as "hold_status", "snake_case" { Held, Confirmed, Released, Expired }
 }
 
 #[derive(Clone, Debug)]
-pub struct Hold {
+pub(crate) struct Hold {
     pub id: HoldId,
     pub status: HoldStatus,
     pub amount: Value,
@@ -20,7 +20,7 @@ pub struct Hold {
 }
 
 impl Account<'_> {
-    pub fn hold(&mut self, value: Value, expires_at: DateTime) -> Result<HoldId> {
+    pub(crate) fn hold(&mut self, value: Value, expires_at: DateTime) -> Result<HoldId> {
         self.require_usable()?;
         let id = HoldId::generate();
         let (portions, _) = self.draw(value, self.now(), EntryType::Hold, reservation(id))?;
@@ -35,7 +35,7 @@ impl Account<'_> {
     }
 
     /// Makes a live hold `value` in all.
-    pub fn adjust_hold(&mut self, id: HoldId, value: Value) -> Result<()> {
+    pub(crate) fn adjust_hold(&mut self, id: HoldId, value: Value) -> Result<()> {
         let index = self.live_hold(id)?;
         let hold = &self.wallet.holds[index];
         let (mut kept, freed) = split(&hold.portions, value);
@@ -53,7 +53,12 @@ impl Account<'_> {
 
     /// Spends `value`, or all that is held: first from the hold, even if its grants have expired
     /// since, then from the free balance.
-    pub fn confirm_hold(&mut self, id: HoldId, value: Option<Value>, usage: Cause) -> Result<()> {
+    pub(crate) fn confirm_hold(
+        &mut self,
+        id: HoldId,
+        value: Option<Value>,
+        usage: Cause,
+    ) -> Result<()> {
         let index = self.live_hold(id)?;
         self.require_not_frozen()?;
         // The expiry job would have released it by now, and its timing must not matter.
@@ -81,7 +86,7 @@ impl Account<'_> {
     }
 
     /// Releasing a hold that has been released, or has expired, changes nothing.
-    pub fn release_hold(&mut self, id: HoldId) -> Result<()> {
+    pub(crate) fn release_hold(&mut self, id: HoldId) -> Result<()> {
         if self.wallet.holds[self.hold_index(id)?].status == HoldStatus::Confirmed {
             return Err(LedgerError::HoldEnded(HoldStatus::Confirmed).into());
         }
@@ -89,7 +94,7 @@ impl Account<'_> {
     }
 
     /// Releases the holds that were read and had expired by `time`. Returns their number.
-    pub fn release_holds_expired_by(&mut self, time: DateTime) -> Result<usize> {
+    pub(crate) fn release_holds_expired_by(&mut self, time: DateTime) -> Result<usize> {
         self.release_holds(|hold| hold.expires_at <= time)
     }
 

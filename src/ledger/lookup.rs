@@ -11,13 +11,13 @@ use crate::ids::{CustomerKey, WalletId};
 
 /// A wallet as a record names it: in a file by customer and code, in a request by id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum WalletName<'a> {
+pub(crate) enum WalletName<'a> {
     Id(WalletId),
     Code { customer_id: &'a str, code: &'a str },
 }
 
 impl<'a> WalletName<'a> {
-    pub fn new(id: Option<WalletId>, customer_id: &'a str, code: &'a str) -> Self {
+    pub(crate) fn new(id: Option<WalletId>, customer_id: &'a str, code: &'a str) -> Self {
         id.map_or(Self::Code { customer_id, code }, Self::Id)
     }
 
@@ -32,10 +32,10 @@ impl<'a> WalletName<'a> {
 }
 
 /// The wallets that a set of records names.
-pub struct Named<'a>(HashMap<WalletName<'a>, (WalletId, CustomerKey)>);
+pub(crate) struct Named<'a>(HashMap<WalletName<'a>, (WalletId, CustomerKey)>);
 
 impl<'a> Named<'a> {
-    pub async fn find(
+    pub(crate) async fn find(
         conn: &mut PgConnection,
         names: impl IntoIterator<Item = WalletName<'a>>,
     ) -> Result<Self> {
@@ -65,18 +65,18 @@ impl<'a> Named<'a> {
         ))
     }
 
-    pub fn id(&self, name: WalletName<'a>) -> Result<WalletId> {
+    pub(crate) fn id(&self, name: WalletName<'a>) -> Result<WalletId> {
         self.0.get(&name).map(|&(id, _)| id).ok_or_else(|| name.not_found())
     }
 
-    pub async fn lock_owners(&self, tx: &mut Tx) -> Result<Locked> {
+    pub(crate) async fn lock_owners(&self, tx: &mut Tx) -> Result<Locked> {
         let keys: Vec<_> = self.0.values().map(|&(_, key)| key).collect();
         customers::lock(tx, &keys).await
     }
 }
 
 /// Reads a wallet's id, or `CUSTOMER/CODE`. Either part may hold slashes of its own.
-pub async fn resolve(conn: &mut PgConnection, text: &str) -> Result<WalletId> {
+pub(crate) async fn resolve(conn: &mut PgConnection, text: &str) -> Result<WalletId> {
     let by_code = text
         .match_indices('/')
         .map(|(at, _)| WalletName::Code { customer_id: &text[..at], code: &text[at + 1..] });

@@ -4,7 +4,7 @@
 //! there, with no I/O and no clock. [`Books::save`] then writes everything in sets.
 
 mod account;
-pub mod batches;
+pub(crate) mod batches;
 mod books;
 mod deposits;
 mod entry;
@@ -16,21 +16,21 @@ mod read;
 mod save;
 mod wallet;
 
-pub use account::{Account, Span};
-pub use books::Books;
-pub use deposits::Landing;
-pub use entry::{Cause, EntryType, Reason};
-pub use grant::{Grant, GrantKind, GrantSource, GrantStatus, NewGrant, Origin, Portion};
-pub use holds::{Hold, HoldStatus};
-pub use lookup::{Named, WalletName, resolve};
-pub use read::Holds;
-pub use wallet::{Wallet, WalletStatus};
+pub(crate) use account::{Account, Span};
+pub(crate) use books::Books;
+pub(crate) use deposits::Landing;
+pub(crate) use entry::{Cause, EntryType, Reason};
+pub(crate) use grant::{Grant, GrantKind, GrantSource, GrantStatus, NewGrant, Origin, Portion};
+pub(crate) use holds::{Hold, HoldStatus};
+pub(crate) use lookup::{Named, WalletName, resolve};
+pub(crate) use read::Holds;
+pub(crate) use wallet::{Wallet, WalletStatus};
 
 use crate::money::Credits;
 
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
-pub enum LedgerError {
+pub(crate) enum LedgerError {
     #[error("wallet {0} is frozen")]
     WalletFrozen(String),
     #[error("wallet {0} is terminated")]

@@ -17,7 +17,7 @@ use crate::money::{Denomination, Value};
 
 /// Which holds to read.
 #[derive(Clone, Copy)]
-pub enum Holds<'a> {
+pub(crate) enum Holds<'a> {
     Expired,
     LiveIn(&'a [WalletId]),
     One(HoldId),
@@ -53,7 +53,7 @@ macro_rules! read_grants {
 
 impl Books {
     /// Reads the wallets and their open grants.
-    pub async fn read(tx: &mut Tx, customers: Locked) -> Result<Self> {
+    pub(crate) async fn read(tx: &mut Tx, customers: Locked) -> Result<Self> {
         let keys = customers.keys();
         let mut books = Self::read_for_deposits(tx, customers).await?;
         books.add_grants(
@@ -67,7 +67,7 @@ impl Books {
     }
 
     /// Reads the wallets alone. That is enough for a deposit, but their balances read as zero.
-    pub async fn read_for_deposits(tx: &mut Tx, customers: Locked) -> Result<Self> {
+    pub(crate) async fn read_for_deposits(tx: &mut Tx, customers: Locked) -> Result<Self> {
         let keys = customers.keys();
         let mut moment = None;
         let mut wallets = sqlx::query!(
@@ -137,7 +137,7 @@ written_at: row.written_at,
     }
 
     /// Makes sure that these grants are at hand, whatever their status, and finds their wallets.
-    pub async fn read_grants(
+    pub(crate) async fn read_grants(
         &mut self,
         tx: &mut Tx,
         ids: &[GrantId],
@@ -164,7 +164,11 @@ written_at: row.written_at,
     }
 
     /// Reads holds, with the grants that they came from. Returns the wallets that have any.
-    pub async fn read_holds(&mut self, tx: &mut Tx, which: Holds<'_>) -> Result<Vec<WalletId>> {
+    pub(crate) async fn read_holds(
+        &mut self,
+        tx: &mut Tx,
+        which: Holds<'_>,
+    ) -> Result<Vec<WalletId>> {
         let (until, wallets, one) = match which {
             Holds::Expired if !self.has_expired_holds => return Ok(Vec::new()),
             Holds::Expired => (Some(self.now()), &[][..], None),

@@ -15,7 +15,7 @@ use crate::money::Value;
 const MAX_EMPTY_OPEN_GRANTS: usize = 8;
 
 impl Books {
-    pub async fn save(mut self, tx: &mut Tx) -> Result<()> {
+    pub(crate) async fn save(mut self, tx: &mut Tx) -> Result<()> {
         let (conn, now) = (tx.conn(), self.journal.now);
         self.wallets.iter_mut().for_each(close_emptied_grants);
         insert_grants(conn, &self.wallets, now).await?;

@@ -6,11 +6,11 @@ use crate::ids::{CustomerKey, GrantId, WalletId};
 use crate::money::{Denomination, Value};
 
 crate::text::word_enum! {
-    pub enum WalletStatus as "wallet_status", "snake_case" { Active, Frozen, Terminated }
+    pub(crate) enum WalletStatus as "wallet_status", "snake_case" { Active, Frozen, Terminated }
 }
 
 #[derive(Debug)]
-pub struct Wallet {
+pub(crate) struct Wallet {
     pub id: WalletId,
     pub customer_key: CustomerKey,
     pub ordinal: i32,
@@ -52,25 +52,25 @@ pub(super) struct Marks {
 }
 
 impl Wallet {
-    pub fn grants(&self) -> &[Grant] {
+    pub(crate) fn grants(&self) -> &[Grant] {
         &self.grants
     }
 
-    pub fn grant(&self, id: GrantId) -> Option<&Grant> {
+    pub(crate) fn grant(&self, id: GrantId) -> Option<&Grant> {
         self.grants.iter().find(|grant| grant.id == id)
     }
 
-    pub fn is_expired_at(&self, time: DateTime) -> bool {
+    pub(crate) fn is_expired_at(&self, time: DateTime) -> bool {
         self.expiration_at.is_some_and(|expiry| expiry <= time)
     }
 
     /// Whether the wallet may spend, and take new credit, at `time`.
-    pub fn is_usable_at(&self, time: DateTime) -> bool {
+    pub(crate) fn is_usable_at(&self, time: DateTime) -> bool {
         self.status == WalletStatus::Active && !self.is_expired_at(time)
     }
 
     /// The credit in hand that has not expired by `time`.
-    pub fn balance_at(&self, time: DateTime) -> Value {
+    pub(crate) fn balance_at(&self, time: DateTime) -> Value {
         if self.is_expired_at(time) {
             return Value::ZERO;
         }
@@ -78,12 +78,12 @@ impl Wallet {
     }
 
     /// The balance on the ledger, which includes expired credit until that is forfeited.
-    pub fn ledger_balance(&self) -> Value {
+    pub(crate) fn ledger_balance(&self) -> Value {
         self.head.balance
     }
 
     /// When `grant` stops being usable: at its own expiry, or at the wallet's.
-    pub fn expiry_of(&self, grant: &Grant) -> Option<DateTime> {
+    pub(crate) fn expiry_of(&self, grant: &Grant) -> Option<DateTime> {
         [grant.expires_at, self.expiration_at].into_iter().flatten().min()
     }
 

@@ -12,7 +12,7 @@ use crate::money::Currency;
 use crate::queue::{self, JobName};
 use crate::runs::RunStatus;
 
-pub async fn schedules(db: &Db, text: &mut Text) -> Result<()> {
+pub(crate) async fn schedules(db: &Db, text: &mut Text) -> Result<()> {
     let daemons = queue::live_daemons(db).await?;
     text.metric("daemons", "Daemons that are taking jobs.").sample(&[], daemons);
     let schedules = queue::schedules(db).await?;
@@ -32,7 +32,7 @@ pub async fn schedules(db: &Db, text: &mut Text) -> Result<()> {
     Ok(())
 }
 
-pub async fn queue(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
+pub(crate) async fn queue(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
     let depths = queue::depths(conn).await?;
     text.metric("queue_depth", "Jobs that have neither succeeded nor been cancelled.");
     for depth in &depths {
@@ -53,7 +53,7 @@ pub async fn queue(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
     Ok(())
 }
 
-pub async fn outcomes(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
+pub(crate) async fn outcomes(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
     // Every series starts at 0, so that its first step shows as an increase.
     let totals = sqlx::query!(
         r#"SELECT kind AS "kind!", ending AS "ending!", coalesce(runs, 0) AS "runs!",
@@ -84,7 +84,7 @@ pub async fn outcomes(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
     Ok(())
 }
 
-pub async fn tallies(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
+pub(crate) async fn tallies(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
     let sums = sqlx::query!(
         r#"SELECT job AS "job!", measure AS "measure!", currency AS "currency: Currency",
                   sum(amount) AS "amount!"

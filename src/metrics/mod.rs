@@ -4,14 +4,14 @@
 mod backlogs;
 mod jobs;
 mod text;
-pub mod waiting;
+pub(crate) mod waiting;
 
 use self::text::Text;
 use crate::db::Db;
 use crate::error::Result;
 
 /// The Prometheus text format, version 0.0.4.
-pub async fn render(db: &Db) -> Result<String> {
+pub(crate) async fn render(db: &Db) -> Result<String> {
     let mut text = Text::default();
     jobs::schedules(db, &mut text).await?;
     let mut tx = db.snapshot().await?;

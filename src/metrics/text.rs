@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 #[derive(Default)]
-pub struct Text {
+pub(crate) struct Text {
     written: String,
     /// The metric that samples now belong to.
     name: &'static str,
@@ -11,7 +11,7 @@ pub struct Text {
 
 impl Text {
     /// Begins a metric. As Prometheus has it, a name that ends in `_total` is a counter's.
-    pub fn metric(&mut self, name: &'static str, help: &str) -> &mut Self {
+    pub(crate) fn metric(&mut self, name: &'static str, help: &str) -> &mut Self {
         let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
         self.written += &format!("# HELP drawdown_{name} {help}\n# TYPE drawdown_{name} {kind}\n");
         self.name = name;
@@ -19,7 +19,7 @@ impl Text {
     }
 
     /// Labels are our own names, ids and currency codes, none of which needs escaping.
-    pub fn sample(&mut self, labels: &[(&str, &dyn Display)], value: impl Display) {
+    pub(crate) fn sample(&mut self, labels: &[(&str, &dyn Display)], value: impl Display) {
         let labels: Vec<_> =
             labels.iter().map(|(name, text)| format!("{name}=\"{text}\"")).collect();
         let labels =

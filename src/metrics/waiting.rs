@@ -6,18 +6,18 @@ use sqlx::PgConnection;
 use crate::error::Result;
 use crate::queue::JobName;
 
-pub struct Drafts {
+pub(crate) struct Drafts {
     pub due: i64,
     pub set_aside: i64,
 }
 
-pub struct PendingTopUps {
+pub(crate) struct PendingTopUps {
     pub funding: String,
     pub count: i64,
     pub oldest_seconds: i64,
 }
 
-pub async fn drafts(conn: &mut PgConnection) -> Result<Drafts> {
+pub(crate) async fn drafts(conn: &mut PgConnection) -> Result<Drafts> {
     let drafts = sqlx::query_as!(
         Drafts,
         r#"SELECT (SELECT count(*) FROM unblocked_drafts
@@ -31,7 +31,7 @@ pub async fn drafts(conn: &mut PgConnection) -> Result<Drafts> {
 }
 
 /// One group for each way of paying.
-pub async fn top_ups(conn: &mut PgConnection) -> Result<Vec<PendingTopUps>> {
+pub(crate) async fn top_ups(conn: &mut PgConnection) -> Result<Vec<PendingTopUps>> {
     let pending = sqlx::query_as!(
         PendingTopUps,
         r#"SELECT funding AS "funding!", count(id) AS "count!",
@@ -48,7 +48,7 @@ pub async fn top_ups(conn: &mut PgConnection) -> Result<Vec<PendingTopUps>> {
 }
 
 /// Those that the last full check found.
-pub async fn ledger_faults(conn: &mut PgConnection) -> Result<i64> {
+pub(crate) async fn ledger_faults(conn: &mut PgConnection) -> Result<i64> {
     let faults = sqlx::query_scalar!(
         "SELECT CASE WHEN status = 'succeeded' THEN 0 ELSE amount END
          FROM runs JOIN run_tallies ON run_id = id

@@ -16,30 +16,30 @@ use super::{LIMIT_MINOR_UNITS, MoneyError, deserialize_decimal, parse_decimal};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
 #[schema(value_type = String, pattern = "^-?[0-9]+$", example = "4000")]
-pub struct Cents(i64);
+pub(crate) struct Cents(i64);
 
 /// Minor units with their exact fraction: what the ledger keeps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
 #[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "2500", as = ExactCents)]
-pub struct Value(pub(super) Decimal);
+pub(crate) struct Value(pub(super) Decimal);
 
 /// A wallet's own unit, to six decimals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
 #[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "25")]
-pub struct Credits(pub(super) Decimal);
+pub(crate) struct Credits(pub(super) Decimal);
 
 /// Major units per credit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]
 #[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "1")]
-pub struct Rate(pub(super) Decimal);
+pub(crate) struct Rate(pub(super) Decimal);
 
 /// Major units as a user gave them, before a currency has made minor units of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ToSchema)]
 #[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "40.00")]
-pub struct Major(Decimal);
+pub(crate) struct Major(Decimal);
 
 impl From<Decimal> for Major {
     fn from(amount: Decimal) -> Self {
@@ -48,14 +48,14 @@ impl From<Decimal> for Major {
 }
 
 impl Cents {
-    pub const ZERO: Self = Self(0);
+    pub(crate) const ZERO: Self = Self(0);
 
-    pub fn new(minor_units: i64) -> Result<Self, MoneyError> {
+    pub(crate) fn new(minor_units: i64) -> Result<Self, MoneyError> {
         let in_range = minor_units.unsigned_abs() < LIMIT_MINOR_UNITS.unsigned_abs();
         in_range.then_some(Self(minor_units)).ok_or(MoneyError::TooLarge)
     }
 
-    pub fn get(self) -> i64 {
+    pub(crate) fn get(self) -> i64 {
         self.0
     }
 }
@@ -72,23 +72,23 @@ impl TryFrom<Decimal> for Cents {
 }
 
 impl Value {
-    pub const ZERO: Self = Self(Decimal::ZERO);
+    pub(crate) const ZERO: Self = Self(Decimal::ZERO);
 
     /// The whole minor units in this value: all that an invoice can take.
-    pub fn floor(self) -> Cents {
+    pub(crate) fn floor(self) -> Cents {
         Cents(self.0.floor().to_i64().unwrap_or(i64::MAX))
     }
 
     /// The price of this value.
-    pub fn ceil(self) -> Cents {
+    pub(crate) fn ceil(self) -> Cents {
         Cents(self.0.ceil().to_i64().unwrap_or(i64::MAX))
     }
 
-    pub fn abs(self) -> Self {
+    pub(crate) fn abs(self) -> Self {
         Self(self.0.abs())
     }
 
-    pub fn within_limit(self) -> Result<Self, MoneyError> {
+    pub(crate) fn within_limit(self) -> Result<Self, MoneyError> {
         (self.0.abs() < LIMIT_MINOR_UNITS.into()).then_some(self).ok_or(MoneyError::TooLarge)
     }
 }
@@ -107,16 +107,16 @@ impl From<Decimal> for Value {
 }
 
 impl Credits {
-    pub const ZERO: Self = Self(Decimal::ZERO);
+    pub(crate) const ZERO: Self = Self(Decimal::ZERO);
     pub(super) const DECIMALS: u32 = 6;
     /// The most that a balance can be, at the lowest rate.
     const LIMIT: i128 = 10_i128.pow(22);
 
-    pub fn above_zero(self) -> Result<Self, MoneyError> {
+    pub(crate) fn above_zero(self) -> Result<Self, MoneyError> {
         (self > Self::ZERO).then_some(self).ok_or(MoneyError::NotPositive)
     }
 
-    pub fn at_least_zero(self) -> Result<Self, MoneyError> {
+    pub(crate) fn at_least_zero(self) -> Result<Self, MoneyError> {
         (self >= Self::ZERO).then_some(self).ok_or(MoneyError::Negative)
     }
 }
@@ -132,8 +132,8 @@ impl TryFrom<Decimal> for Credits {
 }
 
 impl Rate {
-    pub const ONE: Self = Self(Decimal::ONE);
-    pub const DECIMALS: u32 = 8;
+    pub(crate) const ONE: Self = Self(Decimal::ONE);
+    pub(crate) const DECIMALS: u32 = 8;
 }
 
 impl TryFrom<Decimal> for Rate {

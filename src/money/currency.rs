@@ -12,40 +12,40 @@ use sqlx::postgres::PgValueRef;
 use super::{Cents, MoneyError, Value, grouped};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Currency {
+pub(crate) enum Currency {
     Iso(iso_currency::Currency),
     /// A lower-case slug. Whether it has been defined is for the database to say.
     Credit(Arc<str>),
 }
 
 impl Currency {
-    pub const USD: Self = Self::Iso(iso_currency::Currency::USD);
+    pub(crate) const USD: Self = Self::Iso(iso_currency::Currency::USD);
 
-    pub fn code(&self) -> &str {
+    pub(crate) fn code(&self) -> &str {
         match self {
             Self::Iso(currency) => currency.code(),
             Self::Credit(slug) => slug,
         }
     }
 
-    pub fn is_money(&self) -> bool {
+    pub(crate) fn is_money(&self) -> bool {
         matches!(self, Self::Iso(_))
     }
 
     /// For an error: three letters were most likely meant as an ISO code.
-    pub fn as_typed(&self) -> String {
+    pub(crate) fn as_typed(&self) -> String {
         match self.code() {
             code if code.len() == 3 => code.to_ascii_uppercase(),
             slug => slug.into(),
         }
     }
 
-    pub fn require_money(&self) -> Result<(), MoneyError> {
+    pub(crate) fn require_money(&self) -> Result<(), MoneyError> {
         if self.is_money() { Ok(()) } else { Err(MoneyError::NotMoney(self.as_typed())) }
     }
 
     /// Decimals of the minor unit. Credit currencies, and codes such as gold's, have none.
-    pub fn exponent(&self) -> u32 {
+    pub(crate) fn exponent(&self) -> u32 {
         match self {
             Self::Iso(currency) => currency.exponent().unwrap_or(0).into(),
             Self::Credit(_) => 0,
@@ -53,7 +53,7 @@ impl Currency {
     }
 
     /// Converts major units, refusing to round.
-    pub fn cents_from_major(&self, amount: Decimal) -> Result<Cents, MoneyError> {
+    pub(crate) fn cents_from_major(&self, amount: Decimal) -> Result<Cents, MoneyError> {
         let decimals = self.exponent();
         if amount.normalize().scale() > decimals {
             return Err(MoneyError::TooManyDecimals { amount, currency: self.clone(), decimals });
@@ -62,14 +62,14 @@ impl Currency {
     }
 
     /// Major units, with the currency's decimals and more only for a fraction of a minor unit.
-    pub fn major(&self, amount: impl Into<Value>) -> Decimal {
+    pub(crate) fn major(&self, amount: impl Into<Value>) -> Decimal {
         let mut major = (amount.into().0 * Decimal::new(1, self.exponent())).normalize();
         major.rescale(major.scale().max(self.exponent()));
         major
     }
 
     /// For people: `1,234.50 USD`.
-    pub fn display(&self, amount: impl Into<Value>) -> String {
+    pub(crate) fn display(&self, amount: impl Into<Value>) -> String {
         format!("{} {self}", grouped(self.major(amount)))
     }
 }

@@ -8,13 +8,13 @@ const VALUE_DECIMALS: u32 = Credits::DECIMALS + Rate::DECIMALS;
 
 /// What a wallet's credits are worth. Whole-number arithmetic keeps both directions exact.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Denomination {
+pub(crate) struct Denomination {
     pub currency: Currency,
     pub rate: Rate,
 }
 
 impl Denomination {
-    pub fn value_of(&self, credits: Credits) -> Result<Value, MoneyError> {
+    pub(crate) fn value_of(&self, credits: Credits) -> Result<Value, MoneyError> {
         let value = scaled(credits.0, Credits::DECIMALS)
             .checked_mul(self.value_of_smallest_credit())
             .and_then(|value| Decimal::try_from_i128_with_scale(value, VALUE_DECIMALS).ok());
@@ -22,7 +22,7 @@ impl Denomination {
     }
 
     /// Cut toward zero, so credits never show more than the value behind them.
-    pub fn credits_of(&self, value: Value) -> Credits {
+    pub(crate) fn credits_of(&self, value: Value) -> Credits {
         let mut credits = scaled(value.0, VALUE_DECIMALS) / self.value_of_smallest_credit();
         let mut decimals = Credits::DECIMALS;
         // Only a lifetime total at a tiny rate has too many digits; it gives up its decimals.

@@ -5,17 +5,17 @@ mod currency;
 mod denomination;
 mod number;
 
-pub use amounts::{Cents, Credits, Major, Rate, Value};
-pub use currency::Currency;
-pub use denomination::Denomination;
-pub use number::{deserialize_decimal, grouped, parse_decimal};
+pub(crate) use amounts::{Cents, Credits, Major, Rate, Value};
+pub(crate) use currency::Currency;
+pub(crate) use denomination::Denomination;
+pub(crate) use number::{deserialize_decimal, grouped, parse_decimal};
 
 /// Amounts and balances stay below this many minor units. With 14 decimals that is 28 digits,
 /// all that a `Decimal` holds exactly.
 const LIMIT_MINOR_UNITS: i64 = 100_000_000_000_000;
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub enum MoneyError {
+pub(crate) enum MoneyError {
     #[error("{0:?} is not a decimal number")]
     NotANumber(String),
     #[error("is too large: the limit is under 10^14 minor units")]

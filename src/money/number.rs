@@ -10,7 +10,7 @@ const MAX_CHARS: usize = 100;
 const MAX_DIGITS: usize = 28;
 
 /// For people: `-1,234.50`.
-pub fn grouped(number: Decimal) -> String {
+pub(crate) fn grouped(number: Decimal) -> String {
     let mut text = number.abs().to_string();
     let whole_digits = text.find('.').unwrap_or(text.len());
     for position in (1..whole_digits).rev().skip(2).step_by(3) {
@@ -20,7 +20,7 @@ pub fn grouped(number: Decimal) -> String {
 }
 
 /// Reads `-12.5` or `1.25e3`. Digits past the 28th only decide rounding.
-pub fn parse_decimal(text: &str) -> Result<Decimal, MoneyError> {
+pub(crate) fn parse_decimal(text: &str) -> Result<Decimal, MoneyError> {
     let not_a_number = || MoneyError::NotANumber(text.chars().take(MAX_CHARS).collect());
     let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let exponent: i16 = exponent.parse().map_err(|_| not_a_number())?;
@@ -60,7 +60,9 @@ pub fn parse_decimal(text: &str) -> Result<Decimal, MoneyError> {
 }
 
 /// Takes a JSON number or a string of digits.
-pub fn deserialize_decimal<'de, D: Deserializer<'de>>(source: D) -> Result<Decimal, D::Error> {
+pub(crate) fn deserialize_decimal<'de, D: Deserializer<'de>>(
+    source: D,
+) -> Result<Decimal, D::Error> {
     match serde_json::Value::deserialize(source)? {
         serde_json::Value::String(text) => parse_decimal(&text).map_err(D::Error::custom),
         serde_json::Value::Number(number) => {

@@ -12,21 +12,21 @@ use crate::ids::CustomerKey;
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = JobArgs)]
-pub struct Args {
+pub(crate) struct Args {
     /// Narrows the job to one customer.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub customer_id: Option<String>,
 }
 
 impl Args {
-    pub fn parse(json: &[u8]) -> Result<Self> {
+    pub(crate) fn parse(json: &[u8]) -> Result<Self> {
         // A struct would also be read from an array.
         let fields = serde_json::from_slice::<serde_json::Map<_, _>>(json).field("args")?;
         serde_path_to_error::deserialize(serde_json::Value::Object(fields)).field("args")
     }
 
     /// Checks that these suit `job`, and finds the customer that they name.
-    pub async fn resolve(&self, db: &Db, job: JobName) -> Result<Option<CustomerKey>> {
+    pub(crate) async fn resolve(&self, db: &Db, job: JobName) -> Result<Option<CustomerKey>> {
         let Some(customer_id) = &self.customer_id else { return Ok(None) };
         if matches!(job, JobName::DeliverWebhooks | JobName::PruneHistory) {
             return Err(Error::invalid("args", format!("{job} takes no customer_id")));

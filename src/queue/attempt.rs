@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::runs::{self, Run, RunStatus, Start, Work};
 
 /// Leaves the job done, dead or waiting to be tried again. An error means that it is still held.
-pub async fn run(
+pub(crate) async fn run(
     crew: Crew,
     job: JobName,
     id: String,
@@ -57,7 +57,7 @@ pub async fn run(
 
 /// Does a job's work. When `enough` is ready or the work is told to stop, it gets
 /// `queue.stop_timeout` to finish the batch in hand, and is then dropped, which rolls that back.
-pub async fn until_stopped(
+pub(crate) async fn until_stopped(
     crew: &Crew,
     job: JobName,
     work: &Work,

@@ -16,10 +16,10 @@ const JOB_CHANNEL: &str = "apalis::job::insert";
 const CHANGE_CHANNEL: &str = "drawdown::queue";
 
 #[derive(Clone, Default)]
-pub struct Board(watch::Sender<Notices>);
+pub(crate) struct Board(watch::Sender<Notices>);
 
 #[derive(Default)]
-pub struct Notices {
+pub(crate) struct Notices {
     /// Kinds that are not paused. None are, until the database has been asked.
     open: Vec<String>,
     due: Vec<String>,
@@ -27,18 +27,18 @@ pub struct Notices {
 }
 
 impl Notices {
-    pub fn is_open(&self, job: JobName) -> bool {
+    pub(crate) fn is_open(&self, job: JobName) -> bool {
         self.open.iter().any(|name| name == job.as_str())
     }
 
-    pub fn is_due(&self, job: JobName) -> bool {
+    pub(crate) fn is_due(&self, job: JobName) -> bool {
         self.due.iter().any(|name| name == job.as_str())
     }
 }
 
 impl Board {
     /// Waits until `read` finds something.
-    pub async fn until<T>(&self, mut read: impl FnMut(&Notices) -> Option<T>) -> T {
+    pub(crate) async fn until<T>(&self, mut read: impl FnMut(&Notices) -> Option<T>) -> T {
         let mut notices = self.0.subscribe();
         loop {
             if let Some(found) = read(&notices.borrow_and_update()) {
@@ -49,7 +49,7 @@ impl Board {
         }
     }
 
-    pub async fn keep_current(&self, db: &Db, shutdown: &CancellationToken) {
+    pub(crate) async fn keep_current(&self, db: &Db, shutdown: &CancellationToken) {
         let period = db.settings().queue.poll_interval;
         repeat("watching the queue", period, shutdown, || self.listen(db)).await;
     }
@@ -73,7 +73,7 @@ impl Board {
 }
 
 /// Has every daemon look again, once this transaction commits.
-pub async fn announce_change(conn: &mut PgConnection) -> Result<()> {
+pub(crate) async fn announce_change(conn: &mut PgConnection) -> Result<()> {
     sqlx::query!("SELECT FROM pg_notify($1, '')", CHANGE_CHANNEL).execute(conn).await?;
     Ok(())
 }

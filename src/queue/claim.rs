@@ -12,7 +12,7 @@ use crate::events::{EventType, Outbox};
 use crate::ids::RunId;
 use crate::text::storable;
 
-pub struct Claim {
+pub(crate) struct Claim {
     pub job: JobName,
     pub tick: Option<DateTime>,
     id: String,
@@ -22,7 +22,7 @@ pub struct Claim {
     max_attempts: i32,
 }
 
-pub enum Ending {
+pub(crate) enum Ending {
     Succeeded,
     Failed(Error),
     /// It was told to stop, which costs it no attempt.
@@ -31,7 +31,12 @@ pub enum Ending {
 
 impl Claim {
     /// Begins a job that apalis has fetched, unless it has been cancelled or its kind paused.
-    pub async fn take(db: &Db, job: JobName, id: &str, worker: &str) -> Result<Option<Self>> {
+    pub(crate) async fn take(
+        db: &Db,
+        job: JobName,
+        id: &str,
+        worker: &str,
+    ) -> Result<Option<Self>> {
         let mut tx = db.begin().await?;
         let taken = sqlx::query!(
             r#"UPDATE apalis.jobs j
@@ -70,11 +75,11 @@ impl Claim {
     }
 
     /// apalis brings back a lost worker's job however many attempts it has had.
-    pub fn is_exhausted(&self) -> bool {
+    pub(crate) fn is_exhausted(&self) -> bool {
         self.earlier_attempts >= self.max_attempts
     }
 
-    pub async fn note_run(&self, db: &Db, run: RunId) -> Result<()> {
+    pub(crate) async fn note_run(&self, db: &Db, run: RunId) -> Result<()> {
         sqlx::query!(
             "UPDATE job_attempts SET run_id = $2 WHERE id = $1",
             self.attempt_id,
@@ -86,7 +91,7 @@ impl Claim {
     }
 
     /// Shows that the worker is alive, and says whether the job is still its own.
-    pub async fn renew(&self, db: &Db) -> Result<bool> {
+    pub(crate) async fn renew(&self, db: &Db) -> Result<bool> {
         let held = sqlx::query_scalar!(
             r#"WITH beat AS (UPDATE apalis.workers SET last_seen = now() WHERE id = $2)
                SELECT EXISTS (SELECT FROM apalis.jobs WHERE id = $1 AND lock_by = $2) AS "held!""#,
@@ -96,7 +101,7 @@ impl Claim {
         Ok(held.fetch_one(db.pool()).await?)
     }
 
-    pub async fn end(&self, db: &Db, ending: &Ending) -> Result<()> {
+    pub(crate) async fn end(&self, db: &Db, ending: &Ending) -> Result<()> {
         let attempts = (self.earlier_attempts + 1).min(self.max_attempts);
         let (status, attempts, delay, error) = match ending {
             Ending::Succeeded => ("Done", attempts, None, None),

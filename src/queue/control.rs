@@ -18,7 +18,7 @@ enum ControlError {
 impl Refusal for ControlError {}
 
 /// Makes the job due now, with a fresh set of attempts.
-pub async fn retry(db: &Db, id: &str) -> Result<Job> {
+pub(crate) async fn retry(db: &Db, id: &str) -> Result<Job> {
     let mut tx = db.begin().await?;
     let job = lock(&mut tx, id).await?;
     if !job.status.can_be_retried() {
@@ -31,7 +31,7 @@ pub async fn retry(db: &Db, id: &str) -> Result<Job> {
 }
 
 /// Retries every dead job, or those of one kind.
-pub async fn retry_dead(db: &Db, kind: Option<JobName>) -> Result<Vec<Job>> {
+pub(crate) async fn retry_dead(db: &Db, kind: Option<JobName>) -> Result<Vec<Job>> {
     let kinds = if kind.is_some() { kind.as_slice() } else { JobName::ALL };
     let mut tx = db.begin().await?;
     let ids = sqlx::query_scalar!(
@@ -49,7 +49,7 @@ pub async fn retry_dead(db: &Db, kind: Option<JobName>) -> Result<Vec<Job>> {
 }
 
 /// A running job stops after the batch in hand. A dead one no longer calls for attention.
-pub async fn cancel(db: &Db, id: &str) -> Result<Job> {
+pub(crate) async fn cancel(db: &Db, id: &str) -> Result<Job> {
     let mut tx = db.begin().await?;
     let job = lock(&mut tx, id).await?;
     match job.status {
@@ -68,13 +68,13 @@ pub async fn cancel(db: &Db, id: &str) -> Result<Job> {
     Ok(job)
 }
 
-pub async fn is_paused(db: &Db, job: JobName) -> Result<bool> {
+pub(crate) async fn is_paused(db: &Db, job: JobName) -> Result<bool> {
     let paused = sqlx::query_scalar!("SELECT paused FROM schedules WHERE job = $1", job.as_str());
     Ok(paused.fetch_optional(db.pool()).await?.unwrap_or(false))
 }
 
 /// While a kind is paused no daemon starts a job of it. One that is running finishes.
-pub async fn set_paused(db: &Db, job: JobName, paused: bool) -> Result<()> {
+pub(crate) async fn set_paused(db: &Db, job: JobName, paused: bool) -> Result<()> {
     let mut tx = db.begin().await?;
     sqlx::query!(
         "INSERT INTO schedules (job, paused) VALUES ($1, $2)

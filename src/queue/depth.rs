@@ -8,7 +8,7 @@ use super::{JobName, QUEUE_PREFIX};
 use crate::error::Result;
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Depth {
+pub(crate) struct Depth {
     pub job: String,
     pub pending: i64,
     pub retrying: i64,
@@ -18,7 +18,7 @@ pub struct Depth {
     pub oldest_wait_seconds: i64,
 }
 
-pub async fn depths(conn: &mut PgConnection) -> Result<Vec<Depth>> {
+pub(crate) async fn depths(conn: &mut PgConnection) -> Result<Vec<Depth>> {
     let depths = sqlx::query_as!(
         Depth,
         r#"SELECT kind AS "job!",

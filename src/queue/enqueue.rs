@@ -10,7 +10,7 @@ use crate::db::{Db, Operation, Tx};
 use crate::error::{Context, Error, Result};
 
 /// Queues a job at an operator's request, for `at` or else for now.
-pub async fn enqueue(
+pub(crate) async fn enqueue(
     db: &Db,
     job: JobName,
     args: &Args,
@@ -22,14 +22,19 @@ pub async fn enqueue(
 
 /// The same, as a write that can take a key.
 #[derive(Serialize)]
-pub struct Enqueue {
+pub(crate) struct Enqueue {
     job: JobName,
     args: Args,
     at: Option<DateTime>,
 }
 
 impl Enqueue {
-    pub async fn checked(db: &Db, job: JobName, args: Args, at: Option<DateTime>) -> Result<Self> {
+    pub(crate) async fn checked(
+        db: &Db,
+        job: JobName,
+        args: Args,
+        at: Option<DateTime>,
+    ) -> Result<Self> {
         let at = calendar::checked("at", at)?;
         args.resolve(db, job).await?;
         Ok(Self { job, args, at })
@@ -49,7 +54,7 @@ impl Operation for Enqueue {
 }
 
 /// Queues a job that has work waiting, unless one of its kind is already under way.
-pub async fn wake(db: &Db, job: JobName) -> Result<()> {
+pub(crate) async fn wake(db: &Db, job: JobName) -> Result<()> {
     let mut tx = db.begin().await?;
     let free = sqlx::query!(
         "SELECT job FROM schedules WHERE job = $1 FOR UPDATE SKIP LOCKED",

@@ -16,7 +16,7 @@ use crate::runs::{self, Work};
 const SHARED_JOB: JobName = JobName::FinalizeInvoices;
 
 /// Invites the other daemons, if the run is still going after `queue.share_after`.
-pub async fn invite(crew: &Crew, job: JobName, work: &Work) -> Result<()> {
+pub(crate) async fn invite(crew: &Crew, job: JobName, work: &Work) -> Result<()> {
     if job != SHARED_JOB || work.customer.is_some() {
         return Ok(());
     }
@@ -28,7 +28,7 @@ pub async fn invite(crew: &Crew, job: JobName, work: &Work) -> Result<()> {
     tx.commit().await
 }
 
-pub async fn run(crew: &Crew) {
+pub(crate) async fn run(crew: &Crew) {
     let mut helped = Vec::new();
     loop {
         let invitation = crew.board.until(|notices| {

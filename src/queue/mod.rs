@@ -22,16 +22,16 @@ use futures_util::future::{BoxFuture, join_all};
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 
-pub use args::Args;
-pub use control::{cancel, is_paused, retry, retry_dead, set_paused};
-pub use depth::{Depth, depths};
-pub use enqueue::{Enqueue, enqueue, wake};
-pub use prune::prune;
-pub use repeat::repeat;
-pub use schedules::{Schedule, live_daemons, schedules};
-pub use views::{Filter, Job, JobAttempt, JobDetail, find, list, wait};
+pub(crate) use args::Args;
+pub(crate) use control::{cancel, is_paused, retry, retry_dead, set_paused};
+pub(crate) use depth::{Depth, depths};
+pub(crate) use enqueue::{Enqueue, enqueue, wake};
+pub(crate) use prune::prune;
+pub(crate) use repeat::repeat;
+pub(crate) use schedules::{Schedule, live_daemons, schedules};
+pub(crate) use views::{Filter, Job, JobAttempt, JobDetail, find, list, wait};
 
-pub use crate::settings::JobName;
+pub(crate) use crate::settings::JobName;
 
 use self::board::Board;
 use crate::db::Db;
@@ -44,19 +44,19 @@ const QUEUE_PREFIX: &str = "drawdown::";
 const CONNECTIONS: u32 = 4;
 
 crate::text::word_enum! {
-    pub enum JobStatus as "job_status", "snake_case" {
+    pub(crate) enum JobStatus as "job_status", "snake_case" {
         Pending, Retrying, Running, Succeeded, Dead, Cancelled,
     }
 }
 
 impl JobStatus {
-    pub fn can_be_retried(self) -> bool {
+    pub(crate) fn can_be_retried(self) -> bool {
         matches!(self, Self::Dead | Self::Cancelled | Self::Retrying)
     }
 }
 
 /// Does a job's work.
-pub type Perform = for<'a> fn(&'a Db, JobName, &'a Work) -> BoxFuture<'a, Result<()>>;
+pub(crate) type Perform = for<'a> fn(&'a Db, JobName, &'a Work) -> BoxFuture<'a, Result<()>>;
 
 /// What the parts of one daemon's queue share.
 #[derive(Clone)]
@@ -73,7 +73,7 @@ struct Crew {
 }
 
 /// Runs the scheduler and a worker for each kind of job, until `shutdown` and the batches in hand.
-pub async fn serve(db: Db, perform: Perform, shutdown: CancellationToken) -> Result<()> {
+pub(crate) async fn serve(db: Db, perform: Perform, shutdown: CancellationToken) -> Result<()> {
     schedules::store(&db).await?;
     let own = db.with_own_pool(CONNECTIONS);
     let crew = Crew {
@@ -99,6 +99,6 @@ fn queue_of(job: JobName) -> String {
 }
 
 /// The schema that apalis keeps for itself.
-pub fn migrations() -> sqlx::migrate::Migrator {
+pub(crate) fn migrations() -> sqlx::migrate::Migrator {
     apalis_postgres::PostgresStorage::migrations()
 }

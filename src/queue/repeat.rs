@@ -8,7 +8,7 @@ use crate::error::Result;
 
 /// Calls `step` until `shutdown`, which cuts short a step in progress. Between calls it waits
 /// `period`, or less if `step` asks for that.
-pub async fn repeat<F, Sooner>(
+pub(crate) async fn repeat<F, Sooner>(
     what: &str,
     period: Duration,
     shutdown: &CancellationToken,
@@ -34,7 +34,7 @@ pub async fn repeat<F, Sooner>(
     shutdown.run_until_cancelled(turns).await;
 }
 
-pub trait Pause {
+pub(crate) trait Pause {
     fn within(self, period: Duration) -> Duration;
 }
 

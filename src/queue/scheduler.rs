@@ -9,7 +9,7 @@ use super::{Args, JobName, queue_of, repeat};
 use crate::db::Db;
 use crate::error::Result;
 
-pub async fn run(db: &Db, shutdown: &CancellationToken) {
+pub(crate) async fn run(db: &Db, shutdown: &CancellationToken) {
     repeat("scheduling", db.settings().queue.heartbeat(), shutdown, || queue_due_ticks(db)).await;
 }
 

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::runs::RunStatus;
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Schedule {
+pub(crate) struct Schedule {
     pub job: JobName,
     pub purpose: String,
     /// JSON that the job takes.
@@ -31,13 +31,13 @@ pub struct Schedule {
 
 impl Schedule {
     /// How long a tick has waited to be queued.
-    pub fn late_seconds(&self) -> i64 {
+    pub(crate) fn late_seconds(&self) -> i64 {
         self.due_at.map_or(0, |due| (Utc::now() - due).num_seconds().max(0))
     }
 }
 
 /// While a daemon runs, these are its schedules; otherwise those of our own settings.
-pub async fn schedules(db: &Db) -> Result<Vec<Schedule>> {
+pub(crate) async fn schedules(db: &Db) -> Result<Vec<Schedule>> {
     let daemon_runs = live_daemons(db).await? > 0;
     let rows = sqlx::query!(
         r#"SELECT s.crontab, s.timezone, s.paused AS "paused?", s.handled_until AS "handled_until?",
@@ -76,7 +76,7 @@ pub async fn schedules(db: &Db) -> Result<Vec<Schedule>> {
 }
 
 /// Each daemon has one worker for each kind that is not paused.
-pub async fn live_daemons(db: &Db) -> Result<i64> {
+pub(crate) async fn live_daemons(db: &Db) -> Result<i64> {
     let count = sqlx::query_scalar!(
         r#"SELECT count(*) AS "count!" FROM apalis.workers
            WHERE starts_with(worker_type, $1) AND last_seen > now() - make_interval(secs => $2)

@@ -15,7 +15,7 @@ use crate::runs::{self, Run, Trigger};
 use crate::text::check_name;
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
-pub struct Job {
+pub(crate) struct Job {
     pub id: String,
     pub job: String,
     pub status: JobStatus,
@@ -36,7 +36,7 @@ pub struct Job {
 }
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct JobDetail {
+pub(crate) struct JobDetail {
     #[serde(flatten)]
     pub job: Job,
     /// Oldest first.
@@ -46,7 +46,7 @@ pub struct JobDetail {
 }
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct JobAttempt {
+pub(crate) struct JobAttempt {
     pub worker: String,
     pub run_id: Option<RunId>,
     pub started_at: DateTime,
@@ -55,13 +55,17 @@ pub struct JobAttempt {
 }
 
 #[derive(Debug, Default)]
-pub struct Filter {
+pub(crate) struct Filter {
     pub job: Option<JobName>,
     pub status: Option<JobStatus>,
 }
 
 /// Newest first.
-pub async fn list(conn: &mut PgConnection, filter: &Filter, page: Page) -> Result<Listed<Job>> {
+pub(crate) async fn list(
+    conn: &mut PgConnection,
+    filter: &Filter,
+    page: Page,
+) -> Result<Listed<Job>> {
     let found = sqlx::query!(
         r#"WITH matching AS NOT MATERIALIZED (
                SELECT id FROM apalis.jobs
@@ -79,7 +83,7 @@ pub async fn list(conn: &mut PgConnection, filter: &Filter, page: Page) -> Resul
     Ok(Listed { items: load(conn, &found.ids).await?, total: found.total })
 }
 
-pub async fn find(conn: &mut PgConnection, id: &str) -> Result<JobDetail> {
+pub(crate) async fn find(conn: &mut PgConnection, id: &str) -> Result<JobDetail> {
     let job = find_job(conn, id).await?;
     let history = sqlx::query_as!(
         JobAttempt,
@@ -94,7 +98,7 @@ pub async fn find(conn: &mut PgConnection, id: &str) -> Result<JobDetail> {
 }
 
 /// Waits until the job has succeeded, died or been cancelled, through any outage.
-pub async fn wait(db: &Db, id: &str) -> Result<JobDetail> {
+pub(crate) async fn wait(db: &Db, id: &str) -> Result<JobDetail> {
     const SHORTEST_PAUSE: Duration = Duration::from_millis(20);
     let started = Instant::now();
     loop {

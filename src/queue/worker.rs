@@ -19,7 +19,7 @@ static PROCESS: LazyLock<String> = LazyLock::new(|| {
     format!("{}:{}", host.as_deref().map_or("localhost", str::trim), std::process::id())
 });
 
-pub async fn supervise(crew: &Crew, job: JobName) {
+pub(crate) async fn supervise(crew: &Crew, job: JobName) {
     let queue = &crew.db.settings().queue;
     let opened = || crew.board.until(|now| now.is_open(job).then_some(()));
     while crew.shutdown.run_until_cancelled(opened()).await.is_some() {

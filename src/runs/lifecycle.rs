@@ -16,7 +16,7 @@ use crate::events::{EventType, Outbox};
 use crate::ids::{CustomerKey, Id, RunId};
 use crate::text::storable;
 
-pub struct Start<'a> {
+pub(crate) struct Start<'a> {
     pub job: &'a str,
     /// The cron tick. Without one, the run is manual.
     pub scheduled_for: Option<DateTime>,
@@ -25,7 +25,11 @@ pub struct Start<'a> {
 }
 
 /// Does `work` as a recorded run. If it fails or panics, the run says so and the error is returned.
-pub async fn record<F>(db: &Db, start: Start<'_>, work: impl FnOnce(Work) -> F) -> Result<Run>
+pub(crate) async fn record<F>(
+    db: &Db,
+    start: Start<'_>,
+    work: impl FnOnce(Work) -> F,
+) -> Result<Run>
 where
     F: Future<Output = Result<()>>,
 {
@@ -53,13 +57,13 @@ where
 }
 
 /// Marks a run as one that other processes may join.
-pub async fn share(conn: &mut PgConnection, id: RunId) -> Result<()> {
+pub(crate) async fn share(conn: &mut PgConnection, id: RunId) -> Result<()> {
     sqlx::query!("UPDATE runs SET shared = true WHERE id = $1", id as _).execute(conn).await?;
     Ok(())
 }
 
 /// Ends the runs whose process has died. Reports show them as interrupted even before this.
-pub async fn close_lost(db: &Db) -> Result<()> {
+pub(crate) async fn close_lost(db: &Db) -> Result<()> {
     let mut tx = db.begin().await?;
     let lost = sqlx::query_scalar!(
         "UPDATE runs SET status = 'interrupted', finished_at = alive_until

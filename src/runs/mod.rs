@@ -3,15 +3,15 @@
 mod lifecycle;
 mod prune;
 mod report;
-pub mod settled;
+pub(crate) mod settled;
 mod tally;
 
 use tokio_util::sync::CancellationToken;
 
-pub use lifecycle::{Start, close_lost, record, share};
-pub use prune::prune;
-pub use report::{Filter, Run, find, list, load};
-pub use tally::Tally;
+pub(crate) use lifecycle::{Start, close_lost, record, share};
+pub(crate) use prune::prune;
+pub(crate) use report::{Filter, Run, find, list, load};
+pub(crate) use tally::Tally;
 
 use crate::calendar::DateTime;
 use crate::ids::{CustomerKey, RunId};
@@ -20,22 +20,22 @@ use crate::settings::JobName;
 const DELIVERY_JOB: JobName = JobName::DeliverWebhooks;
 
 crate::text::word_enum! {
-    pub enum Trigger as "run_trigger", "snake_case" { Cron, Manual }
+    pub(crate) enum Trigger as "run_trigger", "snake_case" { Cron, Manual }
 }
 
 impl Trigger {
-    pub fn of(tick: Option<DateTime>) -> Self {
+    pub(crate) fn of(tick: Option<DateTime>) -> Self {
         if tick.is_some() { Self::Cron } else { Self::Manual }
     }
 }
 
 crate::text::word_enum! {
-    pub enum RunStatus as "run_status", "snake_case" { Running, Succeeded, Failed, Interrupted }
+    pub(crate) enum RunStatus as "run_status", "snake_case" { Running, Succeeded, Failed, Interrupted }
 }
 
 /// What a job's work needs to know about the run that it is part of.
 #[derive(Clone)]
-pub struct Work {
+pub(crate) struct Work {
     pub run_id: RunId,
     /// Narrows the work to one customer.
     pub customer: Option<CustomerKey>,

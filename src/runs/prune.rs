@@ -5,7 +5,7 @@ use crate::db::Tx;
 use crate::error::Result;
 
 /// Deletes one batch, and says how many runs that was.
-pub async fn prune(tx: &mut Tx) -> Result<usize> {
+pub(crate) async fn prune(tx: &mut Tx) -> Result<usize> {
     let history = tx.settings().history;
     let deleted = sqlx::query_scalar!(
         r#"WITH old AS (

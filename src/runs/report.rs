@@ -19,7 +19,7 @@ use crate::settings::JobName;
 
 /// Its times are real time, also in a sandbox.
 #[derive(Clone, Debug, Serialize, ToSchema)]
-pub struct Run {
+pub(crate) struct Run {
     /// Null for a dry run, which is not stored.
     pub id: Option<RunId>,
     pub job: String,
@@ -40,7 +40,12 @@ pub struct Run {
 
 impl Run {
     /// The report of work that has just ended and was not stored.
-    pub fn dry(job: &str, customer_id: Option<String>, started_at: DateTime, tally: Tally) -> Self {
+    pub(crate) fn dry(
+        job: &str,
+        customer_id: Option<String>,
+        started_at: DateTime,
+        tally: Tally,
+    ) -> Self {
         let now = Utc::now();
         let mut run = Self {
             id: None,
@@ -63,16 +68,16 @@ impl Run {
     }
 
     /// 0 for a measure that the run never met.
-    pub fn count(&self, measure: &str) -> i64 {
+    pub(crate) fn count(&self, measure: &str) -> i64 {
         self.counts.get(measure).copied().unwrap_or(0)
     }
 
-    pub fn was_idle(&self) -> bool {
+    pub(crate) fn was_idle(&self) -> bool {
         self.status == RunStatus::Succeeded && self.counts.values().all(|count| *count == 0)
     }
 
     /// For a command's exit code: a run that was stopped early has left work undone.
-    pub fn require_finished(&self) -> Result<()> {
+    pub(crate) fn require_finished(&self) -> Result<()> {
         match self.status {
             RunStatus::Succeeded => Ok(()),
             status => Err(Error::Failed(format!("the run was {status}; run it again to finish"))),
@@ -89,17 +94,21 @@ impl Run {
 }
 
 #[derive(Debug, Default)]
-pub struct Filter {
+pub(crate) struct Filter {
     pub job: Option<JobName>,
     pub status: Option<RunStatus>,
 }
 
-pub async fn find(conn: &mut PgConnection, id: RunId) -> Result<Run> {
+pub(crate) async fn find(conn: &mut PgConnection, id: RunId) -> Result<Run> {
     load(conn, &[id]).await?.pop().ok_or_else(|| Error::not_found("run", id))
 }
 
 /// Newest first.
-pub async fn list(conn: &mut PgConnection, filter: &Filter, page: Page) -> Result<Listed<Run>> {
+pub(crate) async fn list(
+    conn: &mut PgConnection,
+    filter: &Filter,
+    page: Page,
+) -> Result<Listed<Run>> {
     let found = sqlx::query!(
         r#"WITH matching AS NOT MATERIALIZED (
                SELECT id FROM runs
@@ -119,7 +128,7 @@ pub async fn list(conn: &mut PgConnection, filter: &Filter, page: Page) -> Resul
 }
 
 /// Those of `ids` that have not been pruned, newest first.
-pub async fn load(conn: &mut PgConnection, ids: &[RunId]) -> Result<Vec<Run>> {
+pub(crate) async fn load(conn: &mut PgConnection, ids: &[RunId]) -> Result<Vec<Run>> {
     let rows = sqlx::query!(
         r#"SELECT id, job, trigger, run_status_now(runs) AS "status!", scheduled_for, started_at,
                   finished_at, error,

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::money::{Currency, Value};
 
 #[derive(Debug)]
-pub struct Settled {
+pub(crate) struct Settled {
     pub currency: Currency,
     /// In UTC, by business time.
     pub date: NaiveDate,
@@ -20,7 +20,7 @@ pub struct Settled {
 }
 
 /// By currency and then by date. A day on which nothing was settled is left out.
-pub async fn per_day(conn: &mut PgConnection, since: NaiveDate) -> Result<Vec<Settled>> {
+pub(crate) async fn per_day(conn: &mut PgConnection, since: NaiveDate) -> Result<Vec<Settled>> {
     let days = sqlx::query_as!(
         Settled,
         r#"SELECT currency AS "currency!", (recorded_at AT TIME ZONE 'UTC')::date AS "date!",
@@ -34,7 +34,7 @@ pub async fn per_day(conn: &mut PgConnection, since: NaiveDate) -> Result<Vec<Se
 }
 
 /// The last run to have settled an invoice. Most runs find none.
-pub async fn latest_run(conn: &mut PgConnection) -> Result<Option<Run>> {
+pub(crate) async fn latest_run(conn: &mut PgConnection) -> Result<Option<Run>> {
     let id = sqlx::query_scalar!(
         "SELECT run_id FROM run_tallies WHERE measure IN ('prepaid', 'due')
          ORDER BY recorded_at DESC, run_id DESC LIMIT 1"

@@ -10,27 +10,32 @@ use crate::ids::RunId;
 use crate::money::{Currency, Value};
 
 #[derive(Debug, Default)]
-pub struct Tally(pub(super) BTreeMap<(&'static str, Option<Currency>), Decimal>);
+pub(crate) struct Tally(pub(super) BTreeMap<(&'static str, Option<Currency>), Decimal>);
 
 impl Tally {
-    pub fn count(&mut self, measure: &'static str, count: usize) {
+    pub(crate) fn count(&mut self, measure: &'static str, count: usize) {
         *self.0.entry((measure, None)).or_default() += Decimal::from(count);
     }
 
     /// Adds minor units. Reports add `_cents` to the measure's name.
-    pub fn amount(&mut self, measure: &'static str, currency: &Currency, amount: impl Into<Value>) {
+    pub(crate) fn amount(
+        &mut self,
+        measure: &'static str,
+        currency: &Currency,
+        amount: impl Into<Value>,
+    ) {
         *self.0.entry((measure, Some(currency.clone()))).or_default() +=
             Decimal::from(amount.into());
     }
 
-    pub fn merge(&mut self, other: Self) {
+    pub(crate) fn merge(&mut self, other: Self) {
         for (key, amount) in other.0 {
             *self.0.entry(key).or_default() += amount;
         }
     }
 
     /// Adds these figures to the run, in the transaction that did the work.
-    pub async fn record(&self, conn: &mut PgConnection, run: RunId) -> Result<()> {
+    pub(crate) async fn record(&self, conn: &mut PgConnection, run: RunId) -> Result<()> {
         if self.0.is_empty() {
             return Ok(());
         }

@@ -5,11 +5,11 @@ use std::time::Duration;
 use serde::Deserialize;
 
 /// So many heartbeats in a row must go missing before a process is lost.
-pub const HEARTBEATS_TO_LOSS: u32 = 8;
+pub(crate) const HEARTBEATS_TO_LOSS: u32 = 8;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Queue {
+pub(crate) struct Queue {
     #[serde(with = "humantime_serde")]
     pub lost_after: Duration,
     #[serde(with = "humantime_serde")]
@@ -23,14 +23,14 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn heartbeat(&self) -> Duration {
+    pub(crate) fn heartbeat(&self) -> Duration {
         self.lost_after / HEARTBEATS_TO_LOSS
     }
 }
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Webhooks {
+pub(crate) struct Webhooks {
     #[serde(with = "humantime_serde")]
     pub timeout: Duration,
     pub retry_gaps: Vec<humantime_serde::Serde<Duration>>,
@@ -46,7 +46,7 @@ pub struct Webhooks {
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct History {
+pub(crate) struct History {
     #[serde(with = "humantime_serde")]
     pub routine: Duration,
     #[serde(with = "humantime_serde")]

@@ -8,7 +8,7 @@ use url::Url;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Http {
+pub(crate) struct Http {
     pub listen: String,
     pub max_body_bytes: usize,
     pub max_json_depth: usize,
@@ -22,7 +22,7 @@ pub struct Http {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Portal {
+pub(crate) struct Portal {
     #[serde(with = "humantime_serde")]
     pub token_life: Duration,
     pub requests_per_minute: u32,
@@ -32,7 +32,7 @@ pub struct Portal {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Console {
+pub(crate) struct Console {
     #[serde(with = "humantime_serde")]
     pub session_life: Duration,
     pub page_size: u32,
@@ -50,10 +50,10 @@ pub struct Console {
 /// `*`, or an origin spelled as a browser sends it.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Origin(String);
+pub(crate) struct Origin(String);
 
 impl Origin {
-    pub fn admits(&self, origin: &[u8]) -> bool {
+    pub(crate) fn admits(&self, origin: &[u8]) -> bool {
         self.0 == "*" || self.0.as_bytes() == origin
     }
 }

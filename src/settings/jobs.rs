@@ -28,7 +28,7 @@ use crate::calendar::{Crontab, Zone};
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 #[value(rename_all = "snake_case")]
-pub enum JobName {
+pub(crate) enum JobName {
     FinalizeInvoices,
     CheckExpiredWallets,
     IntervalTopUps,
@@ -40,13 +40,13 @@ pub enum JobName {
 }
 
 impl JobName {
-    pub const ALL: &[Self] = Self::VARIANTS;
+    pub(crate) const ALL: &[Self] = Self::VARIANTS;
 
-    pub fn names() -> Vec<String> {
+    pub(crate) fn names() -> Vec<String> {
         Self::ALL.iter().map(Self::to_string).collect()
     }
 
-    pub fn as_str(self) -> &'static str {
+    pub(crate) fn as_str(self) -> &'static str {
         self.into()
     }
 
@@ -80,7 +80,7 @@ impl FromStr for JobName {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct JobDefinition {
+pub(crate) struct JobDefinition {
     pub purpose: String,
     pub schedule: Crontab,
     pub timezone: Zone,

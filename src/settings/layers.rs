@@ -11,14 +11,14 @@ use crate::error::{Context, Error, Result};
 const PREFIX: &str = "DRAWDOWN_";
 
 #[derive(Default)]
-pub struct Layers {
+pub(crate) struct Layers {
     /// Each key's dotted name, its value and where that came from.
     entries: indexmap::IndexMap<String, (Value, String)>,
 }
 
 impl Layers {
     /// Adds TOML whose keys lie under `prefix`.
-    pub fn add_toml(&mut self, prefix: &str, text: &str, source: &str) -> Result<()> {
+    pub(crate) fn add_toml(&mut self, prefix: &str, text: &str, source: &str) -> Result<()> {
         let table = text.parse::<Table>().map_err(|error| {
             let before = &text.as_bytes()[..error.span().map_or(0, |span| span.start)];
             let line = before.split(|byte| *byte == b'\n').count();
@@ -28,13 +28,13 @@ impl Layers {
         Ok(())
     }
 
-    pub fn add_file(&mut self, path: &Path) -> Result<()> {
+    pub(crate) fn add_file(&mut self, path: &Path) -> Result<()> {
         let source = path.display().to_string();
         let text = std::fs::read_to_string(path).context(format_args!("cannot read {source}"))?;
         self.add_toml("", &text, &source)
     }
 
-    pub fn add_environment(&mut self) -> Result<()> {
+    pub(crate) fn add_environment(&mut self) -> Result<()> {
         for (name, value) in std::env::vars_os() {
             let name = name.to_string_lossy();
             let Some(key) = name.strip_prefix(PREFIX).map(str::to_lowercase) else { continue };
@@ -50,7 +50,7 @@ impl Layers {
     }
 
     /// Text is read as the type that the key already has, so `007` can stay a string.
-    pub fn add_text(&mut self, key: &str, text: &str, source: &str) {
+    pub(crate) fn add_text(&mut self, key: &str, text: &str, source: &str) {
         let value = match self.entries.get(key).map(|(value, _)| value) {
             None | Some(Value::String(_)) => text.into(),
             Some(Value::Array(_)) => {
@@ -64,11 +64,11 @@ impl Layers {
         self.entries.insert(key.into(), (value, source.into()));
     }
 
-    pub fn values(&self) -> impl Iterator<Item = (&str, &Value)> {
+    pub(crate) fn values(&self) -> impl Iterator<Item = (&str, &Value)> {
         self.entries.iter().map(|(key, (value, _))| (key.as_str(), value))
     }
 
-    pub fn extract<T: DeserializeOwned>(&self) -> Result<T> {
+    pub(crate) fn extract<T: DeserializeOwned>(&self) -> Result<T> {
         let mut root = Table::new();
         for (key, value) in self.values() {
             insert(&mut root, key, value).ok_or_else(|| self.blame(key, "there is no such key"))?;
@@ -87,7 +87,7 @@ impl Layers {
     }
 
     /// Names the key at or under `path` that was set last, and where it was set.
-    pub fn blame(&self, path: &str, problem: &str) -> Error {
+    pub(crate) fn blame(&self, path: &str, problem: &str) -> Error {
         let (path, section) = (path.split('[').next().unwrap_or(path), format!("{path}."));
         let entry = self.entries.iter().rfind(|(key, _)| *key == path || key.starts_with(&section));
         Error::Failed(match entry {

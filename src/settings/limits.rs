@@ -42,7 +42,7 @@ const DURATIONS: &[(&str, Duration, Duration)] = &[
 ];
 
 /// What is wrong with `value`, if it is out of range.
-pub fn check(key: &str, value: &Value) -> Option<String> {
+pub(crate) fn check(key: &str, value: &Value) -> Option<String> {
     match value {
         Value::Integer(count) => {
             let (least, most) = broken_range(COUNTS, key, *count)?;

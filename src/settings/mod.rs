@@ -13,11 +13,11 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-pub use daemon::{HEARTBEATS_TO_LOSS, History, Queue, Webhooks};
-pub use http::{Console, Http, Portal};
-pub use jobs::{JobDefinition, JobName};
-pub use sections::*;
-pub use top_ups::{Stripe, TopUps};
+pub(crate) use daemon::{HEARTBEATS_TO_LOSS, History, Queue, Webhooks};
+pub(crate) use http::{Console, Http, Portal};
+pub(crate) use jobs::{JobDefinition, JobName};
+pub(crate) use sections::*;
+pub(crate) use top_ups::{Stripe, TopUps};
 
 use self::layers::Layers;
 use crate::error::Result;
@@ -26,7 +26,7 @@ const DEFAULTS: &str = include_str!("../../config/drawdown.toml");
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Settings {
+pub(crate) struct Settings {
     pub database: Database,
     pub local: Local,
     pub log: Log,
@@ -47,7 +47,7 @@ pub struct Settings {
 
 impl Settings {
     /// `flags` are keys with their values, from the command line.
-    pub fn load(file: Option<&Path>, flags: &[(String, String)]) -> Result<Self> {
+    pub(crate) fn load(file: Option<&Path>, flags: &[(String, String)]) -> Result<Self> {
         let mut layers = Self::defaults()?;
         if let Some(path) = file {
             layers.add_file(path)?;
@@ -57,7 +57,7 @@ impl Settings {
     }
 
     /// The defaults and `flags` alone, whatever the user has configured.
-    pub fn built_in(flags: &[(String, String)]) -> Result<Self> {
+    pub(crate) fn built_in(flags: &[(String, String)]) -> Result<Self> {
         Self::finish(Self::defaults()?, flags)
     }
 
@@ -86,7 +86,7 @@ impl Settings {
         Ok(settings)
     }
 
-    pub fn job(&self, job: JobName) -> &JobDefinition {
+    pub(crate) fn job(&self, job: JobName) -> &JobDefinition {
         // Every job has built-in defaults, and no layer can remove a key.
         &self.jobs[job.as_str()]
     }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Database {
+pub(crate) struct Database {
     pub max_connections: u32,
     #[serde(with = "humantime_serde")]
     pub connect_timeout: Duration,
@@ -18,7 +18,7 @@ pub struct Database {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Local {
+pub(crate) struct Local {
     #[serde(with = "humantime_serde")]
     pub idle_timeout: Duration,
     #[serde(with = "humantime_serde")]
@@ -33,28 +33,28 @@ pub struct Local {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Log {
+pub(crate) struct Log {
     pub format: LogFormat,
     pub level: String,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum LogFormat {
+pub(crate) enum LogFormat {
     Text,
     Json,
 }
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Settlement {
+pub(crate) struct Settlement {
     pub batch_size: u32,
     pub connections: u32,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Import {
+pub(crate) struct Import {
     pub batch_size: usize,
     pub listed_rows: usize,
     pub max_row_bytes: usize,
@@ -64,7 +64,7 @@ pub struct Import {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Wallets {
+pub(crate) struct Wallets {
     pub max_per_customer: usize,
     #[serde(with = "humantime_serde")]
     pub hold_life: Duration,
@@ -73,7 +73,7 @@ pub struct Wallets {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Expiry {
+pub(crate) struct Expiry {
     #[serde(with = "humantime_serde")]
     pub grace: Duration,
 }

@@ -14,7 +14,7 @@ const KEY_LIFE: Duration = Duration::from_hours(24);
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct TopUps {
+pub(crate) struct TopUps {
     #[serde(with = "humantime_serde")]
     pub poll_interval: Duration,
     pub concurrency: usize,
@@ -38,7 +38,7 @@ pub struct TopUps {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Stripe {
+pub(crate) struct Stripe {
     pub secret_key: SecretString,
     pub webhook_secret: SecretString,
     pub base_url: Url,
@@ -71,11 +71,11 @@ impl TopUps {
 }
 
 impl Stripe {
-    pub fn has_key(&self) -> bool {
+    pub(crate) fn has_key(&self) -> bool {
         !self.secret_key.expose_secret().trim().is_empty()
     }
 
-    pub fn is_live(&self) -> bool {
+    pub(crate) fn is_live(&self) -> bool {
         self.secret_key.expose_secret().contains("_live_")
     }
 }

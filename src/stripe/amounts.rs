@@ -11,16 +11,16 @@ const NO_DECIMALS: [&str; 15] = [
 const THREE_DECIMALS: [&str; 5] = ["BHD", "JOD", "KWD", "OMR", "TND"];
 
 /// How one currency's minor units are put to Stripe.
-pub struct Units<'a>(pub &'a Currency);
+pub(crate) struct Units<'a>(pub &'a Currency);
 
 impl Units<'_> {
     /// Every charge is a multiple of this many minor units.
-    pub fn step_cents(&self) -> i64 {
+    pub(crate) fn step_cents(&self) -> i64 {
         10_i64.pow(self.0.exponent().saturating_sub(self.decimals().min(2)))
     }
 
     /// The least that Stripe charges. For other currencies only Stripe can tell.
-    pub fn minimum_cents(&self) -> i64 {
+    pub(crate) fn minimum_cents(&self) -> i64 {
         match self.0.code() {
             "GBP" => 30,
             "USD" | "AUD" | "BRL" | "CAD" | "CHF" | "EUR" | "INR" | "JPY" | "NZD" | "SGD" => 50,
@@ -36,7 +36,7 @@ impl Units<'_> {
     }
 
     /// The `amount` to send for `price`, which is a multiple of [`Self::step_cents`].
-    pub fn amount(&self, price: Cents) -> i64 {
+    pub(crate) fn amount(&self, price: Cents) -> i64 {
         let (ours, theirs) = (self.0.exponent(), self.decimals());
         price.get() * 10_i64.pow(theirs.saturating_sub(ours))
             / 10_i64.pow(ours.saturating_sub(theirs))

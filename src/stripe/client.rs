@@ -23,7 +23,7 @@ use crate::{http_client, settings};
 const API_VERSION: &str = "2026-08-26.dahlia";
 
 /// What to ask Stripe for.
-pub struct Charge<'a> {
+pub(crate) struct Charge<'a> {
     pub top_up_id: TopUpId,
     pub price: Cents,
     pub currency: &'a Currency,
@@ -34,7 +34,7 @@ pub struct Charge<'a> {
 
 impl Charge<'_> {
     /// The request's body. It is stored, since a key only protects the very same request.
-    pub fn encode(&self) -> String {
+    pub(crate) fn encode(&self) -> String {
         let mut form = form_urlencoded::Serializer::new(String::new());
         form.append_pair("amount", &Units(self.currency).amount(self.price).to_string())
             .append_pair("currency", &self.currency.code().to_lowercase())
@@ -51,13 +51,13 @@ impl Charge<'_> {
 }
 
 #[derive(Clone)]
-pub struct Stripe {
+pub(crate) struct Stripe {
     http: Client,
     settings: settings::Stripe,
 }
 
 /// A sandbox's clock can be set, which would defeat every guard that rests on time.
-pub async fn refuse_live_key_in_sandbox(db: &Db) -> Result<()> {
+pub(crate) async fn refuse_live_key_in_sandbox(db: &Db) -> Result<()> {
     if db.settings().stripe.is_live() && clock::read(&mut *db.connection().await?).await?.sandbox {
         return Err(Error::Failed(
             "stripe.secret_key is a live key, and a sandbox takes only test keys".into(),
@@ -68,7 +68,7 @@ pub async fn refuse_live_key_in_sandbox(db: &Db) -> Result<()> {
 
 impl Stripe {
     /// Nothing, unless a key is set.
-    pub async fn configured(db: &Db) -> Result<Option<Self>> {
+    pub(crate) async fn configured(db: &Db) -> Result<Option<Self>> {
         let settings = &db.settings().stripe;
         if !settings.has_key() {
             return Ok(None);
@@ -78,12 +78,12 @@ impl Stripe {
     }
 
     /// When a request that is decided on now must be over.
-    pub fn deadline(&self) -> SystemTime {
+    pub(crate) fn deadline(&self) -> SystemTime {
         SystemTime::now() + self.settings.timeout
     }
 
     /// Sends a stored request, once. A decline that left a payment behind gives that payment.
-    pub async fn create(
+    pub(crate) async fn create(
         &self,
         key: &str,
         body: &str,
@@ -104,12 +104,12 @@ impl Stripe {
         }
     }
 
-    pub async fn read(&self, payment_id: &str) -> Result<Payment, Trouble> {
+    pub(crate) async fn read(&self, payment_id: &str) -> Result<Payment, Trouble> {
         sound(self.patiently(|| self.request(Method::GET, &format!("/{payment_id}"))).await?)
     }
 
     /// Gives the payment as it then stands: the customer may have completed it first.
-    pub async fn cancel(&self, payment_id: &str) -> Result<Payment, Trouble> {
+    pub(crate) async fn cancel(&self, payment_id: &str) -> Result<Payment, Trouble> {
         let path = format!("/{payment_id}/cancel");
         let form = [("cancellation_reason", "abandoned")];
         match self.patiently(|| self.request(Method::POST, &path).form(&form)).await {
@@ -119,7 +119,7 @@ impl Stripe {
     }
 
     /// A top-up's payments among the customer's. It lists them, because Stripe's search lags.
-    pub async fn find(
+    pub(crate) async fn find(
         &self,
         customer: &str,
         since: DateTime,
@@ -155,7 +155,7 @@ impl Stripe {
     }
 
     /// How long to wait before a request that met `trouble` goes again, if it should.
-    pub fn pause_after(&self, trouble: &Trouble, retries_so_far: u32) -> Option<Duration> {
+    pub(crate) fn pause_after(&self, trouble: &Trouble, retries_so_far: u32) -> Option<Duration> {
         let TroubleKind::Busy(asked) = trouble.kind else { return None };
         let doubled =
             self.settings.retry_pause.saturating_mul(2_u32.saturating_pow(retries_so_far));

@@ -24,7 +24,7 @@ enum EventError {
 impl Refusal for EventError {}
 
 /// The payment that a genuine event is about; nothing if it is about something else.
-pub fn payment_in_event(
+pub(crate) fn payment_in_event(
     settings: &settings::Stripe,
     signature: &str,
     body: &[u8],

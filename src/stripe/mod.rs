@@ -7,8 +7,8 @@ mod event;
 mod payment;
 mod transport;
 
-pub use amounts::Units;
-pub use client::{Charge, Stripe, refuse_live_key_in_sandbox};
-pub use event::payment_in_event;
-pub use payment::{Payment, PaymentState, Problem};
-pub use transport::{Trouble, TroubleKind};
+pub(crate) use amounts::Units;
+pub(crate) use client::{Charge, Stripe, refuse_live_key_in_sandbox};
+pub(crate) use event::payment_in_event;
+pub(crate) use payment::{Payment, PaymentState, Problem};
+pub(crate) use transport::{Trouble, TroubleKind};

@@ -10,7 +10,7 @@ use crate::text::MAX_NAME_CHARS;
 const AUTHENTICATION_REQUIRED: &str = "authentication_required";
 
 #[derive(Clone, Deserialize)]
-pub struct Payment {
+pub(crate) struct Payment {
     pub id: String,
     /// Lets the customer's browser complete the payment. Never stored or logged.
     pub client_secret: Option<String>,
@@ -27,7 +27,7 @@ struct Metadata {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PaymentState {
+pub(crate) enum PaymentState {
     Succeeded,
     Cancelled,
     /// No card has been tried yet. Every payment's first event says this, even a successful one's.
@@ -41,7 +41,7 @@ pub enum PaymentState {
 
 /// Why something did not work, fit to store and to show.
 #[derive(Clone, Debug)]
-pub struct Problem {
+pub(crate) struct Problem {
     pub code: String,
     pub message: String,
 }
@@ -57,7 +57,7 @@ pub(super) struct ApiError {
 }
 
 impl Payment {
-    pub fn state(&self) -> PaymentState {
+    pub(crate) fn state(&self) -> PaymentState {
         match (self.status.as_deref(), &self.last_payment_error) {
             (Some("succeeded"), _) => PaymentState::Succeeded,
             (Some("canceled"), _) => PaymentState::Cancelled,
@@ -75,7 +75,7 @@ impl Payment {
         }
     }
 
-    pub fn problem(&self) -> Option<Problem> {
+    pub(crate) fn problem(&self) -> Option<Problem> {
         match self.state() {
             PaymentState::NeedsAuthentication => Some(Problem::authentication_required()),
             PaymentState::Declined => Some(self.last_payment_error.as_ref()?.problem("declined")),
@@ -83,11 +83,11 @@ impl Payment {
         }
     }
 
-    pub fn top_up_id(&self) -> Option<TopUpId> {
+    pub(crate) fn top_up_id(&self) -> Option<TopUpId> {
         self.metadata.as_ref()?.top_up_id.as_ref()?.parse().ok()
     }
 
-    pub fn is_for(&self, price: Cents, currency: &Currency) -> bool {
+    pub(crate) fn is_for(&self, price: Cents, currency: &Currency) -> bool {
         self.amount.is_none_or(|amount| amount == Units(currency).amount(price))
             && self.currency.as_ref().is_none_or(|code| code.eq_ignore_ascii_case(currency.code()))
     }
@@ -100,13 +100,13 @@ impl Payment {
 }
 
 impl Problem {
-    pub fn new(code: &str, message: &str) -> Self {
+    pub(crate) fn new(code: &str, message: &str) -> Self {
         let one_line =
             |text: &str| text.chars().filter(|c| !c.is_control()).take(MAX_NAME_CHARS).collect();
         Self { code: one_line(code), message: one_line(message) }
     }
 
-    pub fn authentication_required() -> Self {
+    pub(crate) fn authentication_required() -> Self {
         Self::new(
             AUTHENTICATION_REQUIRED,
             "the bank asked the customer to authenticate the payment",
@@ -115,7 +115,7 @@ impl Problem {
 }
 
 impl ApiError {
-    pub fn problem(&self, default_code: &str) -> Problem {
+    pub(crate) fn problem(&self, default_code: &str) -> Problem {
         let code = self.code.as_deref().or(self.kind.as_deref()).unwrap_or(default_code);
         let message = self.message.as_deref().unwrap_or("Stripe gave no reason");
         match &self.decline_code {

@@ -14,7 +14,7 @@ use crate::http_client;
 /// Many times the size of a full page of payments.
 const MAX_REPLY_BYTES: usize = 8 << 20;
 
-pub struct Trouble {
+pub(crate) struct Trouble {
     pub kind: TroubleKind,
     pub problem: Problem,
     /// The payment that a decline left behind.
@@ -22,7 +22,7 @@ pub struct Trouble {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TroubleKind {
+pub(crate) enum TroubleKind {
     /// The card was tried, and said no.
     Declined,
     /// This request did nothing. An earlier one under the same key still may have.
@@ -43,7 +43,7 @@ impl Trouble {
     }
 
     /// Stripe knows no such payment or customer.
-    pub fn is_missing(&self) -> bool {
+    pub(crate) fn is_missing(&self) -> bool {
         self.kind == TroubleKind::Rejected && self.problem.code == "resource_missing"
     }
 
@@ -61,7 +61,7 @@ impl From<reqwest::Error> for Trouble {
 
 /// Gives up at `deadline`. The wall clock is read before each step, so that a process that was
 /// frozen or suspended drops the request when it wakes, rather than sending it late.
-pub async fn exchange<T: DeserializeOwned>(
+pub(crate) async fn exchange<T: DeserializeOwned>(
     request: RequestBuilder,
     deadline: SystemTime,
 ) -> Result<T, Trouble> {

@@ -9,19 +9,19 @@ use crate::events::{EventType, Outbox};
 
 /// One transaction's view of the breaker. Its lock is taken last, and only if a card is to be
 /// charged.
-pub struct Breaker {
+pub(crate) struct Breaker {
     now: DateTime,
     room: Option<i64>,
     is_reported: bool,
 }
 
 impl Breaker {
-    pub fn new(now: DateTime) -> Self {
+    pub(crate) fn new(now: DateTime) -> Self {
         Self { now, room: None, is_reported: false }
     }
 
     /// Whether one more charge may go out. If so, it is counted.
-    pub async fn admit(&mut self, tx: &mut Tx) -> Result<bool> {
+    pub(crate) async fn admit(&mut self, tx: &mut Tx) -> Result<bool> {
         let room = match self.room {
             Some(room) => room,
             None => self.lock_and_count(tx).await?,

@@ -10,27 +10,27 @@ use crate::error::{Error, Result};
 use crate::money::{Currency, Denomination, MoneyError, Value};
 use crate::stripe::Units;
 
-pub struct Catalog {
+pub(crate) struct Catalog {
     packages: HashMap<String, Package>,
     unit_prices: HashMap<Currency, Denomination>,
 }
 
 /// What is to be bought.
 #[derive(Clone, Copy)]
-pub enum Lot<'a> {
+pub(crate) enum Lot<'a> {
     Value(Value),
     /// By code or id.
     Package(&'a str),
 }
 
 /// Why a lot cannot be offered.
-pub enum NoOffer {
+pub(crate) enum NoOffer {
     TooLarge(MoneyError),
     Unpriced(Error),
 }
 
 impl Catalog {
-    pub async fn read(conn: &mut PgConnection, package_names: &[&str]) -> Result<Self> {
+    pub(crate) async fn read(conn: &mut PgConnection, package_names: &[&str]) -> Result<Self> {
         let packages = packages::named(conn, package_names).await?;
         let priced = sqlx::query!(
             r#"SELECT slug, unit_price AS "rate!", price_currency AS "currency!"
@@ -40,12 +40,12 @@ impl Catalog {
         Ok(Self { packages, unit_prices: priced.fetch_all(conn).await?.into_iter().collect() })
     }
 
-    pub fn package(&self, name: &str) -> Result<&Package> {
+    pub(crate) fn package(&self, name: &str) -> Result<&Package> {
         self.packages.get(name).ok_or_else(|| Error::not_found("package", name))
     }
 
     /// Free credit needs a price only where a cap has to count it.
-    pub fn offer(
+    pub(crate) fn offer(
         &self,
         lot: Lot,
         wallet: &Denomination,
@@ -85,7 +85,7 @@ impl Catalog {
 
 impl NoOffer {
     /// For a request, whose `field` named the lot.
-    pub fn blame(self, field: &'static str) -> Error {
+    pub(crate) fn blame(self, field: &'static str) -> Error {
         match self {
             Self::TooLarge(error) => Error::invalid(field, error),
             Self::Unpriced(error) => error,

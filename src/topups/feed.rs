@@ -15,7 +15,7 @@ use crate::money::{Cents, Credits, Currency, Denomination, Value};
 
 /// One try at topping up a wallet. A `sweeper_replay` repeats the figures of its `replay_of`.
 #[derive(Clone, Debug, Serialize, ToSchema, FromRow)]
-pub struct Attempt {
+pub(crate) struct Attempt {
     pub id: TopUpId,
     pub customer_id: String,
     pub wallet_id: WalletId,
@@ -61,7 +61,7 @@ pub struct Attempt {
 }
 
 #[derive(Debug, Default)]
-pub struct Filter {
+pub(crate) struct Filter {
     pub customer: Option<CustomerKey>,
     pub wallet: Option<WalletId>,
     /// The wallet's, not the charge's.
@@ -71,7 +71,7 @@ pub struct Filter {
 }
 
 #[derive(Debug)]
-pub struct AttemptPage {
+pub(crate) struct AttemptPage {
     pub attempts: Vec<Attempt>,
     /// Gives the next page, if there is one.
     pub next_cursor: Option<i64>,
@@ -97,7 +97,7 @@ macro_rules! select {
 }
 
 /// Newest first. Attempts that arrive meanwhile never move a cursor.
-pub async fn page(
+pub(crate) async fn page(
     conn: &mut PgConnection,
     filter: &Filter,
     cursor: Option<i64>,
@@ -130,7 +130,7 @@ pub async fn page(
 }
 
 /// Oldest first.
-pub fn stream(
+pub(crate) fn stream(
     conn: &mut PgConnection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<Attempt>> + Send + Unpin {
@@ -138,7 +138,7 @@ pub fn stream(
     query.bind(customer).try_map(attempt).fetch(conn).map_err(Error::from).boxed()
 }
 
-pub async fn find(conn: &mut PgConnection, id: TopUpId) -> Result<Attempt> {
+pub(crate) async fn find(conn: &mut PgConnection, id: TopUpId) -> Result<Attempt> {
     by_ids(conn, &[id]).await?.pop().ok_or_else(|| Error::not_found("top-up", id))
 }
 

@@ -13,7 +13,7 @@ use crate::ledger::{Books, Landing};
 use crate::stripe::Problem;
 
 /// The money for these grants has arrived, in the provider's `payment_id` or on an invoice.
-pub async fn paid(
+pub(crate) async fn paid(
     tx: &mut Tx,
     now: DateTime,
     landings: &[(GrantId, Landing)],
@@ -47,7 +47,7 @@ pub async fn paid(
 }
 
 /// These grants will not be paid for. With `blames_card`, an automatic top-up counts as declined.
-pub async fn failed(
+pub(crate) async fn failed(
     tx: &mut Tx,
     now: DateTime,
     grants: &[GrantId],
@@ -75,7 +75,7 @@ pub async fn failed(
 }
 
 /// Raises `top_up.suspended` if the decline of `id` was one too many.
-pub async fn note_decline(
+pub(crate) async fn note_decline(
     tx: &mut Tx,
     now: DateTime,
     id: TopUpId,
@@ -90,7 +90,7 @@ pub async fn note_decline(
 }
 
 /// Flags a payment once, however often it is reported.
-pub async fn flag_refund(
+pub(crate) async fn flag_refund(
     tx: &mut Tx,
     now: DateTime,
     id: TopUpId,
@@ -125,7 +125,7 @@ pub async fn flag_refund(
 }
 
 /// Takes pending grants off the ledger, ahead of [`failed`].
-pub async fn cancel(tx: &mut Tx, books: &mut Books, grants: &[GrantId]) -> Result<()> {
+pub(crate) async fn cancel(tx: &mut Tx, books: &mut Books, grants: &[GrantId]) -> Result<()> {
     for (wallet_id, grant_id) in books.read_grants(tx, grants).await? {
         books.account(wallet_id)?.cancel_pending(grant_id, None)?;
     }

@@ -26,7 +26,7 @@ impl Operation for Payment {
 }
 
 #[derive(Debug, Serialize)]
-pub struct VoidInvoice {
+pub(crate) struct VoidInvoice {
     pub invoice_id: InvoiceId,
 }
 

@@ -7,7 +7,7 @@
 mod breaker;
 mod catalog;
 mod charges;
-pub mod feed;
+pub(crate) mod feed;
 mod finish;
 mod invoiced;
 mod packages;
@@ -22,20 +22,20 @@ mod threshold;
 mod wallet_choice;
 mod watch;
 
-pub use charges::{receive_event, send_waiting};
-pub use feed::Attempt;
-pub use invoiced::VoidInvoice;
-pub use packages::{Package, PackageRecord, find_package, list_packages};
-pub use periods::buy_due_periods;
-pub use purchase::{Item, PaymentForm, Purchase, PurchaseOutcome, Receipt, buy};
-pub use rules::{
+pub(crate) use charges::{receive_event, send_waiting};
+pub(crate) use feed::Attempt;
+pub(crate) use invoiced::VoidInvoice;
+pub(crate) use packages::{Package, PackageRecord, find_package, list_packages};
+pub(crate) use periods::buy_due_periods;
+pub(crate) use purchase::{Item, PaymentForm, Purchase, PurchaseOutcome, Receipt, buy};
+pub(crate) use rules::{
     Amount, AutoTopUp, AutoTopUpRecord, Caller, PutAutoTopUp, RuleState, SwitchAutoTopUp, Terms,
     auto_top_ups,
 };
-pub use sweep::sweep;
-pub use threshold::fire_due_rules;
-pub use wallet_choice::WalletChoice;
-pub use watch::{any_woken, check_woken};
+pub(crate) use sweep::sweep;
+pub(crate) use threshold::fire_due_rules;
+pub(crate) use wallet_choice::WalletChoice;
+pub(crate) use watch::{any_woken, check_woken};
 
 use crate::allowances::Funding;
 use crate::customers::{CollectionMethod, Customer};
@@ -43,11 +43,11 @@ use crate::money::Currency;
 use crate::text::word_enum;
 
 word_enum! {
-    pub enum AttemptStatus as "attempt_status", "snake_case" { Pending, Succeeded, Failed, Skipped }
+    pub(crate) enum AttemptStatus as "attempt_status", "snake_case" { Pending, Succeeded, Failed, Skipped }
 }
 
 word_enum! {
-    pub enum TriggerSource as "attempt_trigger", "snake_case" {
+    pub(crate) enum TriggerSource as "attempt_trigger", "snake_case" {
         Auto,
         Interval,
         Manual,
@@ -56,7 +56,7 @@ word_enum! {
 }
 
 word_enum! {
-    pub enum FundingMethod as "funding_method", "snake_case" {
+    pub(crate) enum FundingMethod as "funding_method", "snake_case" {
         ChargeAutomatically,
         SendInvoice,
         Free,
@@ -64,11 +64,11 @@ word_enum! {
 }
 
 word_enum! {
-    pub enum Mode as "auto_top_up_mode", "snake_case" { Amount, Package, Target }
+    pub(crate) enum Mode as "auto_top_up_mode", "snake_case" { Amount, Package, Target }
 }
 
 word_enum! {
-    pub enum SkipReason as "skip_reason", "snake_case" {
+    pub(crate) enum SkipReason as "skip_reason", "snake_case" {
         MonthlyCapReached,
         ProviderNotConfigured,
         NoPaymentMethod,
@@ -81,7 +81,7 @@ word_enum! {
 }
 
 word_enum! {
-    pub enum RefundReason as "refund_reason", "snake_case" {
+    pub(crate) enum RefundReason as "refund_reason", "snake_case" {
         WalletTerminated,
         DuplicatePayment,
         WrongAmount,
@@ -89,7 +89,7 @@ word_enum! {
 }
 
 impl FundingMethod {
-    pub fn of(funding: Funding, customer: &Customer) -> Self {
+    pub(crate) fn of(funding: Funding, customer: &Customer) -> Self {
         match (funding, customer.collection_method) {
             (Funding::Free, _) => Self::Free,
             (Funding::Paid, CollectionMethod::SendInvoice) => Self::SendInvoice,

@@ -18,7 +18,7 @@ use crate::wallets::currencies;
 const MAX_VALID_DAYS: i32 = 36_500;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Package {
+pub(crate) struct Package {
     pub id: PackageId,
     pub code: String,
     pub name: Option<String>,
@@ -35,7 +35,7 @@ pub struct Package {
 /// Storing a known code again replaces its terms. Top-ups under way keep the old ones.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub struct PackageRecord {
+pub(crate) struct PackageRecord {
     pub code: String,
     pub currency: Currency,
     pub credits: Credits,
@@ -46,12 +46,12 @@ pub struct PackageRecord {
 }
 
 /// By code or id.
-pub async fn find_package(conn: &mut PgConnection, name: &str) -> Result<Package> {
+pub(crate) async fn find_package(conn: &mut PgConnection, name: &str) -> Result<Package> {
     named(conn, &[name]).await?.remove(name).ok_or_else(|| Error::not_found("package", name))
 }
 
 /// Newest first.
-pub async fn list_packages(
+pub(crate) async fn list_packages(
     conn: &mut PgConnection,
     currency: Option<&Currency>,
     page: Page,

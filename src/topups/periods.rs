@@ -18,7 +18,7 @@ use crate::ids::CustomerKey;
 use crate::ledger::batches::{self, Apply, Batched, KeyRange, Progress};
 use crate::runs::Work;
 
-pub async fn buy_due_periods(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn buy_due_periods(db: &Db, work: &Work) -> Result<()> {
     loop {
         let batch_size = db.settings().wallets.batch_size;
         let started = batches::run(db, work, BuyDue { batch_size }).await;
@@ -29,7 +29,7 @@ pub async fn buy_due_periods(db: &Db, work: &Work) -> Result<()> {
     }
 }
 
-pub struct BuyDue {
+pub(crate) struct BuyDue {
     pub batch_size: u32,
 }
 

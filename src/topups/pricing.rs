@@ -7,7 +7,7 @@ use crate::money::{Cents, Currency, Denomination, MoneyError, Value};
 
 /// One lot of credit that can be bought any whole number of times.
 #[derive(Clone, Debug)]
-pub struct Offer {
+pub(crate) struct Offer {
     value: Value,
     /// In minor units, not yet rounded. Credit without a price can only be given away.
     cost: Option<(Value, Currency)>,
@@ -18,7 +18,7 @@ pub struct Offer {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Quote {
+pub(crate) struct Quote {
     pub value: Value,
     pub price: Cents,
     pub currency: Option<Currency>,
@@ -34,7 +34,7 @@ impl From<MoneyError> for SkipReason {
 
 impl Offer {
     /// `unit_price` is the worth of a credit currency's credits in money.
-    pub fn of_value(
+    pub(crate) fn of_value(
         value: Value,
         wallet: &Denomination,
         unit_price: Option<&Denomination>,
@@ -49,7 +49,7 @@ impl Offer {
         Ok(Self { value, cost, package_code: None, valid_days: None, step_cents: 1 })
     }
 
-    pub fn of_package(package: &Package, wallet: &Denomination) -> Result<Self, MoneyError> {
+    pub(crate) fn of_package(package: &Package, wallet: &Denomination) -> Result<Self, MoneyError> {
         Ok(Self {
             value: wallet.value_of(package.credits)?,
             cost: Some((package.price_cents.into(), package.price_currency.clone())),
@@ -59,32 +59,32 @@ impl Offer {
         })
     }
 
-    pub fn currency(&self) -> Option<&Currency> {
+    pub(crate) fn currency(&self) -> Option<&Currency> {
         self.cost.as_ref().map(|(_, currency)| currency)
     }
 
-    pub fn in_steps_of(self, step_cents: i64) -> Self {
+    pub(crate) fn in_steps_of(self, step_cents: i64) -> Self {
         Self { step_cents, ..self }
     }
 
-    pub fn once(&self) -> Result<Quote, MoneyError> {
+    pub(crate) fn once(&self) -> Result<Quote, MoneyError> {
         self.times(Decimal::ONE)
     }
 
     /// The fewest lots that add more than `shortfall`. Adding exactly that would leave the balance
     /// on its threshold, where the rule fires again.
-    pub fn lots_to_clear(&self, shortfall: Value) -> Decimal {
+    pub(crate) fn lots_to_clear(&self, shortfall: Value) -> Decimal {
         whole_times(shortfall.into(), self.value.into()).saturating_add(Decimal::ONE)
     }
 
     /// The most lots whose rounded price is within `room`.
-    pub fn lots_within(&self, room: Cents) -> Decimal {
+    pub(crate) fn lots_within(&self, room: Cents) -> Decimal {
         let room = room.get().max(0) / self.step_cents * self.step_cents;
         let cost = self.cost.as_ref().map_or(Value::ZERO, |(cost, _)| *cost);
         whole_times(room.into(), cost.into())
     }
 
-    pub fn times(&self, lots: Decimal) -> Result<Quote, MoneyError> {
+    pub(crate) fn times(&self, lots: Decimal) -> Result<Quote, MoneyError> {
         let total = |each: Value| {
             let total = Decimal::from(each).checked_mul(lots).ok_or(MoneyError::TooLarge)?;
             Value::from(total).within_limit()

@@ -20,7 +20,7 @@ use crate::stripe::{Stripe, Units};
 use crate::wallets;
 
 #[derive(Debug, Serialize)]
-pub struct Purchase {
+pub(crate) struct Purchase {
     pub wallet: WalletChoice,
     pub item: Item,
     /// Asks for a payment form even though a card is saved. It means nothing on an invoice.
@@ -31,7 +31,7 @@ pub struct Purchase {
 
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Item {
+pub(crate) enum Item {
     Credits(Credits),
     /// In the wallet's minor units.
     AmountCents(Value),
@@ -42,7 +42,7 @@ pub enum Item {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, strum::Display)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
-pub enum PurchaseOutcome {
+pub(crate) enum PurchaseOutcome {
     ChargedInline,
     InvoiceAdded,
     RequiresForm,
@@ -51,7 +51,7 @@ pub enum PurchaseOutcome {
 }
 
 #[derive(Serialize, ToSchema)]
-pub struct Receipt {
+pub(crate) struct Receipt {
     pub outcome: PurchaseOutcome,
     /// What the customer's next invoice will carry.
     pub line_amount_cents: Option<Cents>,
@@ -61,13 +61,13 @@ pub struct Receipt {
 }
 
 #[derive(Serialize, ToSchema)]
-pub struct PaymentForm {
+pub(crate) struct PaymentForm {
     /// The client secret for Stripe.js.
     pub token: String,
 }
 
 /// Commits the purchase, then asks the card. A repeat of `key` reports how the first one stands.
-pub async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Result<Receipt> {
+pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Result<Receipt> {
     let stripe = Stripe::configured(db).await?;
     let (id, is_repeat) = db.perform_noting_repeat(purchase, key).await?;
     let read = || async { feed::find(&mut *db.connection().await?, id).await };

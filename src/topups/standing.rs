@@ -13,7 +13,7 @@ use crate::money::{Cents, Currency, Value};
 use crate::settings::TopUps;
 
 #[derive(Debug, Default)]
-pub struct Standing {
+pub(crate) struct Standing {
     /// The value of threshold top-ups and paid periods that have not reached their end.
     pub pending: Value,
     /// One of those is of the kind that a wallet can have only one of.
@@ -28,33 +28,33 @@ pub struct Standing {
 }
 
 impl Standing {
-    pub fn is_pending(&self) -> bool {
+    pub(crate) fn is_pending(&self) -> bool {
         self.pending > Value::ZERO
     }
 
-    pub fn spent_in(&self, currency: Option<&Currency>) -> Cents {
+    pub(crate) fn spent_in(&self, currency: Option<&Currency>) -> Cents {
         let matching = self.spent.iter().filter(|(spent_in, _)| Some(spent_in) == currency);
         matching.map(|(_, cents)| *cents).sum()
     }
 
-    pub fn is_suspended(&self, settings: &TopUps) -> bool {
+    pub(crate) fn is_suspended(&self, settings: &TopUps) -> bool {
         self.declines > settings.decline_waits.len()
     }
 
     /// Whether declines rule out a charge for now.
-    pub fn is_resting(&self, settings: &TopUps, now: DateTime) -> bool {
+    pub(crate) fn is_resting(&self, settings: &TopUps, now: DateTime) -> bool {
         self.is_suspended(settings) || self.waits_until(settings, now).is_some()
     }
 
     /// When the wait after the last decline ends, if it has not yet.
-    pub fn waits_until(&self, settings: &TopUps, now: DateTime) -> Option<DateTime> {
+    pub(crate) fn waits_until(&self, settings: &TopUps, now: DateTime) -> Option<DateTime> {
         let wait = settings.decline_waits.get(self.declines.checked_sub(1)?)?;
         Some(self.last_declined_at? + **wait).filter(|&until| until > now)
     }
 }
 
 /// To act on the answer, hold the customers' locks.
-pub async fn read(
+pub(crate) async fn read(
     conn: &mut PgConnection,
     wallets: &[(WalletId, &Customer)],
     now: DateTime,

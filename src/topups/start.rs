@@ -19,19 +19,19 @@ use crate::runs::Tally;
 use crate::stripe::{Charge, Units};
 
 /// A top-up that has been decided on.
-pub struct Order {
+pub(crate) struct Order {
     pub occasion: Occasion,
     pub method: FundingMethod,
     pub quote: Quote,
 }
 
-pub enum Occasion {
+pub(crate) enum Occasion {
     Threshold { threshold: Value, limit: Option<Cents> },
     Period(PaidPeriod),
     Manual { by_form: bool },
 }
 
-pub struct Starts {
+pub(crate) struct Starts {
     has_provider: bool,
     sweep_after: Duration,
     attempts: CopyRows,
@@ -44,7 +44,7 @@ pub struct Starts {
 }
 
 impl Starts {
-    pub fn new(tx: &Tx) -> Self {
+    pub(crate) fn new(tx: &Tx) -> Self {
         Self {
             has_provider: tx.settings().stripe.has_key(),
             sweep_after: tx.settings().top_ups.sweep_after,
@@ -66,7 +66,7 @@ impl Starts {
     }
 
     /// What stands in the way of charging a card for `order`, if that is how it is funded.
-    pub fn obstacle(&self, customer: &Customer, order: &Order) -> Option<SkipReason> {
+    pub(crate) fn obstacle(&self, customer: &Customer, order: &Order) -> Option<SkipReason> {
         if !order.is_charge() {
             None
         } else if !self.has_provider {
@@ -79,7 +79,11 @@ impl Starts {
         }
     }
 
-    pub fn start(&mut self, account: &mut Account, order: &Order) -> Result<TopUpId, LedgerError> {
+    pub(crate) fn start(
+        &mut self,
+        account: &mut Account,
+        order: &Order,
+    ) -> Result<TopUpId, LedgerError> {
         let (id, balance) = (TopUpId::generate(), account.balance());
         let grant = order.grant(id, account.now());
         let (grant_id, status) = if order.method == FundingMethod::Free {
@@ -94,11 +98,15 @@ impl Starts {
     }
 
     /// As [`Self::start`], where a full wallet is a reason to skip and not an error.
-    pub fn start_if_room(&mut self, account: &mut Account, order: &Order) -> Option<SkipReason> {
+    pub(crate) fn start_if_room(
+        &mut self,
+        account: &mut Account,
+        order: &Order,
+    ) -> Option<SkipReason> {
         self.start(account, order).err().map(|_| SkipReason::AmountTooLarge)
     }
 
-    pub fn skip(&mut self, account: &Account, order: &Order, reason: SkipReason) -> TopUpId {
+    pub(crate) fn skip(&mut self, account: &Account, order: &Order, reason: SkipReason) -> TopUpId {
         let id = TopUpId::generate();
         self.log(id, account, order, account.balance(), Err(reason));
         self.tally.count("top_ups_skipped", 1);
@@ -106,7 +114,7 @@ impl Starts {
     }
 
     /// Saves the books too, since the attempts point at their grants.
-    pub async fn save(self, tx: &mut Tx, books: Books) -> Result<Tally> {
+    pub(crate) async fn save(self, tx: &mut Tx, books: Books) -> Result<Tally> {
         let now = books.now();
         books.save(tx).await?;
         self.attempts.insert(tx.conn()).await?;
@@ -208,12 +216,12 @@ impl Starts {
 }
 
 impl Order {
-    pub fn is_charge(&self) -> bool {
+    pub(crate) fn is_charge(&self) -> bool {
         self.method == FundingMethod::ChargeAutomatically
     }
 
     /// In a form, the customer enters a card.
-    pub fn lacks_card(&self, customer: &Customer) -> bool {
+    pub(crate) fn lacks_card(&self, customer: &Customer) -> bool {
         let is_saved = customer.provider_customer_id.is_some() && self.card(customer).is_some();
         self.is_charge() && !self.is_by_form() && !is_saved
     }

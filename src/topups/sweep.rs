@@ -19,7 +19,7 @@ use crate::runs::{Tally, Work};
 use crate::stripe::Problem;
 
 /// Each step runs even if an earlier one failed for some customer.
-pub async fn sweep(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn sweep(db: &Db, work: &Work) -> Result<()> {
     let settings = db.settings();
     let chase = ChaseInvoices {
         line_wait: settings.top_ups.line_wait,

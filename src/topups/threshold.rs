@@ -24,19 +24,19 @@ use crate::ledger::batches::{self, Apply, Batched, CUSTOMERS_PER_PLAN, KeyRange,
 use crate::runs::Work;
 
 /// Checks every rule, and makes the charges that follow.
-pub async fn fire_due_rules(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn fire_due_rules(db: &Db, work: &Work) -> Result<()> {
     let checked = batches::run(db, work, Check::new(db)).await;
     // One customer's damage must not keep the others' charges waiting.
     charges::send_waiting(db, work.customer, Some(work.run_id), &work.stop).await?;
     checked
 }
 
-pub struct Check {
+pub(crate) struct Check {
     pub batch_size: u32,
 }
 
 impl Check {
-    pub fn new(db: &Db) -> Self {
+    pub(crate) fn new(db: &Db) -> Self {
         Self { batch_size: db.settings().wallets.batch_size }
     }
 }

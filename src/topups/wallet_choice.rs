@@ -12,7 +12,7 @@ use crate::wallets;
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum WalletChoice {
+pub(crate) enum WalletChoice {
     Id(WalletId),
     /// The customer's default wallet in a currency, which a package may imply.
     Default {

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::ids::CustomerKey;
 use crate::ledger::batches;
 
-pub async fn any_woken(db: &Db, customer: Option<CustomerKey>) -> Result<bool> {
+pub(crate) async fn any_woken(db: &Db, customer: Option<CustomerKey>) -> Result<bool> {
     let found = sqlx::query_scalar!(
         r#"SELECT EXISTS (SELECT FROM wallet_wakeups
            WHERE $1::bigint IS NULL OR customer_key = $1) AS "found!""#,
@@ -18,7 +18,7 @@ pub async fn any_woken(db: &Db, customer: Option<CustomerKey>) -> Result<bool> {
 
 /// Checks the rules of woken wallets. The charges that follow wait for `send_waiting`, so that a
 /// slow provider never delays a check.
-pub async fn check_woken(db: &Db) -> Result<()> {
+pub(crate) async fn check_woken(db: &Db) -> Result<()> {
     let check = Check::new(db);
     loop {
         // A customer whom a run is part-way through keeps the wake-up until the run has moved on.

@@ -44,13 +44,13 @@ const CHECKS: &[Check] = checks! {
 };
 
 #[derive(Debug, Serialize)]
-pub struct Report {
+pub(crate) struct Report {
     pub ok: bool,
     pub checks: Vec<CheckResult>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct CheckResult {
+pub(crate) struct CheckResult {
     pub name: &'static str,
     pub promise: &'static str,
     pub faults: i64,
@@ -58,12 +58,12 @@ pub struct CheckResult {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Fault {
+pub(crate) struct Fault {
     pub customer_id: Option<String>,
     pub problem: String,
 }
 
-pub async fn run(db: &Db, customer: Option<CustomerKey>) -> Result<Report> {
+pub(crate) async fn run(db: &Db, customer: Option<CustomerKey>) -> Result<Report> {
     let mut tx = db.snapshot().await?;
     // Whole tables are compared here, which stale statistics must not turn into nested loops.
     sqlx::raw_sql("SET LOCAL enable_nestloop = off; SET LOCAL work_mem = '64MB'")

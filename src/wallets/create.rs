@@ -22,7 +22,7 @@ const MAX_FEE_TYPES: usize = 100;
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub struct WalletRecord {
+pub(crate) struct WalletRecord {
     pub customer_id: String,
     pub code: Option<String>,
     #[serde(default = "usd")]
@@ -165,7 +165,7 @@ impl Operation for WalletRecord {
 
 impl WalletRecord {
     /// A wallet with every default.
-    pub fn plain(customer_id: String, currency: Currency) -> Self {
+    pub(crate) fn plain(customer_id: String, currency: Currency) -> Self {
         Self {
             customer_id,
             code: None,

@@ -14,7 +14,7 @@ use crate::text::check_name;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub struct CurrencyRecord {
+pub(crate) struct CurrencyRecord {
     pub slug: Currency,
     /// The slug if left out.
     pub name: Option<String>,
@@ -93,7 +93,7 @@ impl CurrencyRecord {
 }
 
 /// In order of slug.
-pub async fn all(conn: &mut PgConnection) -> Result<Vec<CurrencyRecord>> {
+pub(crate) async fn all(conn: &mut PgConnection) -> Result<Vec<CurrencyRecord>> {
     let currencies = sqlx::query_as!(
         CurrencyRecord,
         "SELECT slug, name, unit_price, price_currency FROM credit_currencies ORDER BY slug"
@@ -102,7 +102,7 @@ pub async fn all(conn: &mut PgConnection) -> Result<Vec<CurrencyRecord>> {
 }
 
 /// Those of `currencies` that have been defined as credit currencies.
-pub async fn defined_among(
+pub(crate) async fn defined_among(
     conn: &mut PgConnection,
     mut currencies: Vec<&Currency>,
 ) -> Result<HashSet<Currency>> {
@@ -117,7 +117,7 @@ pub async fn defined_among(
     Ok(slugs.fetch_all(conn).await?.into_iter().collect())
 }
 
-pub fn require_defined(currency: &Currency, defined: &HashSet<Currency>) -> Result<()> {
+pub(crate) fn require_defined(currency: &Currency, defined: &HashSet<Currency>) -> Result<()> {
     if currency.is_money() || defined.contains(currency) {
         return Ok(());
     }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::ids::{CustomerKey, WalletId};
 use crate::money::Currency;
 
-pub async fn default_wallet(
+pub(crate) async fn default_wallet(
     conn: &mut PgConnection,
     customer: CustomerKey,
     currency: &Currency,
@@ -25,7 +25,7 @@ pub async fn default_wallet(
     Ok(id.fetch_optional(conn).await?)
 }
 
-pub async fn find_or_create_default_wallet(
+pub(crate) async fn find_or_create_default_wallet(
     tx: &mut Tx,
     customer: &Customer,
     currency: &Currency,

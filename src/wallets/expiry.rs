@@ -14,7 +14,7 @@ use crate::ledger::batches::{self, Apply, Batched, CUSTOMERS_PER_PLAN, KeyRange,
 use crate::ledger::{GrantStatus, Holds, Wallet, WalletStatus};
 use crate::runs::{Tally, Work};
 
-pub async fn expire_due(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn expire_due(db: &Db, work: &Work) -> Result<()> {
     let settings = db.settings();
     batches::run(
         db,

@@ -18,7 +18,7 @@ use crate::money::Credits;
 use crate::text::{check_name, check_note};
 
 #[derive(Debug, Serialize)]
-pub struct TopUp {
+pub(crate) struct TopUp {
     pub wallet_id: WalletId,
     pub credits: Credits,
     pub source: GrantSource,
@@ -44,7 +44,7 @@ impl Operation for TopUp {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct GrantRecord {
+pub(crate) struct GrantRecord {
     /// Names the wallet in place of `customer_id` and `wallet_code`.
     pub wallet_id: Option<WalletId>,
     pub customer_id: String,
@@ -184,7 +184,7 @@ async fn read_known(
 }
 
 #[derive(Debug, Serialize)]
-pub struct VoidGrant {
+pub(crate) struct VoidGrant {
     pub grant_id: GrantId,
     pub note: Option<String>,
 }

@@ -16,7 +16,7 @@ use crate::text::check_name;
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Hold)]
-pub struct HoldView {
+pub(crate) struct HoldView {
     pub id: HoldId,
     pub wallet_id: WalletId,
     pub status: HoldStatus,
@@ -27,7 +27,7 @@ pub struct HoldView {
     pub updated_at: DateTime,
 }
 
-pub async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView> {
+pub(crate) async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView> {
     let hold = sqlx::query!(
         "SELECT h.wallet_id, h.status, h.amount, h.expires_at, h.created_at, h.updated_at, w.currency, w.rate_amount
          FROM holds h JOIN wallets w ON w.id = h.wallet_id WHERE h.id = $1",
@@ -47,7 +47,7 @@ pub async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView> {
 }
 
 #[derive(Debug, Serialize)]
-pub struct PlaceHold {
+pub(crate) struct PlaceHold {
     pub wallet_id: WalletId,
     pub credits: Credits,
     pub expires_at: Option<DateTime>,
@@ -73,13 +73,13 @@ impl Operation for PlaceHold {
 }
 
 #[derive(Debug, Serialize)]
-pub struct ChangeHold {
+pub(crate) struct ChangeHold {
     pub hold_id: HoldId,
     pub change: HoldChange,
 }
 
 #[derive(Debug, Serialize)]
-pub enum HoldChange {
+pub(crate) enum HoldChange {
     /// To this many credits in all.
     Adjust {
         credits: Credits,

@@ -23,7 +23,7 @@ pub(super) fn check_priority(priority: Option<i16>) -> Result<Option<i16>> {
 
 /// An outer `None` leaves a field alone; an inner one clears it.
 #[derive(Debug, Serialize)]
-pub struct UpdateWallet {
+pub(crate) struct UpdateWallet {
     pub wallet_id: WalletId,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<Option<String>>,
@@ -73,7 +73,7 @@ impl Operation for UpdateWallet {
 
 /// Asking for the status that a wallet already has changes nothing.
 #[derive(Debug, Serialize)]
-pub struct SetStatus {
+pub(crate) struct SetStatus {
     pub wallet_id: WalletId,
     pub status: WalletStatus,
 }

@@ -1,7 +1,7 @@
 //! A wallet's life: creation, credit in and out, holds, transfers, expiry, and its reports.
 
 mod create;
-pub mod currencies;
+pub(crate) mod currencies;
 mod default;
 mod expiry;
 mod grants;
@@ -12,19 +12,19 @@ mod transfer;
 mod usage;
 mod view;
 
-pub use create::WalletRecord;
-pub use currencies::CurrencyRecord;
-pub use default::{default_wallet, find_or_create_default_wallet};
-pub use expiry::expire_due;
-pub use grants::{GrantRecord, TopUp, VoidGrant};
-pub use holds::{ChangeHold, HoldChange, HoldView, PlaceHold, find as find_hold};
-pub use lifecycle::{SetStatus, UpdateWallet};
-pub use reports::{entries, forecast, grant_list, timeline, transactions};
-pub use transfer::{Transfer, Transferred};
-pub use usage::{Adjust, Debit};
-pub use view::{WalletFilter, WalletView, find, list, of_customer, stream};
+pub(crate) use create::WalletRecord;
+pub(crate) use currencies::CurrencyRecord;
+pub(crate) use default::{default_wallet, find_or_create_default_wallet};
+pub(crate) use expiry::expire_due;
+pub(crate) use grants::{GrantRecord, TopUp, VoidGrant};
+pub(crate) use holds::{ChangeHold, HoldChange, HoldView, PlaceHold, find as find_hold};
+pub(crate) use lifecycle::{SetStatus, UpdateWallet};
+pub(crate) use reports::{entries, forecast, grant_list, timeline, transactions};
+pub(crate) use transfer::{Transfer, Transferred};
+pub(crate) use usage::{Adjust, Debit};
+pub(crate) use view::{WalletFilter, WalletView, find, list, of_customer, stream};
 
-pub use crate::ledger::resolve;
+pub(crate) use crate::ledger::resolve;
 
 use crate::allowances;
 use crate::db::Tx;

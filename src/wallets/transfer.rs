@@ -13,7 +13,7 @@ use crate::money::Credits;
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Transfer {
+pub(crate) struct Transfer {
     pub source_wallet_id: WalletId,
     pub target_wallet_id: WalletId,
     /// In the source's credits. Their value arrives unchanged.
@@ -21,7 +21,7 @@ pub struct Transfer {
 }
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
-pub struct Transferred {
+pub(crate) struct Transferred {
     pub source_wallet: WalletView,
     pub target_wallet: WalletView,
     pub credits_transferred: Credits,

@@ -11,7 +11,7 @@ use crate::money::Credits;
 use crate::text::{check_name, check_note};
 
 #[derive(Debug, Serialize)]
-pub struct Debit {
+pub(crate) struct Debit {
     pub wallet_id: WalletId,
     pub credits: Credits,
     /// Callers default it to the request's key.
@@ -47,7 +47,7 @@ impl Operation for Debit {
 
 /// A correction. It is neither spending nor a top-up, so a frozen wallet takes it too.
 #[derive(Debug, Serialize)]
-pub struct Adjust {
+pub(crate) struct Adjust {
     pub wallet_id: WalletId,
     /// Negative to remove credit.
     pub credits: Credits,

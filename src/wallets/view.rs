@@ -14,7 +14,7 @@ use crate::money::{Credits, Currency, Denomination, Rate, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Wallet)]
-pub struct WalletView {
+pub(crate) struct WalletView {
     pub id: WalletId,
     pub customer_id: String,
     pub name: Option<String>,
@@ -40,18 +40,18 @@ pub struct WalletView {
 }
 
 impl WalletView {
-    pub fn denomination(&self) -> Denomination {
+    pub(crate) fn denomination(&self) -> Denomination {
         Denomination { currency: self.currency.clone(), rate: self.rate_amount }
     }
 
     /// The balance in minor units, which in a unit wallet are its credits.
-    pub fn balance(&self) -> Value {
+    pub(crate) fn balance(&self) -> Value {
         self.balance_cents
             .unwrap_or_else(|| rust_decimal::Decimal::from(self.credits_balance).into())
     }
 
     /// `CUSTOMER/CODE`, or the id of a wallet that has no code.
-    pub fn label(&self) -> String {
+    pub(crate) fn label(&self) -> String {
         self.code
             .as_ref()
             .map_or_else(|| self.id.to_string(), |code| format!("{}/{code}", self.customer_id))
@@ -110,7 +110,7 @@ macro_rules! select_wallets {
     };
 }
 
-pub async fn find(conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
+pub(crate) async fn find(conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
     select_wallets!("WHERE w.id = $1", id as _)
         .fetch_optional(conn)
         .await?
@@ -118,7 +118,7 @@ pub async fn find(conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
 }
 
 /// All of a customer's wallets, in draw order.
-pub async fn of_customer(
+pub(crate) async fn of_customer(
     conn: &mut PgConnection,
     customer: CustomerKey,
 ) -> Result<Vec<WalletView>> {
@@ -128,13 +128,13 @@ pub async fn of_customer(
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct WalletFilter {
+pub(crate) struct WalletFilter {
     pub customer: Option<CustomerKey>,
     pub status: Option<WalletStatus>,
 }
 
 /// Newest first.
-pub async fn list(
+pub(crate) async fn list(
     conn: &mut PgConnection,
     filter: WalletFilter,
     page: Page,
@@ -158,7 +158,7 @@ pub async fn list(
 }
 
 /// Oldest first.
-pub fn stream(
+pub(crate) fn stream(
     conn: &mut PgConnection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<WalletView>> + Send {

@@ -16,7 +16,7 @@ use crate::runs::Work;
 
 /// Returns when nothing is due, or after `webhooks.longest_run`. While any turn lasts it keeps starting others, so that one slow
 /// endpoint holds up no other.
-pub async fn deliver(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn deliver(db: &Db, work: &Work) -> Result<()> {
     let settings = &db.settings().webhooks;
     let deadline = Instant::now() + settings.longest_run;
     let mut client = None;
@@ -51,7 +51,7 @@ pub async fn deliver(db: &Db, work: &Work) -> Result<()> {
 }
 
 /// Whether a run would have anything to do.
-pub async fn is_due(db: &Db) -> Result<bool> {
+pub(crate) async fn is_due(db: &Db) -> Result<bool> {
     Ok(!due_endpoints(db).await?.is_empty())
 }
 

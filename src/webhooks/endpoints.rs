@@ -25,7 +25,7 @@ enum EndpointError {
 impl Refusal for EndpointError {}
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Endpoint {
+pub(crate) struct Endpoint {
     pub id: EndpointId,
     pub url: String,
     /// Empty means all.
@@ -43,7 +43,7 @@ pub struct Endpoint {
 }
 
 #[derive(Serialize, ToSchema)]
-pub struct NewEndpoint {
+pub(crate) struct NewEndpoint {
     #[serde(flatten)]
     pub endpoint: Endpoint,
     /// Shown this once.
@@ -51,7 +51,7 @@ pub struct NewEndpoint {
 }
 
 /// The endpoint gets events from now on. A type may end in `.*`.
-pub async fn add(db: &Db, url: &str, event_types: &[String]) -> Result<NewEndpoint> {
+pub(crate) async fn add(db: &Db, url: &str, event_types: &[String]) -> Result<NewEndpoint> {
     let url = check_url(url)?;
     event_types.iter().try_for_each(|pattern| check_pattern(pattern))?;
     let (id, position) = (EndpointId::generate(), feed::publish(db).await?);
@@ -76,7 +76,7 @@ pub async fn add(db: &Db, url: &str, event_types: &[String]) -> Result<NewEndpoi
 }
 
 /// Oldest first.
-pub async fn list(conn: &mut PgConnection) -> Result<Vec<Endpoint>> {
+pub(crate) async fn list(conn: &mut PgConnection) -> Result<Vec<Endpoint>> {
     let endpoints = sqlx::query_as!(
         Endpoint,
         r#"SELECT id, url, event_types, disabled_at, position, created_at,
@@ -95,7 +95,7 @@ pub async fn list(conn: &mut PgConnection) -> Result<Vec<Endpoint>> {
 }
 
 /// `name` is an id or a URL. What the endpoint was still owed is forgotten.
-pub async fn remove(db: &Db, name: &str) -> Result<Endpoint> {
+pub(crate) async fn remove(db: &Db, name: &str) -> Result<Endpoint> {
     let mut tx = db.begin().await?;
     let endpoint = find(tx.conn(), name).await?;
     sqlx::query!("DELETE FROM webhook_endpoints WHERE id = $1", endpoint.id as _)
@@ -108,7 +108,11 @@ pub async fn remove(db: &Db, name: &str) -> Result<Endpoint> {
 
 /// Makes failed deliveries due now, dead ones included, and enables the endpoint again. With
 /// `from`, it is also sent every kept event from that position on. No `name` means every endpoint.
-pub async fn replay(db: &Db, name: Option<&str>, from: Option<i64>) -> Result<Vec<Endpoint>> {
+pub(crate) async fn replay(
+    db: &Db,
+    name: Option<&str>,
+    from: Option<i64>,
+) -> Result<Vec<Endpoint>> {
     if from.is_some_and(|position| position < 1) {
         return Err(Error::invalid("from", "must be at least 1"));
     }
@@ -145,7 +149,7 @@ pub async fn replay(db: &Db, name: Option<&str>, from: Option<i64>) -> Result<Ve
     Ok(replayed)
 }
 
-pub fn matches(pattern: &str, event_type: &str) -> bool {
+pub(crate) fn matches(pattern: &str, event_type: &str) -> bool {
     pattern.strip_suffix('*').map_or(pattern == event_type, |start| event_type.starts_with(start))
 }
 

@@ -6,6 +6,6 @@ mod prune;
 mod request;
 mod turn;
 
-pub use deliver::{deliver, is_due};
-pub use endpoints::{Endpoint, add, list, remove, replay};
-pub use prune::prune_events;
+pub(crate) use deliver::{deliver, is_due};
+pub(crate) use endpoints::{Endpoint, add, list, remove, replay};
+pub(crate) use prune::prune_events;

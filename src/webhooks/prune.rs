@@ -4,7 +4,7 @@ use crate::db::Tx;
 use crate::error::Result;
 
 /// Deletes whole batches of the feed, about `history.batch_size` events, and says how many.
-pub async fn prune_events(tx: &mut Tx) -> Result<usize> {
+pub(crate) async fn prune_events(tx: &mut Tx) -> Result<usize> {
     let history = tx.settings().history;
     let deleted = sqlx::query_scalar!(
         r#"WITH delivered AS (

@@ -15,13 +15,13 @@ use crate::error::{Context, Result};
 use crate::events::feed::Event;
 use crate::http_client;
 
-pub struct Failure {
+pub(crate) struct Failure {
     pub error: String,
     pub kind: FailureKind,
 }
 
 #[derive(PartialEq)]
-pub enum FailureKind {
+pub(crate) enum FailureKind {
     /// With the least wait that the endpoint asked for, or none.
     Refused {
         retry_after: Duration,
@@ -39,12 +39,12 @@ struct Body<'a> {
     timestamp: DateTime,
 }
 
-pub fn client(timeout: Duration) -> Result<Client> {
+pub(crate) fn client(timeout: Duration) -> Result<Client> {
     let builder = http_client::builder().timeout(timeout).redirect(redirect::Policy::none());
     builder.build().context("cannot set up HTTP")
 }
 
-pub async fn send(
+pub(crate) async fn send(
     client: &Client,
     url: &str,
     secret: &str,

@@ -18,7 +18,7 @@ use crate::text::storable;
 
 const EVENTS_PER_READ: i64 = 500;
 
-pub struct Turn {
+pub(crate) struct Turn {
     db: Db,
     work: Work,
     id: EndpointId,
@@ -30,7 +30,7 @@ pub struct Turn {
     unread: VecDeque<Event>,
 }
 
-pub enum End {
+pub(crate) enum End {
     CaughtUp,
     /// The endpoint is left for a later run.
     Unfinished,
@@ -43,7 +43,7 @@ struct Delivery {
 
 impl Turn {
     /// Sends at least one wave, and starts no other after `deadline`.
-    pub async fn take(
+    pub(crate) async fn take(
         db: Db,
         work: Work,
         client: Client,

@@ -25,7 +25,7 @@ const FIELDS: [Field; 6] = [
 
 /// Five fields, six with seconds first, a name such as `@daily`, or `off`.
 #[derive(Clone, Debug)]
-pub struct Crontab {
+pub(crate) struct Crontab {
     text: String,
     /// A time is a tick if any of these has it.
     alternatives: Vec<cron::Schedule>,
@@ -34,12 +34,12 @@ pub struct Crontab {
 }
 
 impl Crontab {
-    pub fn is_off(&self) -> bool {
+    pub(crate) fn is_off(&self) -> bool {
         self.alternatives.is_empty()
     }
 
     /// The first tick after `time`. One that spring skips comes at the end of the gap.
-    pub fn next_after(&self, time: DateTime, zone: Zone) -> Option<DateTime> {
+    pub(crate) fn next_after(&self, time: DateTime, zone: Zone) -> Option<DateTime> {
         let time = time.trunc_subsecs(0);
         let first = self.next_on_wall(zone.wall_clock(time));
         let on_first_pass = std::iter::successors(first, |wall| self.next_on_wall(*wall))
@@ -56,7 +56,7 @@ impl Crontab {
     }
 
     /// The last tick after `cursor` and not after `now`.
-    pub fn latest(&self, cursor: DateTime, now: DateTime, zone: Zone) -> Option<DateTime> {
+    pub(crate) fn latest(&self, cursor: DateTime, now: DateTime, zone: Zone) -> Option<DateTime> {
         let due_after = |time| self.next_after(time, zone).filter(|tick| *tick <= now);
         // Halving the span keeps a long outage from costing a step for each missed tick.
         let (mut latest, mut none_after) = (due_after(cursor)?, now);

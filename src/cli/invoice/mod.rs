@@ -2,7 +2,7 @@
 
 mod show;
 
-pub use show::headline;
+pub(crate) use show::headline;
 
 use super::Session;
 use super::request::{CustomerArg, KeyArg, PageArgs, note_more};
@@ -19,7 +19,7 @@ use crate::money::{Cents, Currency, Major};
 use crate::topups::VoidInvoice;
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Add a draft invoice
     #[command(
         after_help = "Example:\n  drawdown invoice create INV-1001 --customer acme --total 40.00"
@@ -63,7 +63,7 @@ pub enum Command {
 }
 
 #[derive(clap::Args)]
-pub struct Target {
+pub(crate) struct Target {
     /// An invoice's id or number
     invoice: String,
     #[command(flatten)]
@@ -71,7 +71,7 @@ pub struct Target {
 }
 
 #[derive(clap::Args)]
-pub struct Cover {
+pub(crate) struct Cover {
     #[command(flatten)]
     target: Target,
     /// Your own id for it; giving the same one again changes nothing
@@ -83,7 +83,7 @@ pub struct Cover {
 }
 
 #[derive(clap::Args)]
-pub struct Create {
+pub(crate) struct Create {
     invoice_number: String,
     /// Your own id for the customer; a new one creates the customer
     #[arg(long, value_name = "ID", alias = "customer-id")]
@@ -121,7 +121,7 @@ pub struct Create {
 const MAX_SET_ASIDE_LISTED: i64 = 10_000;
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let db = &session.db().await?;
         let invoice = match self {
             Self::Create(create) => create.perform(db).await?,

@@ -9,14 +9,14 @@ use crate::invoices::{InvoiceView, set_aside};
 use crate::money::Cents;
 
 #[derive(Serialize)]
-pub struct Shown {
+pub(crate) struct Shown {
     #[serde(flatten)]
     pub invoice: InvoiceView,
     pub settlements: Vec<SettlementView>,
 }
 
 /// An invoice and its amounts, for people.
-pub fn headline(invoice: &InvoiceView) -> String {
+pub(crate) fn headline(invoice: &InvoiceView) -> String {
     let amounts = [
         ("Total", invoice.total_cents, true),
         ("Credit bought", invoice.top_up_cents, false),
@@ -38,7 +38,7 @@ pub fn headline(invoice: &InvoiceView) -> String {
     )
 }
 
-pub fn whole(Shown { invoice, settlements }: &Shown) -> String {
+pub(crate) fn whole(Shown { invoice, settlements }: &Shown) -> String {
     if settlements.is_empty() {
         return headline(invoice);
     }
@@ -55,7 +55,7 @@ pub fn whole(Shown { invoice, settlements }: &Shown) -> String {
     format!("{}\n\n{}", headline(invoice), table(["settled", "type", "from", ">amount"], rows))
 }
 
-pub fn list(invoices: &[InvoiceView]) -> String {
+pub(crate) fn list(invoices: &[InvoiceView]) -> String {
     let rows = invoices.iter().map(|invoice| {
         let [total, prepaid, due] =
             [invoice.total_cents, invoice.prepaid_credit_amount_cents, invoice.amount_due_cents]
@@ -73,7 +73,7 @@ pub fn list(invoices: &[InvoiceView]) -> String {
     table(["invoice", "customer", "status", "issued", ">total", ">prepaid", ">due"], rows)
 }
 
-pub fn set_aside(invoices: &[set_aside::SetAside]) -> String {
+pub(crate) fn set_aside(invoices: &[set_aside::SetAside]) -> String {
     if invoices.is_empty() {
         return "No invoice is set aside.".into();
     }

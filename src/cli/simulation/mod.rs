@@ -6,7 +6,7 @@ use chrono::Utc;
 use serde_json::json;
 use tokio_util::sync::CancellationToken;
 
-pub use months::import;
+pub(crate) use months::import;
 
 use super::signals::stop_on_signal;
 use super::{Session, run};
@@ -20,7 +20,7 @@ use crate::jobs::Daemon;
 use crate::queue::{self, Args, JobName};
 use crate::settings::Settings;
 
-pub async fn serve(session: &Session, address: &str) -> Result<()> {
+pub(crate) async fn serve(session: &Session, address: &str) -> Result<()> {
     let server = Server::bind(address).await?;
     session.output.warn(
         "Simulating three months in a throwaway database. One job will fail, for you to retry.",

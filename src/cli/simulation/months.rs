@@ -64,7 +64,7 @@ struct Business<'a> {
 }
 
 /// Fills an empty sandbox, and leaves its clock at `end`.
-pub async fn live_until(db: &Db, end: DateTime) -> Result<()> {
+pub(crate) async fn live_until(db: &Db, end: DateTime) -> Result<()> {
     clock::set(db, end - TimeDelta::days(DAYS + 1)).await?;
     for (kind, name, content) in RECORDS {
         import(db, kind, name, content).await?;
@@ -77,7 +77,12 @@ pub async fn live_until(db: &Db, end: DateTime) -> Result<()> {
 }
 
 /// Imports a file that is built in.
-pub async fn import(db: &Db, kind: Kind, name: &str, content: &'static [u8]) -> Result<Report> {
+pub(crate) async fn import(
+    db: &Db,
+    kind: Kind,
+    name: &str,
+    content: &'static [u8],
+) -> Result<Report> {
     let source = move || Source::spool(content);
     let import = Import::open(kind, source, Options::default(), db.settings()).await?;
     let report = import.run(db, false, &|_| {}).await?;

@@ -11,7 +11,7 @@ use crate::ledger::{GrantKind, GrantSource};
 use crate::wallets::{Adjust, Debit, GrantRecord, TopUp, Transfer, VoidGrant};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Add free credit
     #[command(
         after_help = "Example:\n  drawdown wallet top-up acme/main --credits 100 --key ticket-4411"
@@ -81,7 +81,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, db: &Db, output: Output) -> Result<()> {
+    pub(crate) async fn run(self, db: &Db, output: Output) -> Result<()> {
         let wallet = match self {
             Self::TopUp(Movement { wallet, credits, key }) => {
                 key.perform(

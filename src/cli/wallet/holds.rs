@@ -11,7 +11,7 @@ use crate::money::Credits;
 use crate::wallets::{ChangeHold, HoldChange, HoldView, PlaceHold};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Set credit aside for work whose cost is not yet known
     Hold {
         #[command(flatten)]
@@ -44,7 +44,7 @@ pub enum Command {
 }
 
 #[derive(clap::Args)]
-pub struct Target {
+pub(crate) struct Target {
     /// The hold's id
     hold: HoldId,
     #[command(flatten)]
@@ -52,7 +52,7 @@ pub struct Target {
 }
 
 impl Command {
-    pub async fn perform(self, db: &Db) -> Result<HoldView> {
+    pub(crate) async fn perform(self, db: &Db) -> Result<HoldView> {
         let (target, change) = match self {
             Self::Hold { movement: Movement { wallet, credits, key }, expires_at } => {
                 return key
@@ -69,7 +69,7 @@ impl Command {
     }
 }
 
-pub fn render(hold: &HoldView) -> String {
+pub(crate) fn render(hold: &HoldView) -> String {
     fields([
         ("Hold", format!("{} ({})", hold.id, hold.status)),
         ("Credits", hold.credits.to_string()),

@@ -10,7 +10,7 @@ use crate::money::{Credits, Currency, Rate};
 use crate::wallets::{SetStatus, UpdateWallet, WalletRecord, WalletView};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Create a wallet
     #[command(
         after_help = "Example:\n  drawdown wallet create acme/promo --credits 25 --expiration-at 2027-06-30"
@@ -41,7 +41,7 @@ pub enum Command {
 }
 
 #[derive(clap::Args)]
-pub struct Target {
+pub(crate) struct Target {
     #[command(flatten)]
     wallet: WalletArg,
     #[command(flatten)]
@@ -49,7 +49,7 @@ pub struct Target {
 }
 
 #[derive(clap::Args)]
-pub struct Create {
+pub(crate) struct Create {
     /// CUSTOMER/CODE, or CUSTOMER for a wallet without a code; a new customer is created
     #[arg(required_unless_present = "customer", conflicts_with = "customer")]
     wallet: Option<String>,
@@ -92,7 +92,7 @@ pub struct Create {
 }
 
 impl Command {
-    pub async fn perform(self, db: &Db) -> Result<WalletView> {
+    pub(crate) async fn perform(self, db: &Db) -> Result<WalletView> {
         let (target, status) = match self {
             Self::Create(create) => return create.perform(db).await,
             Self::Update { target, name, priority, expiration_at, no_expiration } => {

@@ -16,7 +16,7 @@ use crate::money::Credits;
 use crate::wallets;
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     #[command(flatten)]
     Lifecycle(lifecycle::Command),
     #[command(flatten)]
@@ -30,7 +30,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, session: &Session) -> Result<()> {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let (db, output) = (&session.db().await?, session.output);
         match self {
             Self::Lifecycle(command) => output.show(&command.perform(db).await?, show::summary),
@@ -43,7 +43,7 @@ impl Command {
 }
 
 #[derive(clap::Args)]
-pub struct WalletArg {
+pub(crate) struct WalletArg {
     /// A wallet's id, or CUSTOMER/CODE
     wallet: String,
 }
@@ -60,7 +60,7 @@ async fn resolve(db: &Db, wallet: &str) -> Result<WalletId> {
 
 /// The arguments of a command that moves credit in one wallet.
 #[derive(clap::Args)]
-pub struct Movement {
+pub(crate) struct Movement {
     #[command(flatten)]
     wallet: WalletArg,
     /// In the wallet's credits

@@ -14,7 +14,7 @@ use crate::wallets::transactions::{Direction, TransactionView};
 use crate::wallets::{self, WalletFilter, forecast, timeline, transactions};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// List wallets, newest first
     List {
         #[command(flatten)]
@@ -57,7 +57,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, db: &Db, output: Output) -> Result<()> {
+    pub(crate) async fn run(self, db: &Db, output: Output) -> Result<()> {
         match self {
             Self::List { customer, status, page } => {
                 let filter = WalletFilter { customer: customer.key(db).await?, status };

@@ -24,7 +24,7 @@ const ENTRIES_SHOWN: i64 = 10;
 
 /// All that `wallet show` prints.
 #[derive(Serialize)]
-pub struct Overview {
+pub(crate) struct Overview {
     #[serde(flatten)]
     wallet: WalletView,
     grants: Vec<GrantView>,
@@ -36,7 +36,7 @@ pub struct Overview {
 }
 
 impl Overview {
-    pub async fn read(db: &Db, id: WalletId) -> Result<Self> {
+    pub(crate) async fn read(db: &Db, id: WalletId) -> Result<Self> {
         let timeline = timeline::read(db, id, None, None).await?.points;
         let mut tx = db.snapshot().await?;
         let wallet = wallets::find(tx.conn(), id).await?;
@@ -51,7 +51,7 @@ impl Overview {
         })
     }
 
-    pub fn render(&self) -> String {
+    pub(crate) fn render(&self) -> String {
         let mut about = summary_rows(&self.wallet);
         about.push(("Last 30 days", chart(&self.timeline)));
         about.push(("Forecast", outlook(&self.wallet, &self.forecast, forecast::DEFAULT_DAYS)));
@@ -69,7 +69,7 @@ impl Overview {
     }
 }
 
-pub fn summary(wallet: &WalletView) -> String {
+pub(crate) fn summary(wallet: &WalletView) -> String {
     fields(summary_rows(wallet))
 }
 
@@ -97,7 +97,7 @@ fn summary_rows(wallet: &WalletView) -> Vec<(&'static str, String)> {
     rows.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
 }
 
-pub fn list<'a>(wallets: impl IntoIterator<Item = &'a WalletView>) -> String {
+pub(crate) fn list<'a>(wallets: impl IntoIterator<Item = &'a WalletView>) -> String {
     let rows = wallets.into_iter().map(|wallet| {
         [
             wallet.label(),
@@ -111,7 +111,7 @@ pub fn list<'a>(wallets: impl IntoIterator<Item = &'a WalletView>) -> String {
     table(["wallet", "status", ">priority", ">credits", ">balance", "expires"], rows)
 }
 
-pub fn grants(grants: &[GrantView]) -> String {
+pub(crate) fn grants(grants: &[GrantView]) -> String {
     let rows = grants.iter().map(|grant| {
         [
             grant.id.to_string(),
@@ -157,7 +157,7 @@ fn ledger(entries: &[EntryView]) -> String {
     table([">#", "time", "type", "reason", ">amount", ">balance"], rows)
 }
 
-pub fn outlook(wallet: &WalletView, forecast: &Forecast, days: u32) -> String {
+pub(crate) fn outlook(wallet: &WalletView, forecast: &Forecast, days: u32) -> String {
     let Some(days_left) = forecast.days_remaining else {
         return format!("nothing was consumed in the last {days} days");
     };

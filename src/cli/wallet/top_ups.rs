@@ -13,7 +13,7 @@ use crate::topups::{
 };
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Buy credit, on the customer's card or next invoice
     #[command(
         group = clap::ArgGroup::new("item").required(true),
@@ -45,7 +45,7 @@ pub enum Command {
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Switch {
+pub(crate) enum Switch {
     /// Also lifts a suspension
     Enable,
     /// Keeps the rule's terms
@@ -53,7 +53,7 @@ pub enum Switch {
 }
 
 impl Command {
-    pub async fn run(self, db: &Db, output: Output) -> Result<()> {
+    pub(crate) async fn run(self, db: &Db, output: Output) -> Result<()> {
         match self {
             Self::Buy { wallet, credits, package, force_form, key } => {
                 let wallet = WalletChoice::Id(wallet.id(db).await?);
@@ -92,7 +92,7 @@ fn receipt(receipt: &Receipt) -> String {
     ])
 }
 
-pub fn rule(rule: &AutoTopUp) -> String {
+pub(crate) fn rule(rule: &AutoTopUp) -> String {
     let buys = match (&rule.package_code, rule.target_credits) {
         (Some(code), _) => format!("package {code}"),
         (_, Some(target)) => format!("up to {target} credits"),

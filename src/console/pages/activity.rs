@@ -8,7 +8,7 @@ use crate::console::{Page, Visit, links, words};
 use crate::db;
 use crate::error::Result;
 
-pub async fn list(visit: Visit) -> Result<Page> {
+pub(crate) async fn list(visit: Visit) -> Result<Page> {
     let page = visit.page()?;
     let one_more = db::Page { limit: page.limit + 1, ..page };
     let mut actions = audit::list(&mut *visit.db.connection().await?, one_more).await?;

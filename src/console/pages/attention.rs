@@ -7,7 +7,7 @@ use crate::console::{Visit, links, words};
 use crate::health::{Concern, Severity};
 use crate::runs::RunStatus;
 
-pub fn card(visit: &Visit, concerns: &[Concern]) -> Markup {
+pub(crate) fn card(visit: &Visit, concerns: &[Concern]) -> Markup {
     let body = html! {
         ul.concerns {
             @for concern in concerns {

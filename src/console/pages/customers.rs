@@ -9,7 +9,7 @@ use crate::customers::{self, Customer};
 use crate::error::Result;
 use crate::wallets::{self, WalletView};
 
-pub async fn list(visit: Visit) -> Result<Page> {
+pub(crate) async fn list(visit: Visit) -> Result<Page> {
     let page = visit.page()?;
     let customers = customers::list(&mut *visit.db.connection().await?, page).await?;
     let list = html! {
@@ -20,7 +20,7 @@ pub async fn list(visit: Visit) -> Result<Page> {
     Ok(Page::of_section(links::CUSTOMERS, "Newest first. Search finds one by id or name.", body))
 }
 
-pub async fn show(visit: Visit) -> Result<Page> {
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let customer_id: String = visit.required("id")?;
     let customer = customers::find(&mut *visit.db.connection().await?, &customer_id).await?;
     let wallets = wallets::of_customer(&mut *visit.db.connection().await?, customer.key).await?;
@@ -47,7 +47,7 @@ pub async fn show(visit: Visit) -> Result<Page> {
     })
 }
 
-pub fn rows(customers: &[Customer]) -> Markup {
+pub(crate) fn rows(customers: &[Customer]) -> Markup {
     let rows = customers.iter().map(|customer| {
         cells![
             links::customer(&customer.customer_id),
@@ -64,7 +64,7 @@ pub fn rows(customers: &[Customer]) -> Markup {
     )
 }
 
-pub fn wallet_rows(wallets: &[WalletView]) -> Markup {
+pub(crate) fn wallet_rows(wallets: &[WalletView]) -> Markup {
     let rows = wallets.iter().map(|wallet| {
         cells![
             noted(links::wallet(wallet.id, wallet.code.as_deref()), wallet.name.as_ref()),

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::invoices::{self, Explanation, InvoiceView, WalletExplanation, search};
 use crate::money::{Cents, Currency};
 
-pub async fn show(visit: Visit) -> Result<Page> {
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let name: String = visit.id("invoice")?;
     let id = invoices::resolve(&mut *visit.db.connection().await?, &name).await?;
     let explanation = invoices::explain(&visit.db, id).await?;

@@ -12,7 +12,7 @@ use crate::ids::CustomerKey;
 use crate::invoices::set_aside::{self, SetAside};
 use crate::invoices::{InvoiceFilter, InvoiceStatus, InvoiceType, InvoiceView, search};
 
-pub async fn list(visit: Visit) -> Result<Page> {
+pub(crate) async fn list(visit: Visit) -> Result<Page> {
     let set_aside = set_aside::list(&mut *visit.db.connection().await?, visit.page_size()).await?;
     let choices = filters(&visit, choice(&visit, "status", InvoiceStatus::VARIANTS));
     let newest = newest(&visit, None).await?;
@@ -24,7 +24,7 @@ pub async fn list(visit: Visit) -> Result<Page> {
 }
 
 /// The page of invoices that the visit asks for.
-pub async fn newest(visit: &Visit, customer: Option<CustomerKey>) -> Result<Markup> {
+pub(crate) async fn newest(visit: &Visit, customer: Option<CustomerKey>) -> Result<Markup> {
     let filter = InvoiceFilter { customer, status: visit.field("status")? };
     let (before, limit) = (visit.field("before")?, visit.page_size());
     let mut conn = visit.db.connection().await?;
@@ -34,7 +34,7 @@ pub async fn newest(visit: &Visit, customer: Option<CustomerKey>) -> Result<Mark
     Ok(html! { (rows(&invoices)) (older(visit, cursor)) })
 }
 
-pub fn rows(invoices: &[InvoiceView]) -> Markup {
+pub(crate) fn rows(invoices: &[InvoiceView]) -> Markup {
     let rows = invoices.iter().map(|invoice| {
         let kind = (invoice.invoice_type == InvoiceType::TopUp).then_some("Top-up");
         let money = |amount| words::money(&invoice.currency, amount);

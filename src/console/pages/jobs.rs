@@ -13,7 +13,7 @@ use crate::console::{Page, Visit, links, words};
 use crate::error::Result;
 use crate::queue::{self, Filter, Job, JobAttempt, JobDetail, JobName, JobStatus};
 
-pub async fn list(visit: Visit) -> Result<Page> {
+pub(crate) async fn list(visit: Visit) -> Result<Page> {
     let filter = Filter { job: visit.field("job")?, status: visit.field("status")? };
     let page = visit.page()?;
     let mut conn = visit.db.connection().await?;
@@ -54,7 +54,7 @@ pub async fn list(visit: Visit) -> Result<Page> {
     Ok(Page { actions, ..Page::of_section(links::JOBS, lead, body) })
 }
 
-pub async fn show(visit: Visit) -> Result<Page> {
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let id: String = visit.id("job")?;
     let JobDetail { job, history, run } =
         queue::find(&mut *visit.db.connection().await?, &id).await?;

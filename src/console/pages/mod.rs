@@ -1,17 +1,17 @@
 //! One file for each page, or for a list and its items.
 
-pub mod activity;
+pub(crate) mod activity;
 mod attention;
-pub mod customers;
-pub mod invoice;
-pub mod invoices;
-pub mod jobs;
-pub mod overview;
-pub mod runs;
-pub mod schedules;
-pub mod search;
-pub mod top_ups;
-pub mod wallet;
+pub(crate) mod customers;
+pub(crate) mod invoice;
+pub(crate) mod invoices;
+pub(crate) mod jobs;
+pub(crate) mod overview;
+pub(crate) mod runs;
+pub(crate) mod schedules;
+pub(crate) mod search;
+pub(crate) mod top_ups;
+pub(crate) mod wallet;
 mod wallet_rules;
 
 use chrono::{Days, NaiveDate};
@@ -19,7 +19,7 @@ use chrono::{Days, NaiveDate};
 use super::{Page, Visit};
 use crate::error::{Error, Result};
 
-pub async fn missing(visit: Visit) -> Result<Page> {
+pub(crate) async fn missing(visit: Visit) -> Result<Page> {
     Err(Error::not_found("page", visit.path))
 }
 

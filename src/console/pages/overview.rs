@@ -15,7 +15,7 @@ use crate::queue::{Depth, JobStatus};
 use crate::runs::Run;
 use crate::runs::settled::{self, Settled};
 
-pub async fn show(visit: Visit) -> Result<Page> {
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let health = Health::read(&visit.db).await?;
     let mut conn = visit.db.connection().await?;
     let latest = settled::latest_run(&mut conn).await?;

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::queue::JobName;
 use crate::runs::{self, Filter, Run, RunStatus};
 
-pub async fn list(visit: Visit) -> Result<Page> {
+pub(crate) async fn list(visit: Visit) -> Result<Page> {
     let filter = Filter { job: visit.field("job")?, status: visit.field("status")? };
     let page = visit.page()?;
     let runs = runs::list(&mut *visit.db.connection().await?, &filter, page).await?;
@@ -40,7 +40,7 @@ pub async fn list(visit: Visit) -> Result<Page> {
     Ok(Page::of_section(links::RUNS, "What each job did, newest first.", body))
 }
 
-pub async fn show(visit: Visit) -> Result<Page> {
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let id = visit.id("run")?;
     let run = runs::find(&mut *visit.db.connection().await?, id).await?;
     let about = facts([
@@ -66,7 +66,7 @@ pub async fn show(visit: Visit) -> Result<Page> {
     })
 }
 
-pub fn report(run: &Run) -> Markup {
+pub(crate) fn report(run: &Run) -> Markup {
     let amounts = html! {
         @for (currency, measures) in &run.amounts {
             dl.facts {
@@ -88,7 +88,7 @@ pub fn report(run: &Run) -> Markup {
     }
 }
 
-pub fn invoices_settled(run: &Run) -> i64 {
+pub(crate) fn invoices_settled(run: &Run) -> i64 {
     ["paid", "partly_paid", "uncovered"].iter().map(|measure| run.count(measure)).sum()
 }
 

@@ -7,7 +7,7 @@ use crate::console::{Page, Visit, links, words};
 use crate::error::Result;
 use crate::queue::{self, Schedule};
 
-pub async fn list(visit: Visit) -> Result<Page> {
+pub(crate) async fn list(visit: Visit) -> Result<Page> {
     let schedules = queue::schedules(&visit.db).await?;
     let rows = schedules.iter().map(|schedule| {
         let (verb, text) = if schedule.paused { ("resume", "Resume") } else { ("pause", "Pause") };
@@ -36,7 +36,7 @@ pub async fn list(visit: Visit) -> Result<Page> {
     ))
 }
 
-pub fn summary(schedules: &[Schedule]) -> Markup {
+pub(crate) fn summary(schedules: &[Schedule]) -> Markup {
     let rows = schedules.iter().map(|it| cells![name(it), last_run(it), next_run(it)]);
     table(["Job", "Last run", ">Next run"], rows, "")
 }

@@ -12,7 +12,7 @@ use crate::{customers, invoices, wallets};
 const HINT: &str = "Try part of a customer's id or name, the start of an invoice number, or a \
     wallet as CUSTOMER/CODE.";
 
-pub async fn show(visit: Visit) -> Result<Page> {
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let page = Page { title: "Search".into(), ..Page::default() };
     let Some(text) = visit.field::<String>("q")? else {
         return Ok(Page { body: html! { div.card { (empty(HINT)) } }, ..page });

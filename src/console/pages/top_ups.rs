@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::topups::feed::{self, Filter};
 use crate::topups::{Attempt, AttemptStatus, FundingMethod, TriggerSource};
 
-pub async fn list(visit: Visit) -> Result<Page> {
+pub(crate) async fn list(visit: Visit) -> Result<Page> {
     let mut conn = visit.db.connection().await?;
     let customer = match visit.field::<String>("customer")? {
         Some(customer_id) => Some(customers::find(&mut conn, &customer_id).await?),
@@ -37,7 +37,7 @@ pub async fn list(visit: Visit) -> Result<Page> {
     Ok(Page::of_section(links::TOP_UPS, lead, card_with(&title, filters(&visit, choices), list)))
 }
 
-pub fn rows(attempts: &[Attempt]) -> Markup {
+pub(crate) fn rows(attempts: &[Attempt]) -> Markup {
     let rows = attempts.iter().map(|attempt| {
         let wallet = links::wallet(attempt.wallet_id, attempt.wallet_code.as_deref());
         let price = match &attempt.charge_currency {

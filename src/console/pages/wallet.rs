@@ -23,7 +23,7 @@ use crate::wallets::{self, WalletView};
 /// The rest are a link away.
 const ATTEMPTS_SHOWN: i64 = 5;
 
-pub async fn show(visit: Visit) -> Result<Page> {
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let (id, limit) = (visit.id("wallet")?, visit.page_size());
     let before = visit.field("before")?;
     let (first, last) = chart_range(&visit);

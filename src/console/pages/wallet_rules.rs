@@ -8,7 +8,7 @@ use crate::console::words;
 use crate::money::Credits;
 use crate::topups::AutoTopUp;
 
-pub fn auto_top_up(rule: Option<&AutoTopUp>) -> Markup {
+pub(crate) fn auto_top_up(rule: Option<&AutoTopUp>) -> Markup {
     const TITLE: &str = "Auto top-up";
     let Some(rule) = rule else {
         return card(TITLE, empty("No rule tops this wallet up when it runs low."));
@@ -55,7 +55,7 @@ fn cap_usage(rule: &AutoTopUp) -> Markup {
     }
 }
 
-pub fn intervals(rules: &[IntervalRuleView]) -> Markup {
+pub(crate) fn intervals(rules: &[IntervalRuleView]) -> Markup {
     let rows = rules.iter().map(|rule| {
         cells![
             &rule.code,

@@ -7,13 +7,13 @@ use crate::db::schema::OLDEST_POSTGRES;
 use crate::error::{Error, Result};
 use crate::settings::Local;
 
-pub struct Binaries {
+pub(crate) struct Binaries {
     pub dir: PathBuf,
 }
 
 impl Binaries {
     /// Installed binaries that suit `cluster`, or else downloaded ones.
-    pub async fn obtain(settings: &Local, cluster: &Cluster) -> Result<Self> {
+    pub(crate) async fn obtain(settings: &Local, cluster: &Cluster) -> Result<Self> {
         if let Some(found) = Self::find(settings, cluster) {
             return Ok(found);
         }
@@ -36,7 +36,7 @@ impl Binaries {
     }
 
     /// The newest that can open the cluster's data, and that its account may run.
-    pub fn find(settings: &Local, cluster: &Cluster) -> Option<Self> {
+    pub(crate) fn find(settings: &Local, cluster: &Cluster) -> Option<Self> {
         let path = std::env::var_os("PATH").unwrap_or_default();
         let listed = std::env::split_paths(&settings.search_path).flat_map(|dir| expand(&dir));
         let downloaded = download::directory(settings).map(|dir| expand(&dir.join("*/bin")));

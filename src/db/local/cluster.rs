@@ -20,7 +20,7 @@ use crate::error::{Context, Error, Result};
 use crate::settings::Local;
 
 /// How often a wait for the server looks again.
-pub const POLL: Duration = Duration::from_millis(20);
+pub(crate) const POLL: Duration = Duration::from_millis(20);
 /// A socket's whole path must fit in 104 bytes.
 const MAX_SOCKET_DIR_BYTES: usize = 85;
 /// A log that is larger than this at a start is set aside, in place of the one before.
@@ -30,7 +30,7 @@ const LOG: &str = "server.log";
 const SERVER_SETTINGS: [&str; 4] =
     ["listen_addresses=", "port=5432", "max_connections=300", "log_checkpoints=off"];
 
-pub struct Cluster {
+pub(crate) struct Cluster {
     /// Ours, and closed to everyone else: that is all the authentication there is.
     private: PathBuf,
     /// The server's own folder inside it, with the data and the socket.
@@ -42,7 +42,7 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    pub fn at(data_dir: &Path) -> Result<Self> {
+    pub(crate) fn at(data_dir: &Path) -> Result<Self> {
         Self::lay_out(data_dir)
             .context(format_args!("cannot keep a database in {}", data_dir.display()))
     }
@@ -57,16 +57,16 @@ impl Cluster {
         Ok(Self { private, home, socket_dir, account })
     }
 
-    pub fn url(&self) -> String {
+    pub(crate) fn url(&self) -> String {
         let host = self.socket_dir.display();
         format!("postgres://drawdown@localhost:5432/postgres?sslmode=disable&host={host}")
     }
 
-    pub async fn connect(&self) -> sqlx::Result<PgConnection> {
+    pub(crate) async fn connect(&self) -> sqlx::Result<PgConnection> {
         PgConnection::connect(&self.url()).await
     }
 
-    pub async fn answers(&self) -> bool {
+    pub(crate) async fn answers(&self) -> bool {
         match self.connect().await {
             Ok(conn) => conn.close().await.is_ok(),
             // Any refusal but "starting up or shutting down" comes from a running server.
@@ -74,17 +74,17 @@ impl Cluster {
         }
     }
 
-    pub fn exists(&self) -> bool {
+    pub(crate) fn exists(&self) -> bool {
         self.home.join("data/PG_VERSION").exists()
     }
 
     /// The only major version of Postgres that can open the data.
-    pub fn major_version(&self) -> Option<u32> {
+    pub(crate) fn major_version(&self) -> Option<u32> {
         fs::read_to_string(self.home.join("data/PG_VERSION")).ok()?.trim().parse().ok()
     }
 
     /// Builds the data aside and then renames it, so that an interruption leaves no half of it.
-    pub fn create(&self, binaries: &Binaries, sync: bool) -> Result<()> {
+    pub(crate) fn create(&self, binaries: &Binaries, sync: bool) -> Result<()> {
         let unfinished = self.home.join("data.new");
         let _ = fs::remove_dir_all(&unfinished);
         let mut initdb = self.spawn(&binaries.dir.join("initdb"), |initdb, home, _| {
@@ -99,7 +99,7 @@ impl Cluster {
             .context("cannot create the local database")
     }
 
-    pub fn start(&self, binaries: &Binaries, settings: &Local) -> Result<Child> {
+    pub(crate) fn start(&self, binaries: &Binaries, settings: &Local) -> Result<Child> {
         let log = self.private.join(LOG);
         if log.metadata().is_ok_and(|log| log.len() > MAX_LOG_BYTES) {
             fs::rename(&log, log.with_extension("log.old")).context("cannot set the log aside")?;
@@ -113,18 +113,18 @@ impl Cluster {
         })
     }
 
-    pub fn pid(&self) -> Option<Pid> {
+    pub(crate) fn pid(&self) -> Option<Pid> {
         let file = fs::read_to_string(self.home.join("data/postmaster.pid")).ok()?;
         file.lines().next()?.parse().ok().filter(|pid| *pid > 1).map(Pid::from_raw)
     }
 
     /// Only for a server that answers: a dead one's id may belong to another process by now.
-    pub fn signal(&self, signal: Signal) -> Result<()> {
+    pub(crate) fn signal(&self, signal: Signal) -> Result<()> {
         let pid = self.pid().ok_or_else(|| self.failure("has no process id"))?;
         kill(pid, signal).context("cannot stop the local database")
     }
 
-    pub fn require_running(&self, process: &mut Child) -> Result<()> {
+    pub(crate) fn require_running(&self, process: &mut Child) -> Result<()> {
         match process.try_wait() {
             Ok(None) => Ok(()),
             _ => Err(self.failure("could not start")),
@@ -132,7 +132,7 @@ impl Cluster {
     }
 
     /// An error that ends with the server's own last words.
-    pub fn failure(&self, what: &str) -> Error {
+    pub(crate) fn failure(&self, what: &str) -> Error {
         let path = self.private.join(LOG);
         let log = fs::read(&path).unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
@@ -142,17 +142,17 @@ impl Cluster {
     }
 
     /// One of our own files, created if need be.
-    pub fn open(&self, name: &str) -> Result<File> {
+    pub(crate) fn open(&self, name: &str) -> Result<File> {
         let path = self.private.join(name);
         File::options().create(true).append(true).open(&path).context(path.display())
     }
 
-    pub fn log(&self) -> Result<File> {
+    pub(crate) fn log(&self) -> Result<File> {
         self.open(LOG)
     }
 
     /// `program`, run as the server's account.
-    pub fn command(&self, program: &Path) -> Command {
+    pub(crate) fn command(&self, program: &Path) -> Command {
         let mut command = bare_command(program);
         if let Some((user, group)) = self.account {
             command.uid(user).gid(group);
@@ -182,7 +182,7 @@ impl Cluster {
 }
 
 /// A command that takes neither our secrets, nor our input, nor our working folder.
-pub fn bare_command(program: &Path) -> Command {
+pub(crate) fn bare_command(program: &Path) -> Command {
     let kept = ["LD_LIBRARY_PATH", "TMPDIR"];
     let mut command = Command::new(program);
     command.env_clear().current_dir("/").stdin(Stdio::null());

@@ -15,7 +15,7 @@ use crate::settings::Local;
 /// Several times the size of a real archive.
 const MAX_DOWNLOAD_BYTES: usize = 128 << 20;
 
-pub fn directory(settings: &Local) -> Option<PathBuf> {
+pub(crate) fn directory(settings: &Local) -> Option<PathBuf> {
     if !settings.download_dir.is_empty() {
         std::path::absolute(&settings.download_dir).ok()
     } else if nix::unistd::geteuid().is_root() {
@@ -27,7 +27,7 @@ pub fn directory(settings: &Local) -> Option<PathBuf> {
 }
 
 /// Nothing is unpacked unless its checksum is right. `major` is the version that data needs.
-pub async fn install(settings: &Local, major: Option<u32>) -> Result<()> {
+pub(crate) async fn install(settings: &Local, major: Option<u32>) -> Result<()> {
     let version = &settings.download_version;
     if settings.download_url.is_empty() {
         return Err(Error::Failed("downloads are turned off".into()));

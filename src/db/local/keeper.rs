@@ -23,7 +23,12 @@ const WATCH_EVERY: Duration = Duration::from_millis(200);
 const MAX_FAILED_STARTS: u32 = 10;
 
 /// The keeper inherits `lock` as its standard input, so it is never free in between.
-pub fn spawn(data_dir: &Path, binaries: &Binaries, settings: &Local, lock: File) -> Result<Child> {
+pub(crate) fn spawn(
+    data_dir: &Path,
+    binaries: &Binaries,
+    settings: &Local,
+    lock: File,
+) -> Result<Child> {
     own_command("keep", &binaries.dir, settings)?
         .env(DATA_DIR_VARIABLE, data_dir)
         .env("DRAWDOWN_LOCAL__IDLE_TIMEOUT", format!("{}ms", settings.idle_timeout.as_millis()))
@@ -35,7 +40,7 @@ pub fn spawn(data_dir: &Path, binaries: &Binaries, settings: &Local, lock: File)
 }
 
 /// Runs the server until it is unused, starting it again if it ends under a running command.
-pub async fn keep(settings: &Local) -> Result<()> {
+pub(crate) async fn keep(settings: &Local) -> Result<()> {
     close_inherited_files();
     let cluster = Cluster::at(&data_dir()?)?;
     let binaries = Binaries::find(settings, &cluster)
@@ -62,7 +67,7 @@ pub async fn keep(settings: &Local) -> Result<()> {
     Err(Error::Failed("Postgres keeps failing to start".into()))
 }
 
-pub fn end(mut server: Child, signal: Signal) -> Result<()> {
+pub(crate) fn end(mut server: Child, signal: Signal) -> Result<()> {
     if matches!(server.try_wait(), Ok(None)) {
         kill(Pid::from_raw(server.id().cast_signed()), signal).context("cannot stop Postgres")?;
     }
@@ -71,7 +76,7 @@ pub fn end(mut server: Child, signal: Signal) -> Result<()> {
 
 /// Keeps new commands waiting, unless one is running. It tries for a moment, since the keeper
 /// also takes this lock briefly.
-pub async fn lock_out_commands(cluster: &Cluster) -> Result<Option<File>> {
+pub(crate) async fn lock_out_commands(cluster: &Cluster) -> Result<Option<File>> {
     for _ in 0..25 {
         if let Some(lock) = try_lock(cluster, USE_LOCK)? {
             return Ok(Some(lock));

@@ -15,8 +15,8 @@ use std::time::{Instant, SystemTime};
 
 use nix::sys::signal::Signal;
 
-pub use keeper::keep;
-pub use throwaway::Throwaway;
+pub(crate) use keeper::keep;
+pub(crate) use throwaway::Throwaway;
 
 use self::binaries::Binaries;
 use self::cluster::{Cluster, POLL};
@@ -31,14 +31,14 @@ const USE_LOCK: &str = "use.lock";
 const KEEPER_LOCK: &str = "keeper.lock";
 
 /// The local server, which stays up at least as long as this value.
-pub struct LocalServer {
+pub(crate) struct LocalServer {
     cluster: Cluster,
     _in_use: File,
 }
 
 impl LocalServer {
     /// Joins the running server, or else starts it, creating its database the first time.
-    pub async fn open(settings: &Local) -> Result<Self> {
+    pub(crate) async fn open(settings: &Local) -> Result<Self> {
         let data_dir = data_dir()?;
         let cluster = Cluster::at(&data_dir)?;
         let in_use = cluster.open(USE_LOCK)?;
@@ -72,13 +72,13 @@ impl LocalServer {
         Ok(Self { cluster, _in_use: in_use })
     }
 
-    pub fn url(&self) -> String {
+    pub(crate) fn url(&self) -> String {
         self.cluster.url()
     }
 }
 
 /// Stops the local server, and says whether it was running.
-pub async fn stop(settings: &Local) -> Result<bool> {
+pub(crate) async fn stop(settings: &Local) -> Result<bool> {
     let cluster = Cluster::at(&data_dir()?)?;
     let Some(_unused) = keeper::lock_out_commands(&cluster).await? else {
         return Err(Error::Failed("other commands are using the local database".into()));

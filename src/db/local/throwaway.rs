@@ -12,14 +12,14 @@ use crate::settings::Local;
 
 /// A process of its own hosts the server, and clears up when our end of its input closes. So
 /// nothing is left behind however we end: by a drop, Ctrl-C or `kill -9`.
-pub struct Throwaway {
+pub(crate) struct Throwaway {
     host: Child,
     url: String,
 }
 
 impl Throwaway {
     /// Starts a server whose database has no schema yet.
-    pub async fn start(settings: &Local) -> Result<Self> {
+    pub(crate) async fn start(settings: &Local) -> Result<Self> {
         let binaries = Binaries::obtain(settings, &scratch_cluster()?.1).await?;
         let mut command = own_command("throwaway", &binaries.dir, settings)?;
         let host = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
@@ -32,12 +32,12 @@ impl Throwaway {
         Ok(throwaway)
     }
 
-    pub fn url(&self) -> &str {
+    pub(crate) fn url(&self) -> &str {
         &self.url
     }
 
     /// The other process: prints the URL, and serves until its input ends or `stop` is cancelled.
-    pub async fn host(settings: &Local, stop: CancellationToken) -> Result<()> {
+    pub(crate) async fn host(settings: &Local, stop: CancellationToken) -> Result<()> {
         let (_directory, cluster) = scratch_cluster()?;
         let binaries = Binaries::obtain(settings, &cluster).await?;
         cluster.create(&binaries, false)?;

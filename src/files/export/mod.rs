@@ -10,7 +10,7 @@ use serde::Serialize;
 use sqlx::PgConnection;
 use utoipa::PartialSchema;
 
-pub use writer::Format;
+pub(crate) use writer::Format;
 
 use self::writer::Writer;
 use crate::db::Db;
@@ -21,7 +21,7 @@ use crate::{customers, invoices, topups, wallets};
 const EVENTS_PER_READ: i64 = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Kind {
+pub(crate) enum Kind {
     Wallets,
     Grants,
     Invoices,
@@ -31,7 +31,7 @@ pub enum Kind {
     Events,
 }
 
-pub async fn export(
+pub(crate) async fn export(
     db: &Db,
     kind: Kind,
     customer_id: Option<&str>,

@@ -11,13 +11,13 @@ use utoipa::openapi::{RefOr, Schema};
 use crate::files::members::{Members, Str};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Format {
+pub(crate) enum Format {
     Csv,
     Jsonl,
     Json,
 }
 
-pub struct Writer<W: Write> {
+pub(crate) struct Writer<W: Write> {
     format: Format,
     out: BufWriter<W>,
     /// From the schema, so that they are known when there are no rows.
@@ -26,7 +26,7 @@ pub struct Writer<W: Write> {
 }
 
 impl<W: Write> Writer<W> {
-    pub fn new<T: PartialSchema>(format: Format, out: W) -> Self {
+    pub(crate) fn new<T: PartialSchema>(format: Format, out: W) -> Self {
         let columns = match T::schema() {
             RefOr::T(Schema::Object(object)) => object.properties.into_keys().collect(),
             _ => Vec::new(),
@@ -34,7 +34,7 @@ impl<W: Write> Writer<W> {
         Self { format, out: BufWriter::with_capacity(64 * 1024, out), columns, json: Vec::new() }
     }
 
-    pub fn begin(&mut self) -> io::Result<()> {
+    pub(crate) fn begin(&mut self) -> io::Result<()> {
         match self.format {
             Format::Csv => writeln!(self.out, "{}", self.columns.join(",")),
             Format::Jsonl => Ok(()),
@@ -42,7 +42,7 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    pub fn write(&mut self, record: &impl Serialize) -> io::Result<()> {
+    pub(crate) fn write(&mut self, record: &impl Serialize) -> io::Result<()> {
         let is_first = self.json.is_empty();
         self.json.clear();
         serde_json::to_writer(&mut self.json, record)?;
@@ -58,7 +58,7 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    pub fn end(&mut self) -> io::Result<()> {
+    pub(crate) fn end(&mut self) -> io::Result<()> {
         if self.format == Format::Json {
             self.out.write_all(b"\n]\n")?;
         }

@@ -9,9 +9,9 @@ mod survey;
 
 use std::sync::Arc;
 
-pub use kinds::Kind;
-pub use options::Options;
-pub use report::Report;
+pub(crate) use kinds::Kind;
+pub(crate) use options::Options;
+pub(crate) use report::Report;
 
 use self::report::Renamed;
 use self::survey::Survey;
@@ -22,10 +22,10 @@ use crate::error::{Context, Result};
 use crate::settings::Settings;
 
 /// Told how many rows are done, after each set.
-pub type Progress<'a> = &'a (dyn Fn(u64) + Sync);
+pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
 /// A file that has been read through once, and has the columns that its kind needs.
-pub struct Import(Arc<File>);
+pub(crate) struct Import(Arc<File>);
 
 struct File {
     kind: Kind,
@@ -35,7 +35,7 @@ struct File {
 }
 
 impl Import {
-    pub async fn open(
+    pub(crate) async fn open(
         kind: Kind,
         source: impl FnOnce() -> Result<Source> + Send + 'static,
         options: Options,
@@ -50,12 +50,12 @@ impl Import {
         tokio::task::spawn_blocking(open).await.context("reading stopped")?
     }
 
-    pub fn rows(&self) -> u64 {
+    pub(crate) fn rows(&self) -> u64 {
         self.0.survey.rows
     }
 
     /// If the code page had to be guessed, some text to judge the guess by.
-    pub fn warning(&self) -> Option<String> {
+    pub(crate) fn warning(&self) -> Option<String> {
         Some(format!(
             "the encoding is a guess ({}); if {} looks wrong, give --encoding",
             self.0.table.describe(),
@@ -64,7 +64,12 @@ impl Import {
     }
 
     /// Stores the file unless this is a dry run or [`Self::accept`] refuses it.
-    pub async fn run(&self, db: &Db, dry_run: bool, progress: Progress<'_>) -> Result<Report> {
+    pub(crate) async fn run(
+        &self,
+        db: &Db,
+        dry_run: bool,
+        progress: Progress<'_>,
+    ) -> Result<Report> {
         db.retry_contention(|| async {
             let mut tx = db.begin_batch().await?;
             let mut report = self.store(&mut tx, progress).await?;
@@ -80,14 +85,14 @@ impl Import {
     }
 
     /// Writes the good rows in the caller's transaction, and reports the bad ones.
-    pub async fn store(&self, tx: &mut Tx, progress: Progress<'_>) -> Result<Report> {
+    pub(crate) async fn store(&self, tx: &mut Tx, progress: Progress<'_>) -> Result<Report> {
         let mut report = self.empty_report();
         self.0.kind.store(&self.0, tx, &mut report, progress).await?;
         Ok(report)
     }
 
     /// Refuses a file with bad rows, unless they are to be skipped.
-    pub fn accept(&self, report: &Report) -> Result<()> {
+    pub(crate) fn accept(&self, report: &Report) -> Result<()> {
         if self.0.options.skip_invalid { Ok(()) } else { report.require_no_bad_rows() }
     }
 

@@ -9,7 +9,7 @@ use crate::money::Currency;
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Reading FILE")]
 #[group(id = "reading", requires = "file")]
-pub struct Options {
+pub(crate) struct Options {
     /// Load the good rows even if others are bad
     #[arg(long)]
     pub skip_invalid: bool,

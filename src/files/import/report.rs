@@ -7,7 +7,7 @@ use crate::db::Outcome;
 use crate::error::{Error, Refusal, Result};
 
 #[derive(Debug, Serialize)]
-pub struct Report {
+pub(crate) struct Report {
     pub kind: Kind,
     pub format: String,
     /// False after a dry run or a refusal. The counts then say what the good rows would have done.
@@ -26,13 +26,13 @@ pub struct Report {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Renamed {
+pub(crate) struct Renamed {
     pub heading: String,
     pub field: &'static str,
 }
 
 #[derive(Debug, Serialize)]
-pub struct BadRow {
+pub(crate) struct BadRow {
     pub line: u64,
     pub key: String,
     pub column: Option<String>,
@@ -52,7 +52,7 @@ enum ImportError {
 impl Refusal for ImportError {}
 
 impl Report {
-    pub fn require_no_bad_rows(&self) -> Result<()> {
+    pub(crate) fn require_no_bad_rows(&self) -> Result<()> {
         match self.invalid {
             0 => Ok(()),
             invalid => Err(ImportError::BadRows { invalid, rows: self.rows }.into()),

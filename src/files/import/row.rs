@@ -16,7 +16,7 @@ use crate::files::spelling::number::{Written, without_float_noise};
 use crate::files::spelling::{currency, quoted, words};
 use crate::money::{Cents, Credits, Currency, Major, Rate, parse_decimal};
 
-pub struct Row<'a> {
+pub(crate) struct Row<'a> {
     pub columns: &'a [Column],
     pub cells: &'a [Cell<'a>],
     pub default_currency: Option<&'a Currency>,
@@ -24,7 +24,7 @@ pub struct Row<'a> {
 
 /// One field of a row. Each way of reading it gives nothing if the cell is empty.
 #[derive(Clone, Copy)]
-pub struct Value<'a> {
+pub(crate) struct Value<'a> {
     column: &'a Column,
     cell: Cell<'a>,
 }
@@ -32,7 +32,7 @@ pub struct Value<'a> {
 type Name = &'static str;
 
 impl<'a> Row<'a> {
-    pub fn get(&self, name: Name) -> Value<'a> {
+    pub(crate) fn get(&self, name: Name) -> Value<'a> {
         let mut values = self.columns.iter().zip(self.cells);
         let (column, &cell) = values
             .find(|(column, _)| column.field.name == name)
@@ -40,7 +40,7 @@ impl<'a> Row<'a> {
         Value { column, cell }
     }
 
-    pub fn required<T>(
+    pub(crate) fn required<T>(
         &self,
         name: Name,
         read: impl FnOnce(Value<'a>) -> Result<Option<T>>,
@@ -48,14 +48,14 @@ impl<'a> Row<'a> {
         read(self.get(name))?.ok_or_else(|| Error::invalid(name, "is required, but is empty"))
     }
 
-    pub fn currency(&self) -> Result<Currency> {
+    pub(crate) fn currency(&self) -> Result<Currency> {
         self.required("currency", |value| {
             Ok(value.currency()?.or_else(|| self.default_currency.cloned()))
         })
     }
 
     /// The key as written, such as `acme/main`.
-    pub fn key(&self) -> String {
+    pub(crate) fn key(&self) -> String {
         const MAX_CHARS: usize = 80;
         let cells = self.columns.iter().zip(self.cells);
         let parts =
@@ -70,7 +70,7 @@ impl<'a> Row<'a> {
 }
 
 impl<'a> Value<'a> {
-    pub fn text(self) -> Result<Option<String>> {
+    pub(crate) fn text(self) -> Result<Option<String>> {
         self.scalar(|text| {
             let text = words::undamaged(text)?;
             if self.column.verbatim { Ok(text) } else { words::name(text) }.map(str::to_owned)
@@ -78,16 +78,16 @@ impl<'a> Value<'a> {
     }
 
     /// As [`Self::text`], but an empty cell in a column that is there gives empty text.
-    pub fn text_or_cleared(self) -> Result<Option<String>> {
+    pub(crate) fn text_or_cleared(self) -> Result<Option<String>> {
         Ok(self.text()?.or((self.cell != Cell::Absent).then(String::new)))
     }
 
-    pub fn parsed<T: FromStr<Err: Display>>(self) -> Result<Option<T>> {
+    pub(crate) fn parsed<T: FromStr<Err: Display>>(self) -> Result<Option<T>> {
         self.or_blank().scalar(|text| text.parse().map_err(|error: T::Err| error.to_string()))
     }
 
     /// One of an enum's words, in any case or spacing.
-    pub fn word<T: FromStr + VariantNames>(self) -> Result<Option<T>> {
+    pub(crate) fn word<T: FromStr + VariantNames>(self) -> Result<Option<T>> {
         self.or_blank().scalar(|text| {
             let exact = text.parse().ok();
             let loose =
@@ -97,34 +97,37 @@ impl<'a> Value<'a> {
         })
     }
 
-    pub fn yes_or_no(self) -> Result<Option<bool>> {
+    pub(crate) fn yes_or_no(self) -> Result<Option<bool>> {
         self.or_blank().scalar(words::yes_or_no)
     }
 
-    pub fn list(self) -> Result<Option<Vec<String>>> {
+    pub(crate) fn list(self) -> Result<Option<Vec<String>>> {
         let list = self.nested(|text| words::list(words::name(words::undamaged(text)?)?))?;
         Ok(list.filter(|list| !list.is_empty()))
     }
 
     /// Takes JSON of any shape, whether it is nested in JSON or written in a cell.
-    pub fn nested<T>(self, read: impl FnOnce(&str) -> Result<T, String>) -> Result<Option<T>> {
+    pub(crate) fn nested<T>(
+        self,
+        read: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Result<Option<T>> {
         let cell = if let Cell::Nested(json) = self.cell { Cell::Text(json) } else { self.cell };
         Self { cell, ..self }.or_blank().scalar(read)
     }
 
-    pub fn currency(self) -> Result<Option<Currency>> {
+    pub(crate) fn currency(self) -> Result<Option<Currency>> {
         self.or_blank().scalar(|text| currency::read(text).map_err(|error| error.to_string()))
     }
 
-    pub fn time(self) -> Result<Option<DateTime>> {
+    pub(crate) fn time(self) -> Result<Option<DateTime>> {
         Ok(self.moment()?.map(Moment::start))
     }
 
-    pub fn expiry(self) -> Result<Option<DateTime>> {
+    pub(crate) fn expiry(self) -> Result<Option<DateTime>> {
         Ok(self.moment()?.map(Moment::end))
     }
 
-    pub fn whole<T: TryFrom<Decimal>>(self) -> Result<Option<T>> {
+    pub(crate) fn whole<T: TryFrom<Decimal>>(self) -> Result<Option<T>> {
         let number = self.number(Some(0), |_| false)?;
         let whole = |number: Decimal| {
             let whole = number.is_integer().then(|| number.try_into().ok()).flatten();
@@ -134,25 +137,25 @@ impl<'a> Value<'a> {
     }
 
     /// Minor units. A currency sign would suggest major ones, so none is taken.
-    pub fn cents(self) -> Result<Option<Cents>> {
+    pub(crate) fn cents(self) -> Result<Option<Cents>> {
         self.convert(self.number(Some(0), |unit| unit == "¢")?, Cents::try_from)
     }
 
-    pub fn major(self, currency: &Currency) -> Result<Option<Major>> {
+    pub(crate) fn major(self, currency: &Currency) -> Result<Option<Major>> {
         Ok(self.number(Some(currency.exponent()), is_unit_of(Some(currency)))?.map(Major::from))
     }
 
-    pub fn rate(self, currency: Option<&Currency>) -> Result<Option<Rate>> {
+    pub(crate) fn rate(self, currency: Option<&Currency>) -> Result<Option<Rate>> {
         let rate = self.number(Some(Rate::DECIMALS), is_unit_of(currency))?;
         self.convert(rate, Rate::try_from)
     }
 
-    pub fn credits(self) -> Result<Option<Credits>> {
+    pub(crate) fn credits(self) -> Result<Option<Credits>> {
         self.credits_worth(None)
     }
 
     /// Where one credit is one unit of `currency`, credits may be written as money.
-    pub fn credits_worth(self, currency: Option<&Currency>) -> Result<Option<Credits>> {
+    pub(crate) fn credits_worth(self, currency: Option<&Currency>) -> Result<Option<Credits>> {
         let fits = |unit: &str| unit.eq_ignore_ascii_case("credits") || is_unit_of(currency)(unit);
         self.convert(self.number(None, fits)?, Credits::try_from)
     }

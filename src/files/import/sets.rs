@@ -34,7 +34,7 @@ impl<R> Default for Set<R> {
     }
 }
 
-pub async fn store<R: FromRow>(
+pub(crate) async fn store<R: FromRow>(
     file: &Arc<File>,
     tx: &mut Tx,
     report: &mut Report,

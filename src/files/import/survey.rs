@@ -8,14 +8,14 @@ use crate::files::read::{Cell, Table};
 use crate::files::spelling::number::{DecimalMark, Written};
 use crate::files::spelling::{Evidence, date, number, quoted};
 
-pub struct Survey {
+pub(crate) struct Survey {
     pub rows: u64,
     pub headings: Headings,
     pub columns: Vec<Column>,
     pub encoding_sample: Option<String>,
 }
 
-pub struct Column {
+pub(crate) struct Column {
     pub field: Field,
     pub numbers: number::Convention,
     pub dates: date::Convention,
@@ -26,7 +26,7 @@ pub struct Column {
 }
 
 impl Survey {
-    pub fn of(table: &Table, fields: &[Field], options: &Options) -> Result<Self> {
+    pub(crate) fn of(table: &Table, fields: &[Field], options: &Options) -> Result<Self> {
         let (mut rows, mut encoding_sample) = (0, None);
         let is_guessed = options.encoding.is_none() && table.has_code_page();
         let mut marks = [Evidence::None; MAX_FIELDS];

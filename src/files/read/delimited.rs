@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::settings;
 
 /// The delimiter is the one under which a row names the most fields.
-pub fn find_header(
+pub(crate) fn find_header(
     source: &Source,
     encoding: &'static Encoding,
     wanted: Wanted,
@@ -40,7 +40,7 @@ pub fn find_header(
     }
 }
 
-pub struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     bytes: Peekable<Bytes<Text<'a>>>,
     delimiter: u8,
     limits: settings::Import,
@@ -50,7 +50,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(
+    pub(crate) fn new(
         source: &'a Source,
         encoding: &'static Encoding,
         delimiter: u8,

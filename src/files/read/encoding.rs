@@ -23,7 +23,7 @@ const OTHER_FORMATS: [(&[u8], &str); 6] = [
     (b"\0\0\xFE\xFF", "UTF-32; save it as UTF-8"),
 ];
 
-pub fn detect(
+pub(crate) fn detect(
     source: &Source,
     start: &[u8],
     chosen: Option<&'static Encoding>,

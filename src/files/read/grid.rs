@@ -9,23 +9,23 @@ use crate::files::columns::{self, Choice, Field, Form, Headings};
 /// How many rows that are not empty may stand above the header.
 const MAX_TITLE_ROWS: usize = 50;
 
-pub trait Grid {
+pub(crate) trait Grid {
     /// Replaces `row` with the next one, or returns false at the end.
     fn next_row(&mut self, row: &mut GridRow) -> Result<bool>;
 }
 
 /// Gives a cell's text its type.
-pub type Typed = for<'a> fn(&'a str) -> Cell<'a>;
+pub(crate) type Typed = for<'a> fn(&'a str) -> Cell<'a>;
 
 #[derive(Clone, Default)]
-pub struct GridRow {
+pub(crate) struct GridRow {
     pub line: u64,
     pub text: String,
     pub cells: Vec<(Range<usize>, Typed)>,
 }
 
 impl GridRow {
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.text.clear();
         self.cells.clear();
     }
@@ -44,7 +44,7 @@ impl GridRow {
     }
 }
 
-pub struct Header {
+pub(crate) struct Header {
     fields: &'static [Field],
     row: GridRow,
     choice: Choice,
@@ -53,7 +53,7 @@ pub struct Header {
 
 impl Header {
     /// The row near the top that names the most fields. Nothing if all rows are empty.
-    pub fn find(grid: &mut impl Grid, fields: &'static [Field]) -> Result<Option<Self>> {
+    pub(crate) fn find(grid: &mut impl Grid, fields: &'static [Field]) -> Result<Option<Self>> {
         let (mut row, mut best, mut seen) = (GridRow::default(), None::<Self>, 0);
         while seen <= MAX_TITLE_ROWS {
             match grid.next_row(&mut row) {
@@ -91,11 +91,11 @@ impl Header {
         Self { fields, row: row.clone(), choice, headings }
     }
 
-    pub fn score(&self) -> usize {
+    pub(crate) fn score(&self) -> usize {
         self.headings.of_field.iter().flatten().count()
     }
 
-    pub fn scan(
+    pub(crate) fn scan(
         &self,
         grid: &mut impl Grid,
         split_at_commas: bool,

@@ -15,7 +15,7 @@ const LIST_KEYS: [&str; 6] = ["data", "records", "items", "rows", "results", "va
 
 /// A CSV's title may also start with a bracket, but not like this. The second line counts too, so
 /// that a broken first line is reported as such.
-pub fn is_json(start: &str) -> bool {
+pub(crate) fn is_json(start: &str) -> bool {
     let opens = |text: &str| {
         let signs: Vec<char> = text.chars().filter(|c| !c.is_whitespace()).take(3).collect();
         matches!(
@@ -29,7 +29,7 @@ pub fn is_json(start: &str) -> bool {
         || start.split_once('\n').is_some_and(|(_, rest)| opens(rest))
 }
 
-pub fn scan(
+pub(crate) fn scan(
     source: &Source,
     encoding: &'static Encoding,
     wanted: Wanted,

@@ -8,19 +8,19 @@ use super::{MAX_DEPTH, at_line, row_too_long, unreadable};
 use crate::error::Result;
 use crate::settings;
 
-pub struct Values<'a> {
+pub(crate) struct Values<'a> {
     text: Text<'a>,
     limits: settings::Import,
     pub line: u64,
 }
 
 impl<'a> Values<'a> {
-    pub fn new(text: Text<'a>, limits: settings::Import) -> Self {
+    pub(crate) fn new(text: Text<'a>, limits: settings::Import) -> Self {
         Self { text, limits, line: 1 }
     }
 
     /// The next byte that is not white space, left unread.
-    pub fn peek(&mut self) -> Result<Option<u8>> {
+    pub(crate) fn peek(&mut self) -> Result<Option<u8>> {
         loop {
             match self.text.fill_buf().map_err(unreadable)? {
                 [byte, ..] if byte.is_ascii_whitespace() => self.line += u64::from(*byte == b'\n'),
@@ -32,13 +32,13 @@ impl<'a> Values<'a> {
         }
     }
 
-    pub fn eat(&mut self, wanted: u8) -> Result<bool> {
+    pub(crate) fn eat(&mut self, wanted: u8) -> Result<bool> {
         let found = self.peek()? == Some(wanted);
         self.text.consume(found.into());
         Ok(found)
     }
 
-    pub fn expect(&mut self, wanted: u8) -> Result<()> {
+    pub(crate) fn expect(&mut self, wanted: u8) -> Result<()> {
         if self.eat(wanted)? {
             return Ok(());
         }
@@ -49,7 +49,7 @@ impl<'a> Values<'a> {
 
     /// Replaces `value` with the next one, unchecked but for its brackets, and returns its line.
     /// With `one_line` it ends with its line at the latest, so that a broken one spoils no other.
-    pub fn next(&mut self, value: &mut Vec<u8>, one_line: bool) -> Result<u64> {
+    pub(crate) fn next(&mut self, value: &mut Vec<u8>, one_line: bool) -> Result<u64> {
         self.peek()?;
         value.clear();
         let first_line = self.line;

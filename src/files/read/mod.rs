@@ -11,7 +11,7 @@ mod workbook_limits;
 
 use encoding_rs::Encoding;
 
-pub use source::Source;
+pub(crate) use source::Source;
 
 use super::columns::{Field, Headings, MAX_FIELDS};
 use super::spelling::words;
@@ -22,7 +22,7 @@ use crate::settings;
 const MAX_DEPTH: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Cell<'a> {
+pub(crate) enum Cell<'a> {
     /// The file has no such column.
     #[default]
     Absent,
@@ -45,7 +45,7 @@ impl<'a> Cell<'a> {
         }
     }
 
-    pub fn as_str(self) -> &'a str {
+    pub(crate) fn as_str(self) -> &'a str {
         match self {
             Self::Absent | Self::Blank => "",
             Self::Text(text) | Self::Number(text) | Self::Nested(text) | Self::Broken(text) => text,
@@ -54,7 +54,7 @@ impl<'a> Cell<'a> {
 }
 
 #[derive(Default)]
-pub struct Line<'a> {
+pub(crate) struct Line<'a> {
     pub number: u64,
     pub cells: [Cell<'a>; MAX_FIELDS],
     /// Why the cells cannot be trusted.
@@ -65,7 +65,7 @@ type Visit<'v> = &'v mut dyn FnMut(Line<'_>) -> Result<()>;
 
 /// What to look for in a file.
 #[derive(Clone, Copy)]
-pub struct Wanted {
+pub(crate) struct Wanted {
     /// The kind of record, which may also name a sheet or a JSON key.
     pub kind: &'static str,
     pub fields: &'static [Field],
@@ -73,7 +73,7 @@ pub struct Wanted {
 }
 
 /// A file whose format is known. It can be read any number of times.
-pub struct Table {
+pub(crate) struct Table {
     source: Source,
     wanted: Wanted,
     format: Format,
@@ -86,7 +86,7 @@ enum Format {
 }
 
 impl Table {
-    pub fn open(
+    pub(crate) fn open(
         source: Source,
         wanted: Wanted,
         encoding: Option<&'static Encoding>,
@@ -109,7 +109,7 @@ impl Table {
     }
 
     /// Visits each row that is not empty, in order.
-    pub fn scan(&self, visit: Visit<'_>) -> Result<Headings> {
+    pub(crate) fn scan(&self, visit: Visit<'_>) -> Result<Headings> {
         let Self { source, wanted, format } = self;
         match format {
             Format::Json { encoding } => json::scan(source, encoding, *wanted, visit),
@@ -125,22 +125,22 @@ impl Table {
     }
 
     /// Spreadsheets separate with semicolons where the comma is the decimal mark.
-    pub fn has_semicolons(&self) -> bool {
+    pub(crate) fn has_semicolons(&self) -> bool {
         matches!(self.format, Format::Delimited { delimiter: b';', .. })
     }
 
-    pub fn is_json(&self) -> bool {
+    pub(crate) fn is_json(&self) -> bool {
         matches!(self.format, Format::Json { .. })
     }
 
     /// Whether the text is in an encoding that nothing in a file can prove.
-    pub fn has_code_page(&self) -> bool {
+    pub(crate) fn has_code_page(&self) -> bool {
         matches!(self.format, Format::Delimited { encoding, .. } | Format::Json { encoding }
             if encoding.output_encoding() != encoding_rs::UTF_8)
     }
 
     /// For the summary, such as `CSV, windows-1252`.
-    pub fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         match &self.format {
             Format::Delimited { encoding, delimiter: b'\t', .. } => {
                 format!("TSV, {}", encoding.name())

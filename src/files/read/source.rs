@@ -13,14 +13,14 @@ use crate::error::{Context, Result};
 const BUFFER_BYTES: usize = 64 * 1024;
 
 /// Always valid UTF-8, with U+FFFD for what could not be decoded.
-pub type Text<'a> = BufReader<DecodeReaderBytes<&'a File, Vec<u8>>>;
+pub(crate) type Text<'a> = BufReader<DecodeReaderBytes<&'a File, Vec<u8>>>;
 
 /// Its readers share one position, so only the newest may be used.
-pub struct Source(File);
+pub(crate) struct Source(File);
 
 impl Source {
     /// `-` is standard input.
-    pub fn open(path: &Path) -> Result<Self> {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
             return Self::spool(io::stdin().lock());
         }
@@ -33,7 +33,7 @@ impl Source {
     }
 
     /// Copies a stream to a temporary file that has no name, and so cannot be left behind.
-    pub fn spool(mut stream: impl Read) -> Result<Self> {
+    pub(crate) fn spool(mut stream: impl Read) -> Result<Self> {
         let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
         io::copy(&mut stream, &mut file).and_then(|_| file.flush()).map_err(unreadable)?;
         Ok(Self(file))

@@ -13,16 +13,16 @@ use crate::error::{Context, Result};
 use crate::files::spelling::words::folded;
 use crate::settings;
 
-pub const DAMAGED: &str = "the file is not a readable .xlsx workbook";
+pub(crate) const DAMAGED: &str = "the file is not a readable .xlsx workbook";
 
 type Workbook<'a> = Xlsx<BufReader<&'a File>>;
 
-pub fn open(source: &Source) -> Result<Workbook<'_>> {
+pub(crate) fn open(source: &Source) -> Result<Workbook<'_>> {
     Xlsx::new(source.bytes()?).context(DAMAGED)
 }
 
 /// The sheet that was asked for, or is named after the kind, or alone has the required columns.
-pub fn find_sheet(
+pub(crate) fn find_sheet(
     source: &Source,
     wanted: Wanted,
     chosen: Option<&str>,
@@ -63,7 +63,7 @@ pub fn find_sheet(
     })
 }
 
-pub struct Sheet<'a, 'f> {
+pub(crate) struct Sheet<'a, 'f> {
     cells: XlsxCellReader<'a, BufReader<&'f File>>,
     /// The first cell of the next row, and its style.
     ahead: Option<(calamine::Cell<DataRef<'a>>, usize)>,
@@ -71,7 +71,7 @@ pub struct Sheet<'a, 'f> {
 }
 
 impl<'a, 'f> Sheet<'a, 'f> {
-    pub fn new(workbook: &'a mut Workbook<'f>, name: &str, wanted: Wanted) -> Result<Self> {
+    pub(crate) fn new(workbook: &'a mut Workbook<'f>, name: &str, wanted: Wanted) -> Result<Self> {
         let cells = workbook.worksheet_cells_reader(name).context(DAMAGED)?;
         let mut sheet = Self { cells, ahead: None, limits: wanted.limits };
         sheet.advance()?;

@@ -18,7 +18,7 @@ const MAX_SHARED_TEXTS: u64 = 1_000_000;
 const MAX_SHARED_TEXT_BYTES: u64 = 64 << 20;
 const MAX_STYLES: u64 = 100_000;
 
-pub fn check(source: &Source, limits: settings::Import) -> Result<()> {
+pub(crate) fn check(source: &Source, limits: settings::Import) -> Result<()> {
     let limit = limits.max_workbook_bytes;
     let too_large = || past(format_args!("{limit} bytes unpacked (import.max_workbook_bytes)"));
     let mut archive = ZipArchive::new(source.bytes()?).context(DAMAGED)?;

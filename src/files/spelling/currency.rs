@@ -21,7 +21,7 @@ const SIGNS: [(&str, &str); 14] = [
 ];
 
 /// Reads a code or a slug, or a sign that only one currency has.
-pub fn read(text: &str) -> Result<Currency, MoneyError> {
+pub(crate) fn read(text: &str) -> Result<Currency, MoneyError> {
     match text {
         "€" => "EUR",
         "US$" => "USD",
@@ -31,7 +31,7 @@ pub fn read(text: &str) -> Result<Currency, MoneyError> {
 }
 
 /// Whether `unit`, written beside an amount, can mean `currency`.
-pub fn can_mean(unit: &str, currency: &Currency) -> bool {
+pub(crate) fn can_mean(unit: &str, currency: &Currency) -> bool {
     let code = currency.code();
     let is =
         |sign: &str| sign.trim_end_matches('.').eq_ignore_ascii_case(unit.trim_end_matches('.'));

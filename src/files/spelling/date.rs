@@ -7,7 +7,7 @@ use super::{Evidence, quoted};
 use crate::calendar::{self, DateTime};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum DateOrder {
+pub(crate) enum DateOrder {
     /// Day first: 31/01/2027
     Dmy,
     /// Month first: 01/31/2027
@@ -15,13 +15,13 @@ pub enum DateOrder {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Moment {
+pub(crate) enum Moment {
     Day(NaiveDate),
     Instant(DateTime),
 }
 
 impl Moment {
-    pub fn start(self) -> DateTime {
+    pub(crate) fn start(self) -> DateTime {
         match self {
             Self::Day(date) => calendar::start_of_day(date),
             Self::Instant(time) => time,
@@ -29,7 +29,7 @@ impl Moment {
     }
 
     /// As an expiry, a date alone lasts through that day.
-    pub fn end(self) -> DateTime {
+    pub(crate) fn end(self) -> DateTime {
         match self {
             Self::Day(date) => calendar::end_of_day(date),
             Self::Instant(time) => time,
@@ -39,18 +39,18 @@ impl Moment {
 
 /// All that can tell what `03/04/2026` means in one column.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Convention {
+pub(crate) struct Convention {
     chosen: Option<DateOrder>,
     /// For each separator, since 31.01.2027 says nothing about 03/04/2027.
     column: [Evidence<DateOrder>; SEPARATORS.len()],
 }
 
 impl Convention {
-    pub fn new(chosen: Option<DateOrder>) -> Self {
+    pub(crate) fn new(chosen: Option<DateOrder>) -> Self {
         Self { chosen, ..Self::default() }
     }
 
-    pub fn observe(&mut self, text: &str) {
+    pub(crate) fn observe(&mut self, text: &str) {
         // Most files use ISO dates, which have nothing to show.
         if text.bytes().take(4).all(|byte| byte.is_ascii_digit()) {
             return;
@@ -64,7 +64,7 @@ impl Convention {
         }
     }
 
-    pub fn read(&self, text: &str) -> Result<Moment, String> {
+    pub(crate) fn read(&self, text: &str) -> Result<Moment, String> {
         let refuse = |why: &str| format!("{} {why}", quoted(text));
         let not_a_date = || refuse("is not a date such as 2027-01-31 or 2027-01-31T18:00:00Z");
         if let Some(moment) = counted(text) {

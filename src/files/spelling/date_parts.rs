@@ -2,15 +2,15 @@
 
 use chrono::{Month, NaiveDate, NaiveTime, TimeDelta, Weekday};
 
-pub const SEPARATORS: [char; 3] = ['/', '.', '-'];
+pub(crate) const SEPARATORS: [char; 3] = ['/', '.', '-'];
 
-pub enum Day {
+pub(crate) enum Day {
     Known(NaiveDate),
     Unordered { separator: usize, dmy: Option<NaiveDate>, mdy: Option<NaiveDate> },
 }
 
 /// The day and, if there is a time, how long after that day's midnight in UTC it is.
-pub fn day_and_time(text: &str) -> Option<(Day, Option<TimeDelta>)> {
+pub(crate) fn day_and_time(text: &str) -> Option<(Day, Option<TimeDelta>)> {
     let mut rest = Scanner(text);
     let day = rest.day()?;
     rest.take(|c| c.is_whitespace() || matches!(c, ',' | '日'));

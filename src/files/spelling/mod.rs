@@ -1,16 +1,16 @@
 //! How people and spreadsheets write numbers, dates, currencies and lists. No I/O here.
 
-pub mod currency;
-pub mod date;
+pub(crate) mod currency;
+pub(crate) mod date;
 mod date_parts;
-pub mod number;
-pub mod words;
+pub(crate) mod number;
+pub(crate) mod words;
 
 #[cfg(test)]
 mod fuzz;
 
 /// A cell's text for a message: quoted, and cut short if it is long.
-pub fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     const MAX_CHARS: usize = 60;
     match text.char_indices().nth(MAX_CHARS) {
         Some((end, _)) => format!("{:?}…", &text[..end]),
@@ -20,7 +20,7 @@ pub fn quoted(text: &str) -> String {
 
 /// Which of two conventions the values of a column have shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Evidence<T> {
+pub(crate) enum Evidence<T> {
     #[default]
     None,
     Only(T),
@@ -28,7 +28,7 @@ pub enum Evidence<T> {
 }
 
 impl<T: PartialEq> Evidence<T> {
-    pub fn add(&mut self, shown: T) {
+    pub(crate) fn add(&mut self, shown: T) {
         match self {
             Self::None => *self = Self::Only(shown),
             Self::Only(known) if *known != shown => *self = Self::Both,

@@ -10,7 +10,7 @@ const MINUS: [char; 3] = ['-', '−', '–'];
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum DecimalMark {
+pub(crate) enum DecimalMark {
     #[value(name = ".", alias = "point", alias = "dot")]
     Point,
     #[value(name = ",", alias = "comma")]
@@ -29,7 +29,7 @@ impl DecimalMark {
 
 /// All that can tell what `1,234` or `1.234` means in one column.
 #[derive(Clone, Copy, Debug)]
-pub struct Convention {
+pub(crate) struct Convention {
     pub chosen: Option<DecimalMark>,
     pub column: Evidence<DecimalMark>,
     /// What the rest of the file suggests. It is never enough to read a comma as a decimal mark.
@@ -38,7 +38,7 @@ pub struct Convention {
 
 /// An amount taken apart, but not yet read.
 #[derive(Debug)]
-pub struct Written<'a> {
+pub(crate) struct Written<'a> {
     text: &'a str,
     negative: bool,
     digits: &'a str,
@@ -54,7 +54,7 @@ enum Shape {
 }
 
 impl<'a> Written<'a> {
-    pub fn new(text: &'a str) -> Result<Self, String> {
+    pub(crate) fn new(text: &'a str) -> Result<Self, String> {
         Self::split(text).ok_or_else(|| not_a_number(text))
     }
 
@@ -97,7 +97,7 @@ impl<'a> Written<'a> {
     }
 
     /// The decimal mark that this amount proves its column to use.
-    pub fn shows(&self) -> Option<DecimalMark> {
+    pub(crate) fn shows(&self) -> Option<DecimalMark> {
         match self.shape() {
             Shape::Shows(mark) => self.plain(mark).map(|_| mark),
             _ => None,
@@ -105,7 +105,11 @@ impl<'a> Written<'a> {
     }
 
     /// `decimals` is how many the amount can have, where a currency or its field limits that.
-    pub fn read(&self, convention: Convention, decimals: Option<u32>) -> Result<Decimal, String> {
+    pub(crate) fn read(
+        &self,
+        convention: Convention,
+        decimals: Option<u32>,
+    ) -> Result<Decimal, String> {
         let mark = match (convention.chosen, self.shape()) {
             (Some(mark), _) | (None, Shape::Shows(mark)) => mark,
             (None, Shape::Unmarked) => DecimalMark::Point,
@@ -182,7 +186,7 @@ impl<'a> Written<'a> {
 
 /// Drops what binary floats add to an amount of `decimals` places, as in 19.990000000000002.
 /// Any other excess stays, to be refused.
-pub fn without_float_noise(number: Decimal, decimals: u32) -> Decimal {
+pub(crate) fn without_float_noise(number: Decimal, decimals: u32) -> Decimal {
     const FLOAT_DIGITS: u32 = 15;
     const QUIET_PLACES: u32 = 6;
     if number.scale() <= decimals {

@@ -3,13 +3,13 @@
 use super::quoted;
 
 /// A heading or a word without its case, spacing and punctuation: `Invoice #` is `invoicenumber`.
-pub fn folded(text: &str) -> String {
+pub(crate) fn folded(text: &str) -> String {
     let text = text.replace(['#', '№'], "number");
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// Whether `text` is an everyday way to write one of our words, such as `Semi-annually`.
-pub fn same_word(word: &str, text: &str) -> bool {
+pub(crate) fn same_word(word: &str, text: &str) -> bool {
     let text = folded(text);
     let meant = match &*text {
         "day" => "daily",
@@ -25,7 +25,7 @@ pub fn same_word(word: &str, text: &str) -> bool {
 }
 
 /// Without surrounding space, including the invisible kinds that pasting leaves behind.
-pub fn trimmed(text: &str) -> &str {
+pub(crate) fn trimmed(text: &str) -> &str {
     text.trim_matches(|c: char| {
         c.is_whitespace()
             || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{1a}')
@@ -33,18 +33,18 @@ pub fn trimmed(text: &str) -> &str {
 }
 
 /// How a database dump writes an empty cell.
-pub fn is_null(text: &str) -> bool {
+pub(crate) fn is_null(text: &str) -> bool {
     matches!(text, "NULL" | "\\N")
 }
 
 /// How people write an empty cell. Any of these could also be somebody's id.
-pub fn is_placeholder(text: &str) -> bool {
+pub(crate) fn is_placeholder(text: &str) -> bool {
     ["-", "--", "–", "—", "n/a", "na", "none", "null", "nil", "never"]
         .iter()
         .any(|placeholder| text.eq_ignore_ascii_case(placeholder))
 }
 
-pub fn undamaged(text: &str) -> Result<&str, String> {
+pub(crate) fn undamaged(text: &str) -> Result<&str, String> {
     if text.contains(char::REPLACEMENT_CHARACTER) {
         return Err(format!(
             "{} has a damaged character; name the file's --encoding",
@@ -55,7 +55,7 @@ pub fn undamaged(text: &str) -> Result<&str, String> {
 }
 
 /// An id or a name, without the wrapping that keeps a spreadsheet from changing it.
-pub fn name(text: &str) -> Result<&str, String> {
+pub(crate) fn name(text: &str) -> Result<&str, String> {
     let is_guarded = |rest: &&str| {
         rest.starts_with(['=', '+', '-', '@'])
             || (rest.starts_with('0') && rest.bytes().all(|byte| byte.is_ascii_digit()))
@@ -77,7 +77,7 @@ fn is_rounded_number(text: &str) -> bool {
         if digits.iter().all(u8::is_ascii_digit))
 }
 
-pub fn yes_or_no(text: &str) -> Result<bool, String> {
+pub(crate) fn yes_or_no(text: &str) -> Result<bool, String> {
     match &*text.to_lowercase() {
         "true" | "t" | "yes" | "y" | "1" | "on" | "x" | "enabled" | "wahr" | "vrai" => Ok(true),
         "false" | "f" | "no" | "n" | "0" | "off" | "disabled" | "falsch" | "faux" => Ok(false),
@@ -86,7 +86,7 @@ pub fn yes_or_no(text: &str) -> Result<bool, String> {
 }
 
 /// A JSON array of strings, or names with `,`, `;`, `|` or line breaks between them.
-pub fn list(text: &str) -> Result<Vec<String>, String> {
+pub(crate) fn list(text: &str) -> Result<Vec<String>, String> {
     if let Ok(list) = serde_json::from_str(text) {
         return Ok(list);
     }

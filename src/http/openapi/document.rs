@@ -15,7 +15,7 @@ const DESCRIPTION: &str = "Prepaid-credit wallets, and the invoices that they pa
     whatever the currency. Times are RFC 3339; a request may give a date alone.";
 
 #[derive(Default)]
-pub struct Document {
+pub(crate) struct Document {
     paths: Value,
     schemas: BTreeMap<String, Value>,
 }
@@ -32,7 +32,7 @@ impl Document {
         }
     }
 
-    pub fn finish(mut self) -> Value {
+    pub(crate) fn finish(mut self) -> Value {
         let examples: BTreeMap<String, Value> = serde_json::from_str(EXAMPLES).unwrap_or_default();
         for (name, example) in examples {
             self.schemas.entry(name).or_default()["examples"] = json!([example]);

@@ -10,7 +10,7 @@ use crate::http::caller::PORTAL;
 use crate::http::problem::{self, Problem};
 use crate::text::MAX_NAME_CHARS;
 
-pub struct Endpoint {
+pub(crate) struct Endpoint {
     pub method: Method,
     pub(super) path: String,
     pub(super) operation: Value,
@@ -29,14 +29,14 @@ impl Endpoint {
     }
 
     /// A reference to `T`'s schema, which joins the document's components.
-    pub fn schema<T: ToSchema>(&mut self) -> Value {
+    pub(crate) fn schema<T: ToSchema>(&mut self) -> Value {
         self.schemas.push((T::name().into(), T::schema()));
         T::schemas(&mut self.schemas);
         json!({ "$ref": format!("#/components/schemas/{}", T::name()) })
     }
 
     /// Any one of `schemes` will do.
-    pub fn secured_by(&mut self, schemes: &[&str]) {
+    pub(crate) fn secured_by(&mut self, schemes: &[&str]) {
         self.operation["security"] = schemes.iter().map(|&scheme| json!({ scheme: [] })).collect();
         self.refusal(401, "The credential is missing, revoked, expired or of the wrong kind");
         self.refusal(404, "Something that the request names does not exist");
@@ -54,34 +54,34 @@ impl Endpoint {
         }
     }
 
-    pub fn is_in_portal(&self) -> bool {
+    pub(crate) fn is_in_portal(&self) -> bool {
         self.path.starts_with(PORTAL)
     }
 
-    pub fn parameter(&mut self, parameter: Value) {
+    pub(crate) fn parameter(&mut self, parameter: Value) {
         self.parameters.push(parameter);
     }
 
-    pub fn segment(&mut self, index: usize, schema: RefOr<Schema>) {
+    pub(crate) fn segment(&mut self, index: usize, schema: RefOr<Schema>) {
         let mut names = self.path.split('/').filter_map(|s| s.strip_prefix('{')?.strip_suffix('}'));
         let name = names.nth(index);
         self.parameters
             .push(json!({ "name": name, "in": "path", "required": true, "schema": schema }));
     }
 
-    pub fn query<T: IntoParams>(&mut self) {
+    pub(crate) fn query<T: IntoParams>(&mut self) {
         let parameters = T::into_params(|| Some(ParameterIn::Query));
         self.parameters.extend(parameters.iter().map(|parameter| json!(parameter)));
     }
 
-    pub fn takes(&mut self, schema: Value, required: bool) {
+    pub(crate) fn takes(&mut self, schema: Value, required: bool) {
         let content = json!({ "application/json": { "schema": schema } });
         self.operation["requestBody"] = json!({ "required": required, "content": content });
         self.refusal(413, "The body is too large");
     }
 
     /// Returns the response's description, to add to.
-    pub fn gives(&mut self, status: u16, schema: Option<Value>) -> &mut Value {
+    pub(crate) fn gives(&mut self, status: u16, schema: Option<Value>) -> &mut Value {
         let reason = StatusCode::from_u16(status).ok().and_then(|code| code.canonical_reason());
         let response = &mut self.operation["responses"][status.to_string()];
         response["description"] = json!(reason);
@@ -91,7 +91,7 @@ impl Endpoint {
         response
     }
 
-    pub fn refusal(&mut self, status: u16, description: &str) {
+    pub(crate) fn refusal(&mut self, status: u16, description: &str) {
         let content = json!({ problem::MEDIA_TYPE: { "schema": self.schema::<Problem>() } });
         self.operation["responses"][status.to_string()] =
             json!({ "description": description, "content": content });

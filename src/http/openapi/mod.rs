@@ -8,18 +8,18 @@ use axum::handler::Handler;
 use axum::http::Method;
 use axum::routing::{self, MethodRouter};
 
-pub use document::Document;
-pub use endpoint::Endpoint;
+pub(crate) use document::Document;
+pub(crate) use endpoint::Endpoint;
 
 use super::App;
 
 /// A handler's argument or result, which knows what it adds to the document.
-pub trait Describe {
+pub(crate) trait Describe {
     fn describe(endpoint: &mut Endpoint);
 }
 
 /// A handler whose arguments and result all describe themselves. `T` is that of axum's `Handler`.
-pub trait Signature<T> {
+pub(crate) trait Signature<T> {
     fn describe(endpoint: &mut Endpoint);
 }
 
@@ -43,7 +43,7 @@ signature!(A, B);
 signature!(A, B, C);
 signature!(A, B, C, D);
 
-pub struct Routes<'a> {
+pub(crate) struct Routes<'a> {
     router: Router<App>,
     document: &'a mut Document,
     tag: &'static str,
@@ -51,7 +51,7 @@ pub struct Routes<'a> {
 
 macro_rules! methods {
     ($($name:ident: $method:ident),*) => {$(
-        pub fn $name<H, T>(&mut self, path: &str, handler: H, summary: &str) -> &mut Self
+        pub(crate) fn $name<H, T>(&mut self, path: &str, handler: H, summary: &str) -> &mut Self
         where
             H: Handler<T, App> + Signature<T>,
             T: 'static,
@@ -62,14 +62,14 @@ macro_rules! methods {
 }
 
 impl Routes<'_> {
-    pub fn build(document: &mut Document, add: fn(&mut Routes)) -> Router<App> {
+    pub(crate) fn build(document: &mut Document, add: fn(&mut Routes)) -> Router<App> {
         let mut routes = Routes { router: Router::new(), document, tag: "" };
         add(&mut routes);
         routes.router
     }
 
     /// Puts the routes that follow under this heading.
-    pub fn tag(&mut self, tag: &'static str) -> &mut Self {
+    pub(crate) fn tag(&mut self, tag: &'static str) -> &mut Self {
         self.tag = tag;
         self
     }

@@ -8,7 +8,7 @@ use crate::topups::{
     self, Amount, AutoTopUp, Mode, PutAutoTopUp, SwitchAutoTopUp, Terms, WalletChoice,
 };
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     let rule = "/v1/wallets/{id}/auto_topup";
     routes
         .get(rule, read, "Read a wallet's auto top-up rule")
@@ -65,7 +65,7 @@ async fn disable(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Wri
     switch(&caller, WalletChoice::Id(id), false).await
 }
 
-pub async fn put(
+pub(crate) async fn put(
     caller: &Caller,
     wallet: WalletChoice,
     terms: Terms,
@@ -73,7 +73,7 @@ pub async fn put(
     caller.perform(PutAutoTopUp { wallet, terms, caller: role(caller) }).await
 }
 
-pub async fn switch(
+pub(crate) async fn switch(
     caller: &Caller,
     wallet: WalletChoice,
     enabled: bool,

@@ -6,7 +6,7 @@ use crate::money::Currency;
 use crate::topups::{self, Package, PackageRecord};
 use crate::wallets::{CurrencyRecord, currencies};
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/currencies", save_currency, "Define a credit currency, or replace its terms")
         .get("/v1/currencies", list_currencies, "List credit currencies, by slug")

@@ -9,7 +9,7 @@ use crate::customers::{self, CollectionMethod, Customer, CustomerRecord};
 use crate::error::Error;
 use crate::ids::CustomerKey;
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/customers", save, "Create a customer, or update the one with its id")
         .get("/v1/customers", list, "List customers")
@@ -19,7 +19,7 @@ pub fn add(routes: &mut Routes) {
 }
 
 /// The key to filter a list by. An unknown customer gets one that matches nothing.
-pub async fn filter_key(
+pub(crate) async fn filter_key(
     conn: &mut PgConnection,
     customer_id: Option<String>,
 ) -> Result<Option<CustomerKey>> {

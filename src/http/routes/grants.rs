@@ -6,7 +6,7 @@ use crate::ledger::{GrantKind, GrantSource};
 use crate::wallets::grant_list::{self, GrantView};
 use crate::wallets::{GrantRecord, TopUp, VoidGrant, WalletView};
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/wallets/{id}/top_up", top_up, "Add free credit")
         .post("/v1/wallets/{id}/grants", create, "Grant free credit on terms of its own")

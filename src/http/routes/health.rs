@@ -12,7 +12,7 @@ use crate::http::App;
 use crate::http::openapi::{Describe, Endpoint};
 use crate::metrics;
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .get("/healthz", alive, "Check that the process answers")
         .get("/readyz", ready, "Check that the database answers, with the right schema")

@@ -5,7 +5,7 @@ use crate::wallets::forecast::{self, Forecast};
 use crate::wallets::timeline::{self, Timeline};
 use crate::wallets::transactions::{self, TransactionView};
 
-pub fn add(routes: &mut Routes, wallets: &str) {
+pub(crate) fn add(routes: &mut Routes, wallets: &str) {
     let path = |rest| format!("{wallets}/{{id}}/{rest}");
     routes
         .get(&path("transactions"), list_transactions, "List a wallet's transactions")

@@ -4,7 +4,7 @@ use super::prelude::*;
 use crate::ids::HoldId;
 use crate::wallets::{self, ChangeHold, HoldChange, HoldView, PlaceHold};
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/wallets/{id}/holds", place, "Set credit aside")
         .get("/v1/holds/{id}", read, "Read a hold")

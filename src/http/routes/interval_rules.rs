@@ -6,7 +6,7 @@ use crate::allowances::{
 };
 use crate::calendar::Interval;
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     let rules = "/v1/wallets/{id}/interval_rules";
     routes
         .get(rules, list, "List a wallet's interval rules")

@@ -11,7 +11,7 @@ use crate::invoices::{
 use crate::money::Cents;
 use crate::topups::VoidInvoice;
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/invoices", create, "Take in an invoice, as a draft")
         .get("/v1/invoices", list, "List invoices")

@@ -14,7 +14,7 @@ use crate::runs::{self, Run, RunStatus};
 
 const NEXT_CURSOR: HeaderName = HeaderName::from_static("x-next-cursor");
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/jobs", enqueue, "Queue a job for the daemons")
         .get("/v1/jobs", list_jobs, "List jobs")

@@ -18,7 +18,7 @@ mod wallets;
 
 use super::openapi::Routes;
 
-pub fn for_operators(routes: &mut Routes) {
+pub(crate) fn for_operators(routes: &mut Routes) {
     routes.tag("Wallets");
     wallets::add(routes);
     spending::add(routes);
@@ -35,32 +35,32 @@ pub fn for_operators(routes: &mut Routes) {
     jobs::add(routes.tag("Jobs and events"));
 }
 
-pub fn for_customers(routes: &mut Routes) {
+pub(crate) fn for_customers(routes: &mut Routes) {
     portal::add(routes.tag("Portal"));
     history::add(routes, "/portal/wallet");
     purchases::add(routes, "/portal/wallet/{id}/top_up");
     credit::add(routes, "/portal");
 }
 
-pub fn for_anyone(routes: &mut Routes) {
+pub(crate) fn for_anyone(routes: &mut Routes) {
     health::add(routes.tag("Service"));
     purchases::add_provider_events(routes);
 }
 
 /// What nearly every file of routes uses.
 mod prelude {
-    pub use axum::Json;
-    pub use serde::{Deserialize, Serialize};
-    pub use utoipa::{IntoParams, ToSchema};
+    pub(crate) use axum::Json;
+    pub(crate) use serde::{Deserialize, Serialize};
+    pub(crate) use utoipa::{IntoParams, ToSchema};
 
-    pub use crate::calendar::{DateTime, input};
-    pub use crate::db::{Listed, Page};
-    pub use crate::http::body::{Body, NoFields};
-    pub use crate::http::caller::{Caller, Operator};
-    pub use crate::http::openapi::Routes;
-    pub use crate::http::params::{Query, Segment, word};
-    pub use crate::http::problem::{Problem, Result};
-    pub use crate::http::reply::{Created, Written};
-    pub use crate::ids::WalletId;
-    pub use crate::money::Credits;
+    pub(crate) use crate::calendar::{DateTime, input};
+    pub(crate) use crate::db::{Listed, Page};
+    pub(crate) use crate::http::body::{Body, NoFields};
+    pub(crate) use crate::http::caller::{Caller, Operator};
+    pub(crate) use crate::http::openapi::Routes;
+    pub(crate) use crate::http::params::{Query, Segment, word};
+    pub(crate) use crate::http::problem::{Problem, Result};
+    pub(crate) use crate::http::reply::{Created, Written};
+    pub(crate) use crate::ids::WalletId;
+    pub(crate) use crate::money::Credits;
 }

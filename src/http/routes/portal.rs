@@ -6,7 +6,7 @@ use crate::ledger::WalletStatus;
 use crate::wallets::transactions::{self, TransactionView};
 use crate::wallets::{self, WalletFilter, WalletView};
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes.get("/portal/wallet", list, "List the customer's wallets, with recent transactions");
 }
 

@@ -15,11 +15,11 @@ use crate::topups::{self, Item, Purchase, Receipt, WalletChoice};
 
 const SIGNATURE: &str = "Stripe-Signature";
 
-pub fn add(routes: &mut Routes, path: &str) {
+pub(crate) fn add(routes: &mut Routes, path: &str) {
     routes.post(path, buy, "Buy credit for a wallet");
 }
 
-pub fn add_provider_events(routes: &mut Routes) {
+pub(crate) fn add_provider_events(routes: &mut Routes) {
     routes.post("/providers/stripe", receive_event, "Take a signed event from Stripe");
 }
 

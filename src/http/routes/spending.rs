@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::wallets::{Adjust, Debit, Transfer, Transferred, WalletView};
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/wallets/{id}/debit", debit, "Spend credit on usage, all or nothing")
         .post("/v1/wallets/{id}/adjust", adjust, "Add or remove credit as a correction")

@@ -8,7 +8,7 @@ use crate::http::reply::NoContent;
 use crate::ledger::WalletStatus;
 use crate::wallets::{self, SetStatus, UpdateWallet, WalletFilter, WalletRecord, WalletView};
 
-pub fn add(routes: &mut Routes) {
+pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/wallets", create, "Create a wallet")
         .get("/v1/wallets", list, "List wallets")

@@ -7,13 +7,13 @@ use crate::money::Cents;
 
 /// A wallet that may pay.
 #[derive(Clone, Copy, Debug)]
-pub struct Payer<'a> {
+pub(crate) struct Payer<'a> {
     pub available: Cents,
     pub applies_to: Option<&'a [String]>,
 }
 
 /// Each payer, in order, pays the most that it can without lowering what an earlier one pays.
-pub fn allocate(total: Cents, lines: &[Line], payers: &[Payer]) -> Vec<Cents> {
+pub(crate) fn allocate(total: Cents, lines: &[Line], payers: &[Payer]) -> Vec<Cents> {
     let is_limited = |payer: &Payer| payer.applies_to.is_some() && payer.available > Cents::ZERO;
     let mut network =
         (!lines.is_empty() && payers.iter().any(is_limited)).then(|| Network::new(lines));

@@ -124,7 +124,7 @@ pub(super) async fn mark_remaining(
 }
 
 /// Those of `customers` whose invoices a run has begun and not finished.
-pub async fn part_way_customers(
+pub(crate) async fn part_way_customers(
     conn: &mut PgConnection,
     customers: &[CustomerKey],
 ) -> Result<Vec<CustomerKey>> {

@@ -7,10 +7,10 @@ mod batch;
 mod drafts;
 mod named;
 mod run;
-pub mod set_aside;
+pub(crate) mod set_aside;
 mod verdict;
 
-pub use drafts::part_way_customers;
-pub use named::{BulkFinalize, BulkFinalized, Finalize};
-pub use run::{dry_run, settle};
-pub use verdict::Verdict;
+pub(crate) use drafts::part_way_customers;
+pub(crate) use named::{BulkFinalize, BulkFinalized, Finalize};
+pub(crate) use run::{dry_run, settle};
+pub(crate) use verdict::Verdict;

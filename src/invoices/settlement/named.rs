@@ -18,7 +18,7 @@ const MAX_INVOICES: usize = 1000;
 
 /// One invoice.
 #[derive(Debug, Serialize)]
-pub struct Finalize {
+pub(crate) struct Finalize {
     pub invoice_id: InvoiceId,
 }
 
@@ -40,21 +40,21 @@ impl Operation for Finalize {
 /// Many invoices, in settlement order. One that fails holds up no other customer's.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub struct BulkFinalize {
+pub(crate) struct BulkFinalize {
     /// Ids or numbers.
     #[schema(max_items = 1000)]
     pub invoice_ids: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
-pub struct BulkFinalized {
+pub(crate) struct BulkFinalized {
     pub results: Vec<FinalizeResult>,
     pub finalized_count: usize,
     pub failed_count: usize,
 }
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
-pub struct FinalizeResult {
+pub(crate) struct FinalizeResult {
     /// As it was given.
     pub invoice_id: String,
     pub success: bool,

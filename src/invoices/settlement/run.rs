@@ -11,14 +11,14 @@ use crate::ledger::batches::{self, Apply, Batched, KeyRange, Planner, Progress};
 use crate::runs::{Tally, Work};
 
 /// Any number of processes may call this at once, with the same run or their own.
-pub async fn settle(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn settle(db: &Db, work: &Work) -> Result<()> {
     nothing_yet().record(&mut *db.connection().await?, work.run_id).await?;
     batches::run(db, work, Settlement { batch_size: db.settings().settlement.batch_size }).await
 }
 
 /// Gives the figures that a run would, from all that `tx` sees, and leaves nothing of its own
 /// behind. Each group is undone as soon as it is counted, so its locks are held no longer.
-pub async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<Tally> {
+pub(crate) async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<Tally> {
     let job = Settlement { batch_size: tx.settings().settlement.batch_size };
     let (mut planner, mut tally) = (Planner::new(customer), nothing_yet());
     while let Some(mut group) = planner.next_in(&job, tx).await? {

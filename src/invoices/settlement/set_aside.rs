@@ -13,7 +13,7 @@ use crate::ids::InvoiceId;
 use crate::invoices::InvoiceError;
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct SetAside {
+pub(crate) struct SetAside {
     pub invoice_id: InvoiceId,
     pub invoice_number: String,
     pub customer_id: String,
@@ -41,7 +41,7 @@ pub(super) async fn first_due(tx: &mut Tx, customer: &Locked, error: &Error) -> 
 }
 
 /// Oldest first.
-pub async fn list(conn: &mut PgConnection, limit: i64) -> Result<Vec<SetAside>> {
+pub(crate) async fn list(conn: &mut PgConnection, limit: i64) -> Result<Vec<SetAside>> {
     let invoices = sqlx::query_as!(
         SetAside,
         r#"SELECT d.invoice_id, i.invoice_number, c.customer_id, d.set_aside_reason AS "reason!",
@@ -78,7 +78,7 @@ pub(in crate::invoices) async fn obstacle(
 
 /// Puts one invoice, or all, back for the next run. The result is how many.
 #[derive(Debug, Serialize)]
-pub struct RetrySetAside {
+pub(crate) struct RetrySetAside {
     pub invoice_id: Option<InvoiceId>,
 }
 

@@ -12,7 +12,7 @@ use crate::money::{Cents, Currency};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema, strum::VariantArray)]
 #[serde(rename_all = "snake_case")]
 #[repr(u8)]
-pub enum Verdict {
+pub(crate) enum Verdict {
     Paid = b'P',
     NotNeeded = b'N',
     Empty = b'E',
@@ -53,7 +53,7 @@ impl Verdict {
         }
     }
 
-    pub fn describe(self) -> &'static str {
+    pub(crate) fn describe(self) -> &'static str {
         match self {
             Self::Paid => "paid",
             Self::NotNeeded => "not needed: nothing was left to pay",

@@ -10,7 +10,11 @@ use crate::db::Tx;
 use crate::error::{Error, Result};
 
 /// Applies `job`, halving the set on each failure until the customers at fault stand alone.
-pub async fn apply_isolating(job: &impl Apply, tx: &mut Tx, customers: Locked) -> Result<Progress> {
+pub(crate) async fn apply_isolating(
+    job: &impl Apply,
+    tx: &mut Tx,
+    customers: Locked,
+) -> Result<Progress> {
     let mut progress = Progress::default();
     let mut sets = vec![customers];
     while let Some(set) = sets.pop() {
@@ -39,7 +43,11 @@ pub async fn apply_isolating(job: &impl Apply, tx: &mut Tx, customers: Locked) -
 }
 
 /// A panic, such as an overflow, is one customer's failure like any other.
-pub async fn apply_guarded(job: &impl Apply, tx: &mut Tx, customers: Locked) -> Result<Progress> {
+pub(crate) async fn apply_guarded(
+    job: &impl Apply,
+    tx: &mut Tx,
+    customers: Locked,
+) -> Result<Progress> {
     let outcome = AssertUnwindSafe(job.apply(tx, customers)).catch_unwind().await;
     outcome
         .unwrap_or_else(|_| Err(Error::Failed("the work panicked, and the log says where".into())))

@@ -14,8 +14,8 @@ use tokio::sync::Mutex;
 use tokio::task::JoinSet;
 use tracing::Instrument;
 
-pub use isolation::{apply_guarded, apply_isolating};
-pub use planner::{CUSTOMERS_PER_PLAN, KeyRange, Planner, in_groups};
+pub(crate) use isolation::{apply_guarded, apply_isolating};
+pub(crate) use planner::{CUSTOMERS_PER_PLAN, KeyRange, Planner, in_groups};
 
 use crate::customers::{self, Locked};
 use crate::db::{Db, Tx};
@@ -23,7 +23,7 @@ use crate::error::{Context, Error, Result};
 use crate::ids::CustomerKey;
 use crate::runs::{Tally, Work};
 
-pub trait Batched: Apply + Send + 'static {
+pub(crate) trait Batched: Apply + Send + 'static {
     /// The first customers in `range` that have work, in key order, grouped by transaction.
     fn plan(
         &self,
@@ -33,7 +33,7 @@ pub trait Batched: Apply + Send + 'static {
 }
 
 /// Work on a set of locked customers.
-pub trait Apply: Sync {
+pub(crate) trait Apply: Sync {
     fn apply(
         &self,
         tx: &mut Tx,
@@ -52,7 +52,7 @@ pub trait Apply: Sync {
 }
 
 #[derive(Default)]
-pub struct Progress {
+pub(crate) struct Progress {
     pub tally: Tally,
     /// Customers whose work did not fit in one transaction.
     pub unfinished: Vec<CustomerKey>,
@@ -67,14 +67,14 @@ impl From<Tally> for Progress {
 }
 
 impl Progress {
-    pub fn merge(&mut self, other: Self) {
+    pub(crate) fn merge(&mut self, other: Self) {
         self.tally.merge(other.tally);
         self.unfinished.extend(other.unfinished);
         self.failures += other.failures;
     }
 }
 
-pub async fn run(db: &Db, work: &Work, job: impl Batched) -> Result<()> {
+pub(crate) async fn run(db: &Db, work: &Work, job: impl Batched) -> Result<()> {
     let job = Arc::new(job);
     let mut failures = 0;
     for wait in [false, true] {

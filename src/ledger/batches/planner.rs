@@ -8,17 +8,17 @@ use crate::error::Result;
 use crate::ids::CustomerKey;
 
 /// How many due customers a job lists at a time.
-pub const CUSTOMERS_PER_PLAN: i64 = 100_000;
+pub(crate) const CUSTOMERS_PER_PLAN: i64 = 100_000;
 
 /// Customers with keys above `after`, up to and including `last`.
 #[derive(Clone, Copy, Debug)]
-pub struct KeyRange {
+pub(crate) struct KeyRange {
     pub after: i64,
     pub last: i64,
 }
 
 impl KeyRange {
-    pub fn of(customer: Option<CustomerKey>) -> Self {
+    pub(crate) fn of(customer: Option<CustomerKey>) -> Self {
         match customer.map(i64::from) {
             Some(key) => Self { after: key - 1, last: key },
             None => Self { after: 0, last: i64::MAX },
@@ -27,19 +27,19 @@ impl KeyRange {
 }
 
 /// Splits a list of customers into groups of `size`.
-pub fn in_groups(keys: &[CustomerKey], size: u32) -> Vec<Vec<CustomerKey>> {
+pub(crate) fn in_groups(keys: &[CustomerKey], size: u32) -> Vec<Vec<CustomerKey>> {
     keys.chunks(size.max(1) as usize).map(Vec::from).collect()
 }
 
 /// Hands out a job's groups, each once.
-pub struct Planner {
+pub(crate) struct Planner {
     /// Empty once the plan has run out.
     range: Option<KeyRange>,
     groups: VecDeque<Vec<CustomerKey>>,
 }
 
 impl Planner {
-    pub fn new(customer: Option<CustomerKey>) -> Self {
+    pub(crate) fn new(customer: Option<CustomerKey>) -> Self {
         Self { range: Some(KeyRange::of(customer)), groups: VecDeque::new() }
     }
 
@@ -57,7 +57,7 @@ impl Planner {
         tx.commit().await.map(|()| group)
     }
 
-    pub async fn next_in(
+    pub(crate) async fn next_in(
         &mut self,
         job: &impl Batched,
         tx: &mut Tx,

@@ -12,7 +12,7 @@ use crate::stripe::{self, Payment, PaymentState, Problem, Stripe};
 use crate::topups::{AttemptStatus, RefundReason, finish};
 
 /// Checks and applies a signed event from Stripe. Returns whether it was about one of our top-ups.
-pub async fn receive_event(db: &Db, signature: &str, body: &[u8]) -> Result<bool> {
+pub(crate) async fn receive_event(db: &Db, signature: &str, body: &[u8]) -> Result<bool> {
     let Some(payment) = stripe::payment_in_event(&db.settings().stripe, signature, body)? else {
         return Ok(false);
     };
@@ -28,7 +28,7 @@ pub async fn receive_event(db: &Db, signature: &str, body: &[u8]) -> Result<bool
 }
 
 /// Records `news`, then cancels the payment if nobody should still complete it.
-pub async fn act_on(
+pub(crate) async fn act_on(
     db: &Db,
     stripe: &Stripe,
     id: TopUpId,

@@ -14,7 +14,7 @@ use crate::runs::Work;
 use crate::stripe::Stripe;
 
 /// Sends each charge that nobody has set out to send, and gives their number.
-pub async fn send_waiting(
+pub(crate) async fn send_waiting(
     db: &Db,
     customer: Option<CustomerKey>,
     run: Option<RunId>,
@@ -26,7 +26,7 @@ pub async fn send_waiting(
 }
 
 /// Looks into each charge that has been pending too long, and gives their number.
-pub async fn trace_overdue(db: &Db, work: &Work) -> Result<usize> {
+pub(crate) async fn trace_overdue(db: &Db, work: &Work) -> Result<usize> {
     let (take, run) = (|| take_overdue(db, work.customer), Some(work.run_id));
     let look = |db, stripe, id| async move { trace(&db, &stripe, id, run).await };
     side_by_side(db, &work.stop, take, look).await

@@ -4,7 +4,7 @@ use super::Charge;
 use crate::stripe::{Payment, PaymentState, Problem};
 use crate::topups::{AttemptStatus, RefundReason};
 
-pub enum News {
+pub(crate) enum News {
     Payment(Payment),
     /// The card said no, and left no payment to point at.
     Declined(Problem),
@@ -18,7 +18,7 @@ pub enum News {
 }
 
 #[derive(Debug)]
-pub enum Verdict {
+pub(crate) enum Verdict {
     Ignore,
     Wait {
         problem: Option<Problem>,
@@ -33,7 +33,7 @@ pub enum Verdict {
     Refund(RefundReason),
 }
 
-pub fn judge(charge: &Charge, news: &News) -> Verdict {
+pub(crate) fn judge(charge: &Charge, news: &News) -> Verdict {
     let fail =
         |problem: &Problem, blames_card| Verdict::Fail { problem: problem.clone(), blames_card };
     match news {

@@ -13,9 +13,9 @@ mod trace;
 
 use sqlx::PgConnection;
 
-pub use conclude::receive_event;
-pub use dispatch::{send_waiting, trace_overdue};
-pub use send::first_try;
+pub(crate) use conclude::receive_event;
+pub(crate) use dispatch::{send_waiting, trace_overdue};
+pub(crate) use send::first_try;
 
 use super::{AttemptStatus, TriggerSource};
 use crate::calendar::DateTime;
@@ -26,7 +26,7 @@ use crate::money::{Cents, Currency};
 use crate::stripe::Payment;
 
 /// The payment's client secret, once it is on record that the customer may use it.
-pub async fn token_for_customer(
+pub(crate) async fn token_for_customer(
     db: &Db,
     id: TopUpId,
     payment: Option<Payment>,

@@ -8,10 +8,10 @@ use crate::ids::{RunId, TopUpId};
 use crate::stripe::{Payment, Problem, Stripe, Trouble, TroubleKind};
 
 /// The provider's answer, and how often the charge has now been sent by anyone.
-pub struct Sent(pub Result<Payment, Trouble>, pub i32);
+pub(crate) struct Sent(pub Result<Payment, Trouble>, pub i32);
 
 /// Sends a charge for the first time and records what comes of it. Gives the payment, if known.
-pub async fn first_try(
+pub(crate) async fn first_try(
     db: &Db,
     stripe: &Stripe,
     id: TopUpId,
@@ -33,14 +33,14 @@ pub async fn first_try(
 }
 
 /// Ends a charge only if it has never been sent.
-pub fn withdrawn() -> News {
+pub(crate) fn withdrawn() -> News {
     let message = "the wallet, its rule or the card changed before the charge was sent";
     News::NoPayment { sends: 0, problem: Problem::new("withdrawn", message), blames_card: false }
 }
 
 /// Sends the stored request, and again while the provider says that it is too busy. Gives nothing
 /// if the gate is closed.
-pub async fn send(db: &Db, stripe: &Stripe, id: TopUpId) -> Result<Option<Sent>> {
+pub(crate) async fn send(db: &Db, stripe: &Stripe, id: TopUpId) -> Result<Option<Sent>> {
     let mut retries = 0;
     loop {
         // Fixed before the gate, so that a pass cannot be kept for later.

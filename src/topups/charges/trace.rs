@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::ids::{RunId, TopUpId};
 use crate::stripe::{Payment, PaymentState, Problem, Stripe, Trouble, TroubleKind};
 
-pub async fn trace(db: &Db, stripe: &Stripe, id: TopUpId, run: Option<RunId>) -> Result<()> {
+pub(crate) async fn trace(db: &Db, stripe: &Stripe, id: TopUpId, run: Option<RunId>) -> Result<()> {
     let charge = Charge::read(&mut *db.connection().await?, id).await?;
     let news = match &charge.payment_id {
         Some(payment_id) => vec![read(db, stripe, &charge, payment_id).await],

@@ -7,10 +7,10 @@ mod view;
 
 use sqlx::PgConnection;
 
-pub use operations::{Caller, PutAutoTopUp, SwitchAutoTopUp};
-pub use store::AutoTopUpRecord;
-pub use terms::{Amount, Terms};
-pub use view::{AutoTopUp, RuleState, auto_top_ups};
+pub(crate) use operations::{Caller, PutAutoTopUp, SwitchAutoTopUp};
+pub(crate) use store::AutoTopUpRecord;
+pub(crate) use terms::{Amount, Terms};
+pub(crate) use view::{AutoTopUp, RuleState, auto_top_ups};
 
 use super::Mode;
 use super::catalog::Lot;
@@ -21,7 +21,7 @@ use crate::ids::{CustomerKey, WalletId};
 use crate::money::{Cents, Value};
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Rule {
+pub(crate) struct Rule {
     pub wallet_id: WalletId,
     pub customer_key: CustomerKey,
     pub enabled: bool,
@@ -36,13 +36,13 @@ pub struct Rule {
 
 impl Rule {
     /// What it buys one or more of, at this balance.
-    pub fn lot(&self, balance: Value) -> Lot<'_> {
+    pub(crate) fn lot(&self, balance: Value) -> Lot<'_> {
         let value = self.target.map(|target| target - balance).or(self.amount).unwrap_or_default();
         self.package_code.as_deref().map_or(Lot::Value(value), Lot::Package)
     }
 }
 
-pub async fn read(conn: &mut PgConnection, customers: &[CustomerKey]) -> Result<Vec<Rule>> {
+pub(crate) async fn read(conn: &mut PgConnection, customers: &[CustomerKey]) -> Result<Vec<Rule>> {
     let rules = sqlx::query_as!(
         Rule,
         "SELECT wallet_id, customer_key, enabled, mode, threshold, amount, target, package_code,
@@ -54,7 +54,7 @@ pub async fn read(conn: &mut PgConnection, customers: &[CustomerKey]) -> Result<
 }
 
 /// Asks the daemons to look at these wallets' rules. Their customers must be locked.
-pub async fn wake(tx: &mut Tx, wallets: &[WalletId]) -> Result<()> {
+pub(crate) async fn wake(tx: &mut Tx, wallets: &[WalletId]) -> Result<()> {
     sqlx::query!(
         "INSERT INTO wallet_wakeups (wallet_id, customer_key)
          SELECT wallet_id, customer_key FROM auto_top_up_rules

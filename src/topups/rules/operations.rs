@@ -13,7 +13,7 @@ use crate::topups::{TopUpError, WalletChoice};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Caller {
+pub(crate) enum Caller {
     Operator,
     /// May neither set nor change a rule that grants credit free.
     Customer,
@@ -21,7 +21,7 @@ pub enum Caller {
 
 /// Creates or replaces a rule. With `enabled` set, it also lifts a suspension.
 #[derive(Debug, Serialize)]
-pub struct PutAutoTopUp {
+pub(crate) struct PutAutoTopUp {
     pub wallet: WalletChoice,
     pub terms: Terms,
     pub caller: Caller,
@@ -29,7 +29,7 @@ pub struct PutAutoTopUp {
 
 /// Disables a rule and keeps its terms, or enables it and lifts a suspension.
 #[derive(Debug, Serialize)]
-pub struct SwitchAutoTopUp {
+pub(crate) struct SwitchAutoTopUp {
     pub wallet: WalletChoice,
     pub enabled: bool,
     pub caller: Caller,

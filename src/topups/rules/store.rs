@@ -20,7 +20,7 @@ use crate::topups::catalog::Catalog;
 /// on trial.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct AutoTopUpRecord {
+pub(crate) struct AutoTopUpRecord {
     pub customer_id: String,
     pub wallet_code: String,
     pub threshold_credits: Credits,
@@ -80,7 +80,7 @@ pub(super) struct Rulebook {
 }
 
 impl Rulebook {
-    pub async fn open(tx: &mut Tx, customers: Locked, packages: &[&str]) -> Result<Self> {
+    pub(crate) async fn open(tx: &mut Tx, customers: Locked, packages: &[&str]) -> Result<Self> {
         let stored = super::read(tx.conn(), &customers.keys()).await?;
         Ok(Self {
             books: Books::read_for_deposits(tx, customers).await?,
@@ -90,18 +90,18 @@ impl Rulebook {
         })
     }
 
-    pub fn get(&self, wallet_id: WalletId) -> Option<&Rule> {
+    pub(crate) fn get(&self, wallet_id: WalletId) -> Option<&Rule> {
         self.changed.get(&wallet_id).or(self.stored.get(&wallet_id))
     }
 
-    pub fn put(&mut self, wallet_id: WalletId, terms: &Terms) -> Result<Outcome> {
+    pub(crate) fn put(&mut self, wallet_id: WalletId, terms: &Terms) -> Result<Outcome> {
         let before = self.get(wallet_id).cloned();
         let rule =
             terms.to_rule(before.as_ref(), &self.books.account(wallet_id)?, &self.catalog)?;
         self.replace(rule)
     }
 
-    pub fn replace(&mut self, rule: Rule) -> Result<Outcome> {
+    pub(crate) fn replace(&mut self, rule: Rule) -> Result<Outcome> {
         let before = self.get(rule.wallet_id);
         let outcome = Outcome::of(before.is_none(), before != Some(&rule));
         if outcome != Outcome::Unchanged {
@@ -114,7 +114,7 @@ impl Rulebook {
     }
 
     /// Also moves each wallet's mark, at which the ledger leaves a wake-up.
-    pub async fn save(self, tx: &mut Tx) -> Result<()> {
+    pub(crate) async fn save(self, tx: &mut Tx) -> Result<()> {
         if self.changed.is_empty() {
             return Ok(());
         }

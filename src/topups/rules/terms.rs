@@ -14,14 +14,14 @@ use crate::topups::{FundingMethod, Mode};
 /// Front ends speak in minor units, where files and operators speak in credits.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Amount {
+pub(crate) enum Amount {
     Credits(Credits),
     MinorUnits(Value),
 }
 
 /// They replace a stored rule's terms, except that a missing `funding` or `enabled` is kept.
 #[derive(Clone, Debug, Serialize)]
-pub struct Terms {
+pub(crate) struct Terms {
     pub threshold: Amount,
     /// Without it, the first of `amount`, `package` and `target` that is given decides.
     pub mode: Option<Mode>,

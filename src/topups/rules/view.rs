@@ -16,7 +16,7 @@ use crate::topups::standing::{self, Standing};
 use crate::topups::{FundingMethod, Mode, SkipReason};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-pub struct AutoTopUp {
+pub(crate) struct AutoTopUp {
     pub wallet_id: WalletId,
     pub enabled: bool,
     pub state: RuleState,
@@ -50,7 +50,7 @@ pub struct AutoTopUp {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, strum::Display)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
-pub enum RuleState {
+pub(crate) enum RuleState {
     /// It fires when the balance is at or below the threshold.
     Ready,
     Pending,
@@ -63,7 +63,7 @@ pub enum RuleState {
 }
 
 /// The rules of those wallets that have one.
-pub async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Vec<AutoTopUp>> {
+pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Vec<AutoTopUp>> {
     let now = clock::now(tx.conn()).await?;
     let rows = sqlx::query!(
         r#"SELECT r.*, w.currency, w.rate_amount, p.id AS "package_id?",

@@ -17,7 +17,7 @@ use crate::money::{Currency, Value};
 /// Amounts are in minor units.
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(as = LedgerEntry)]
-pub struct EntryView {
+pub(crate) struct EntryView {
     pub id: EntryId,
     pub customer_id: String,
     pub wallet_id: WalletId,
@@ -45,14 +45,14 @@ pub struct EntryView {
 }
 
 impl EntryView {
-    pub fn cursor(&self) -> EntryCursor {
+    pub(crate) fn cursor(&self) -> EntryCursor {
         EntryCursor(self.position)
     }
 }
 
 /// A place in a customer's ledger. New entries only ever sort after it.
 #[derive(Clone, Copy, Debug)]
-pub struct EntryCursor(i64);
+pub(crate) struct EntryCursor(i64);
 
 impl fmt::Display for EntryCursor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -83,7 +83,7 @@ macro_rules! select_entries {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct EntryFilter {
+pub(crate) struct EntryFilter {
     pub customer: CustomerKey,
     pub wallet: Option<WalletId>,
     pub currency: Option<Currency>,
@@ -97,7 +97,7 @@ pub struct EntryFilter {
 
 /// A customer's entries, newest first, from just past `cursor`. Each wallet gives its own newest
 /// from an index, so a page costs the same however long the ledgers are.
-pub async fn page(
+pub(crate) async fn page(
     conn: &mut PgConnection,
     filter: &EntryFilter,
     cursor: Option<EntryCursor>,
@@ -128,7 +128,7 @@ pub async fn page(
 }
 
 /// One wallet's last `limit` entries before the sequence number `before`, newest first.
-pub async fn of_wallet(
+pub(crate) async fn of_wallet(
     conn: &mut PgConnection,
     wallet: WalletId,
     before: Option<i64>,
@@ -147,7 +147,7 @@ pub async fn of_wallet(
 }
 
 /// Wallet by wallet, oldest first.
-pub fn stream(
+pub(crate) fn stream(
     conn: &mut PgConnection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<EntryView>> + Send {

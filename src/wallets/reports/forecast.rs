@@ -13,11 +13,11 @@ use crate::ids::WalletId;
 use crate::money::Value;
 use crate::wallets::WalletView;
 
-pub const DEFAULT_DAYS: u32 = 30;
-pub const MAX_DAYS: u32 = 3660;
+pub(crate) const DEFAULT_DAYS: u32 = 30;
+pub(crate) const MAX_DAYS: u32 = 3660;
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Forecast {
+pub(crate) struct Forecast {
     pub wallet_id: WalletId,
     pub current_balance_cents: Value,
     /// In minor units. Only usage and invoices that still stand count as consumption.
@@ -29,7 +29,11 @@ pub struct Forecast {
 }
 
 /// From the consumption of the last `days`.
-pub async fn read(conn: &mut PgConnection, wallet: &WalletView, days: u32) -> Result<Forecast> {
+pub(crate) async fn read(
+    conn: &mut PgConnection,
+    wallet: &WalletView,
+    days: u32,
+) -> Result<Forecast> {
     if !(1..=MAX_DAYS).contains(&days) {
         return Err(Error::invalid("days", format!("must be from 1 to {MAX_DAYS}")));
     }

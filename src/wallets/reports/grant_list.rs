@@ -16,7 +16,7 @@ use crate::money::{Credits, Currency, Denomination, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Grant)]
-pub struct GrantView {
+pub(crate) struct GrantView {
     pub id: GrantId,
     pub customer_id: String,
     pub wallet_id: WalletId,
@@ -98,7 +98,7 @@ macro_rules! select_grants {
     };
 }
 
-pub async fn find(conn: &mut PgConnection, id: GrantId) -> Result<GrantView> {
+pub(crate) async fn find(conn: &mut PgConnection, id: GrantId) -> Result<GrantView> {
     select_grants!("WHERE g.id = $1", id as _)
         .fetch_optional(conn)
         .await?
@@ -106,7 +106,7 @@ pub async fn find(conn: &mut PgConnection, id: GrantId) -> Result<GrantView> {
 }
 
 /// The first `limit` grants that can be spent now, in draw order.
-pub async fn spendable(
+pub(crate) async fn spendable(
     conn: &mut PgConnection,
     wallet: WalletId,
     limit: i64,
@@ -122,7 +122,7 @@ pub async fn spendable(
 }
 
 /// Newest first.
-pub async fn of_wallet(
+pub(crate) async fn of_wallet(
     conn: &mut PgConnection,
     wallet: WalletId,
     page: Page,
@@ -146,14 +146,14 @@ pub async fn of_wallet(
 }
 
 #[derive(Clone, Debug)]
-pub struct GrantFilter {
+pub(crate) struct GrantFilter {
     pub customer: CustomerKey,
     pub wallet: Option<WalletId>,
     pub currency: Option<Currency>,
 }
 
 /// A customer's grants, newest first, from just past `cursor`.
-pub async fn page(
+pub(crate) async fn page(
     conn: &mut PgConnection,
     filter: &GrantFilter,
     cursor: Option<GrantId>,
@@ -173,7 +173,7 @@ pub async fn page(
 }
 
 /// Oldest first.
-pub fn stream(
+pub(crate) fn stream(
     conn: &mut PgConnection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<GrantView>> + Send {

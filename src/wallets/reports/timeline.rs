@@ -13,18 +13,18 @@ use crate::ids::WalletId;
 use crate::money::{Credits, Value};
 use crate::wallets;
 
-pub const MAX_DAYS: i64 = 3660;
+pub(crate) const MAX_DAYS: i64 = 3660;
 const DEFAULT_DAYS: u64 = 30;
 
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Timeline {
+pub(crate) struct Timeline {
     pub wallet_id: WalletId,
     pub points: Vec<Point>,
 }
 
 /// A hold lowers the balance while it lasts, but is neither inbound nor outbound.
 #[derive(Debug, Serialize, ToSchema)]
-pub struct Point {
+pub(crate) struct Point {
     pub date: NaiveDate,
     pub inbound: Credits,
     pub outbound: Credits,
@@ -32,7 +32,7 @@ pub struct Point {
 }
 
 /// Every day from `start` to `end`; by default the 30 that end today.
-pub async fn read(
+pub(crate) async fn read(
     db: &Db,
     id: WalletId,
     start: Option<NaiveDate>,

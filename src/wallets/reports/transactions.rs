@@ -15,7 +15,7 @@ use crate::wallets::WalletView;
 
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(as = Transaction)]
-pub struct TransactionView {
+pub(crate) struct TransactionView {
     /// That of its first ledger entry.
     pub id: EntryId,
     pub wallet_id: WalletId,
@@ -38,7 +38,7 @@ pub struct TransactionView {
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 #[schema(as = TransactionType)]
-pub enum Direction {
+pub(crate) enum Direction {
     Inbound,
     Outbound,
 }
@@ -48,7 +48,7 @@ pub enum Direction {
 #[derive(Clone, Copy, Debug, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = TransactionStatus)]
-pub enum Nature {
+pub(crate) enum Nature {
     Granted,
     Purchased,
     Voided,
@@ -59,7 +59,7 @@ pub enum Nature {
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 #[schema(as = TransactionStanding)]
-pub enum Standing {
+pub(crate) enum Standing {
     Pending,
     Settled,
     Failed,
@@ -67,7 +67,7 @@ pub enum Standing {
 
 /// Newest first. Entries carry a running count of transactions, so the total is one read, and a
 /// page reads no further back than it reaches.
-pub async fn list(
+pub(crate) async fn list(
     conn: &mut PgConnection,
     wallet: &WalletView,
     page: Page,

@@ -15,7 +15,7 @@ use crate::db::{Record, Tx};
 use crate::error::Result;
 use crate::files::columns::{Field, Need};
 
-pub trait FromRow: Record + 'static {
+pub(crate) trait FromRow: Record + 'static {
     const FIELDS: &'static [Field];
 
     fn from_row(row: &Row<'_>) -> Result<Self>;
@@ -27,12 +27,12 @@ macro_rules! kinds {
         #[derive(clap::ValueEnum, strum::Display, strum::IntoStaticStr)]
         #[serde(rename_all = "kebab-case")]
         #[strum(serialize_all = "kebab-case")]
-        pub enum Kind {
+        pub(crate) enum Kind {
             $($kind,)*
         }
 
         impl Kind {
-            pub fn fields(self) -> &'static [Field] {
+            pub(crate) fn fields(self) -> &'static [Field] {
                 match self {
                     $(Self::$kind => <$record>::FIELDS,)*
                 }

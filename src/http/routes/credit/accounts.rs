@@ -19,7 +19,7 @@ const MAX_GRANTS_SHOWN: i64 = 100;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditAccount {
+pub(crate) struct CreditAccount {
     /// The wallet's id.
     id: WalletId,
     customer_id: String,
@@ -45,7 +45,10 @@ enum CreditAccountStatus {
     Closed,
 }
 
-pub async fn list(subject: Subject, after: After<WalletId>) -> Result<CursorPage<CreditAccount>> {
+pub(crate) async fn list(
+    subject: Subject,
+    after: After<WalletId>,
+) -> Result<CursorPage<CreditAccount>> {
     let customer = subject.customer().await?;
     let mut tx = subject.caller.db.snapshot().await?;
     let mut wallets = wallets::of_customer(tx.conn(), customer.key).await?;

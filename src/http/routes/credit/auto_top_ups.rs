@@ -11,7 +11,7 @@ use crate::topups::{Amount, AutoTopUp, Mode, RuleState, Terms, WalletChoice};
 /// Without a rule, `enabled` is false and the rest is null.
 #[derive(Default, Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditAutoTopup {
+pub(crate) struct CreditAutoTopup {
     enabled: bool,
     mode: Option<Mode>,
     threshold: Option<MinorUnits>,
@@ -39,7 +39,7 @@ impl From<&AutoTopUp> for CreditAutoTopup {
 
 #[derive(Default, Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditAutoTopupRuntime {
+pub(crate) struct CreditAutoTopupRuntime {
     state: Option<RuleState>,
     last_fired_at: Option<DateTime>,
     last_failed_at: Option<DateTime>,
@@ -66,7 +66,7 @@ impl From<&AutoTopUp> for CreditAutoTopupRuntime {
 /// Replaces the rule's terms.
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
-pub struct CreditAutoTopupRequest {
+pub(crate) struct CreditAutoTopupRequest {
     customer_id: Option<String>,
     /// `package` in a credit currency, `amount` in money.
     mode: Option<Mode>,
@@ -80,7 +80,7 @@ pub struct CreditAutoTopupRequest {
     enabled: Option<bool>,
 }
 
-pub async fn save(
+pub(crate) async fn save(
     subject: Subject,
     Segment(currency): Segment<Currency>,
     Body(request): Body<CreditAutoTopupRequest>,
@@ -109,11 +109,11 @@ pub async fn save(
 
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
-pub struct CustomerChoice {
+pub(crate) struct CustomerChoice {
     customer_id: Option<String>,
 }
 
-pub async fn disable(
+pub(crate) async fn disable(
     subject: Subject,
     Segment(currency): Segment<Currency>,
     Body(CustomerChoice { customer_id }): Body<CustomerChoice>,

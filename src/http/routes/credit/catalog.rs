@@ -14,7 +14,7 @@ use crate::wallets::{self, CurrencyRecord, currencies};
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditCurrency {
+pub(crate) struct CreditCurrency {
     /// The ISO 4217 code or the slug, as is `slug`.
     id: Currency,
     slug: Currency,
@@ -35,7 +35,7 @@ enum Denomination {
 }
 
 impl CreditCurrency {
-    pub fn new(currency: &Currency, defined: &[CurrencyRecord]) -> Self {
+    pub(crate) fn new(currency: &Currency, defined: &[CurrencyRecord]) -> Self {
         let record = defined.iter().find(|record| record.slug == *currency);
         let (name, denomination) = match currency {
             Currency::Iso(iso) => (Some(iso.name().into()), Denomination::Money),
@@ -58,7 +58,7 @@ impl CreditCurrency {
 }
 
 /// Every credit currency, and the money in which the customer has a wallet or a package is held.
-pub async fn list_currencies(
+pub(crate) async fn list_currencies(
     subject: Subject,
     after: After<Currency>,
 ) -> Result<CursorPage<CreditCurrency>> {
@@ -78,7 +78,7 @@ pub async fn list_currencies(
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditPackage {
+pub(crate) struct CreditPackage {
     id: PackageId,
     code: String,
     name: Option<String>,
@@ -107,12 +107,12 @@ impl From<Package> for CreditPackage {
 
 #[derive(Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
-pub struct PackageFilter {
+pub(crate) struct PackageFilter {
     #[serde(alias = "currencyId")]
     credit_currency_id: Option<Currency>,
 }
 
-pub async fn list_packages(
+pub(crate) async fn list_packages(
     subject: Subject,
     Query(filter): Query<PackageFilter>,
     after: After<PackageId>,

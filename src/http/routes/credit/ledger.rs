@@ -20,14 +20,14 @@ fn metadata<const N: usize>(facts: [(&str, Option<String>); N]) -> Metadata {
 
 #[derive(Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
-pub struct AccountFilter {
+pub(crate) struct AccountFilter {
     credit_account_id: Option<WalletId>,
     credit_currency_id: Option<Currency>,
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditGrant {
+pub(crate) struct CreditGrant {
     id: GrantId,
     credit_account_id: WalletId,
     customer_id: String,
@@ -87,7 +87,7 @@ impl From<GrantView> for CreditGrant {
     }
 }
 
-pub async fn list_grants(
+pub(crate) async fn list_grants(
     subject: Subject,
     Query(account): Query<AccountFilter>,
     after: After<GrantId>,
@@ -104,7 +104,7 @@ pub async fn list_grants(
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditLedgerEntry {
+pub(crate) struct CreditLedgerEntry {
     id: EntryId,
     customer_id: String,
     credit_account_id: WalletId,
@@ -160,7 +160,7 @@ impl From<EntryView> for CreditLedgerEntry {
 
 #[derive(Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
-pub struct LedgerFilter {
+pub(crate) struct LedgerFilter {
     /// In any case.
     #[serde(rename = "type", default, deserialize_with = "word")]
     entry_type: Option<EntryType>,
@@ -180,7 +180,7 @@ fn through<'de, D: serde::Deserializer<'de>>(source: D) -> Result<Option<DateTim
     })
 }
 
-pub async fn list_entries(
+pub(crate) async fn list_entries(
     subject: Subject,
     Query(account): Query<AccountFilter>,
     Query(wanted): Query<LedgerFilter>,

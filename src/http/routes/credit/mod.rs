@@ -11,13 +11,13 @@ mod top_ups;
 
 use serde::ser::Error as _;
 
-pub use subject::Subject;
+pub(crate) use subject::Subject;
 
 use super::prelude::*;
 use crate::money::{Cents, Value};
 
 /// The same routes serve under `/v1` and under `/portal`.
-pub fn add(routes: &mut Routes, prefix: &str) {
+pub(crate) fn add(routes: &mut Routes, prefix: &str) {
     let path = |rest| format!("{prefix}/credit-{rest}");
     let rule = path("auto-topups/{creditCurrencyId}");
     routes
@@ -35,7 +35,7 @@ pub fn add(routes: &mut Routes, prefix: &str) {
 /// An exact number of minor units. In a credit currency, these are its credits.
 #[derive(Clone, Copy, Default, Deserialize, ToSchema)]
 #[schema(value_type = f64, format = "decimal")]
-pub struct MinorUnits(Value);
+pub(crate) struct MinorUnits(Value);
 
 impl Serialize for MinorUnits {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

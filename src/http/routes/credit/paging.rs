@@ -16,26 +16,26 @@ use crate::http::routes::prelude::*;
 const MAX_LIMIT: u32 = 100;
 
 /// A request for the page after the place `C`.
-pub struct After<C> {
+pub(crate) struct After<C> {
     pub cursor: Option<C>,
     pub limit: i64,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct CursorPage<T> {
+pub(crate) struct CursorPage<T> {
     pub data: Vec<T>,
     pub next_cursor: Option<String>,
 }
 
 impl<C> After<C> {
     /// One more than a page holds, to learn whether there is another.
-    pub fn to_read(&self) -> i64 {
+    pub(crate) fn to_read(&self) -> i64 {
         self.limit + 1
     }
 
     /// `items` must start just past the cursor.
-    pub fn page<T, Item: From<T>>(
+    pub(crate) fn page<T, Item: From<T>>(
         &self,
         mut items: Vec<T>,
         place_of: impl FnOnce(&T) -> C,

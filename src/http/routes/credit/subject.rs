@@ -10,7 +10,7 @@ use crate::http::openapi::{Describe, Endpoint};
 use crate::http::routes::prelude::*;
 
 /// Under `/portal` the token decides, whatever the request says. An operator names a customer.
-pub struct Subject {
+pub(crate) struct Subject {
     pub caller: Caller,
     named: Option<String>,
 }
@@ -25,7 +25,7 @@ struct Named {
 
 impl Subject {
     /// Takes in a body's `customerId`.
-    pub fn or_named(self, in_body: Option<String>) -> Result<Self> {
+    pub(crate) fn or_named(self, in_body: Option<String>) -> Result<Self> {
         match (&self.caller.customer, &self.named, &in_body) {
             (None, Some(in_query), Some(in_body)) if in_query != in_body => {
                 Err(Problem::invalid("customerId", "differs between the query and the body"))
@@ -34,11 +34,11 @@ impl Subject {
         }
     }
 
-    pub async fn customer(&self) -> Result<Customer> {
+    pub(crate) async fn customer(&self) -> Result<Customer> {
         self.customer_if_any().await?.ok_or_else(|| Problem::invalid("customerId", "is required"))
     }
 
-    pub async fn customer_if_any(&self) -> Result<Option<Customer>> {
+    pub(crate) async fn customer_if_any(&self) -> Result<Option<Customer>> {
         match (&self.caller.customer, &self.named) {
             (None, Some(id)) => {
                 let found = customers::find(&mut *self.caller.db.connection().await?, id).await;

@@ -13,7 +13,7 @@ use crate::topups::{
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditTopup {
+pub(crate) struct CreditTopup {
     id: TopUpId,
     customer_id: String,
     /// The same as `walletId`.
@@ -73,7 +73,7 @@ impl From<Attempt> for CreditTopup {
 
 #[derive(Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
-pub struct Filter {
+pub(crate) struct Filter {
     #[serde(alias = "creditCurrencyId")]
     currency_id: Option<Currency>,
     credit_account_id: Option<WalletId>,
@@ -83,7 +83,7 @@ pub struct Filter {
     trigger_source: Option<TriggerSource>,
 }
 
-pub async fn list(
+pub(crate) async fn list(
     subject: Subject,
     Query(wanted): Query<Filter>,
     after: After<i64>,
@@ -106,7 +106,7 @@ pub async fn list(
 /// Give `creditCurrencyId` and `amountCents`, or `creditPackageId`.
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
-pub struct CreditTopupRequest {
+pub(crate) struct CreditTopupRequest {
     customer_id: Option<String>,
     credit_currency_id: Option<Currency>,
     amount_cents: Option<MinorUnits>,
@@ -118,7 +118,7 @@ pub struct CreditTopupRequest {
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct CreditReceipt {
+pub(crate) struct CreditReceipt {
     outcome: PurchaseOutcome,
     /// What the customer's next invoice will carry.
     line_amount: Option<MinorUnits>,
@@ -127,7 +127,7 @@ pub struct CreditReceipt {
     topup: CreditTopup,
 }
 
-pub async fn buy(
+pub(crate) async fn buy(
     subject: Subject,
     Body(request): Body<CreditTopupRequest>,
 ) -> Result<Charged<CreditReceipt>> {
