@@ -38,6 +38,12 @@ impl Db {
         self.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY".into()).await
     }
 
+    /// Starts a transaction that only reads, and does so in index order. Without statistics the
+    /// planner would take a long ledger for a short one, and sort all of it for one page.
+    pub(crate) async fn lookup(&self) -> Result<Tx> {
+        self.begin_with(format!("BEGIN READ ONLY; {KEYED_PLANS}")).await
+    }
+
     /// Reading after a lock sees the last holder's work only under READ COMMITTED.
     fn writing(&self) -> String {
         format!(

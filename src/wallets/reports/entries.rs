@@ -9,6 +9,7 @@ use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::calendar::DateTime;
+use crate::db::Db;
 use crate::error::Result;
 use crate::ids::{CustomerKey, EntryId, GrantId, HoldId, InvoiceId, TransferId, WalletId};
 use crate::ledger::{EntryType, Reason};
@@ -98,7 +99,7 @@ pub(crate) struct EntryFilter {
 /// A customer's entries, newest first, from just past `cursor`. Each wallet gives its own newest
 /// from an index, so a page costs the same however long the ledgers are.
 pub(crate) async fn page(
-    conn: &mut PgConnection,
+    db: &Db,
     filter: &EntryFilter,
     cursor: Option<EntryCursor>,
     limit: i64,
@@ -124,7 +125,7 @@ pub(crate) async fn page(
         filter.feature_id,
         limit
     );
-    Ok(entries.fetch_all(conn).await?)
+    Ok(entries.fetch_all(db.lookup().await?.conn()).await?)
 }
 
 /// One wallet's last `limit` entries before the sequence number `before`, newest first.

@@ -195,8 +195,8 @@ pub(crate) async fn list_entries(
         created_after: wanted.created_after,
         created_before: wanted.created_before,
     };
-    let mut conn = subject.caller.db.connection().await?;
-    let mut entries = entries::page(&mut conn, &filter, after.cursor, after.to_read()).await?;
+    let mut entries =
+        entries::page(&subject.caller.db, &filter, after.cursor, after.to_read()).await?;
     if subject.caller.customer.is_some() {
         // Operators write their notes for one another.
         entries.iter_mut().for_each(|entry| (entry.note, entry.actor) = (None, None));
