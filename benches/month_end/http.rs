@@ -128,14 +128,14 @@ pub fn debits_during_a_run(rig: &Rig, _: &Baseline) {
             samples.iter().copied().fold(0.0, f64::max)
         ),
     );
-    // A batch reads the clock just after it takes its locks, and again just before it commits.
-    let batch_ms = database.sql(
+    // A batch stamps its events with the time it began, and its tally with the time of its last step.
+    let batches = database.sql(
         "SET search_path = drawdown;
-         SELECT round(extract(epoch FROM percentile_disc(0.5) WITHIN GROUP (ORDER BY t.recorded_at - i.finalized_at)) * 1000)
-         FROM (SELECT DISTINCT xmin::text AS batch, recorded_at FROM run_tallies) t
-         JOIN (SELECT DISTINCT xmin::text AS batch, finalized_at FROM invoices) i USING (batch)",
+         SELECT format('median %s ms, slowest %s ms', percentile_disc(0.5) WITHIN GROUP (ORDER BY ms), max(ms))
+         FROM (SELECT DISTINCT t.xmin::text, round(extract(epoch FROM t.recorded_at - b.written_at) * 1000) AS ms
+               FROM run_tallies t JOIN event_batches b ON b.xmin = t.xmin) batches",
     );
-    line("one batch holds its locks for", format!("{batch_ms} ms (median)"));
+    line("one batch, without its commit", batches);
 }
 
 pub fn long_ledger(rig: &Rig, _: &Baseline) {
