@@ -5,10 +5,10 @@ use std::net::TcpStream;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::Baseline;
 use crate::report::{heading, line, median, percentile, speed};
 use crate::rig::{Daemon, Database, Rig};
 use crate::workload::{self, CUSTOMERS, INVOICES};
+use crate::{Baseline, Lazy};
 
 /// As in the row-at-a-time reference.
 const CLIENTS: usize = 8;
@@ -72,7 +72,8 @@ fn latencies(samples: &[f64]) -> String {
     format!("p50 {p50:.1} ms, p99 {p99:.1} ms, of {}", samples.len())
 }
 
-pub fn debits(rig: &Rig, baseline: &Baseline) {
+pub fn debits(rig: &Rig, baseline: &Lazy) {
+    let baseline: &Baseline = baseline;
     heading(&format!("Usage debits over HTTP, {CLIENTS} clients"));
     let database = rig.product("migrate");
     workload::import_wallets(&database, CUSTOMERS);
@@ -102,7 +103,7 @@ pub fn debits(rig: &Rig, baseline: &Baseline) {
     line("latency", latencies(&samples));
 }
 
-pub fn debits_during_a_run(rig: &Rig, _: &Baseline) {
+pub fn debits_during_a_run(rig: &Rig, _: &Lazy) {
     heading("Usage debits from one client, for random customers, while the month end settles");
     let database = workload::month_end(rig);
     let (wallets, (daemon, key)) = (largest_wallets(&database), serve(&database));
@@ -138,7 +139,7 @@ pub fn debits_during_a_run(rig: &Rig, _: &Baseline) {
     line("one batch, without its commit", batches);
 }
 
-pub fn long_ledger(rig: &Rig, _: &Baseline) {
+pub fn long_ledger(rig: &Rig, _: &Lazy) {
     heading(&format!("Reads of a wallet with {LONG_LEDGER} entries, against one with 100"));
     let database = rig.product("migrate");
     let wallets = [(0, LONG_LEDGER), (1, 100)].map(|(customer, entries)| {

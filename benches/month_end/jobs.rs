@@ -1,9 +1,9 @@
 //! The expiry and interval jobs, busy and idle.
 
-use crate::Baseline;
 use crate::report::{heading, line, median, speed};
 use crate::rig::{Database, Rig};
 use crate::workload::import;
+use crate::{Baseline, Lazy};
 
 const WALLETS: usize = 100_000;
 const IDLE_ROUNDS: usize = 15;
@@ -14,7 +14,8 @@ const JOBS: [(&str, &str, &str); 2] = [
     ("check_expired_wallets", "2027-02-15", "wallets_terminated"),
 ];
 
-pub fn expiry_and_intervals(rig: &Rig, baseline: &Baseline) {
+pub fn expiry_and_intervals(rig: &Rig, baseline: &Lazy) {
+    let baseline: &Baseline = baseline;
     heading(&format!("Jobs over {WALLETS} wallets, each of its own customer"));
     let (small, large) = (with_wallets(rig, 100), with_wallets(rig, WALLETS));
     for (job, _, _) in JOBS {

@@ -1,7 +1,7 @@
 //! Measures the `drawdown` binary beside two references, on one durable server, in one run.
 //!
-//! `cargo bench` runs every part; `cargo bench -- queue http` runs those named, after the references
-//! and the month end that they are compared with. `docs/performance.md` explains each figure.
+//! `cargo bench` runs every part; `cargo bench -- queue http` runs those named, with the month end
+//! if they are compared with it. `docs/performance.md` explains each figure.
 
 mod http;
 mod jobs;
@@ -10,6 +10,8 @@ mod report;
 mod rig;
 mod settlement;
 mod workload;
+
+use std::cell::LazyCell;
 
 use reference::References;
 use rig::Rig;
@@ -20,9 +22,13 @@ pub struct Baseline {
     settle: f64,
 }
 
-type Part = fn(&Rig, &Baseline);
+/// Measured when a part first needs it.
+pub type Lazy<'a> = LazyCell<Baseline, Box<dyn FnOnce() -> Baseline + 'a>>;
 
-const PARTS: [(&str, Part); 7] = [
+type Part = fn(&Rig, &Lazy);
+
+const PARTS: [(&str, Part); 8] = [
+    ("settle", |_, baseline| _ = LazyCell::force(baseline)),
     ("queue", settlement::through_the_queue),
     ("one-customer", settlement::one_customer),
     ("jobs", jobs::expiry_and_intervals),
@@ -44,15 +50,15 @@ fn main() {
         return;
     }
     let chosen: Vec<_> = arguments.iter().filter(|argument| !argument.starts_with("--")).collect();
-    let known = |name: &str| name == "settle" || PARTS.iter().any(|(part, _)| *part == name);
+    let known = |name: &str| PARTS.iter().any(|(part, _)| *part == name);
     assert!(
         chosen.iter().all(|name| known(name)),
-        "the parts are settle and {:?}",
+        "the parts are {:?}",
         PARTS.map(|(name, _)| name)
     );
 
     let rig = Rig::start();
-    let baseline = settlement::month_end(&rig);
+    let baseline: Lazy = LazyCell::new(Box::new(|| settlement::month_end(&rig)));
     for (name, part) in PARTS {
         if chosen.is_empty() || chosen.iter().any(|chosen| *chosen == name) {
             part(&rig, &baseline);

@@ -1,10 +1,10 @@
 //! The speed of settlement, and of the commands around it.
 
-use crate::Baseline;
 use crate::reference::{References, Template};
 use crate::report::{ROUNDS, heading, median, median_of_rounds, speed};
 use crate::rig::{Cost, Database, Rig};
 use crate::workload::{self, CUSTOMERS, INVOICES, INVOICES_EACH, assert_paid};
+use crate::{Baseline, Lazy};
 
 /// Rounds take turns, so that a slow spell of the machine touches all three alike.
 pub fn month_end(rig: &Rig) -> Baseline {
@@ -30,7 +30,8 @@ pub fn month_end(rig: &Rig) -> Baseline {
     Baseline { references, settle }
 }
 
-pub fn ten_times_the_size(rig: &Rig, baseline: &Baseline) {
+pub fn ten_times_the_size(rig: &Rig, baseline: &Lazy) {
+    let baseline: &Baseline = baseline;
     heading(&format!("Ten times the size: {} invoices, one round", INVOICES * 10));
     TwoMonths::report(
         &[TwoMonths::measure(rig, CUSTOMERS * 10)],
@@ -88,7 +89,8 @@ impl TwoMonths {
     }
 }
 
-pub fn through_the_queue(rig: &Rig, baseline: &Baseline) {
+pub fn through_the_queue(rig: &Rig, baseline: &Lazy) {
+    let baseline: &Baseline = baseline;
     heading("Through the queue, from enqueue until the job is done");
     let per_second = median_of_rounds(|| {
         let database = rig.product("migrate");
@@ -100,7 +102,7 @@ pub fn through_the_queue(rig: &Rig, baseline: &Baseline) {
     speed("two daemons", per_second, &[("settle", baseline.settle)]);
 }
 
-pub fn one_customer(rig: &Rig, _: &Baseline) {
+pub fn one_customer(rig: &Rig, _: &Lazy) {
     heading(&format!("One customer with all {INVOICES} invoices"));
     let one_connection = median_of_rounds(|| {
         settle_month_end(&workload::month_end(rig), "settle --set settlement.connections=1")

@@ -8,9 +8,10 @@ use crate::settings::Settings;
 
 /// Writes reach their rows by key. Left alone, the planner scans whole tables for each batch
 /// whenever statistics are stale, as they are right after an import.
-const KEYED_PLANS: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; \
-    SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; \
+const KEYED_PLANS: &str = "SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; \
     SET LOCAL plan_cache_mode = force_generic_plan";
+const INDEX_SCANS: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off";
+const SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
 /// Short, so that a waiter soon gets to ask whether the holder has stalled.
 const LOCK_TIMEOUT: &str = "5s";
@@ -35,19 +36,20 @@ impl Db {
 
     /// Starts a transaction that only reads, and sees one moment throughout.
     pub(crate) async fn snapshot(&self) -> Result<Tx> {
-        self.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY".into()).await
+        self.begin_with(SNAPSHOT.into()).await
     }
 
-    /// Starts a transaction that only reads, and does so in index order. Without statistics the
-    /// planner would take a long ledger for a short one, and sort all of it for one page.
+    /// A snapshot for reading pages, which keeps to index order. When one ledger is far longer than
+    /// the statistics say, or than the others, the planner would read all of it for each page.
     pub(crate) async fn lookup(&self) -> Result<Tx> {
-        self.begin_with(format!("BEGIN READ ONLY; {KEYED_PLANS}")).await
+        self.begin_with(format!("{SNAPSHOT}; {INDEX_SCANS}")).await
     }
 
     /// Reading after a lock sees the last holder's work only under READ COMMITTED.
     fn writing(&self) -> String {
         format!(
-            "BEGIN ISOLATION LEVEL READ COMMITTED; {KEYED_PLANS}; SET LOCAL lock_timeout = '{LOCK_TIMEOUT}'; \
+            "BEGIN ISOLATION LEVEL READ COMMITTED; {INDEX_SCANS}; {KEYED_PLANS}; \
+             SET LOCAL lock_timeout = '{LOCK_TIMEOUT}'; \
              SET LOCAL idle_in_transaction_session_timeout = {}",
             self.settings.database.stall_timeout.as_millis()
         )

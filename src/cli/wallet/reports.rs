@@ -71,7 +71,7 @@ impl Command {
                 show::Overview::render,
             ),
             Self::Transactions { wallet, page } => {
-                let (id, mut tx) = (wallet.id(db).await?, db.snapshot().await?);
+                let (id, mut tx) = (wallet.id(db).await?, db.lookup().await?);
                 let wallet = wallets::find(tx.conn(), id).await?;
                 let listed = transactions::list(tx.conn(), &wallet, page.into()).await?;
                 note_more(page, listed.items.len(), listed.total);

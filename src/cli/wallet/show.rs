@@ -38,7 +38,7 @@ pub(crate) struct Overview {
 impl Overview {
     pub(crate) async fn read(db: &Db, id: WalletId) -> Result<Self> {
         let timeline = timeline::read(db, id, None, None).await?.points;
-        let mut tx = db.snapshot().await?;
+        let mut tx = db.lookup().await?;
         let wallet = wallets::find(tx.conn(), id).await?;
         Ok(Self {
             grants: grant_list::spendable(tx.conn(), id, GRANTS_SHOWN).await?,

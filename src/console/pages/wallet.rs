@@ -28,7 +28,7 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let before = visit.field("before")?;
     let (first, last) = chart_range(&visit);
     let timeline = timeline::read(&visit.db, id, Some(first), Some(last)).await?;
-    let mut tx = visit.db.snapshot().await?;
+    let mut tx = visit.db.lookup().await?;
     let wallet = wallets::find(tx.conn(), id).await?;
     let forecast = forecast::read(tx.conn(), &wallet, forecast::DEFAULT_DAYS).await?;
     let auto_top_up = topups::auto_top_ups(&mut tx, &[id]).await?.pop();

@@ -18,9 +18,9 @@ async fn list_transactions(
     Segment(id): Segment<WalletId>,
     page: Page,
 ) -> Result<Listed<TransactionView>> {
-    let mut conn = caller.db.connection().await?;
-    let wallet = caller.wallet(&mut conn, id).await?;
-    Ok(transactions::list(&mut conn, &wallet, page).await?)
+    let mut tx = caller.db.lookup().await?;
+    let wallet = caller.wallet(tx.conn(), id).await?;
+    Ok(transactions::list(tx.conn(), &wallet, page).await?)
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -30,7 +30,7 @@ async fn list(
     page: Page,
 ) -> Result<Listed<PortalWallet>> {
     let filter = WalletFilter { customer: Some(subject.customer().await?.key), status };
-    let mut tx = subject.caller.db.snapshot().await?;
+    let mut tx = subject.caller.db.lookup().await?;
     let recent = Page::first(tx.settings().portal.recent_transactions.into());
     let wallets = wallets::list(tx.conn(), filter, page).await?;
     let mut items = Vec::new();
