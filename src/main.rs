@@ -2,35 +2,18 @@
 
 #![warn(unreachable_pub)]
 
-mod access;
-mod allowances;
-mod audit;
-mod calendar;
-mod cli;
-mod console;
-mod customers;
-mod db;
-mod error;
-mod events;
-mod files;
-mod health;
-mod http;
-mod http_client;
-mod ids;
-mod invoices;
+// Each layer imports only from those listed after it.
+mod interfaces;
+
 mod jobs;
-mod ledger;
-mod metrics;
-mod money;
-mod queue;
-mod runs;
-mod settings;
-mod stripe;
-mod text;
-mod topups;
-mod verify;
-mod wallets;
-mod webhooks;
+
+mod operations;
+
+mod billing;
+
+mod platform;
+
+mod types;
 
 use std::process::ExitCode;
 
@@ -38,5 +21,5 @@ use clap::Parser;
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    cli::Cli::parse().run().await
+    interfaces::cli::Cli::parse().run().await
 }

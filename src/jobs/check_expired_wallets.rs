@@ -1,10 +1,10 @@
 //! `check_expired_wallets`
 
-use crate::db::Db;
-use crate::error::Result;
-use crate::runs::Work;
-use crate::wallets;
+use crate::billing::wallets;
+use crate::platform::db::Db;
+use crate::platform::runs::JobContext;
+use crate::types::error::Result;
 
-pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
-    wallets::expire_due(db, work).await
+pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
+    wallets::expire_due(db, context).await
 }

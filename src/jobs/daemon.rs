@@ -6,9 +6,9 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
 use super::{deliver_webhooks, perform, threshold_top_ups};
-use crate::db::{Db, schema};
-use crate::error::{Context, Result};
-use crate::{queue, runs};
+use crate::platform::db::{Db, schema};
+use crate::platform::{queue, runs};
+use crate::types::error::{Context, Result};
 
 pub(crate) struct Daemon {
     db: Db,

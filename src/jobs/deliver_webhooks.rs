@@ -1,13 +1,13 @@
 //! `deliver_webhooks`
 
-use crate::db::Db;
-use crate::error::Result;
-use crate::queue::{self, JobName};
-use crate::runs::Work;
-use crate::webhooks;
+use crate::operations::webhooks;
+use crate::platform::db::Db;
+use crate::platform::queue::{self, JobName};
+use crate::platform::runs::JobContext;
+use crate::types::error::Result;
 
-pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
-    webhooks::deliver(db, work).await
+pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
+    webhooks::deliver(db, context).await
 }
 
 /// Queues the job as soon as it has something to send, rather than at its next tick.

@@ -1,10 +1,10 @@
 //! `finalize_invoices`
 
-use crate::db::Db;
-use crate::error::Result;
-use crate::invoices;
-use crate::runs::Work;
+use crate::billing::invoices;
+use crate::platform::db::Db;
+use crate::platform::runs::JobContext;
+use crate::types::error::Result;
 
-pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
-    invoices::settle(db, work).await
+pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
+    invoices::settle(db, context).await
 }

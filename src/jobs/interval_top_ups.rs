@@ -1,11 +1,11 @@
 //! `interval_top_ups`
 
-use crate::db::Db;
-use crate::error::Result;
-use crate::runs::Work;
-use crate::{allowances, topups};
+use crate::billing::{interval_rules, top_ups};
+use crate::platform::db::Db;
+use crate::platform::runs::JobContext;
+use crate::types::error::Result;
 
-pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
-    let granted = allowances::grant_due(db, work).await;
-    granted.and(topups::buy_due_periods(db, work).await)
+pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
+    let granted = interval_rules::grant_due(db, context).await;
+    granted.and(top_ups::buy_due_periods(db, context).await)
 }

@@ -16,10 +16,10 @@ use tokio_util::sync::CancellationToken;
 
 pub(crate) use daemon::Daemon;
 
-use crate::db::Db;
-use crate::error::{Context, Result};
-use crate::queue::{Args, JobName};
-use crate::runs::{self, Run, Start, Work};
+use crate::platform::db::Db;
+use crate::platform::queue::{Args, JobName};
+use crate::platform::runs::{self, JobContext, Run, Start};
+use crate::types::error::{Context, Result};
 
 /// Runs a job in this process, without the queue. The threshold checks that it wakes, which a
 /// daemon would pick up, follow as a run of their own.
@@ -33,7 +33,7 @@ pub(crate) async fn run_here(
     let customer = args.resolve(db, job).await?;
     let record = |job: JobName| {
         let start = Start { job: job.as_str(), scheduled_for: None, customer, stop: stop.clone() };
-        runs::record(db, start, async move |work| perform(db, job, &work).await)
+        runs::record(db, start, async move |context| perform(db, job, &context).await)
     };
     let run = record(job).await?;
     let lowers_balances = matches!(job, FinalizeInvoices | CheckExpiredWallets | IntervalTopUps);
@@ -44,15 +44,15 @@ pub(crate) async fn run_here(
     Ok(run)
 }
 
-fn perform<'a>(db: &'a Db, job: JobName, work: &'a Work) -> BoxFuture<'a, Result<()>> {
+fn perform<'a>(db: &'a Db, job: JobName, context: &'a JobContext) -> BoxFuture<'a, Result<()>> {
     match job {
-        JobName::FinalizeInvoices => finalize_invoices::run(db, work).boxed(),
-        JobName::CheckExpiredWallets => check_expired_wallets::run(db, work).boxed(),
-        JobName::IntervalTopUps => interval_top_ups::run(db, work).boxed(),
-        JobName::ThresholdTopUps => threshold_top_ups::run(db, work).boxed(),
-        JobName::SweepTopUps => sweep_top_ups::run(db, work).boxed(),
-        JobName::DeliverWebhooks => deliver_webhooks::run(db, work).boxed(),
-        JobName::VerifyLedger => verify_ledger::run(db, work).boxed(),
-        JobName::PruneHistory => prune_history::run(db, work).boxed(),
+        JobName::FinalizeInvoices => finalize_invoices::run(db, context).boxed(),
+        JobName::CheckExpiredWallets => check_expired_wallets::run(db, context).boxed(),
+        JobName::IntervalTopUps => interval_top_ups::run(db, context).boxed(),
+        JobName::ThresholdTopUps => threshold_top_ups::run(db, context).boxed(),
+        JobName::SweepTopUps => sweep_top_ups::run(db, context).boxed(),
+        JobName::DeliverWebhooks => deliver_webhooks::run(db, context).boxed(),
+        JobName::VerifyLedger => verify_ledger::run(db, context).boxed(),
+        JobName::PruneHistory => prune_history::run(db, context).boxed(),
     }
 }

@@ -1,10 +1,10 @@
 //! `sweep_top_ups`
 
-use crate::db::Db;
-use crate::error::Result;
-use crate::runs::Work;
-use crate::topups;
+use crate::billing::top_ups;
+use crate::platform::db::Db;
+use crate::platform::runs::JobContext;
+use crate::types::error::Result;
 
-pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
-    topups::sweep(db, work).await
+pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
+    top_ups::sweep(db, context).await
 }

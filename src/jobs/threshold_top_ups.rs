@@ -3,23 +3,23 @@
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use crate::db::Db;
-use crate::error::{Context, Result};
-use crate::ids::CustomerKey;
-use crate::queue::{self, JobName};
-use crate::runs::Work;
-use crate::topups;
+use crate::billing::top_ups;
+use crate::platform::db::Db;
+use crate::platform::queue::{self, JobName};
+use crate::platform::runs::JobContext;
+use crate::types::error::{Context, Result};
+use crate::types::ids::CustomerKey;
 
-pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
-    topups::fire_due_rules(db, work).await
+pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
+    top_ups::fire_due_rules(db, context).await
 }
 
 pub(crate) async fn is_woken(db: &Db, customer: Option<CustomerKey>) -> Result<bool> {
-    Ok(topups::any_woken(db, customer).await? && !is_paused(db).await?)
+    Ok(top_ups::any_woken(db, customer).await? && !is_paused(db).await?)
 }
 
 pub(crate) async fn check_woken(db: Db) -> Result<()> {
-    if is_paused(&db).await? { Ok(()) } else { topups::check_woken(&db).await }
+    if is_paused(&db).await? { Ok(()) } else { top_ups::check_woken(&db).await }
 }
 
 /// Each round is a task of its own, so that a shutdown lets the calls in hand finish.
@@ -37,7 +37,7 @@ pub(crate) async fn send_charges(db: Db, shutdown: CancellationToken) -> Result<
 
 async fn send_round(db: Db, shutdown: CancellationToken) -> Result<()> {
     if db.settings().stripe.has_key() && !is_paused(&db).await? {
-        topups::send_waiting(&db, None, None, &shutdown).await?;
+        top_ups::send_waiting(&db, None, None, &shutdown).await?;
     }
     Ok(())
 }

@@ -1,10 +1,10 @@
 //! `verify_ledger`
 
-use crate::db::{Db, clock};
-use crate::error::{Refusal, Result};
-use crate::events::{EventType, Outbox};
-use crate::runs::{Tally, Work};
-use crate::verify;
+use crate::operations::verify;
+use crate::platform::db::{Db, clock};
+use crate::platform::events::{EventType, Outbox};
+use crate::platform::runs::{JobContext, RunStats};
+use crate::types::error::{Refusal, Result};
 
 /// A refusal, since checking again would only find the same.
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
@@ -16,24 +16,25 @@ enum Finding {
 
 impl Refusal for Finding {}
 
-pub(crate) async fn run(db: &Db, work: &Work) -> Result<()> {
+pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
     // It only reads, so there is no batch to finish.
-    let Some(report) = work.stop.run_until_cancelled(verify::run(db, work.customer)).await else {
+    let Some(report) = context.stop.run_until_cancelled(verify::run(db, context.customer)).await
+    else {
         return Ok(());
     };
     let mut report = report?;
-    let mut tally = Tally::default();
-    tally.count("checks", report.checks.len());
+    let mut stats = RunStats::default();
+    stats.count("checks", report.checks.len());
     report.checks.retain(|check| check.faults > 0);
-    tally.count("faults", report.checks.iter().map(|check| check.faults as usize).sum());
+    stats.count("faults", report.checks.iter().map(|check| check.faults as usize).sum());
 
     let mut tx = db.begin().await?;
-    tally.record(tx.conn(), work.run_id).await?;
+    stats.record(tx.conn(), context.run_id).await?;
     if report.ok {
         return tx.commit().await;
     }
     let mut outbox = Outbox::new(clock::now(tx.conn()).await?);
-    outbox.push(EventType::LedgerMismatch, work.customer, &report);
+    outbox.push(EventType::LedgerMismatch, context.customer, &report);
     outbox.write(tx.conn()).await?;
     tx.commit().await?;
     let failed: Vec<_> = report.checks.iter().map(|check| check.name).collect();

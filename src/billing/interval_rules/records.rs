@@ -1,0 +1,255 @@
+//! Stores interval rules, and keeps them in step with their customers' time zones.
+
+use std::collections::HashMap;
+
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+use crate::billing::customers::{self, CustomerRecord};
+use crate::billing::ledger::{
+    Books, CatchUp, Funding, IntervalRule, ServedPeriods, WalletLookup, WalletName, WalletWriter,
+    read_rules,
+};
+use crate::platform::db::{Loaded, Outcome, Record, Tx, Unnest, row};
+use crate::types::calendar::{self, DateTime, Interval};
+use crate::types::error::{Context, Error, Result};
+use crate::types::ids::{CustomerKey, Id, RuleId, WalletId};
+use crate::types::money::Credits;
+use crate::types::text::check_name;
+
+const MAX_RULES_PER_WALLET: usize = 100;
+
+/// Storing a known code again replaces the rule's terms; only a missing `started_at` is kept.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct IntervalRuleRecord {
+    /// Names the wallet in place of `customer_id` and `wallet_code`.
+    pub wallet_id: Option<WalletId>,
+    pub customer_id: String,
+    pub wallet_code: String,
+    pub code: Option<String>,
+    pub interval: Interval,
+    pub credits: Option<Credits>,
+    pub target_credits: Option<Credits>,
+    pub started_at: Option<DateTime>,
+    pub ends_at: Option<DateTime>,
+    pub funding: Option<Funding>,
+    pub catch_up: Option<CatchUp>,
+    pub expires_with_period: Option<bool>,
+    pub rollover_max_credits: Option<Credits>,
+}
+
+impl Record for IntervalRuleRecord {
+    type Id = RuleId;
+
+    async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<RuleId>> {
+        let lookup =
+            WalletLookup::find(tx.conn(), records.iter().map(Self::wallet).collect::<Vec<_>>())
+                .await?;
+        let locked = lookup.lock_owners(tx).await?;
+        // Periods that are already due are served on the old terms.
+        let mut books = Books::open(tx, locked).await?;
+        let mut by_wallet = HashMap::<WalletId, Vec<IntervalRule>>::new();
+        for rule in read_rules(tx, &books.customers().keys()).await? {
+            by_wallet.entry(rule.wallet_id).or_default().push(rule);
+        }
+
+        let mut changed = IndexSet::new();
+        let mut store_one = |record: &Self, wallet_id| {
+            let (writer, rules) =
+                (books.writer(wallet_id)?, by_wallet.entry(wallet_id).or_default());
+            let (index, outcome) = record.merge_into(rules, &writer)?;
+            if outcome != Outcome::Unchanged {
+                changed.insert((wallet_id, index));
+            }
+            Ok((rules[index].id, outcome))
+        };
+        let rows =
+            records.iter().map(|record| store_one(record, lookup.id(record.wallet())?)).collect();
+
+        let changed: Vec<&IntervalRule> =
+            changed.iter().map(|(wallet_id, index)| &by_wallet[wallet_id][*index]).collect();
+        upsert(tx, &changed).await?;
+        books.save(tx).await?;
+        Ok(Loaded { rows, new_customers: 0 })
+    }
+}
+
+impl IntervalRuleRecord {
+    fn wallet(&self) -> WalletName<'_> {
+        WalletName::new(self.wallet_id, &self.customer_id, &self.wallet_code)
+    }
+
+    fn merge_into(
+        &self,
+        rules: &mut Vec<IntervalRule>,
+        writer: &WalletWriter,
+    ) -> Result<(usize, Outcome)> {
+        let code = self.code.as_deref().unwrap_or("default");
+        let known = rules.iter().position(|rule| rule.code == code);
+        let stored = known.map(|index| &rules[index]);
+        let mut rule = self.to_rule(code, stored, writer)?;
+        if let Some(index) = known.filter(|_| stored == Some(&rule)) {
+            return Ok((index, Outcome::Unchanged));
+        }
+        writer.require_alive()?;
+
+        let keeps_schedule = stored.is_some_and(|old| {
+            (old.started_at, old.interval, old.funding)
+                == (rule.started_at, rule.interval, rule.funding)
+        });
+        match rule.next_period_at {
+            Some(next) if keeps_schedule => {
+                rule.next_period_at = Some(next).filter(|&next| rule.covers(next))
+            }
+            _ => rule.schedule_from(writer.now(), writer.customer.timezone),
+        }
+        rule.updated_at = writer.now();
+        match known {
+            Some(index) => rules[index] = rule,
+            None if rules.len() < MAX_RULES_PER_WALLET => rules.push(rule),
+            None => {
+                return Err(Error::invalid(
+                    "code",
+                    format!("a wallet has at most {MAX_RULES_PER_WALLET} interval rules"),
+                ));
+            }
+        }
+        Ok((known.unwrap_or(rules.len() - 1), Outcome::of(known.is_none(), true)))
+    }
+
+    fn to_rule(
+        &self,
+        code: &str,
+        stored: Option<&IntervalRule>,
+        writer: &WalletWriter,
+    ) -> Result<IntervalRule> {
+        check_name("code", &self.code)?;
+        let (wallet, now) = (writer.wallet(), writer.now());
+        if self.credits.is_some() == self.target_credits.is_some() {
+            return Err(Error::invalid("credits", "give either credits or target_credits"));
+        }
+        for (field, credits) in [("credits", self.credits), ("target_credits", self.target_credits)]
+        {
+            credits
+                .map(|credits| wallet.denomination.value_of(credits.above_zero()?))
+                .transpose()
+                .field(field)?;
+        }
+        let rollover_max = self.rollover_max_credits.filter(|&max| max != Credits::ZERO);
+        rollover_max
+            .map(|max| wallet.denomination.value_of(max.at_least_zero()?))
+            .transpose()
+            .field("rollover_max_credits")?;
+        let expires_with_period = self.expires_with_period.unwrap_or(false);
+        if rollover_max.is_some() && !expires_with_period {
+            return Err(Error::invalid(
+                "rollover_max_credits",
+                "needs expires_with_period, or nothing would expire",
+            ));
+        }
+        let started_at = calendar::checked("started_at", self.started_at)?;
+        let ends_at = calendar::checked("ends_at", self.ends_at)?;
+        if started_at.zip(ends_at).is_some_and(|(start, end)| end <= start) {
+            return Err(Error::invalid("ends_at", "must be after started_at"));
+        }
+        Ok(IntervalRule {
+            id: stored.map_or_else(RuleId::generate, |rule| rule.id),
+            wallet_id: wallet.id,
+            customer_key: wallet.customer_key,
+            code: code.into(),
+            interval: self.interval,
+            credits: self.credits,
+            target_credits: self.target_credits,
+            started_at: started_at.or(stored.map(|rule| rule.started_at)).unwrap_or(now),
+            ends_at,
+            funding: self.funding.unwrap_or(Funding::Free),
+            catch_up: self.catch_up.unwrap_or(CatchUp::All),
+            expires_with_period,
+            rollover_max_credits: rollover_max,
+            served_until: stored.and_then(|rule| rule.served_until),
+            next_period_at: stored.and_then(|rule| rule.next_period_at),
+            created_at: stored.map_or(now, |rule| rule.created_at),
+            updated_at: stored.map_or(now, |rule| rule.updated_at),
+        })
+    }
+}
+
+row! {
+    struct RuleRow<'a> {
+        id: RuleId,
+        wallet_id: WalletId,
+        customer_key: CustomerKey,
+        code: &'a str,
+        interval: Interval,
+        credits: Option<Credits>,
+        target_credits: Option<Credits>,
+        started_at: DateTime,
+        ends_at: Option<DateTime>,
+        funding: Funding,
+        catch_up: CatchUp,
+        expires_with_period: bool,
+        rollover_max_credits: Option<Credits>,
+        next_period_at: Option<DateTime>,
+        created_at: DateTime,
+        updated_at: DateTime,
+    }
+}
+
+async fn upsert(tx: &mut Tx, rules: &[&IntervalRule]) -> Result<()> {
+    let rows: Vec<_> = rules
+        .iter()
+        .map(|rule| RuleRow {
+            id: rule.id,
+            wallet_id: rule.wallet_id,
+            customer_key: rule.customer_key,
+            code: &rule.code,
+            interval: rule.interval,
+            credits: rule.credits,
+            target_credits: rule.target_credits,
+            started_at: rule.started_at,
+            ends_at: rule.ends_at,
+            funding: rule.funding,
+            catch_up: rule.catch_up,
+            expires_with_period: rule.expires_with_period,
+            rollover_max_credits: rule.rollover_max_credits,
+            next_period_at: rule.next_period_at,
+            created_at: rule.created_at,
+            updated_at: rule.updated_at,
+        })
+        .collect();
+    let upsert = Unnest::new(
+        r#"INSERT INTO interval_rules ({columns}) SELECT * FROM {rows}
+           ON CONFLICT (id) DO UPDATE SET
+               "interval" = excluded."interval", credits = excluded.credits,
+               target_credits = excluded.target_credits, started_at = excluded.started_at,
+               ends_at = excluded.ends_at, funding = excluded.funding, catch_up = excluded.catch_up,
+               expires_with_period = excluded.expires_with_period,
+               rollover_max_credits = excluded.rollover_max_credits,
+               next_period_at = excluded.next_period_at, updated_at = excluded.updated_at"#,
+    );
+    upsert.execute(tx.conn(), &rows).await.map(drop)
+}
+
+/// Lives here because a new time zone moves the first period of rules that have served none.
+/// Any other rule goes on from the end of its last period.
+impl Record for CustomerRecord {
+    type Id = CustomerKey;
+
+    async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<CustomerKey>> {
+        let (loaded, moved) = customers::save(tx, records).await?;
+        if !moved.is_empty() {
+            let moved = customers::lock(tx, &moved).await?;
+            let mut served = ServedPeriods::new();
+            for mut rule in read_rules(tx, &moved.keys()).await? {
+                if let (None, Some(_), Some(customer)) =
+                    (rule.served_until, rule.next_period_at, moved.get(rule.customer_key))
+                {
+                    rule.schedule_from(rule.updated_at, customer.timezone);
+                    served.note_schedule(&rule);
+                }
+            }
+            served.save(tx).await?;
+        }
+        Ok(loaded)
+    }
+}

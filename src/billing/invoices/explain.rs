@@ -1,0 +1,85 @@
+//! Who paid an invoice, and why the customer's other wallets did not, as things stood then.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::settlements::{self, Draw, SettlementView};
+use super::{InvoiceStatus, InvoiceType, InvoiceView, Verdict, set_aside};
+use crate::platform::db::{Db, clock};
+use crate::types::calendar;
+use crate::types::error::Result;
+use crate::types::ids::{InvoiceId, WalletId};
+use crate::types::money::{Cents, Value};
+
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct Explanation {
+    pub invoice: InvoiceView,
+    /// What the wallets do not tell, such as why a draft is still waiting.
+    pub note: Option<String>,
+    /// Those that paid, in order, and then the others.
+    pub wallets: Vec<WalletExplanation>,
+    pub settlements: Vec<SettlementView>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct WalletExplanation {
+    pub wallet_id: WalletId,
+    pub wallet_code: Option<String>,
+    pub verdict: Verdict,
+    pub reason: &'static str,
+    pub amount_cents: Cents,
+    pub grants: Vec<Draw>,
+}
+
+pub(crate) async fn explain(db: &Db, id: InvoiceId) -> Result<Explanation> {
+    let mut tx = db.snapshot().await?;
+    let invoice = super::find(tx.conn(), id).await?;
+    let settlements = settlements::of_invoice(tx.conn(), id).await?;
+    let mut draws = settlements::draws_of(tx.conn(), id).await?;
+    let judged = sqlx::query!(
+        r#"SELECT w.id, w.code, ascii(substr(i.wallet_verdicts, w.ordinal, 1)) AS "letter!"
+           FROM invoices i JOIN wallets w ON w.customer_key = i.customer_key
+           WHERE i.id = $1 AND w.ordinal <= length(i.wallet_verdicts) ORDER BY w.priority, w.ordinal"#,
+        id as _,
+    );
+    let judged = judged.fetch_all(tx.conn()).await?;
+    let mut wallets: Vec<_> = judged
+        .into_iter()
+        .filter_map(|wallet| {
+            let verdict = Verdict::from_letter(wallet.letter.try_into().ok()?)?;
+            let grants: Vec<_> = draws.extract_if(.., |draw| draw.wallet_id == wallet.id).collect();
+            let amount_cents = grants.iter().map(|draw| draw.amount).sum::<Value>().floor();
+            Some(WalletExplanation {
+                wallet_id: wallet.id,
+                wallet_code: wallet.code,
+                verdict,
+                reason: verdict.describe(),
+                amount_cents,
+                grants,
+            })
+        })
+        .collect();
+    wallets.sort_by_key(|wallet| {
+        settlements
+            .iter()
+            .position(|settlement| settlement.source_id == Some(wallet.wallet_id))
+            .unwrap_or(usize::MAX)
+    });
+
+    let note = match (invoice.status, invoice.finalize_at) {
+        (InvoiceStatus::Draft, Some(due)) if due > clock::now(tx.conn()).await? => {
+            Some(format!("not due until {}", calendar::display(due)))
+        }
+        (InvoiceStatus::Draft, _) => {
+            set_aside::obstacle(tx.conn(), id).await?.or(Some("waiting for the next run".into()))
+        }
+        (InvoiceStatus::Voided, _) => {
+            Some("voided: what wallets had paid went back to its grants".into())
+        }
+        _ if invoice.invoice_type == InvoiceType::TopUp => {
+            Some("a top-up invoice: credit never pays for credit".into())
+        }
+        _ => wallets.is_empty().then(|| "the customer had no wallet".into()),
+    };
+    Ok(Explanation { invoice, note, wallets, settlements })
+}

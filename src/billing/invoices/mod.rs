@@ -1,0 +1,60 @@
+//! Invoices: taking them in, and settling them from wallets. `receivables` pays and voids them.
+
+mod credit_sales;
+mod event;
+mod explain;
+mod records;
+pub(crate) mod search;
+mod settlement;
+pub(crate) mod settlements;
+mod view;
+
+pub(super) use credit_sales::grants_on;
+pub(crate) use credit_sales::{Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines};
+pub(super) use event::raise_event;
+pub(crate) use explain::{Explanation, WalletExplanation, explain};
+pub(crate) use records::{InvoiceLine, InvoiceRecord};
+pub(crate) use settlement::set_aside::{self, RetrySetAside};
+pub(crate) use settlement::{
+    BulkFinalize, BulkFinalized, Finalize, Verdict, dry_run, partly_settled_customers, settle,
+};
+pub(super) use view::lock;
+pub(crate) use view::{InvoiceFilter, InvoiceView, find, list, resolve, stream};
+
+use crate::types::money::Cents;
+use crate::types::text::word_enum;
+
+word_enum! {
+    pub(crate) enum InvoiceType as "invoice_type", "snake_case" { Standard, TopUp }
+}
+
+word_enum! {
+    pub(crate) enum InvoiceStatus as "invoice_status", "snake_case" { Draft, Finalized, Paid, Voided }
+}
+
+word_enum! {
+    pub(crate) enum SettlementType as "settlement_type", "snake_case" { WalletCredit, Payment, CreditNote }
+}
+
+#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
+pub(super) enum InvoiceError {
+    #[error("invoice {0} is {1}; only a draft can be finalized")]
+    InvoiceNotDraft(String, InvoiceStatus),
+    #[error("invoice {0} is {1}")]
+    InvoiceHeldUp(String, String),
+    #[error("invoice {0} is {1}; only a finalized invoice takes a payment or a credit note")]
+    InvoiceNotOpen(String, InvoiceStatus),
+    #[error("{amount} minor units is more than the {due} due")]
+    MoreThanDue { amount: Cents, due: Cents },
+    #[error(
+        "only a payment can cover bought credit; a credit note can take at most {0} minor units here"
+    )]
+    CreditNoteOnBoughtCredit(Cents),
+    #[error("invoice {0} has a recorded payment, so it cannot be voided")]
+    InvoiceHasPayment(String),
+    #[error("invoice {0} has not been set aside")]
+    InvoiceNotSetAside(String),
+}
+
+impl crate::types::error::Refusal for InvoiceError {}

@@ -1,0 +1,136 @@
+//! The queue of drafts: finding customers with invoices due, and taking those invoices off it.
+
+use sqlx::PgConnection;
+use sqlx::types::Json;
+
+use crate::billing::batch_runner::KeyRange;
+use crate::billing::invoices::{InvoiceLine, InvoiceStatus};
+use crate::platform::db::Tx;
+use crate::types::calendar::DateTime;
+use crate::types::error::{Error, Result};
+use crate::types::ids::{CustomerKey, InvoiceId};
+use crate::types::money::{Cents, Currency};
+
+pub(super) struct Draft {
+    pub id: InvoiceId,
+    pub customer_key: CustomerKey,
+    pub invoice_number: String,
+    pub currency: Currency,
+    pub total: Cents,
+    pub period_end: Option<DateTime>,
+    pub lines: Vec<InvoiceLine>,
+}
+
+/// The first customers in `range` whose due invoices fill one batch. A customer is split over
+/// batches only when it has more than a batch of its own.
+pub(super) async fn next_customers(
+    conn: &mut PgConnection,
+    range: KeyRange,
+    batch_size: u32,
+) -> Result<Vec<CustomerKey>> {
+    let mut keys = sqlx::query_scalar!(
+        r#"SELECT ARRAY(
+               SELECT customer_key FROM unblocked_drafts
+               WHERE customer_key > $1 AND customer_key <= $2
+                 AND (finalize_at IS NULL OR finalize_at <= (SELECT business_now()))
+               ORDER BY customer_key LIMIT $3) AS "keys!: Vec<CustomerKey>""#,
+        range.after,
+        range.last,
+        i64::from(batch_size) + 1,
+    )
+    .fetch_one(conn)
+    .await?;
+    let overflows = keys.len() > batch_size as usize;
+    keys.dedup();
+    if overflows && keys.len() > 1 {
+        keys.pop();
+    }
+    Ok(keys)
+}
+
+/// Removes from the queue the drafts that `$chosen` selects, and gives them in settlement order.
+macro_rules! take {
+    ($tx:expr, $chosen:literal $(, $argument:expr)*) => {{
+        let mut rows = sqlx::query!(
+            "WITH taken AS (DELETE FROM draft_invoices WHERE ctid = ANY (ARRAY(" + $chosen + r#"))
+                            RETURNING invoice_id)
+             SELECT i.* FROM taken, LATERAL (
+                 SELECT id, customer_key, issued_at, arrival, status, invoice_number, currency, total_cents,
+                        period_end, lines AS "lines: Json<Vec<InvoiceLine>>"
+                 FROM invoices WHERE id = taken.invoice_id LIMIT 1) i"#
+            $(, $argument)*
+        )
+        .fetch_all($tx.conn())
+        .await?;
+        rows.sort_by_key(|row| (row.customer_key, row.issued_at, row.arrival));
+        let drafts = rows.into_iter().map(|row| match row.status {
+            InvoiceStatus::Draft => Ok(Draft {
+                id: row.id,
+                customer_key: row.customer_key,
+                invoice_number: row.invoice_number,
+                currency: row.currency,
+                total: row.total_cents,
+                period_end: row.period_end,
+                lines: row.lines.map(|lines| lines.0).unwrap_or_default(),
+            }),
+            status => Err(Error::Damaged(format!("invoice {} is {status}, yet queued as a draft", row.invoice_number))),
+        });
+        drafts.collect()
+    }};
+}
+
+/// Takes the first `limit` due invoices of these locked customers.
+pub(super) async fn take_due(
+    tx: &mut Tx,
+    customers: &[CustomerKey],
+    limit: u32,
+) -> Result<Vec<Draft>> {
+    take!(
+        tx,
+        "SELECT row_id FROM unblocked_drafts
+         WHERE customer_key = ANY ($1) AND (finalize_at IS NULL OR finalize_at <= (SELECT business_now()))
+         ORDER BY customer_key, issued_at, arrival LIMIT $2",
+        customers as _, i64::from(limit)
+    )
+}
+
+/// Takes these invoices of locked customers, due or not, unless they are held up.
+pub(super) async fn take_named(tx: &mut Tx, invoices: &[InvoiceId]) -> Result<Vec<Draft>> {
+    take!(
+        tx,
+        "SELECT d.row_id FROM invoices i, LATERAL (
+             SELECT row_id FROM unblocked_drafts
+             WHERE (customer_key, issued_at, arrival) = (i.customer_key, i.issued_at, i.arrival) LIMIT 1) d
+         WHERE i.id = ANY ($1)",
+        invoices as _
+    )
+}
+
+/// Marks where a full batch stopped. Returns those of `customers` that still have invoices due.
+pub(super) async fn mark_remaining(
+    tx: &mut Tx,
+    customers: &[CustomerKey],
+) -> Result<Vec<CustomerKey>> {
+    let remaining = sqlx::query_scalar!(
+        "UPDATE draft_invoices SET next_in_run = true WHERE ctid = ANY (ARRAY(
+             SELECT next.row_id FROM unnest($1::bigint[]) key, LATERAL (
+                 SELECT row_id FROM unblocked_drafts
+                 WHERE customer_key = key AND (finalize_at IS NULL OR finalize_at <= (SELECT business_now()))
+                 ORDER BY issued_at, arrival LIMIT 1) next))
+         RETURNING customer_key",
+        customers as _,
+    );
+    Ok(remaining.fetch_all(tx.conn()).await?)
+}
+
+/// Those of `customers` whose invoices a run has begun and not finished.
+pub(crate) async fn partly_settled_customers(
+    conn: &mut PgConnection,
+    customers: &[CustomerKey],
+) -> Result<Vec<CustomerKey>> {
+    let keys = sqlx::query_scalar!(
+        "SELECT DISTINCT customer_key FROM draft_invoices WHERE next_in_run AND customer_key = ANY ($1)",
+        customers as _
+    );
+    Ok(keys.fetch_all(conn).await?)
+}

@@ -1,0 +1,16 @@
+//! The settlement engine: lock, read, decide, write.
+//!
+//! A run, a dry run and a request for one invoice all end in [`batch::settle`].
+
+mod allocate;
+mod batch;
+mod drafts;
+mod named;
+mod run;
+pub(crate) mod set_aside;
+mod verdict;
+
+pub(crate) use drafts::partly_settled_customers;
+pub(crate) use named::{BulkFinalize, BulkFinalized, Finalize};
+pub(crate) use run::{dry_run, settle};
+pub(crate) use verdict::Verdict;

@@ -1,0 +1,104 @@
+//! Settles everything that is due, for real or as a dry run.
+
+use sqlx::PgConnection;
+
+use super::{batch, drafts, set_aside};
+use crate::billing::batch_runner::{self, BatchJob, CustomerWork, KeyRange, Planner, Progress};
+use crate::billing::customers::{self, Locked};
+use crate::platform::db::{Db, Tx};
+use crate::platform::runs::{JobContext, RunStats};
+use crate::platform::settings::Settings;
+use crate::types::error::{Error, Result};
+use crate::types::ids::CustomerKey;
+
+/// Any number of processes may call this at once, with the same run or their own.
+pub(crate) async fn settle(db: &Db, context: &JobContext) -> Result<()> {
+    nothing_yet().record(&mut *db.connection().await?, context.run_id).await?;
+    batch_runner::run(db, context, SettleDue { batch_size: db.settings().settlement.batch_size })
+        .await
+}
+
+/// Gives the figures that a run would, from all that `tx` sees, and leaves nothing of its own
+/// behind. Each group is undone as soon as it is counted, so its locks are held no longer.
+pub(crate) async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<RunStats> {
+    let job = SettleDue { batch_size: tx.settings().settlement.batch_size };
+    let (mut planner, mut stats) = (Planner::new(customer), nothing_yet());
+    while let Some(mut group) = planner.next_in(&job, tx).await? {
+        tx.savepoint().await?;
+        while !group.is_empty() {
+            let locked = customers::lock(tx, &group).await?;
+            let progress = batch_runner::apply_isolating(&job, tx, locked).await?;
+            stats.merge(progress.stats);
+            group = progress.unfinished;
+        }
+        tx.undo_to_savepoint().await?;
+    }
+    Ok(stats)
+}
+
+/// So that a report always has all four counts.
+fn nothing_yet() -> RunStats {
+    let mut stats = RunStats::default();
+    for measure in ["paid", "partly_paid", "uncovered", "set_aside"] {
+        stats.count(measure, 0);
+    }
+    stats
+}
+
+struct SettleDue {
+    batch_size: u32,
+}
+
+impl BatchJob for SettleDue {
+    fn connections(&self, settings: &Settings) -> u32 {
+        settings.settlement.connections
+    }
+
+    async fn plan(
+        &self,
+        conn: &mut PgConnection,
+        range: KeyRange,
+    ) -> Result<Vec<Vec<CustomerKey>>> {
+        let group = drafts::next_customers(conn, range, self.batch_size).await?;
+        Ok(Vec::from_iter(Some(group).filter(|group| !group.is_empty())))
+    }
+}
+
+impl CustomerWork for SettleDue {
+    async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
+        let mut keys = customers.keys();
+        let drafts = drafts::take_due(tx, &keys, self.batch_size).await?;
+        let mut progress = Progress::from(batch::settle(tx, &customers, &drafts).await?);
+        if let Some(last) = drafts.last().filter(|_| drafts.len() == self.batch_size as usize) {
+            keys.retain(|&key| key >= last.customer_key);
+            progress.unfinished = drafts::mark_remaining(tx, &keys).await?;
+        }
+        Ok(progress)
+    }
+
+    /// Goes one invoice at a time, to set aside exactly the one that cannot be settled.
+    async fn handle_failure(&self, tx: &mut Tx, customer: Locked, _: Error) -> Result<Progress> {
+        let mut progress = Progress::default();
+        for _ in 0..self.batch_size {
+            tx.savepoint().await?;
+            match batch_runner::apply_guarded(&Self { batch_size: 1 }, tx, customer.clone()).await {
+                Ok(one) => {
+                    tx.release_savepoint().await?;
+                    progress.stats.merge(one.stats);
+                    progress.unfinished = one.unfinished;
+                }
+                Err(error) if error.is_transient() => return Err(error),
+                Err(error) => {
+                    tx.undo_to_savepoint().await?;
+                    set_aside::first_due(tx, &customer, &error).await?;
+                    progress.stats.count("set_aside", 1);
+                    progress.unfinished.clear();
+                }
+            }
+            if progress.unfinished.is_empty() {
+                break;
+            }
+        }
+        Ok(progress)
+    }
+}

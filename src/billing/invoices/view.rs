@@ -1,0 +1,177 @@
+//! Invoices as users see them.
+
+use futures_util::{Stream, TryStreamExt};
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+use sqlx::types::Json;
+use utoipa::ToSchema;
+
+use super::{InvoiceLine, InvoiceStatus, InvoiceType};
+use crate::billing::customers::{self, Locked};
+use crate::platform::db::{Listed, Page, Tx};
+use crate::types::calendar::DateTime;
+use crate::types::error::{Error, Result};
+use crate::types::ids::{CustomerKey, InvoiceId};
+use crate::types::money::{Cents, Currency};
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = Invoice)]
+pub(crate) struct InvoiceView {
+    pub id: InvoiceId,
+    pub invoice_number: String,
+    pub customer_id: String,
+    #[serde(skip)]
+    pub customer_key: CustomerKey,
+    pub invoice_type: InvoiceType,
+    pub status: InvoiceStatus,
+    pub currency: Currency,
+    pub total_cents: Cents,
+    /// Credit bought on this invoice, on top of its total.
+    pub top_up_cents: Cents,
+    pub prepaid_credit_amount_cents: Cents,
+    /// In major units.
+    #[schema(value_type = String)]
+    pub prepaid_credit_amount: Decimal,
+    pub payment_cents: Cents,
+    pub credit_note_cents: Cents,
+    pub amount_due_cents: Cents,
+    pub issued_at: DateTime,
+    pub period_end: Option<DateTime>,
+    pub finalize_at: Option<DateTime>,
+    pub finalized_at: Option<DateTime>,
+    pub voided_at: Option<DateTime>,
+    pub created_at: DateTime,
+    pub lines: Option<Vec<InvoiceLine>>,
+}
+
+macro_rules! select_invoices {
+    ($rest:literal $(, $argument:expr)*) => {
+        sqlx::query!(
+            r#"SELECT i.id, i.invoice_number, c.customer_id, i.customer_key, i.invoice_type, i.status, i.currency,
+                      i.total_cents, i.top_up_cents, i.prepaid_cents, i.payment_cents, i.credit_note_cents,
+                      i.issued_at, i.period_end, i.finalize_at, i.finalized_at, i.voided_at, i.created_at,
+                      i.lines AS "lines: Json<Vec<InvoiceLine>>"
+               FROM invoices i JOIN customers c ON c.key = i.customer_key "# + $rest
+            $(, $argument)*
+        )
+        .map(|row| InvoiceView {
+            id: row.id,
+            invoice_number: row.invoice_number,
+            customer_id: row.customer_id,
+            customer_key: row.customer_key,
+            invoice_type: row.invoice_type,
+            status: row.status,
+            total_cents: row.total_cents,
+            top_up_cents: row.top_up_cents,
+            prepaid_credit_amount_cents: row.prepaid_cents,
+            prepaid_credit_amount: row.currency.major(row.prepaid_cents),
+            payment_cents: row.payment_cents,
+            credit_note_cents: row.credit_note_cents,
+            amount_due_cents: match row.status {
+                InvoiceStatus::Voided => Cents::ZERO,
+                _ => row.total_cents + row.top_up_cents - row.prepaid_cents - row.payment_cents - row.credit_note_cents,
+            },
+            currency: row.currency,
+            issued_at: row.issued_at,
+            period_end: row.period_end,
+            finalize_at: row.finalize_at,
+            finalized_at: row.finalized_at,
+            voided_at: row.voided_at,
+            created_at: row.created_at,
+            lines: row.lines.map(|lines| lines.0),
+        })
+    };
+}
+
+/// Reads an invoice's id or its number.
+pub(crate) async fn resolve(conn: &mut PgConnection, text: &str) -> Result<InvoiceId> {
+    let found = resolve_all(conn, &[text.into()]).await?.pop().flatten();
+    found.map(|(id, _)| id).ok_or_else(|| Error::not_found("invoice", text))
+}
+
+/// For each id or number, the invoice and its customer.
+pub(super) async fn resolve_all(
+    conn: &mut PgConnection,
+    names: &[String],
+) -> Result<Vec<Option<(InvoiceId, CustomerKey)>>> {
+    // Postgres cannot take a NUL, and no stored number has one.
+    let (ids, numbers): (Vec<_>, Vec<_>) = names
+        .iter()
+        .map(|name| {
+            (
+                name.parse::<InvoiceId>().ok(),
+                Some(name.as_str()).filter(|name| !name.contains('\0')),
+            )
+        })
+        .unzip();
+    let found = sqlx::query!(
+        r#"SELECT i.id AS "id?: InvoiceId", i.customer_key AS "customer_key?: CustomerKey"
+           FROM unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS n (id, number, place)
+           LEFT JOIN LATERAL (
+               SELECT id, customer_key FROM invoices WHERE id = n.id
+               UNION ALL SELECT id, customer_key FROM invoices WHERE invoice_number = n.number LIMIT 1
+           ) i ON true ORDER BY n.place"#,
+        ids as _,
+        numbers as _,
+    );
+    Ok(found.map(|row| row.id.zip(row.customer_key)).fetch_all(conn).await?)
+}
+
+pub(crate) async fn find(conn: &mut PgConnection, id: InvoiceId) -> Result<InvoiceView> {
+    select_invoices!("WHERE i.id = $1", id as _)
+        .fetch_optional(conn)
+        .await?
+        .ok_or_else(|| Error::not_found("invoice", id))
+}
+
+/// In the order of `ids`.
+pub(super) async fn load(conn: &mut PgConnection, ids: &[InvoiceId]) -> Result<Vec<InvoiceView>> {
+    let invoices =
+        select_invoices!("WHERE i.id = ANY ($1) ORDER BY array_position($1, i.id)", ids as _);
+    Ok(invoices.fetch_all(conn).await?)
+}
+
+/// Locks the invoice's customer, and then reads the invoice.
+pub(in crate::billing) async fn lock(tx: &mut Tx, id: InvoiceId) -> Result<(InvoiceView, Locked)> {
+    let customer = find(tx.conn(), id).await?.customer_key;
+    let locked = customers::lock(tx, &[customer]).await?;
+    Ok((find(tx.conn(), id).await?, locked))
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct InvoiceFilter {
+    pub customer: Option<CustomerKey>,
+    pub status: Option<InvoiceStatus>,
+}
+
+/// Newest first.
+pub(crate) async fn list(
+    conn: &mut PgConnection,
+    filter: InvoiceFilter,
+    page: Page,
+) -> Result<Listed<InvoiceView>> {
+    let items = select_invoices!(
+        "WHERE ($1::bigint IS NULL OR i.customer_key = $1) AND ($2::invoice_status IS NULL OR i.status = $2)
+         ORDER BY i.id DESC OFFSET $3 LIMIT $4",
+        filter.customer as _, filter.status as _, page.skip, page.limit
+    );
+    let items = items.fetch_all(&mut *conn).await?;
+    let total = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "total!" FROM invoices
+           WHERE ($1::bigint IS NULL OR customer_key = $1) AND ($2::invoice_status IS NULL OR status = $2)"#,
+        filter.customer as _,
+        filter.status as _,
+    );
+    Ok(Listed { items, total: total.fetch_one(conn).await? })
+}
+
+/// Oldest first.
+pub(crate) fn stream(
+    conn: &mut PgConnection,
+    customer: Option<CustomerKey>,
+) -> impl Stream<Item = Result<InvoiceView>> + Send {
+    select_invoices!("WHERE $1::bigint IS NULL OR i.customer_key = $1 ORDER BY i.id", customer as _)
+        .fetch(conn)
+        .err_into()
+}

@@ -1,0 +1,164 @@
+//! Ledger entries: their types and causes, and the writes that wait for the end of a transaction.
+
+use super::{Grant, Wallet};
+use crate::platform::db::{CopyRows, row};
+use crate::platform::events::Outbox;
+use crate::types::calendar::DateTime;
+use crate::types::ids::{
+    CustomerKey, EntryId, GrantId, HoldId, Id, InvoiceId, TransferId, WalletId,
+};
+use crate::types::money::Value;
+use crate::types::text::word_enum;
+
+word_enum! {
+    pub(crate) enum EntryType as "entry_type", "SCREAMING_SNAKE_CASE" { Credit, Debit, Hold, Release, Expire, Adjustment, Pending }
+}
+
+word_enum! {
+    #[derive(Default)]
+    pub(crate) enum Reason as "entry_reason", "SCREAMING_SNAKE_CASE" {
+        #[default]
+        Grant,
+        Rollover,
+        Purchase,
+        PackagePurchase,
+        PurchaseCancelled,
+        InvoiceSettlement,
+        InvoiceVoid,
+        UsageDeduction,
+        Reservation,
+        Transfer,
+        ManualAdjustment,
+        GrantVoid,
+        Expiration,
+        Termination,
+    }
+}
+
+impl Reason {
+    fn is_consumption(self) -> bool {
+        matches!(self, Self::InvoiceSettlement | Self::InvoiceVoid | Self::UsageDeduction)
+    }
+
+    /// Whether an entry shows in the transactions view. A hold moves nothing for good, and a
+    /// purchase shows once, from its first entry on.
+    pub(crate) fn shows_as_transaction(self, entry_type: EntryType) -> bool {
+        match self {
+            Self::Reservation | Self::PurchaseCancelled => false,
+            Self::Purchase | Self::PackagePurchase => entry_type == EntryType::Pending,
+            _ => true,
+        }
+    }
+}
+
+/// Why an entry is written. A rule or a top-up is recorded on the entry's grant.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Cause<'a> {
+    pub reason: Reason,
+    pub invoice_id: Option<InvoiceId>,
+    pub hold_id: Option<HoldId>,
+    pub transfer_id: Option<TransferId>,
+    pub usage_event_id: Option<&'a str>,
+    pub feature_id: Option<&'a str>,
+    pub note: Option<&'a str>,
+}
+
+impl From<Reason> for Cause<'_> {
+    fn from(reason: Reason) -> Self {
+        Self { reason, ..Self::default() }
+    }
+}
+
+row! {
+    struct EntryRow<'a> {
+        id: EntryId,
+        wallet_id: WalletId,
+        sequence: i64,
+        customer_key: CustomerKey,
+        created_at: DateTime,
+        grant_id: GrantId,
+        r#type: EntryType,
+        reason: Reason,
+        transaction_count: i64,
+        consumed_total: Value,
+        amount: Value,
+        balance_before: Value,
+        balance_after: Value,
+        invoice_id: Option<InvoiceId>,
+        hold_id: Option<HoldId>,
+        transfer_id: Option<TransferId>,
+        usage_event_id: Option<&'a str>,
+        feature_id: Option<&'a str>,
+        note: Option<&'a str>,
+        actor: Option<&'a str>,
+    }
+}
+
+/// The entries and events of one transaction, and the moment at which they all happen.
+pub(super) struct PendingWrites {
+    pub now: DateTime,
+    /// Whatever expired by this time is past its grace too.
+    pub lapsed_by: DateTime,
+    pub outbox: Outbox,
+    pub entries: CopyRows,
+    actor: Option<String>,
+}
+
+impl PendingWrites {
+    pub(crate) fn new(now: DateTime, lapsed_by: DateTime, actor: Option<&str>) -> Self {
+        let entries = CopyRows::new("ledger_entries");
+        Self { now, lapsed_by, outbox: Outbox::new(now), entries, actor: actor.map(Into::into) }
+    }
+
+    /// The one place where a balance changes: the grant and the ledger move together.
+    pub(crate) fn post(&mut self, wallet: &mut Wallet, grant_index: usize, posting: Posting) {
+        let Posting { entry_type, amount, cause, opens_transaction } = posting;
+        let grant: &mut Grant = wallet.grants[grant_index].edit();
+        let head = &mut wallet.head;
+        let balance_before = head.balance;
+        head.sequence += 1;
+        if entry_type != EntryType::Pending {
+            grant.remaining += amount;
+            head.balance += amount;
+        }
+        if cause.reason.is_consumption() {
+            head.consumed -= amount;
+        }
+        if opens_transaction && cause.reason.shows_as_transaction(entry_type) {
+            head.transaction_count += 1;
+        }
+        // Searches by time rely on this, even if the server's clock is stepped back.
+        let created_at = head.written_at.map_or(self.now, |last| last.max(self.now));
+        self.entries.push(EntryRow {
+            id: EntryId::generate(),
+            wallet_id: wallet.id,
+            sequence: head.sequence,
+            customer_key: wallet.customer_key,
+            created_at,
+            grant_id: grant.id,
+            r#type: entry_type,
+            reason: cause.reason,
+            transaction_count: head.transaction_count,
+            consumed_total: head.consumed,
+            amount,
+            balance_before,
+            balance_after: head.balance,
+            invoice_id: cause.invoice_id,
+            hold_id: cause.hold_id,
+            transfer_id: cause.transfer_id,
+            usage_event_id: cause.usage_event_id,
+            feature_id: cause.feature_id,
+            note: cause.note,
+            actor: self.actor.as_deref(),
+        });
+    }
+}
+
+pub(super) struct Posting<'a> {
+    pub entry_type: EntryType,
+    /// Signed.
+    pub amount: Value,
+    pub cause: Cause<'a>,
+    /// False for the later entries of one movement over several grants.
+    pub opens_transaction: bool,
+}

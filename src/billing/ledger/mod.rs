@@ -1,0 +1,60 @@
+//! The only writer of grants and ledger entries.
+//!
+//! [`Books::open`] reads locked customers' wallets into memory, and applies whatever the passing
+//! of time has brought due. A [`WalletWriter`] then moves one wallet's money there, with no I/O
+//! and no clock. [`Books::save`] writes everything in sets.
+
+mod books;
+mod catch_up;
+mod deposits;
+mod entry;
+mod forfeits;
+mod grant;
+mod holds;
+mod interval_rule;
+mod lookup;
+mod open;
+mod read;
+mod save;
+mod served_periods;
+mod wallet;
+mod writer;
+
+pub(crate) use books::Books;
+pub(crate) use deposits::ActivationOutcome;
+pub(crate) use entry::{Cause, EntryType, Reason};
+pub(crate) use grant::{
+    Grant, GrantKind, GrantOrigin, GrantSource, GrantStatus, NewGrant, Portion,
+};
+pub(crate) use holds::{Hold, HoldStatus};
+pub(crate) use interval_rule::{CatchUp, Funding, IntervalRule, PeriodAmount};
+pub(crate) use lookup::{WalletLookup, WalletName, resolve};
+pub(crate) use read::HoldFilter;
+pub(crate) use served_periods::{ServedPeriods, end_rules, read_rules};
+pub(crate) use wallet::{Wallet, WalletStatus};
+pub(crate) use writer::{SequenceRange, WalletWriter};
+
+use crate::types::money::Credits;
+
+#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
+pub(crate) enum LedgerError {
+    #[error("wallet {0} is frozen")]
+    WalletFrozen(String),
+    #[error("wallet {0} is terminated")]
+    WalletTerminated(String),
+    #[error("wallet {0} has expired")]
+    WalletExpired(String),
+    #[error(
+        "insufficient credit: wallet {wallet} has {available} credits, and {needed} are needed"
+    )]
+    InsufficientCredit { wallet: String, available: Credits, needed: Credits },
+    #[error("the balance of wallet {0} would reach the limit of 10^14 minor units")]
+    BalanceLimit(String),
+    #[error("the hold is already {0}")]
+    HoldEnded(HoldStatus),
+    #[error("the grant is {0}, so it cannot be voided")]
+    GrantNotVoidable(GrantStatus),
+}
+
+impl crate::types::error::Refusal for LedgerError {}

@@ -1,0 +1,16 @@
+//! The rules of money: customers, their credit, their invoices, and the credit that they buy.
+//!
+//! Every change takes four steps in one transaction: lock the customers, read their books, decide
+//! in memory, and write in sets. Start at [`ledger::Books::open`], which is the one way in to a
+//! customer's money, and then read `invoices/settlement/batch.rs` to see the four steps together.
+
+pub(crate) mod batch_runner;
+pub(crate) mod customers;
+pub(crate) mod interval_rules;
+pub(crate) mod invoices;
+pub(crate) mod ledger;
+pub(crate) mod payments;
+pub(crate) mod receivables;
+pub(crate) mod reports;
+pub(crate) mod top_ups;
+pub(crate) mod wallets;

@@ -1,0 +1,3 @@
+//! Card payments, and the provider that takes them.
+
+pub(crate) mod stripe;

@@ -1,0 +1,84 @@
+//! Checks the signature and age of an event that claims to come from Stripe.
+
+use hmac::{Hmac, KeyInit, Mac};
+use secrecy::ExposeSecret;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use sha2::Sha256;
+
+use super::Payment;
+use crate::platform::settings;
+use crate::types::error::{Context, Error, Refusal, Result};
+
+#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
+enum EventError {
+    #[error("events cannot be checked until stripe.webhook_secret is set")]
+    WebhookSecretMissing,
+    #[error("the Stripe-Signature header is missing, or does not match the body")]
+    SignatureInvalid,
+    #[error("the signature's time is further from ours than stripe.event_tolerance")]
+    SignatureExpired,
+}
+
+impl Refusal for EventError {}
+
+/// The payment that a genuine event is about; nothing if it is about something else.
+pub(crate) fn payment_in_event(
+    settings: &settings::Stripe,
+    signature: &str,
+    body: &[u8],
+) -> Result<Option<Payment>> {
+    #[derive(Deserialize)]
+    struct Event {
+        #[serde(rename = "type")]
+        kind: String,
+        data: Option<Data>,
+    }
+    #[derive(Deserialize)]
+    struct Data {
+        object: Box<RawValue>,
+    }
+
+    authenticate(settings, signature, body)?;
+    let event: Event = serde_json::from_slice(body).field("body")?;
+    let Some(data) = event.data.filter(|_| event.kind.starts_with("payment_intent.")) else {
+        return Ok(None);
+    };
+    let mut payment: Payment = serde_json::from_str(data.object.get()).field("data.object")?;
+    if !payment.has_sound_id() {
+        return Err(Error::invalid("data.object.id", "is not a payment's id"));
+    }
+    if event.kind == "payment_intent.payment_failed" {
+        payment.last_payment_error.get_or_insert_default();
+    }
+    Ok(Some(payment))
+}
+
+fn authenticate(settings: &settings::Stripe, signature: &str, body: &[u8]) -> Result<()> {
+    let secret = settings.webhook_secret.expose_secret().trim();
+    if secret.is_empty() {
+        return Err(EventError::WebhookSecretMissing.into());
+    }
+    let values = |wanted: &'static str| {
+        let pairs = signature.split(',').filter_map(|pair| pair.trim().split_once('='));
+        pairs.filter_map(move |(name, value)| (name == wanted).then_some(value))
+    };
+    let signed_at = values("t").next().ok_or(EventError::SignatureInvalid)?;
+    let expected = Hmac::<Sha256>::new_from_slice(secret.as_bytes())
+        .context("cannot use stripe.webhook_secret")?
+        .chain_update(signed_at)
+        .chain_update(".")
+        .chain_update(body);
+    // There are several signatures while a secret is being rolled.
+    let mut offered = values("v1").filter_map(|digest| hex::decode(digest).ok());
+    if !offered.any(|digest| expected.clone().verify_slice(&digest).is_ok()) {
+        return Err(EventError::SignatureInvalid.into());
+    }
+    // Real time, even in a sandbox: Stripe signs by its own clock.
+    let signed_at: i64 = signed_at.parse().map_err(|_| EventError::SignatureInvalid)?;
+    if chrono::Utc::now().timestamp().abs_diff(signed_at) > settings.event_tolerance.as_secs() {
+        return Err(EventError::SignatureExpired.into());
+    }
+    Ok(())
+}

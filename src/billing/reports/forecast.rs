@@ -1,0 +1,64 @@
+//! When a wallet runs out, if it goes on being used as it lately has been.
+
+use chrono::{Datelike, Days, NaiveDate, TimeDelta};
+use rust_decimal::Decimal;
+use rust_decimal::prelude::ToPrimitive;
+use serde::Serialize;
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use crate::billing::wallets::WalletView;
+use crate::platform::db::clock;
+use crate::types::error::{Error, Result};
+use crate::types::ids::WalletId;
+use crate::types::money::Value;
+
+pub(crate) const DEFAULT_DAYS: u32 = 30;
+pub(crate) const MAX_DAYS: u32 = 3660;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct Forecast {
+    pub wallet_id: WalletId,
+    pub current_balance_cents: Value,
+    /// In minor units. Only usage and invoices that still stand count as consumption.
+    pub avg_daily_consumption: Value,
+    /// Null without consumption, or past the year 9999.
+    pub projected_depletion_date: Option<NaiveDate>,
+    /// Rounded up. Null without consumption.
+    pub days_remaining: Option<u64>,
+}
+
+/// From the consumption of the last `days`.
+pub(crate) async fn read(
+    conn: &mut PgConnection,
+    wallet: &WalletView,
+    days: u32,
+) -> Result<Forecast> {
+    if !(1..=MAX_DAYS).contains(&days) {
+        return Err(Error::invalid("days", format!("must be from 1 to {MAX_DAYS}")));
+    }
+    let now = clock::now(conn).await?;
+    let consumed = sqlx::query_scalar!(
+        r#"SELECT coalesce(-sum(amount), 0) AS "consumed!" FROM ledger_entries e
+           WHERE wallet_id = $1 AND sequence > (SELECT last_entry_before($1, $2, NULL))
+             AND (reason = 'USAGE_DEDUCTION' OR reason = 'INVOICE_SETTLEMENT'
+                  AND (SELECT status <> 'voided' FROM invoices WHERE id = e.invoice_id))"#,
+        wallet.id as _,
+        now - TimeDelta::days(days.into()),
+    );
+    let consumed = consumed.fetch_one(conn).await?;
+
+    let days_remaining = (consumed > Decimal::ZERO).then(|| {
+        let exact = (Decimal::from(wallet.balance()) * Decimal::from(days)).checked_div(consumed);
+        exact.and_then(|days| days.ceil().to_u64()).unwrap_or(u64::MAX)
+    });
+    Ok(Forecast {
+        wallet_id: wallet.id,
+        current_balance_cents: wallet.balance(),
+        avg_daily_consumption: (consumed / Decimal::from(days)).round_dp(6).into(),
+        projected_depletion_date: days_remaining
+            .and_then(|days| now.date_naive().checked_add_days(Days::new(days)))
+            .filter(|date| date.year() <= 9999),
+        days_remaining,
+    })
+}

@@ -1,0 +1,103 @@
+//! The prices that a set of top-ups needs, read once for all of them.
+
+use std::collections::HashMap;
+
+use sqlx::PgConnection;
+
+use super::pricing::Offer;
+use super::{FundingMethod, Package, SkipReason, TopUpError, packages};
+use crate::billing::payments::stripe::Units;
+use crate::types::error::{Error, Result};
+use crate::types::money::{Currency, Denomination, MoneyError, Value};
+
+pub(crate) struct Catalog {
+    packages: HashMap<String, Package>,
+    unit_prices: HashMap<Currency, Denomination>,
+}
+
+/// What is to be bought.
+#[derive(Clone, Copy)]
+pub(crate) enum Lot<'a> {
+    Value(Value),
+    /// By code or id.
+    Package(&'a str),
+}
+
+/// Why a lot cannot be offered.
+pub(crate) enum NoOffer {
+    TooLarge(MoneyError),
+    Unpriced(Error),
+}
+
+impl Catalog {
+    pub(crate) async fn read(conn: &mut PgConnection, package_names: &[&str]) -> Result<Self> {
+        let packages = packages::named(conn, package_names).await?;
+        let priced = sqlx::query!(
+            r#"SELECT slug, unit_price AS "rate!", price_currency AS "currency!"
+               FROM credit_currencies WHERE unit_price IS NOT NULL"#
+        )
+        .map(|row| (row.slug, Denomination { currency: row.currency, rate: row.rate }));
+        Ok(Self { packages, unit_prices: priced.fetch_all(conn).await?.into_iter().collect() })
+    }
+
+    pub(crate) fn package(&self, name: &str) -> Result<&Package> {
+        self.packages.get(name).ok_or_else(|| Error::not_found("package", name))
+    }
+
+    /// Free credit needs a price only where a cap has to count it.
+    pub(crate) fn offer(
+        &self,
+        lot: Lot,
+        wallet: &Denomination,
+        method: FundingMethod,
+        is_capped: bool,
+    ) -> Result<Offer, NoOffer> {
+        let unpriced = |error: TopUpError| NoOffer::Unpriced(error.into());
+        let offer = match lot {
+            Lot::Value(value) => {
+                Offer::of_value(value, wallet, self.unit_prices.get(&wallet.currency))
+            }
+            Lot::Package(name) => match self.package(name).map_err(NoOffer::Unpriced)? {
+                package if package.currency == wallet.currency => {
+                    Offer::of_package(package, wallet)
+                }
+                package => {
+                    return Err(unpriced(TopUpError::PackageCurrencyMismatch {
+                        package: package.code.clone(),
+                        holds: package.currency.clone(),
+                        wallet: wallet.currency.clone(),
+                    }));
+                }
+            },
+        };
+        let offer = offer.map_err(NoOffer::TooLarge)?;
+        match (offer.currency(), method) {
+            (Some(currency), FundingMethod::ChargeAutomatically) => {
+                let step_cents = Units(currency).step_cents();
+                Ok(offer.in_steps_of(step_cents))
+            }
+            (Some(_), _) => Ok(offer),
+            (None, FundingMethod::Free) if !is_capped => Ok(offer),
+            (None, _) => Err(unpriced(TopUpError::PriceUnknown(wallet.currency.clone()))),
+        }
+    }
+}
+
+impl NoOffer {
+    /// For a request, whose `field` named the lot.
+    pub(crate) fn blame(self, field: &'static str) -> Error {
+        match self {
+            Self::TooLarge(error) => Error::invalid(field, error),
+            Self::Unpriced(error) => error,
+        }
+    }
+}
+
+impl From<NoOffer> for SkipReason {
+    fn from(no_offer: NoOffer) -> Self {
+        match no_offer {
+            NoOffer::TooLarge(_) => Self::AmountTooLarge,
+            NoOffer::Unpriced(_) => Self::PriceUnknown,
+        }
+    }
+}

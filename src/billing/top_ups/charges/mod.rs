@@ -1,0 +1,82 @@
+//! Card charges: the part of a top-up that talks to the provider.
+//!
+//! A top-up has one stored request under one key. Three things keep it to one charge: every
+//! sending passes the gate in `send`, which closes before the provider can forget the key; the
+//! sweeper gives a charge up only when that gate has closed; and every answer, whoever brings it,
+//! is judged by `judge` under the customer's lock. No connection is held during a call.
+
+mod conclude;
+mod dispatch;
+mod judge;
+mod send;
+mod trace;
+
+use sqlx::PgConnection;
+
+pub(crate) use conclude::receive_event;
+pub(crate) use dispatch::{send_waiting, trace_overdue};
+pub(crate) use send::first_try;
+
+use super::{AttemptStatus, TriggerSource};
+use crate::billing::payments::stripe::Payment;
+use crate::platform::db::Db;
+use crate::types::calendar::DateTime;
+use crate::types::error::{Error, Result};
+use crate::types::ids::{CustomerKey, GrantId, TopUpId};
+use crate::types::money::{Cents, Currency};
+
+/// The payment's client secret, once it is on record that the customer may use it.
+pub(crate) async fn token_for_customer(
+    db: &Db,
+    id: TopUpId,
+    payment: Option<Payment>,
+) -> Result<Option<String>> {
+    let charge = Charge::read(&mut *db.connection().await?, id).await?;
+    let is_theirs = |payment: &Payment| charge.payment_id.as_ref() == Some(&payment.id);
+    let payment = payment.filter(|_| charge.is_open && charge.awaits_customer).filter(is_theirs);
+    Ok(payment.and_then(|payment| payment.client_secret))
+}
+
+/// A charge and its top-up, as they stood when read.
+#[derive(Debug)]
+struct Charge {
+    id: TopUpId,
+    customer_key: CustomerKey,
+    grant_id: GrantId,
+    status: AttemptStatus,
+    trigger_source: TriggerSource,
+    price: Cents,
+    currency: Currency,
+    created_at: DateTime,
+    provider_customer_id: Option<String>,
+    written_at: DateTime,
+    sends: i32,
+    first_sent_at: Option<DateTime>,
+    payment_id: Option<String>,
+    awaits_customer: bool,
+    /// There is still something to find out.
+    is_open: bool,
+    now: DateTime,
+}
+
+impl Charge {
+    async fn read(conn: &mut PgConnection, id: TopUpId) -> Result<Self> {
+        let charge = sqlx::query_as!(
+            Self,
+            r#"SELECT a.id, a.customer_key, a.grant_id AS "grant_id!", a.status, a.trigger_source,
+                      a.charge_amount_cents AS price, a.charge_currency AS "currency!",
+                      a.created_at, c.provider_customer_id, c.written_at, c.sends, c.first_sent_at,
+                      c.payment_id, c.awaits_customer, c.next_check_at IS NOT NULL AS "is_open!",
+                      business_now() AS "now!"
+               FROM charges c JOIN top_up_attempts a ON a.id = c.top_up_id WHERE c.top_up_id = $1"#,
+            id as _,
+        );
+        let charge = charge.fetch_optional(conn).await?;
+        charge.ok_or_else(|| Error::Damaged(format!("top-up {id} has lost its charge")))
+    }
+
+    /// Nobody is at hand to answer the bank.
+    fn is_automatic(&self) -> bool {
+        self.trigger_source != TriggerSource::Manual
+    }
+}

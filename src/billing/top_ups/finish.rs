@@ -1,0 +1,136 @@
+//! Ends top-ups, in the transaction that activates or cancels their grants.
+
+use serde::Serialize;
+
+use super::{Attempt, RefundReason, feed, rules, standing};
+use crate::billing::customers::Customer;
+use crate::billing::ledger::{ActivationOutcome, Books};
+use crate::billing::payments::stripe::Problem;
+use crate::platform::db::Tx;
+use crate::platform::events::{EventType, Outbox};
+use crate::types::calendar::DateTime;
+use crate::types::error::Result;
+use crate::types::ids::{GrantId, TopUpId};
+
+/// The money for these grants has arrived, in the provider's `payment_id` or on an invoice.
+pub(crate) async fn paid(
+    tx: &mut Tx,
+    now: DateTime,
+    activations: &[(GrantId, ActivationOutcome)],
+    payment_id: Option<&str>,
+) -> Result<()> {
+    if activations.is_empty() {
+        return Ok(());
+    }
+    let grants: Vec<GrantId> = activations.iter().map(|&(grant, _)| grant).collect();
+    let ended = sqlx::query!(
+        r#"UPDATE top_up_attempts
+           SET status = 'succeeded', succeeded_late = status = 'failed', declined = false,
+               error_code = NULL, error_message = NULL, ended_at = $2,
+               ended_position = nextval('top_up_positions')
+           WHERE grant_id = ANY ($1) AND status IN ('pending', 'failed')
+           RETURNING id, wallet_id, grant_id AS "grant_id!""#,
+        grants as _,
+        now,
+    )
+    .fetch_all(tx.conn())
+    .await?;
+    let (ids, wallets): (Vec<_>, Vec<_>) = ended.iter().map(|row| (row.id, row.wallet_id)).unzip();
+    // The balance may have fallen further while the top-up was in flight.
+    rules::wake(tx, &wallets).await?;
+    feed::announce(tx.conn(), now, &ids, Attempt::final_event).await?;
+
+    for row in ended
+        .iter()
+        .filter(|row| activations.contains(&(row.grant_id, ActivationOutcome::Forfeited)))
+    {
+        flag_refund(tx, now, row.id, payment_id, RefundReason::WalletTerminated).await?;
+    }
+    Ok(())
+}
+
+/// These grants will not be paid for. With `blames_card`, an automatic top-up counts as declined.
+pub(crate) async fn failed(
+    tx: &mut Tx,
+    now: DateTime,
+    grants: &[GrantId],
+    problem: &Problem,
+    blames_card: bool,
+) -> Result<()> {
+    if grants.is_empty() {
+        return Ok(());
+    }
+    let ids = sqlx::query_scalar!(
+        "UPDATE top_up_attempts
+         SET status = 'failed', error_code = $3, error_message = $4, ended_at = $2,
+             declined = $5 AND trigger_source <> 'manual',
+             ended_position = nextval('top_up_positions')
+         WHERE grant_id = ANY ($1) AND status = 'pending' RETURNING id",
+        grants as _,
+        now,
+        problem.code,
+        problem.message,
+        blames_card,
+    )
+    .fetch_all(tx.conn())
+    .await?;
+    feed::announce(tx.conn(), now, &ids, Attempt::final_event).await
+}
+
+/// Raises `top_up.suspended` if the decline of `id` was one too many.
+pub(crate) async fn note_decline(
+    tx: &mut Tx,
+    now: DateTime,
+    id: TopUpId,
+    customer: &Customer,
+) -> Result<()> {
+    let wallet_id = feed::find(tx.conn(), id).await?.wallet_id;
+    let standings = standing::read(tx.conn(), &[(wallet_id, customer)], now).await?;
+    if standings.values().any(|standing| standing.is_suspended(&tx.settings().top_ups)) {
+        feed::announce(tx.conn(), now, &[id], |_| Some(EventType::TopUpSuspended)).await?;
+    }
+    Ok(())
+}
+
+/// Flags a payment once, however often it is reported.
+pub(crate) async fn flag_refund(
+    tx: &mut Tx,
+    now: DateTime,
+    id: TopUpId,
+    payment_id: Option<&str>,
+    reason: RefundReason,
+) -> Result<()> {
+    #[derive(Serialize)]
+    struct RefundNeeded<'a> {
+        refund_reason: RefundReason,
+        refund_payment_id: Option<&'a str>,
+        #[serde(flatten)]
+        top_up: &'a Attempt,
+    }
+
+    let flagged = sqlx::query!(
+        "INSERT INTO refunds_needed (top_up_id, payment_id, reason, created_at)
+         VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING",
+        id as _,
+        payment_id,
+        reason as _,
+        now,
+    );
+    if flagged.execute(tx.conn()).await?.rows_affected() == 0 {
+        return Ok(());
+    }
+    tracing::warn!(top_up = %id, payment_id, %reason, "a payment needs a refund");
+    let top_up = &feed::find(tx.conn(), id).await?;
+    let event = RefundNeeded { refund_reason: reason, refund_payment_id: payment_id, top_up };
+    let mut outbox = Outbox::new(now);
+    outbox.push(EventType::TopUpRefundNeeded, Some(top_up.customer_key), &event);
+    outbox.write(tx.conn()).await
+}
+
+/// Takes pending grants off the ledger, ahead of [`failed`].
+pub(crate) async fn cancel(tx: &mut Tx, books: &mut Books, grants: &[GrantId]) -> Result<()> {
+    for (wallet_id, grant_id) in books.read_grants(tx, grants).await? {
+        books.writer(wallet_id)?.cancel_pending(grant_id, None)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,102 @@
+//! The paid half of `interval_top_ups`: buys each due period's credit.
+//!
+//! A card is asked for one period at a time, so that missed periods can never become a burst of
+//! tries on a dead card. Periods that must wait their turn stay due.
+
+use sqlx::PgConnection;
+
+use super::breaker::Breaker;
+use super::catalog::{Catalog, Lot};
+use super::pricing::Quote;
+use super::start::{Occasion, Order, Starts};
+use super::{FundingMethod, SkipReason, charges, standing};
+use crate::billing::batch_runner::{self, BatchJob, CustomerWork, KeyRange, Progress};
+use crate::billing::customers::Locked;
+use crate::billing::interval_rules::{self, PaidPeriods};
+use crate::billing::ledger::{Books, Funding};
+use crate::platform::db::{Db, Tx};
+use crate::platform::runs::JobContext;
+use crate::types::error::Result;
+use crate::types::ids::CustomerKey;
+
+pub(crate) async fn buy_due_periods(db: &Db, context: &JobContext) -> Result<()> {
+    loop {
+        let batch_size = db.settings().wallets.batch_size;
+        let started = batch_runner::run(db, context, BuyDue { batch_size }).await;
+        // Each answer may let a wallet's next period go ahead.
+        if charges::send_waiting(db, context.customer, Some(context.run_id), &context.stop).await?
+            == 0
+        {
+            return started;
+        }
+    }
+}
+
+pub(crate) struct BuyDue {
+    pub batch_size: u32,
+}
+
+impl BatchJob for BuyDue {
+    async fn plan(
+        &self,
+        conn: &mut PgConnection,
+        range: KeyRange,
+    ) -> Result<Vec<Vec<CustomerKey>>> {
+        let keys = interval_rules::due_customers(conn, Funding::Paid, range).await?;
+        Ok(batch_runner::in_groups(&keys, self.batch_size))
+    }
+}
+
+impl CustomerWork for BuyDue {
+    async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
+        let mut books = Books::open(tx, customers.clone()).await?;
+        let now = books.now();
+        let mut periods = PaidPeriods::read(tx, &books).await?;
+        let owned = |(wallet_id, key)| Some((wallet_id, customers.get(key)?));
+        let wallets: Vec<_> = periods.wallets().filter_map(owned).collect();
+        let mut standings = standing::read(tx.conn(), &wallets, now).await?;
+        let catalog = Catalog::read(tx.conn(), &[]).await?;
+
+        let (mut starts, mut breaker) = (Starts::new(tx), Breaker::new(now));
+        for (wallet_id, customer) in wallets {
+            let mut standing = standings.remove(&wallet_id).unwrap_or_default();
+            let method = FundingMethod::of(Funding::Paid, customer);
+            let is_charge = method == FundingMethod::ChargeAutomatically;
+            let is_suspended = standing.is_suspended(&tx.settings().top_ups);
+            let is_waiting = standing.waits_until(&tx.settings().top_ups, now).is_some();
+            if is_charge && (standing.is_in_flight || is_waiting || !breaker.admit(tx).await?) {
+                continue;
+            }
+
+            let mut writer = books.writer(wallet_id)?;
+            while let Some(period) = periods.take_next(wallet_id, customer.timezone) {
+                // Credit that is on its way counts toward a target.
+                let balance = writer.balance() + standing.pending;
+                let Some(value) = period.amount.value(writer.wallet(), balance) else {
+                    continue;
+                };
+                let denomination = &writer.wallet().denomination;
+                let quote = catalog
+                    .offer(Lot::Value(value), denomination, method, false)
+                    .map_err(SkipReason::from)
+                    .and_then(|offer| Ok(offer.once()?));
+                let unpriced = Quote { value, ..Quote::default() };
+                let occasion = Occasion::Period(period);
+                let order = Order { occasion, method, quote: quote.clone().unwrap_or(unpriced) };
+
+                let skip = quote
+                    .err()
+                    .or(is_suspended.then_some(SkipReason::Suspended))
+                    .or_else(|| starts.obstacle(customer, &order))
+                    .or_else(|| starts.start_if_room(&mut writer, &order));
+                match skip {
+                    Some(reason) => _ = starts.skip(&writer, &order, reason),
+                    None if is_charge => break,
+                    None => standing.pending += value,
+                }
+            }
+        }
+        periods.save(tx).await?;
+        Ok(starts.save(tx, books).await?.into())
+    }
+}

@@ -1,0 +1,270 @@
+//! Creates wallets, with their opening credit.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use super::lifecycle::check_priority;
+use super::{WalletError, WalletView, currencies};
+use crate::billing::customers;
+use crate::billing::ledger::{Books, GrantKind, GrantSource, NewGrant, Reason, WalletStatus};
+use crate::platform::db::{
+    CopyRows, Loaded, Operation, Outcome, Record, Tx, clock, fingerprint, row,
+};
+use crate::platform::events::EventType;
+use crate::types::calendar::{self, DateTime};
+use crate::types::error::{Context, Error, Result};
+use crate::types::ids::{CustomerKey, Id, WalletId};
+use crate::types::money::{Credits, Currency, Denomination, Rate, Value};
+use crate::types::text::check_name;
+
+const MAX_FEE_TYPES: usize = 100;
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct WalletRecord {
+    pub customer_id: String,
+    pub code: Option<String>,
+    #[serde(default = "usd")]
+    pub currency: Currency,
+    pub name: Option<String>,
+    /// Major units per credit; 1 if left out.
+    pub rate_amount: Option<Rate>,
+    /// Lower pays first; 1 if left out.
+    #[schema(minimum = 1, maximum = 50)]
+    pub priority: Option<i16>,
+    #[serde(alias = "credits")]
+    pub initial_granted_credits: Option<Credits>,
+    #[serde(default, deserialize_with = "calendar::input::expiry")]
+    pub expiration_at: Option<DateTime>,
+    /// The only fee types that the wallet pays.
+    pub applies_to: Option<Vec<String>>,
+    pub low_balance_credits: Option<Credits>,
+}
+
+fn usd() -> Currency {
+    Currency::USD
+}
+
+/// A record that has passed its checks, with its defaults filled in.
+struct Checked<'a> {
+    record: &'a WalletRecord,
+    rate: Rate,
+    priority: i16,
+    opening: Value,
+    expiration_at: Option<DateTime>,
+    applies_to: Option<Vec<&'a str>>,
+    fingerprint: Vec<u8>,
+}
+
+row! {
+    struct WalletRow<'a> {
+        id: WalletId,
+        customer_key: CustomerKey,
+        ordinal: i32,
+        priority: i16,
+        code: Option<&'a str>,
+        name: Option<&'a str>,
+        currency: &'a Currency,
+        rate_amount: Rate,
+        applies_to: Option<&'a [&'a str]>,
+        expiration_at: Option<DateTime>,
+        low_balance_credits: Option<Credits>,
+        fingerprint: &'a [u8],
+        created_at: DateTime,
+        updated_at: DateTime,
+    }
+}
+
+/// What a customer already has.
+#[derive(Default)]
+struct CustomerWallets {
+    count: i32,
+    not_terminated: usize,
+    by_code: HashMap<String, (WalletId, Option<Vec<u8>>)>,
+}
+
+impl Record for WalletRecord {
+    type Id = WalletId;
+
+    async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<WalletId>> {
+        let defined = currencies::defined_among(
+            tx.conn(),
+            records.iter().map(|record| &record.currency).collect(),
+        )
+        .await?;
+        let checked: Vec<_> = records.iter().map(|record| record.check(&defined)).collect();
+        let customer_ids: Vec<_> =
+            checked.iter().flatten().map(|wallet| &*wallet.record.customer_id).collect();
+        let known = customers::ensure(tx, &customer_ids).await?;
+        let locked = customers::lock(tx, &known.keys()).await?;
+        let mut owned = read_holdings(tx.conn(), &locked.keys()).await?;
+        let (now, max_wallets) =
+            (clock::now(tx.conn()).await?, tx.settings().wallets.max_per_customer);
+
+        let mut inserts = CopyRows::new("wallets");
+        let mut created = Vec::new();
+        let mut store_one = |wallet: Checked| {
+            let (record, customer) = (wallet.record, known.key(&wallet.record.customer_id)?);
+            let owned = owned.entry(customer).or_default();
+            if let Some((code, (id, stored))) =
+                record.code.as_ref().and_then(|code| owned.by_code.get_key_value(code))
+            {
+                let is_repeat = stored.as_ref() == Some(&wallet.fingerprint);
+                return is_repeat
+                    .then_some((*id, Outcome::Unchanged))
+                    .ok_or_else(|| Error::KeyReused { what: "code", key: code.clone() });
+            }
+            if owned.not_terminated >= max_wallets {
+                return Err(WalletError::TooManyWallets(max_wallets).into());
+            }
+            let id = WalletId::generate();
+            owned.count += 1;
+            owned.not_terminated += 1;
+            inserts.push(WalletRow {
+                id,
+                customer_key: customer,
+                ordinal: owned.count,
+                priority: wallet.priority,
+                code: record.code.as_deref(),
+                name: record.name.as_deref(),
+                currency: &record.currency,
+                rate_amount: wallet.rate,
+                applies_to: wallet.applies_to.as_deref(),
+                expiration_at: wallet.expiration_at,
+                low_balance_credits: record.low_balance_credits,
+                fingerprint: &wallet.fingerprint,
+                created_at: now,
+                updated_at: now,
+            });
+            owned
+                .by_code
+                .extend(record.code.clone().map(|code| (code, (id, Some(wallet.fingerprint)))));
+            created.push((id, wallet.opening));
+            Ok((id, Outcome::Created))
+        };
+        let rows = checked.into_iter().map(|wallet| store_one(wallet?)).collect();
+        inserts.insert(tx.conn()).await?;
+
+        if !created.is_empty() {
+            let mut books = Books::open_for_deposits(tx, locked).await?;
+            for (id, opening) in created {
+                let mut writer = books.writer(id)?;
+                if opening > Value::ZERO {
+                    writer.deposit(
+                        NewGrant::new(opening, GrantKind::Promotional, GrantSource::Manual),
+                        Reason::Grant.into(),
+                    )?;
+                }
+                writer.raise_event(EventType::WalletCreated);
+            }
+            books.save(tx).await?;
+        }
+        Ok(Loaded { rows, new_customers: known.created.len() })
+    }
+}
+
+impl Operation for WalletRecord {
+    const NAME: &'static str = "wallet.create";
+    type Output = WalletView;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<WalletView> {
+        let (id, _) = self.store_one(tx).await?;
+        let wallet = super::find(tx.conn(), id).await?;
+        // A file may be loaded again, but whoever asks for one wallet expects a live one.
+        if wallet.status == WalletStatus::Terminated {
+            return Err(Error::KeyReused { what: "code", key: wallet.code.unwrap_or_default() });
+        }
+        Ok(wallet)
+    }
+}
+
+impl WalletRecord {
+    /// A wallet with every default.
+    pub(crate) fn plain(customer_id: String, currency: Currency) -> Self {
+        Self {
+            customer_id,
+            code: None,
+            currency,
+            name: None,
+            rate_amount: None,
+            priority: None,
+            initial_granted_credits: None,
+            expiration_at: None,
+            applies_to: None,
+            low_balance_credits: None,
+        }
+    }
+
+    fn check(&self, defined: &HashSet<Currency>) -> Result<Checked<'_>> {
+        check_name("customer_id", &self.customer_id)?;
+        check_name("code", &self.code)?;
+        check_name("name", &self.name)?;
+        currencies::require_defined(&self.currency, defined)?;
+        let rate = self.rate_amount.unwrap_or(Rate::ONE);
+        if !self.currency.is_money() && rate != Rate::ONE {
+            return Err(Error::invalid("rate_amount", "a wallet in a credit currency has no rate"));
+        }
+        let denomination = Denomination { currency: self.currency.clone(), rate };
+        let value_of = |credits: Option<Credits>| {
+            denomination.value_of(credits.unwrap_or_default().at_least_zero()?)
+        };
+        let opening = value_of(self.initial_granted_credits).field("initial_granted_credits")?;
+        value_of(self.low_balance_credits).field("low_balance_credits")?;
+
+        let priority = check_priority(self.priority)?.unwrap_or(1);
+        let expiration_at = calendar::checked("expiration_at", self.expiration_at)?;
+        let applies_to = self.fee_types()?;
+        let content = (
+            &self.currency,
+            &self.name,
+            rate,
+            priority,
+            opening,
+            expiration_at,
+            &applies_to,
+            self.low_balance_credits,
+        );
+        Ok(Checked {
+            record: self,
+            rate,
+            priority,
+            opening,
+            expiration_at,
+            fingerprint: fingerprint(&content)?,
+            applies_to,
+        })
+    }
+
+    fn fee_types(&self) -> Result<Option<Vec<&str>>> {
+        let given = self.applies_to.as_deref().unwrap_or_default();
+        if given.len() > MAX_FEE_TYPES {
+            return Err(Error::invalid("applies_to", format!("at most {MAX_FEE_TYPES} fee types")));
+        }
+        given.iter().try_for_each(|fee_type| check_name("applies_to", fee_type))?;
+        let mut fee_types: Vec<&str> = given.iter().map(String::as_str).collect();
+        fee_types.sort_unstable();
+        fee_types.dedup();
+        Ok(Some(fee_types).filter(|fee_types| !fee_types.is_empty()))
+    }
+}
+
+async fn read_holdings(
+    conn: &mut PgConnection,
+    customers: &[CustomerKey],
+) -> Result<HashMap<CustomerKey, CustomerWallets>> {
+    let wallets = sqlx::query!(
+        "SELECT id, customer_key, ordinal, status, code, fingerprint FROM wallets WHERE customer_key = ANY ($1)",
+        customers as _
+    );
+    let mut all = HashMap::<_, CustomerWallets>::new();
+    for wallet in wallets.fetch_all(conn).await? {
+        let owned = all.entry(wallet.customer_key).or_default();
+        owned.count = owned.count.max(wallet.ordinal);
+        owned.not_terminated += usize::from(wallet.status != WalletStatus::Terminated);
+        owned.by_code.extend(wallet.code.map(|code| (code, (wallet.id, wallet.fingerprint))));
+    }
+    Ok(all)
+}

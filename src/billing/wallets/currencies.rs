@@ -1,0 +1,142 @@
+//! Credit currencies: units that the operator defines, such as `ai-credits`.
+
+use std::collections::{HashMap, HashSet};
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use crate::platform::db::{Loaded, Operation, Outcome, Record, Tx, Unnest, row};
+use crate::types::error::{Context, Error, Result};
+use crate::types::money::{Currency, Rate};
+use crate::types::text::check_name;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CurrencyRecord {
+    pub slug: Currency,
+    /// The slug if left out.
+    pub name: Option<String>,
+    /// Major units of `price_currency` for one credit.
+    pub unit_price: Option<Rate>,
+    pub price_currency: Option<Currency>,
+}
+
+row! {
+    struct CurrencyRow {
+        slug: Currency,
+        name: Option<String>,
+        unit_price: Option<Rate>,
+        price_currency: Option<Currency>,
+    }
+}
+
+impl Record for CurrencyRecord {
+    type Id = Currency;
+
+    async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<Currency>> {
+        let mut stored: HashMap<_, _> =
+            all(tx.conn()).await?.into_iter().map(|record| (record.slug.clone(), record)).collect();
+        let mut changed = IndexMap::new();
+        let mut store_one = |record: Self| {
+            let before = stored.insert(record.slug.clone(), record.clone());
+            let outcome = Outcome::of(before.is_none(), before.as_ref() != Some(&record));
+            if outcome != Outcome::Unchanged {
+                changed.insert(record.slug.clone(), record.clone());
+            }
+            (record.slug, outcome)
+        };
+        let rows = records.iter().map(|record| record.check().map(&mut store_one)).collect();
+
+        let changed: Vec<_> = changed
+            .into_values()
+            .map(|record| CurrencyRow {
+                slug: record.slug,
+                name: record.name,
+                unit_price: record.unit_price,
+                price_currency: record.price_currency,
+            })
+            .collect();
+        let upsert = Unnest::new(
+            "INSERT INTO credit_currencies ({columns}) SELECT * FROM {rows}
+             ON CONFLICT (slug) DO UPDATE SET name = excluded.name, unit_price = excluded.unit_price,
+                 price_currency = excluded.price_currency",
+        );
+        upsert.execute(tx.conn(), &changed).await?;
+        Ok(Loaded { rows, new_customers: 0 })
+    }
+}
+
+impl Operation for CurrencyRecord {
+    const NAME: &'static str = "currency.save";
+    type Output = Self;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<Self> {
+        self.store_one(tx).await?;
+        self.check()
+    }
+}
+
+impl CurrencyRecord {
+    fn check(&self) -> Result<Self> {
+        if self.slug.is_money() {
+            return Err(Error::invalid(
+                "slug",
+                format!("{} is an ISO 4217 code, which needs no defining", self.slug),
+            ));
+        }
+        check_name("name", &self.name)?;
+        self.price_currency
+            .as_ref()
+            .map(Currency::require_money)
+            .transpose()
+            .field("price_currency")?;
+        if self.unit_price.is_some() && self.price_currency.is_none() {
+            return Err(Error::invalid("price_currency", "is needed with a unit_price"));
+        }
+        Ok(Self {
+            name: self.name.clone().or_else(|| Some(self.slug.to_string())),
+            price_currency: self.unit_price.and(self.price_currency.clone()),
+            ..self.clone()
+        })
+    }
+}
+
+/// In order of slug.
+pub(crate) async fn all(conn: &mut PgConnection) -> Result<Vec<CurrencyRecord>> {
+    let currencies = sqlx::query_as!(
+        CurrencyRecord,
+        "SELECT slug, name, unit_price, price_currency FROM credit_currencies ORDER BY slug"
+    );
+    Ok(currencies.fetch_all(conn).await?)
+}
+
+/// Those of `currencies` that have been defined as credit currencies.
+pub(crate) async fn defined_among(
+    conn: &mut PgConnection,
+    mut currencies: Vec<&Currency>,
+) -> Result<HashSet<Currency>> {
+    currencies.retain(|currency| !currency.is_money());
+    if currencies.is_empty() {
+        return Ok(HashSet::new());
+    }
+    let slugs = sqlx::query_scalar!(
+        "SELECT slug FROM credit_currencies WHERE slug = ANY ($1)",
+        currencies as _
+    );
+    Ok(slugs.fetch_all(conn).await?.into_iter().collect())
+}
+
+pub(crate) fn require_defined(currency: &Currency, defined: &HashSet<Currency>) -> Result<()> {
+    if currency.is_money() || defined.contains(currency) {
+        return Ok(());
+    }
+    Err(Error::invalid(
+        "currency",
+        format!(
+            "{:?} is neither an ISO 4217 code nor a defined credit currency",
+            currency.as_typed()
+        ),
+    ))
+}

@@ -1,0 +1,99 @@
+//! Editing, freezing, unfreezing and terminating a wallet.
+
+use serde::Serialize;
+
+use super::WalletView;
+use crate::billing::ledger::{self, Books, HoldFilter, WalletStatus};
+use crate::platform::db::{Operation, Tx};
+use crate::platform::events::EventType;
+use crate::types::calendar::{self, DateTime};
+use crate::types::error::{Error, Result};
+use crate::types::ids::WalletId;
+use crate::types::text::check_name;
+
+pub(super) fn check_priority(priority: Option<i16>) -> Result<Option<i16>> {
+    match priority {
+        None | Some(1..=50) => Ok(priority),
+        Some(other) => {
+            Err(Error::invalid("priority", format!("must be from 1 to 50, not {other}")))
+        }
+    }
+}
+
+/// An outer `None` leaves a field alone; an inner one clears it.
+#[derive(Debug, Serialize)]
+pub(crate) struct UpdateWallet {
+    pub wallet_id: WalletId,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<Option<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expiration_at: Option<Option<DateTime>>,
+    pub priority: Option<i16>,
+}
+
+impl Operation for UpdateWallet {
+    const NAME: &'static str = "wallet.update";
+    type Output = WalletView;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<WalletView> {
+        let name = self.name.clone().flatten();
+        check_name("name", &name)?;
+        let priority = check_priority(self.priority)?;
+        let expiration_at = calendar::checked("expiration_at", self.expiration_at.flatten())?;
+
+        let mut books = Books::open_for_wallets(tx, &[self.wallet_id]).await?;
+        let mut writer = books.writer(self.wallet_id)?;
+        writer.require_not_terminated()?;
+        if self.expiration_at.is_some_and(|_| expiration_at != writer.wallet().expiration_at) {
+            // Expiry is final from its instant, not from when the job gets round to it.
+            writer.require_alive()?;
+        }
+        writer.raise_event(EventType::WalletUpdated);
+        sqlx::query!(
+            "UPDATE wallets
+             SET name = CASE WHEN $2 THEN $3 ELSE name END,
+                 expiration_at = CASE WHEN $4 THEN $5 ELSE expiration_at END,
+                 priority = coalesce($6, priority), updated_at = $7
+             WHERE id = $1",
+            self.wallet_id as _,
+            self.name.is_some(),
+            name,
+            self.expiration_at.is_some(),
+            expiration_at,
+            priority,
+            books.now(),
+        )
+        .execute(tx.conn())
+        .await?;
+        books.save(tx).await?;
+        super::find(tx.conn(), self.wallet_id).await
+    }
+}
+
+/// Asking for the status that a wallet already has changes nothing.
+#[derive(Debug, Serialize)]
+pub(crate) struct SetStatus {
+    pub wallet_id: WalletId,
+    pub status: WalletStatus,
+}
+
+impl Operation for SetStatus {
+    const NAME: &'static str = "wallet.set_status";
+    type Output = WalletView;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<WalletView> {
+        let id = self.wallet_id;
+        if self.status != WalletStatus::Terminated {
+            return super::change(tx, id, |writer| {
+                writer.set_frozen(self.status == WalletStatus::Frozen)
+            })
+            .await;
+        }
+        let mut books = Books::open_for_wallets(tx, &[id]).await?;
+        books.read_holds(tx, HoldFilter::LiveIn(&[id])).await?;
+        books.writer(id)?.terminate()?;
+        books.save(tx).await?;
+        ledger::end_rules(tx, &[id]).await?;
+        super::find(tx.conn(), id).await
+    }
+}

@@ -1,0 +1,168 @@
+//! Wallets as users see them. Expired credit is left out, whether or not it has been forfeited.
+
+use futures_util::{Stream, TryStreamExt};
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use crate::billing::ledger::WalletStatus;
+use crate::platform::db::{Listed, Page};
+use crate::types::calendar::DateTime;
+use crate::types::error::{Error, Result};
+use crate::types::ids::{CustomerKey, WalletId};
+use crate::types::money::{Credits, Currency, Denomination, Rate, Value};
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = Wallet)]
+pub(crate) struct WalletView {
+    pub id: WalletId,
+    pub customer_id: String,
+    pub name: Option<String>,
+    pub code: Option<String>,
+    pub status: WalletStatus,
+    pub currency: Currency,
+    pub rate_amount: Rate,
+    pub priority: i16,
+    /// Exact, so it can hold a fraction of a minor unit. Null in a unit wallet.
+    pub balance_cents: Option<Value>,
+    pub credits_balance: Credits,
+    /// Spent on invoices and usage, less what voids returned. Null in a unit wallet.
+    pub consumed_amount_cents: Option<Value>,
+    pub consumed_credits: Credits,
+    pub held_credits: Credits,
+    pub pending_credits: Credits,
+    pub applies_to: Option<Vec<String>>,
+    pub low_balance_credits: Option<Credits>,
+    pub expiration_at: Option<DateTime>,
+    pub terminated_at: Option<DateTime>,
+    pub created_at: DateTime,
+    pub updated_at: DateTime,
+}
+
+impl WalletView {
+    pub(crate) fn denomination(&self) -> Denomination {
+        Denomination { currency: self.currency.clone(), rate: self.rate_amount }
+    }
+
+    /// The balance in minor units, which in a unit wallet are its credits.
+    pub(crate) fn balance(&self) -> Value {
+        self.balance_cents
+            .unwrap_or_else(|| rust_decimal::Decimal::from(self.credits_balance).into())
+    }
+
+    /// `CUSTOMER/CODE`, or the id of a wallet that has no code.
+    pub(crate) fn label(&self) -> String {
+        self.code
+            .as_ref()
+            .map_or_else(|| self.id.to_string(), |code| format!("{}/{code}", self.customer_id))
+    }
+}
+
+macro_rules! select_wallets {
+    ($rest:literal $(, $argument:expr)*) => {
+        sqlx::query!(
+            r#"SELECT w.id, w.name, w.code, w.status, w.currency, w.rate_amount, w.priority, w.applies_to,
+                      w.low_balance_credits, w.expiration_at, w.terminated_at, w.created_at,
+                      (SELECT customer_id FROM customers WHERE key = w.customer_key) AS "customer_id!",
+                      greatest(w.updated_at, head.created_at) AS "updated_at!",
+                      coalesce(head.consumed_total, 0) AS "consumed!: Value",
+                      CASE WHEN w.expiration_at <= (SELECT business_now()) THEN 0
+                      ELSE coalesce(head.balance_after, 0) - (
+                          SELECT coalesce(sum(remaining), 0) FROM grants
+                          WHERE customer_key = w.customer_key AND wallet_id = w.id AND status = 'open'
+                            AND expires_at <= (SELECT business_now())) END AS "balance!: Value",
+                      (SELECT coalesce(sum(amount), 0) FROM holds WHERE customer_key = w.customer_key
+                       AND wallet_id = w.id AND status = 'held') AS "held!: Value",
+                      (SELECT coalesce(sum(amount), 0) FROM grants
+                       WHERE wallet_id = w.id AND status = 'pending') AS "pending!: Value"
+               FROM wallets w LEFT JOIN LATERAL (
+                   SELECT balance_after, consumed_total, created_at FROM ledger_entries
+                   WHERE wallet_id = w.id ORDER BY sequence DESC LIMIT 1
+               ) head ON true "# + $rest
+            $(, $argument)*
+        )
+        .map(|row| {
+            let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
+            let is_money = denomination.currency.is_money();
+            WalletView {
+                id: row.id,
+                customer_id: row.customer_id,
+                name: row.name,
+                code: row.code,
+                status: row.status,
+                rate_amount: row.rate_amount,
+                priority: row.priority,
+                balance_cents: is_money.then_some(row.balance),
+                credits_balance: denomination.credits_of(row.balance),
+                consumed_amount_cents: is_money.then_some(row.consumed),
+                consumed_credits: denomination.credits_of(row.consumed),
+                held_credits: denomination.credits_of(row.held),
+                pending_credits: denomination.credits_of(row.pending),
+                currency: denomination.currency,
+                applies_to: row.applies_to,
+                low_balance_credits: row.low_balance_credits,
+                expiration_at: row.expiration_at,
+                terminated_at: row.terminated_at,
+                created_at: row.created_at,
+                updated_at: row.updated_at,
+            }
+        })
+    };
+}
+
+pub(crate) async fn find(conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
+    select_wallets!("WHERE w.id = $1", id as _)
+        .fetch_optional(conn)
+        .await?
+        .ok_or_else(|| Error::not_found("wallet", id))
+}
+
+/// All of a customer's wallets, in draw order.
+pub(crate) async fn of_customer(
+    conn: &mut PgConnection,
+    customer: CustomerKey,
+) -> Result<Vec<WalletView>> {
+    Ok(select_wallets!("WHERE w.customer_key = $1 ORDER BY w.priority, w.ordinal", customer as _)
+        .fetch_all(conn)
+        .await?)
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct WalletFilter {
+    pub customer: Option<CustomerKey>,
+    pub status: Option<WalletStatus>,
+}
+
+/// Newest first.
+pub(crate) async fn list(
+    conn: &mut PgConnection,
+    filter: WalletFilter,
+    page: Page,
+) -> Result<Listed<WalletView>> {
+    let items = select_wallets!(
+        "WHERE w.id = ANY (ARRAY(
+             SELECT id FROM wallets
+             WHERE ($1::bigint IS NULL OR customer_key = $1) AND ($2::wallet_status IS NULL OR status = $2)
+             ORDER BY id DESC OFFSET $3 LIMIT $4))
+         ORDER BY w.id DESC",
+        filter.customer as _, filter.status as _, page.skip, page.limit
+    );
+    let items = items.fetch_all(&mut *conn).await?;
+    let total = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "total!" FROM wallets
+           WHERE ($1::bigint IS NULL OR customer_key = $1) AND ($2::wallet_status IS NULL OR status = $2)"#,
+        filter.customer as _,
+        filter.status as _,
+    );
+    Ok(Listed { items, total: total.fetch_one(conn).await? })
+}
+
+/// Oldest first.
+pub(crate) fn stream(
+    conn: &mut PgConnection,
+    customer: Option<CustomerKey>,
+) -> impl Stream<Item = Result<WalletView>> + Send {
+    select_wallets!("WHERE $1::bigint IS NULL OR w.customer_key = $1 ORDER BY w.id", customer as _)
+        .fetch(conn)
+        .err_into()
+}

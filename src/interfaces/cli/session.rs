@@ -1,0 +1,67 @@
+//! What every command starts from: settings, a way to print, and the database.
+
+use std::env::VarError;
+use std::sync::Arc;
+
+use nix::unistd::{User, getuid};
+use tokio::sync::OnceCell;
+
+use super::output::Output;
+use crate::billing::payments::stripe;
+use crate::platform::db::local::LocalServer;
+use crate::platform::db::{Db, schema};
+use crate::platform::settings::Settings;
+use crate::types::error::{Context, Error, Result};
+
+const URL_VARIABLE: &str = "DATABASE_URL";
+
+pub(crate) struct Session {
+    pub settings: Arc<Settings>,
+    pub output: Output,
+    /// Once opened, it stays up until the command ends.
+    local: OnceCell<LocalServer>,
+}
+
+impl Session {
+    pub(crate) fn new(settings: Settings, json: bool) -> Self {
+        Self { settings: Arc::new(settings), output: Output { json }, local: OnceCell::new() }
+    }
+
+    /// The database, with a schema that matches this binary.
+    pub(crate) async fn db(&self) -> Result<Db> {
+        let db = self.connect().await?;
+        if self.local.initialized() {
+            schema::keep_current(&db, crate::platform::queue::migrations()).await?;
+        } else {
+            schema::require_current(&db).await?;
+        }
+        stripe::refuse_live_key_in_sandbox(&db).await?;
+        Ok(db)
+    }
+
+    /// The database, whatever its schema.
+    pub(crate) async fn connect(&self) -> Result<Db> {
+        let url = match std::env::var(URL_VARIABLE) {
+            Ok(url) if !url.is_empty() => url,
+            Err(VarError::NotUnicode(_)) => {
+                return Err(Error::invalid(URL_VARIABLE, "is not UTF-8"));
+            }
+            _ => self.local_server().await?.url(),
+        };
+        self.connect_to(&url).await
+    }
+
+    /// Any database, acting as the user who ran the command.
+    pub(crate) async fn connect_to(&self, url: &str) -> Result<Db> {
+        if !["postgres://", "postgresql://"].iter().any(|scheme| url.starts_with(scheme)) {
+            return Err(Error::invalid(URL_VARIABLE, "must start with postgres://"));
+        }
+        let db = Db::connect(url.parse().field(URL_VARIABLE)?, self.settings.clone()).await?;
+        let user = User::from_uid(getuid()).ok().flatten();
+        Ok(db.acting_as(&user.map_or_else(|| format!("uid {}", getuid()), |user| user.name)))
+    }
+
+    pub(crate) async fn local_server(&self) -> Result<&LocalServer> {
+        self.local.get_or_try_init(|| LocalServer::open(&self.settings.local)).await
+    }
+}

@@ -1,0 +1,104 @@
+//! `drawdown settle`
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::output::Output;
+use super::request::CustomerArg;
+use super::{Session, import, runs::render, signals};
+use crate::billing::invoices;
+use crate::interfaces::files;
+use crate::interfaces::files::import::{Import, Kind, Options};
+use crate::platform::db::Db;
+use crate::platform::runs::{self, Run, RunStatus, Start};
+use crate::types::error::{Error, Result};
+
+const JOB: &str = "finalize_invoices";
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  drawdown settle invoices.csv --dry-run\n  drawdown settle --customer acme"
+)]
+pub(crate) struct Command {
+    /// Invoices to import first; - for standard input
+    file: Option<PathBuf>,
+    /// Report what would happen, and store nothing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    customer: CustomerArg,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Serialize)]
+struct Report {
+    #[serde(flatten)]
+    run: Run,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    import: Option<files::import::Report>,
+}
+
+impl Command {
+    pub(crate) async fn run(self, session: &Session) -> Result<()> {
+        let file = match &self.file {
+            Some(path) => Some(import::open(session, Kind::Invoices, path, &self.options).await?),
+            None => None,
+        };
+        let (db, output) = (session.db().await?, session.output);
+        let report = if self.dry_run {
+            db.retry_contention(|| self.rehearse(&db, file.as_ref(), output)).await?
+        } else {
+            self.settle(&db, file.as_ref(), output).await?
+        };
+        output.show(&report, |report| match &report.import {
+            Some(imported) => format!("{}\n\n{}", import::summary(imported), render(&report.run)),
+            None => render(&report.run),
+        })?;
+        let run = report.run;
+        match (run.status, run.count("set_aside")) {
+            (RunStatus::Succeeded, 0) => Ok(()),
+            (RunStatus::Succeeded, _) => Err(Error::Failed(
+                "some invoices could not be settled; `drawdown invoice set-aside` says why".into(),
+            )),
+            (status, _) => {
+                Err(Error::Failed(format!("the run was {status}; settle again to finish it")))
+            }
+        }
+    }
+
+    async fn settle(&self, db: &Db, file: Option<&Import>, output: Output) -> Result<Report> {
+        let mut import = None;
+        if let Some(file) = file {
+            let imported = file.run(db, false, &import::progress_bar(file)).await?;
+            import = Some(import::accept(output, file, imported)?);
+        }
+        let run = async {
+            let (customer, stop) = (self.customer.key(db).await?, signals::stop_on_signal()?);
+            let start = Start { job: JOB, scheduled_for: None, customer, stop };
+            runs::record(db, start, async |context| invoices::settle(db, &context).await).await
+        };
+        let run = run.await;
+        if let (Err(_), Some(imported)) = (&run, &import) {
+            output.warn(&import::summary(imported));
+        }
+        Ok(Report { run: run?, import })
+    }
+
+    /// Imports and settles in one transaction, which is never committed.
+    async fn rehearse(&self, db: &Db, file: Option<&Import>, output: Output) -> Result<Report> {
+        let mut tx = db.begin_batch().await?;
+        let mut import = None;
+        if let Some(file) = file {
+            let imported = file.store(&mut tx, &import::progress_bar(file)).await?;
+            import = Some(import::accept(output, file, imported)?);
+        }
+        let started_at = chrono::Utc::now();
+        // The file may be what creates the customer.
+        let customer = self.customer.key_in(tx.conn()).await?;
+        let stats = invoices::dry_run(&mut tx, customer).await?;
+        tx.rollback().await?;
+        Ok(Report { run: Run::dry(JOB, self.customer.customer.clone(), started_at, stats), import })
+    }
+}

@@ -1,0 +1,147 @@
+//! The `wallet` commands that add, spend or move credit.
+
+use super::{Movement, resolve, show};
+use crate::billing::ledger::{GrantKind, GrantSource};
+use crate::billing::wallets::{Adjust, Debit, GrantRecord, TopUp, Transfer, VoidGrant};
+use crate::interfaces::cli::output::Output;
+use crate::interfaces::cli::request::KeyArg;
+use crate::platform::db::Db;
+use crate::types::calendar::{self, DateTime};
+use crate::types::error::Result;
+use crate::types::ids::GrantId;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Add free credit
+    #[command(
+        after_help = "Example:\n  drawdown wallet top-up acme/main --credits 100 --key ticket-4411"
+    )]
+    TopUp(Movement),
+    /// Add free credit with terms of its own
+    Grant {
+        #[command(flatten)]
+        movement: Movement,
+        /// drip, rollover, plan, promotional or purchased [default: promotional]
+        #[arg(long)]
+        kind: Option<GrantKind>,
+        /// From 0 to 100; lower is drawn first [default: by kind]
+        #[arg(long)]
+        priority: Option<i16>,
+        /// A date alone lasts through that day
+        #[arg(long, value_name = "TIME", value_parser = calendar::parse_expiry)]
+        expires_at: Option<DateTime>,
+        /// Your own id for the grant, unique in its wallet
+        #[arg(long, value_name = "R")]
+        reference: Option<String>,
+        #[arg(long)]
+        description: Option<String>,
+    },
+    /// Remove what is left of a grant
+    VoidGrant {
+        grant: GrantId,
+        /// Why, for the ledger
+        #[arg(long)]
+        note: Option<String>,
+        #[command(flatten)]
+        key: KeyArg,
+    },
+    /// Spend credit on usage, all or nothing
+    #[command(
+        after_help = "Example:\n  drawdown wallet debit acme/main --credits 1.5 --usage-event-id req-93"
+    )]
+    Debit {
+        #[command(flatten)]
+        movement: Movement,
+        /// Each event is debited once [default: the key]
+        #[arg(long, value_name = "ID")]
+        usage_event_id: Option<String>,
+        /// What was used
+        #[arg(long, value_name = "ID")]
+        feature_id: Option<String>,
+    },
+    /// Correct a balance, up or down
+    #[command(
+        after_help = "Example:\n  drawdown wallet adjust acme/main --credits -5 --note 'Granted twice'"
+    )]
+    Adjust {
+        #[command(flatten)]
+        movement: Movement,
+        /// Why, for the ledger
+        #[arg(long)]
+        note: String,
+    },
+    /// Move credit to another wallet of the same currency
+    #[command(after_help = "Example:\n  drawdown wallet transfer acme/main acme/team --credits 20")]
+    Transfer {
+        #[command(flatten)]
+        movement: Movement,
+        /// The wallet that receives it
+        target: String,
+    },
+}
+
+impl Command {
+    pub(crate) async fn run(self, db: &Db, output: Output) -> Result<()> {
+        let wallet = match self {
+            Self::TopUp(Movement { wallet, credits, key }) => {
+                key.perform(
+                    db,
+                    TopUp { wallet_id: wallet.id(db).await?, credits, source: GrantSource::Manual },
+                )
+                .await?
+            }
+            Self::Debit {
+                movement: Movement { wallet, credits, key },
+                usage_event_id,
+                feature_id,
+            } => {
+                let usage_event_id = usage_event_id.or(Some(key.key.clone()));
+                key.perform(
+                    db,
+                    Debit { wallet_id: wallet.id(db).await?, credits, usage_event_id, feature_id },
+                )
+                .await?
+            }
+            Self::Adjust { movement: Movement { wallet, credits, key }, note } => {
+                key.perform(db, Adjust { wallet_id: wallet.id(db).await?, credits, note }).await?
+            }
+            Self::Grant {
+                movement: Movement { wallet, credits, key },
+                kind,
+                priority,
+                expires_at,
+                reference,
+                description,
+            } => {
+                let record = GrantRecord {
+                    wallet_id: Some(wallet.id(db).await?),
+                    reference,
+                    credits,
+                    kind,
+                    priority,
+                    expires_at,
+                    description,
+                    ..GrantRecord::default()
+                };
+                return output.show(&key.perform(db, record).await?, |grant| {
+                    show::grants(std::slice::from_ref(grant))
+                });
+            }
+            Self::VoidGrant { grant, note, key } => {
+                let voided = key.perform(db, VoidGrant { grant_id: grant, note }).await?;
+                return output.show(&voided, |grant| show::grants(std::slice::from_ref(grant)));
+            }
+            Self::Transfer { movement: Movement { wallet, credits, key }, target } => {
+                let transfer = Transfer {
+                    source_wallet_id: wallet.id(db).await?,
+                    target_wallet_id: resolve(db, &target).await?,
+                    credits,
+                };
+                return output.show(&key.perform(db, transfer).await?, |moved| {
+                    show::list([&moved.source_wallet, &moved.target_wallet])
+                });
+            }
+        };
+        output.show(&wallet, show::summary)
+    }
+}

@@ -1,0 +1,80 @@
+//! Customers, and one customer's wallets and invoices.
+
+use maud::{Markup, html};
+
+use super::invoices;
+use crate::billing::customers::{self, Customer};
+use crate::billing::wallets::{self, WalletView};
+use crate::interfaces::console::widgets::{badge, card, cells, facts, maybe, noted, pages, table};
+use crate::interfaces::console::{Page, Visit, links, words};
+use crate::types::error::Result;
+
+pub(crate) async fn list(visit: Visit) -> Result<Page> {
+    let page = visit.page()?;
+    let customers = customers::list(&mut *visit.db.connection().await?, page).await?;
+    let list = html! {
+        (rows(&customers.items))
+        (pages(&visit, page, page.skip + page.limit < customers.total))
+    };
+    let body = card(&words::count(customers.total, "customer"), list);
+    Ok(Page::of_section(links::CUSTOMERS, "Newest first. Search finds one by id or name.", body))
+}
+
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
+    let customer_id: String = visit.required("id")?;
+    let customer = customers::find(&mut *visit.db.connection().await?, &customer_id).await?;
+    let wallets = wallets::of_customer(&mut *visit.db.connection().await?, customer.key).await?;
+    let invoices = invoices::newest(&visit, Some(customer.key)).await?;
+    let about = facts([
+        ("Top-ups", html! { (words::label(customer.collection_method)) }),
+        ("Time zone", html! { (customer.timezone) }),
+        ("Provider's customer", maybe(customer.provider_customer_id.as_ref())),
+        ("Payment method", maybe(customer.payment_method_id.as_ref())),
+        ("Added", words::time(customer.created_at)),
+    ]);
+    let top_ups = links::with(links::TOP_UPS, "customer", &customer_id);
+    Ok(Page {
+        section: links::CUSTOMERS,
+        title: customer.name.unwrap_or_else(|| customer_id.clone()),
+        lead: html! { "Customer " code { (customer_id) } },
+        actions: html! { a.button href=(top_ups) { "Top-up attempts" } },
+        body: html! {
+            (card("Details", about))
+            (card("Wallets, in draw order", wallet_rows(&wallets)))
+            (card("Invoices", invoices))
+        },
+        ..Page::default()
+    })
+}
+
+pub(crate) fn rows(customers: &[Customer]) -> Markup {
+    let rows = customers.iter().map(|customer| {
+        cells![
+            links::customer(&customer.customer_id),
+            maybe(customer.name.as_ref()),
+            words::label(customer.collection_method),
+            &customer.timezone,
+            words::date(customer.created_at.date_naive()),
+        ]
+    });
+    table(
+        ["Customer", "*Name", "Top-ups", "Time zone", ">Added"],
+        rows,
+        "No customers to show. A customer's first wallet or invoice creates it.",
+    )
+}
+
+pub(crate) fn wallet_rows(wallets: &[WalletView]) -> Markup {
+    let rows = wallets.iter().map(|wallet| {
+        cells![
+            noted(links::wallet(wallet.id, wallet.code.as_deref()), wallet.name.as_ref()),
+            badge(wallet.status),
+            wallet.priority,
+            wallet.applies_to.as_ref().map_or_else(|| "Any fee".into(), |fees| fees.join(", ")),
+            words::expiry(wallet.expiration_at),
+            words::money(&wallet.currency, wallet.balance()),
+        ]
+    });
+    let headings = ["Wallet", "Status", "Priority", "Pays", "Expires", ">Balance"];
+    table(headings, rows, "This customer has no wallet, so its invoices stay due in full.")
+}

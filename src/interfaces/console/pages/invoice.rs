@@ -1,0 +1,120 @@
+//! One invoice: who paid it, and why the customer's other wallets did not.
+
+use maud::{Markup, html};
+
+use crate::billing::invoices::{self, Explanation, InvoiceView, WalletExplanation, search};
+use crate::interfaces::console::widgets::{
+    badge, button, card, cells, facts, maybe, noted, table, tile,
+};
+use crate::interfaces::console::{Page, Visit, links, words};
+use crate::types::error::Result;
+use crate::types::money::{Cents, Currency};
+
+pub(crate) async fn show(visit: Visit) -> Result<Page> {
+    let name: String = visit.id("invoice")?;
+    let id = invoices::resolve(&mut *visit.db.connection().await?, &name).await?;
+    let explanation = invoices::explain(&visit.db, id).await?;
+    let is_set_aside = search::is_set_aside(&mut *visit.db.connection().await?, id).await?;
+    let invoice = &explanation.invoice;
+    let body = html! {
+        @if let Some(note) = &explanation.note {
+            p.notice.bad[is_set_aside] { (words::capitalized(note)) "." }
+        }
+        (figures(invoice))
+        (card("Who paid, and why", wallets(&explanation)))
+        (card("Settlements", settlements(&explanation)))
+        div.columns { (card("Details", about(invoice))) (card("Lines", lines(invoice))) }
+    };
+    let retry = || button(&visit, &format!("{}/retry", links::invoice_path(id)), "Retry");
+    Ok(Page {
+        section: links::INVOICES,
+        title: invoice.invoice_number.clone(),
+        status: if is_set_aside { badge("set_aside") } else { badge(invoice.status) },
+        lead: html! { "Invoice to " (links::customer(&invoice.customer_id)) },
+        actions: maybe(is_set_aside.then(retry)),
+        body,
+        is_live: false,
+    })
+}
+
+fn figures(invoice: &InvoiceView) -> Markup {
+    let money = |amount| words::money(&invoice.currency, amount);
+    let of_which = |amount: Cents, what: &str| {
+        html! { @if amount != Cents::ZERO { "Of which " (money(amount)) " " (what) } }
+    };
+    html! {
+        dl.tiles {
+            (tile(
+                "Total",
+                money(invoice.total_cents + invoice.top_up_cents),
+                of_which(invoice.top_up_cents, "buys credit"),
+            ))
+            (tile("From credit", money(invoice.prepaid_credit_amount_cents), ""))
+            (tile(
+                "Covered otherwise",
+                money(invoice.payment_cents + invoice.credit_note_cents),
+                of_which(invoice.credit_note_cents, "by credit note"),
+            ))
+            (tile("Due", money(invoice.amount_due_cents), ""))
+        }
+    }
+}
+
+fn wallets(explanation: &Explanation) -> Markup {
+    let currency = &explanation.invoice.currency;
+    let rows = explanation.wallets.iter().map(|wallet| {
+        let paid = Some(wallet.amount_cents).filter(|paid| *paid != Cents::ZERO);
+        cells![
+            links::wallet(wallet.wallet_id, wallet.wallet_code.as_deref()),
+            why(currency, wallet),
+            maybe(paid.map(|paid| words::money(currency, paid))),
+        ]
+    });
+    table(["Wallet", "*Why", ">Paid"], rows, "No wallet has been asked to pay this invoice.")
+}
+
+fn why(currency: &Currency, wallet: &WalletExplanation) -> Markup {
+    html! {
+        @for draw in &wallet.grants {
+            div {
+                (words::money(currency, draw.amount)) " from " (draw.kind) " credit"
+                @if let Some(reference) = &draw.reference { " " code { (reference) } }
+                @if let Some(expiry) = draw.expires_at { ", expiring " (words::time(expiry)) }
+            }
+        }
+        @if wallet.grants.is_empty() { span.muted { (words::capitalized(wallet.reason)) } }
+    }
+}
+
+fn settlements(explanation: &Explanation) -> Markup {
+    let rows = explanation.settlements.iter().map(|settlement| {
+        let wallet = |id| links::wallet(id, settlement.wallet_code.as_deref());
+        let returned = (settlement.amount_cents < Cents::ZERO).then_some("Taken back by the void");
+        cells![
+            noted(words::label(settlement.settlement_type), returned),
+            settlement.source_id.map_or_else(|| maybe(settlement.reference.as_ref()), wallet),
+            words::time(settlement.created_at),
+            words::money(&settlement.currency, settlement.amount_cents),
+        ]
+    });
+    table(["Type", "Source", "Time", ">Amount"], rows, "Nothing has been put toward this invoice.")
+}
+
+fn about(invoice: &InvoiceView) -> Markup {
+    facts([
+        ("Type", html! { (words::label(invoice.invoice_type)) }),
+        ("Issued", words::time(invoice.issued_at)),
+        ("Period end", maybe(invoice.period_end.map(words::time))),
+        ("Not settled before", maybe(invoice.finalize_at.map(words::time))),
+        ("Finalized", maybe(invoice.finalized_at.map(words::time))),
+        ("Voided", maybe(invoice.voided_at.map(words::time))),
+        ("Id", html! { code { (invoice.id) } }),
+    ])
+}
+
+fn lines(invoice: &InvoiceView) -> Markup {
+    let lines = invoice.lines.iter().flatten();
+    let rows = lines
+        .map(|line| cells![&line.fee_type, words::money(&invoice.currency, line.amount_cents)]);
+    table(["Fee type", ">Amount"], rows, "The invoice came with a total alone.")
+}

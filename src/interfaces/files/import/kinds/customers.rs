@@ -1,0 +1,34 @@
+//! Customers.
+
+use super::{FromRow, Row};
+use crate::billing::customers::CustomerRecord;
+use crate::interfaces::files::columns::{Field, Need::Key};
+use crate::interfaces::files::import::row::Value;
+use crate::types::error::Result;
+
+impl FromRow for CustomerRecord {
+    const FIELDS: &'static [Field] = &[
+        Field::text(
+            "customer_id",
+            "externalcustomerid externalid customernumber customerno customercode clientid \
+             accountid accountnumber id customer client account",
+        )
+        .need(Key),
+        Field::text("name", "customername companyname clientname accountname company"),
+        Field::text("timezone", "tz zone"),
+        Field::text("collection_method", "collection billingmethod"),
+        Field::text("provider_customer_id", "stripecustomerid stripecustomer stripeid"),
+        Field::text("payment_method_id", "stripepaymentmethodid stripepaymentmethod"),
+    ];
+
+    fn from_row(row: &Row<'_>) -> Result<Self> {
+        Ok(Self {
+            customer_id: row.required("customer_id", Value::text)?,
+            name: row.get("name").text_or_cleared()?,
+            timezone: row.get("timezone").parsed()?,
+            collection_method: row.get("collection_method").word()?,
+            provider_customer_id: row.get("provider_customer_id").text_or_cleared()?,
+            payment_method_id: row.get("payment_method_id").text_or_cleared()?,
+        })
+    }
+}

@@ -1,0 +1,63 @@
+//! The bytes of a file, readable more than once.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, Write};
+use std::path::Path;
+
+use encoding_rs::Encoding;
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
+
+use super::unreadable;
+use crate::types::error::{Context, Result};
+
+const BUFFER_BYTES: usize = 64 * 1024;
+
+/// Always valid UTF-8, with U+FFFD for what could not be decoded.
+pub(crate) type Text<'a> = BufReader<DecodeReaderBytes<&'a File, Vec<u8>>>;
+
+/// Its readers share one position, so only the newest may be used.
+pub(crate) struct Source(File);
+
+impl Source {
+    /// `-` is standard input.
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            return Self::spool(io::stdin().lock());
+        }
+        let file = File::open(path).map_err(unreadable)?;
+        if file.metadata().map_err(unreadable)?.is_file() {
+            Ok(Self(file))
+        } else {
+            Self::spool(file)
+        }
+    }
+
+    /// Copies a stream to a temporary file that has no name, and so cannot be left behind.
+    pub(crate) fn spool(mut stream: impl Read) -> Result<Self> {
+        let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
+        io::copy(&mut stream, &mut file).and_then(|_| file.flush()).map_err(unreadable)?;
+        Ok(Self(file))
+    }
+
+    pub(super) fn bytes(&self) -> Result<BufReader<&File>> {
+        Ok(BufReader::with_capacity(BUFFER_BYTES, self.rewound()?))
+    }
+
+    pub(super) fn text(&self, encoding: &'static Encoding) -> Result<Text<'_>> {
+        let mut decoder = DecodeReaderBytesBuilder::new();
+        decoder.encoding(Some(encoding)).strip_bom(true);
+        Ok(BufReader::with_capacity(BUFFER_BYTES, decoder.build(self.rewound()?)))
+    }
+
+    /// Enough to tell the format by.
+    pub(super) fn start(&self) -> Result<Vec<u8>> {
+        let mut start = Vec::new();
+        self.rewound()?.take(4096).read_to_end(&mut start).map_err(unreadable)?;
+        Ok(start)
+    }
+
+    fn rewound(&self) -> Result<&File> {
+        (&self.0).rewind().map_err(unreadable)?;
+        Ok(&self.0)
+    }
+}

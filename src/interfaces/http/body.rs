@@ -1,0 +1,103 @@
+//! Request bodies, within their limits on size and nesting.
+
+use axum::body::HttpBody;
+use axum::extract::{FromRequest, Request};
+use axum::http::StatusCode;
+use futures_util::TryStreamExt;
+use serde::de::DeserializeOwned;
+use utoipa::ToSchema;
+
+use super::App;
+use super::openapi::{Describe, Endpoint};
+use super::params::blame;
+use super::problem::{Problem, Result};
+use crate::types::error::Context;
+
+/// The bytes as they were sent.
+pub(crate) struct RawBody(pub Vec<u8>);
+
+/// A JSON object, whatever the `Content-Type`. An empty body is an empty object.
+pub(crate) struct Body<T>(pub T);
+
+/// For a write that is all or nothing, where an amount must be refused rather than ignored.
+#[derive(serde::Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct NoFields {}
+
+impl FromRequest<App> for RawBody {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &App) -> Result<Self> {
+        let limit = app.db.settings().http.max_body_bytes;
+        let too_large = || {
+            let detail = format_args!("a body is at most {limit} bytes");
+            Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "BODY_TOO_LARGE", detail)
+        };
+        if request.body().size_hint().lower() > limit as u64 {
+            return Err(too_large());
+        }
+        let (mut chunks, mut bytes) = (request.into_body().into_data_stream(), Vec::new());
+        while let Some(chunk) = chunks.try_next().await.field("body")? {
+            if bytes.len() + chunk.len() > limit {
+                return Err(too_large());
+            }
+            bytes.extend_from_slice(&chunk);
+        }
+        Ok(Self(bytes))
+    }
+}
+
+impl<T: DeserializeOwned> FromRequest<App> for Body<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &App) -> Result<Self> {
+        let RawBody(bytes) = RawBody::from_request(request, app).await?;
+        let object = checked_object(&bytes, app.db.settings().http.max_json_depth)?;
+        let mut json = serde_json::Deserializer::from_slice(object);
+        let fields = serde_path_to_error::deserialize(&mut json);
+        let fields = fields.map_err(|error| blame("body", error.path(), error.inner()))?;
+        json.end().field("body")?;
+        Ok(Self(fields))
+    }
+}
+
+fn checked_object(body: &[u8], max_depth: usize) -> Result<&[u8]> {
+    match body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii() {
+        b"" => Ok(b"{}"),
+        json @ [b'{', ..] if depth(json) <= max_depth => Ok(json),
+        [b'{', ..] => {
+            Err(Problem::invalid("body", format_args!("nests more than {max_depth} levels deep")))
+        }
+        // serde would read an array's items as fields, in order.
+        _ => Err(Problem::invalid("body", "must be a JSON object")),
+    }
+}
+
+fn depth(json: &[u8]) -> usize {
+    let (mut open, mut deepest, mut in_string) = (0_usize, 0, false);
+    let mut bytes = json.iter();
+    while let Some(byte) = bytes.next() {
+        match (byte, in_string) {
+            (b'\\', true) => _ = bytes.next(),
+            (b'"', _) => in_string = !in_string,
+            (b'{' | b'[', false) => open += 1,
+            (b'}' | b']', false) => open = open.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(open);
+    }
+    deepest
+}
+
+impl Describe for RawBody {
+    fn describe(endpoint: &mut Endpoint) {
+        endpoint.takes(serde_json::json!({ "type": "object" }), true);
+    }
+}
+
+impl<T: ToSchema + DeserializeOwned> Describe for Body<T> {
+    fn describe(endpoint: &mut Endpoint) {
+        let schema = endpoint.schema::<T>();
+        endpoint.takes(schema, serde_json::from_str::<T>("{}").is_err());
+    }
+}

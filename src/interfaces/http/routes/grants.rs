@@ -1,0 +1,95 @@
+//! Free credit: top-ups, and grants with terms of their own.
+
+use super::prelude::*;
+use crate::billing::ledger::{GrantKind, GrantSource};
+use crate::billing::wallets::grant_list::{self, GrantView};
+use crate::billing::wallets::{GrantRecord, TopUp, VoidGrant, WalletView};
+use crate::types::ids::GrantId;
+
+pub(crate) fn add(routes: &mut Routes) {
+    routes
+        .post("/v1/wallets/{id}/top_up", top_up, "Add free credit")
+        .post("/v1/wallets/{id}/grants", create, "Grant free credit on terms of its own")
+        .get("/v1/wallets/{id}/grants", list, "List a wallet's grants")
+        .get("/v1/grants/{id}", read, "Read a grant")
+        .post("/v1/grants/{id}/void", void, "Remove what is left of a grant");
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct TopUpRequest {
+    credits: Credits,
+    /// `manual` if left out.
+    source: Option<GrantSource>,
+}
+
+async fn top_up(
+    caller: Operator,
+    Segment(wallet_id): Segment<WalletId>,
+    Body(TopUpRequest { credits, source }): Body<TopUpRequest>,
+) -> Result<Written<WalletView>> {
+    caller.perform(TopUp { wallet_id, credits, source: source.unwrap_or_default() }).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct GrantRequest {
+    credits: Credits,
+    /// A key within the wallet.
+    reference: Option<String>,
+    /// `promotional` if left out.
+    kind: Option<GrantKind>,
+    /// Lower is drawn first. The kind's own if left out.
+    #[schema(minimum = 0, maximum = 100)]
+    priority: Option<i16>,
+    #[serde(default, deserialize_with = "input::expiry")]
+    expires_at: Option<DateTime>,
+    description: Option<String>,
+}
+
+async fn create(
+    caller: Operator,
+    Segment(wallet_id): Segment<WalletId>,
+    Body(request): Body<GrantRequest>,
+) -> Result<Created<GrantView>> {
+    let GrantRequest { credits, reference, kind, priority, expires_at, description } = request;
+    let record = GrantRecord {
+        wallet_id: Some(wallet_id),
+        reference,
+        credits,
+        kind,
+        priority,
+        expires_at,
+        description,
+        ..GrantRecord::default()
+    };
+    caller.perform(record).await
+}
+
+async fn list(
+    caller: Operator,
+    Segment(id): Segment<WalletId>,
+    page: Page,
+) -> Result<Listed<GrantView>> {
+    let mut tx = caller.db.snapshot().await?;
+    caller.wallet(tx.conn(), id).await?;
+    Ok(grant_list::of_wallet(tx.conn(), id, page).await?)
+}
+
+async fn read(caller: Operator, Segment(id): Segment<GrantId>) -> Result<Json<GrantView>> {
+    Ok(Json(grant_list::find(&mut *caller.db.connection().await?, id).await?))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct VoidGrantRequest {
+    note: Option<String>,
+}
+
+async fn void(
+    caller: Operator,
+    Segment(grant_id): Segment<GrantId>,
+    Body(VoidGrantRequest { note }): Body<VoidGrantRequest>,
+) -> Result<Written<GrantView>> {
+    caller.perform(VoidGrant { grant_id, note }).await
+}

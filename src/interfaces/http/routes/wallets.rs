@@ -1,0 +1,95 @@
+//! A wallet's life: created, read, edited, frozen, terminated.
+
+use serde::Deserializer;
+
+use super::customers::filter_key;
+use super::prelude::*;
+use crate::billing::ledger::WalletStatus;
+use crate::billing::wallets::{
+    self, SetStatus, UpdateWallet, WalletFilter, WalletRecord, WalletView,
+};
+use crate::interfaces::http::reply::NoContent;
+
+pub(crate) fn add(routes: &mut Routes) {
+    routes
+        .post("/v1/wallets", create, "Create a wallet")
+        .get("/v1/wallets", list, "List wallets")
+        .get("/v1/wallets/{id}", read, "Read a wallet")
+        .put("/v1/wallets/{id}", update, "Change a wallet's name, expiry or priority")
+        .delete("/v1/wallets/{id}", terminate, "Terminate a wallet, forfeiting its balance")
+        .post("/v1/wallets/{id}/freeze", freeze, "Freeze a wallet")
+        .post("/v1/wallets/{id}/unfreeze", unfreeze, "Unfreeze a wallet");
+}
+
+async fn create(caller: Operator, Body(record): Body<WalletRecord>) -> Result<Created<WalletView>> {
+    caller.perform(record).await
+}
+
+#[derive(Deserialize, IntoParams)]
+struct Filter {
+    customer_id: Option<String>,
+    #[serde(default, deserialize_with = "word")]
+    status: Option<WalletStatus>,
+}
+
+async fn list(
+    caller: Operator,
+    Query(Filter { customer_id, status }): Query<Filter>,
+    page: Page,
+) -> Result<Listed<WalletView>> {
+    let mut tx = caller.db.snapshot().await?;
+    let customer = filter_key(tx.conn(), customer_id).await?;
+    Ok(wallets::list(tx.conn(), WalletFilter { customer, status }, page).await?)
+}
+
+async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<WalletView>> {
+    Ok(Json(wallets::find(&mut *caller.db.connection().await?, id).await?))
+}
+
+/// A field that is left out stays as it is. Null clears `name` or `expiration_at`.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct WalletChanges {
+    #[serde(default, deserialize_with = "given_name")]
+    name: Option<Option<String>>,
+    #[serde(default, deserialize_with = "given_expiry")]
+    expiration_at: Option<Option<DateTime>>,
+    #[schema(minimum = 1, maximum = 50)]
+    priority: Option<i16>,
+}
+
+fn given_name<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Option<String>>, D::Error> {
+    Option::deserialize(source).map(Some)
+}
+
+fn given_expiry<'de, D: Deserializer<'de>>(
+    source: D,
+) -> Result<Option<Option<DateTime>>, D::Error> {
+    input::expiry(source).map(Some)
+}
+
+async fn update(
+    caller: Operator,
+    Segment(wallet_id): Segment<WalletId>,
+    Body(WalletChanges { name, expiration_at, priority }): Body<WalletChanges>,
+) -> Result<Written<WalletView>> {
+    caller.perform(UpdateWallet { wallet_id, name, expiration_at, priority }).await
+}
+
+async fn terminate(caller: Operator, Segment(wallet_id): Segment<WalletId>) -> Result<NoContent> {
+    Ok(caller.perform(SetStatus { wallet_id, status: WalletStatus::Terminated }).await?.map(drop))
+}
+
+async fn freeze(
+    caller: Operator,
+    Segment(wallet_id): Segment<WalletId>,
+) -> Result<Written<WalletView>> {
+    caller.perform(SetStatus { wallet_id, status: WalletStatus::Frozen }).await
+}
+
+async fn unfreeze(
+    caller: Operator,
+    Segment(wallet_id): Segment<WalletId>,
+) -> Result<Written<WalletView>> {
+    caller.perform(SetStatus { wallet_id, status: WalletStatus::Active }).await
+}

@@ -1,0 +1,93 @@
+//! Checks the invariants of the money records, on one snapshot of a live database.
+//!
+//! Each check is a query in `checks/` that returns a `customer_key` and a `problem` for every
+//! fault. The database does the work, so memory here does not grow with the data.
+
+use serde::Serialize;
+use sqlx::AssertSqlSafe;
+
+use crate::platform::db::Db;
+use crate::types::error::Result;
+use crate::types::ids::CustomerKey;
+
+/// How many of a check's faults are described. All are counted.
+const MAX_EXAMPLES: i64 = 10;
+
+struct Check {
+    name: &'static str,
+    promise: &'static str,
+    sql: &'static str,
+}
+
+macro_rules! checks {
+    ($($name:ident: $promise:literal,)*) => {
+        &[$(Check { name: stringify!($name), promise: $promise, sql: include_str!(concat!("checks/", stringify!($name), ".sql")) }),*]
+    };
+}
+
+const CHECKS: &[Check] = checks! {
+    ledger_chain: "each entry starts where the last one ended",
+    wallet_balances: "each ledger ends at the sum of its grants' remainders",
+    grant_remainders: "each remainder is within its grant and matches its entries",
+    holds: "each hold keeps exactly what its entries set aside",
+    transfers: "each transfer and rollover arrives as it left",
+    invoice_settlements: "each invoice's amounts equal its settlements",
+    settlement_entries: "wallet settlements equal their debits less returns",
+    invoice_totals: "nothing is settled beyond a total, and each status fits its amounts",
+    draft_queue: "every draft, and nothing else, waits for settlement",
+    bought_credit: "credit sold on an invoice is usable only once that is paid",
+    top_up_grants: "each top-up has exactly one grant, usable only once it has succeeded",
+    top_up_payments: "each top-up has the charge or invoice line that pays for it",
+    monthly_caps: "no threshold top-up passed its monthly cap",
+    threshold_marks: "each enabled rule is woken at its threshold",
+    references: "every reference points at a row that exists",
+};
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Report {
+    pub ok: bool,
+    pub checks: Vec<CheckResult>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct CheckResult {
+    pub name: &'static str,
+    pub promise: &'static str,
+    pub faults: i64,
+    pub examples: Vec<Fault>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Fault {
+    pub customer_id: Option<String>,
+    pub problem: String,
+}
+
+pub(crate) async fn run(db: &Db, customer: Option<CustomerKey>) -> Result<Report> {
+    let mut tx = db.snapshot().await?;
+    // Whole tables are compared here, which stale statistics must not turn into nested loops.
+    sqlx::raw_sql("SET LOCAL enable_nestloop = off; SET LOCAL work_mem = '64MB'")
+        .execute(tx.conn())
+        .await?;
+    let mut checks = Vec::new();
+    for &Check { name, promise, sql } in CHECKS {
+        let query = format!(
+            "SELECT (SELECT customer_id FROM customers WHERE key = customer_key), problem, faults
+             FROM (SELECT *, count(*) OVER () AS faults FROM ({sql}) found
+                   WHERE $1::bigint IS NULL OR customer_key = $1 LIMIT $2) first_few"
+        );
+        let rows: Vec<(Option<String>, String, i64)> = sqlx::query_as(AssertSqlSafe(query))
+            .bind(customer)
+            .bind(MAX_EXAMPLES)
+            .persistent(false)
+            .fetch_all(tx.conn())
+            .await?;
+        let faults = rows.first().map_or(0, |row| row.2);
+        let examples = rows
+            .into_iter()
+            .map(|(customer_id, problem, _)| Fault { customer_id, problem })
+            .collect();
+        checks.push(CheckResult { name, promise, faults, examples });
+    }
+    Ok(Report { ok: checks.iter().all(|check| check.faults == 0), checks })
+}

@@ -1,0 +1,88 @@
+//! One signed request, and what its answer means.
+
+use std::time::Duration;
+
+use chrono::Utc;
+use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
+use reqwest::{Client, Response, StatusCode, redirect};
+use serde::Serialize;
+use standardwebhooks::{
+    HEADER_WEBHOOK_ID, HEADER_WEBHOOK_SIGNATURE, HEADER_WEBHOOK_TIMESTAMP, Webhook,
+};
+
+use crate::platform::events::feed::Event;
+use crate::platform::http_client;
+use crate::types::calendar::DateTime;
+use crate::types::error::{Context, Result};
+
+pub(crate) struct Failure {
+    pub error: String,
+    pub kind: FailureKind,
+}
+
+#[derive(PartialEq)]
+pub(crate) enum FailureKind {
+    /// With the least wait that the endpoint asked for, or none.
+    Refused {
+        retry_after: Duration,
+    },
+    TimedOut,
+    /// The endpoint wants no more events.
+    Gone,
+}
+
+#[derive(Serialize)]
+struct Body<'a> {
+    #[serde(flatten)]
+    event: &'a Event,
+    /// The standard's name for `created_at`.
+    timestamp: DateTime,
+}
+
+pub(crate) fn client(timeout: Duration) -> Result<Client> {
+    let builder = http_client::builder().timeout(timeout).redirect(redirect::Policy::none());
+    builder.build().context("cannot set up HTTP")
+}
+
+pub(crate) async fn send(
+    client: &Client,
+    url: &str,
+    secret: &str,
+    event: &Event,
+) -> Result<Option<Failure>> {
+    let body = Body { event, timestamp: event.created_at };
+    let body = serde_json::to_vec(&body).context("cannot encode an event")?;
+    let (id, now) = (event.id.to_string(), Utc::now().timestamp());
+    let signature = Webhook::new(secret).and_then(|signer| signer.sign(&id, now, &body));
+    let request = client
+        .post(url)
+        .header(CONTENT_TYPE, "application/json")
+        .header(HEADER_WEBHOOK_ID, id)
+        .header(HEADER_WEBHOOK_TIMESTAMP, now)
+        .header(HEADER_WEBHOOK_SIGNATURE, signature.context("cannot sign an event")?);
+    let (error, kind) = match request.body(body).send().await {
+        Ok(response) if response.status().is_success() => return Ok(None),
+        Ok(response) => {
+            let kind = match response.status() {
+                StatusCode::GONE => FailureKind::Gone,
+                _ => {
+                    FailureKind::Refused { retry_after: retry_after(&response).unwrap_or_default() }
+                }
+            };
+            (format!("answered {}", response.status()), kind)
+        }
+        Err(error) if error.is_timeout() => ("timed out".into(), FailureKind::TimedOut),
+        Err(error) => {
+            (http_client::describe(error), FailureKind::Refused { retry_after: Duration::ZERO })
+        }
+    };
+    Ok(Some(Failure { error, kind }))
+}
+
+/// The header is either seconds or a date.
+fn retry_after(response: &Response) -> Option<Duration> {
+    let text = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
+    text.parse().map(Duration::from_secs).ok().or_else(|| {
+        (chrono::DateTime::parse_from_rfc2822(text).ok()?.to_utc() - Utc::now()).to_std().ok()
+    })
+}

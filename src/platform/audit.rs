@@ -1,0 +1,47 @@
+//! What operators did, who and when. Actions on money are in the ledger instead.
+
+use std::fmt::Display;
+
+use serde::Serialize;
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use crate::platform::db::{Page, Tx};
+use crate::types::calendar::DateTime;
+use crate::types::error::Result;
+use crate::types::text::storable;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct Action {
+    /// Real time.
+    pub acted_at: DateTime,
+    pub actor: String,
+    pub action: String,
+    pub subject: String,
+}
+
+/// Notes an action such as `job.cancel` in its own transaction, as done by that transaction's actor.
+pub(crate) async fn record(tx: &mut Tx, action: &str, subject: impl Display) -> Result<()> {
+    let (actor, subject) = (tx.actor().unwrap_or("drawdown").to_owned(), storable(subject));
+    sqlx::query!(
+        "INSERT INTO operator_actions (actor, action, subject) VALUES ($1, $2, $3)",
+        actor,
+        action,
+        subject,
+    )
+    .execute(tx.conn())
+    .await?;
+    Ok(())
+}
+
+/// Newest first.
+pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Vec<Action>> {
+    let actions = sqlx::query_as!(
+        Action,
+        "SELECT acted_at, actor, action, subject FROM operator_actions
+         ORDER BY id DESC OFFSET $1 LIMIT $2",
+        page.skip,
+        page.limit,
+    );
+    Ok(actions.fetch_all(conn).await?)
+}

@@ -1,0 +1,117 @@
+//! Transactions, each kind with the planner settings and time limits that suit it.
+
+use sqlx::{AssertSqlSafe, PgConnection, Postgres};
+
+use super::Db;
+use crate::platform::settings::Settings;
+use crate::types::error::{Error, Result};
+
+/// Writes reach their rows by key. Left alone, the planner scans whole tables for each batch
+/// whenever statistics are stale, as they are right after an import.
+const KEYED_PLANS: &str = "SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; \
+    SET LOCAL plan_cache_mode = force_generic_plan";
+const INDEX_SCANS: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off";
+const SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+
+/// Short, so that a waiter soon gets to ask whether the holder has stalled.
+const LOCK_TIMEOUT: &str = "5s";
+
+/// An open transaction. Dropping it rolls it back.
+pub(crate) struct Tx {
+    inner: sqlx::Transaction<'static, Postgres>,
+    db: Db,
+}
+
+impl Db {
+    /// Starts a transaction that writes.
+    pub(crate) async fn begin(&self) -> Result<Tx> {
+        self.begin_with(self.writing()).await
+    }
+
+    /// Starts a transaction that writes large sets. A plan kept from when the tables were small
+    /// would be ruinous here, so it plans afresh.
+    pub(crate) async fn begin_batch(&self) -> Result<Tx> {
+        self.begin_with(format!("{}; DISCARD PLANS", self.writing())).await
+    }
+
+    /// Starts a transaction that only reads, and sees one moment throughout.
+    pub(crate) async fn snapshot(&self) -> Result<Tx> {
+        self.begin_with(SNAPSHOT.into()).await
+    }
+
+    /// A snapshot for reading pages, which keeps to index order. When one ledger is far longer than
+    /// the statistics say, or than the others, the planner would read all of it for each page.
+    pub(crate) async fn lookup(&self) -> Result<Tx> {
+        self.begin_with(format!("{SNAPSHOT}; {INDEX_SCANS}")).await
+    }
+
+    /// Reading after a lock sees the last holder's work only under READ COMMITTED.
+    fn writing(&self) -> String {
+        format!(
+            "BEGIN ISOLATION LEVEL READ COMMITTED; {INDEX_SCANS}; {KEYED_PLANS}; \
+             SET LOCAL lock_timeout = '{LOCK_TIMEOUT}'; \
+             SET LOCAL idle_in_transaction_session_timeout = {}",
+            self.settings.database.stall_timeout.as_millis()
+        )
+    }
+
+    async fn begin_with(&self, statement: String) -> Result<Tx> {
+        Ok(Tx { inner: self.pool.begin_with(AssertSqlSafe(statement)).await?, db: self.clone() })
+    }
+}
+
+impl Tx {
+    pub(crate) fn conn(&mut self) -> &mut PgConnection {
+        &mut self.inner
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.db.settings
+    }
+
+    pub(crate) fn actor(&self) -> Option<&str> {
+        self.db.actor.as_deref()
+    }
+
+    pub(crate) async fn commit(self) -> Result<()> {
+        Ok(self.inner.commit().await?)
+    }
+
+    pub(crate) async fn rollback(self) -> Result<()> {
+        Ok(self.inner.rollback().await?)
+    }
+
+    /// Marks a point to come back to. Savepoints nest.
+    pub(crate) async fn savepoint(&mut self) -> Result<()> {
+        self.execute("SAVEPOINT step").await
+    }
+
+    /// Keeps what was done since the last savepoint.
+    pub(crate) async fn release_savepoint(&mut self) -> Result<()> {
+        self.execute("RELEASE step").await
+    }
+
+    /// Undoes what was done since the last savepoint, and gives up the locks taken since.
+    pub(crate) async fn undo_to_savepoint(&mut self) -> Result<()> {
+        self.execute("ROLLBACK TO step; RELEASE step").await
+    }
+
+    async fn execute(&mut self, statement: &'static str) -> Result<()> {
+        sqlx::raw_sql(statement).execute(self.conn()).await?;
+        Ok(())
+    }
+}
+
+/// The set-wise check behind each write: it reached exactly the rows that were read for it.
+pub(crate) fn expect_rows(
+    what: &str,
+    outcome: sqlx::postgres::PgQueryResult,
+    expected: usize,
+) -> Result<()> {
+    match outcome.rows_affected() {
+        written if written == expected as u64 => Ok(()),
+        written => Err(Error::Damaged(format!(
+            "expected to write {expected} {what}, but matched {written}"
+        ))),
+    }
+}

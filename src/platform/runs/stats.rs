@@ -1,0 +1,59 @@
+//! The counts and amounts that make up a run's report.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+use sqlx::PgConnection;
+
+use crate::types::error::Result;
+use crate::types::ids::RunId;
+use crate::types::money::{Currency, Value};
+
+#[derive(Debug, Default)]
+pub(crate) struct RunStats(pub(super) BTreeMap<(&'static str, Option<Currency>), Decimal>);
+
+impl RunStats {
+    pub(crate) fn count(&mut self, measure: &'static str, count: usize) {
+        *self.0.entry((measure, None)).or_default() += Decimal::from(count);
+    }
+
+    /// Adds minor units. Reports add `_cents` to the measure's name.
+    pub(crate) fn amount(
+        &mut self,
+        measure: &'static str,
+        currency: &Currency,
+        amount: impl Into<Value>,
+    ) {
+        *self.0.entry((measure, Some(currency.clone()))).or_default() +=
+            Decimal::from(amount.into());
+    }
+
+    pub(crate) fn merge(&mut self, other: Self) {
+        for (key, amount) in other.0 {
+            *self.0.entry(key).or_default() += amount;
+        }
+    }
+
+    /// Adds these figures to the run, in the transaction that did the work.
+    pub(crate) async fn record(&self, conn: &mut PgConnection, run: RunId) -> Result<()> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        let (measures, currencies, amounts): (Vec<_>, Vec<_>, Vec<_>) = self
+            .0
+            .iter()
+            .map(|((measure, currency), amount)| (*measure, currency.clone(), *amount))
+            .collect();
+        sqlx::query!(
+            "INSERT INTO run_tallies (run_id, measure, currency, amount)
+             SELECT $1, * FROM unnest($2::text[], $3::text[], $4::numeric[])",
+            run as _,
+            measures as _,
+            currencies as _,
+            &amounts,
+        )
+        .execute(conn)
+        .await?;
+        Ok(())
+    }
+}
