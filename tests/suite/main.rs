@@ -10,6 +10,7 @@ mod local;
 mod model;
 mod money;
 mod queue;
+mod released;
 mod schema;
 mod settings;
 mod support;
