@@ -1,3 +1,13 @@
-//! Card payments, and the provider that takes them.
+//! Card payments, in terms that belong to no one provider.
+//!
+//! [`Provider`] makes the calls, and reports each outcome as a [`ProviderPayment`] or a
+//! [`ProviderError`]. Only `stripe` knows what the requests and replies look like. Nothing here
+//! knows of wallets, or decides whether a charge is sent again.
 
-pub(crate) mod stripe;
+mod failure;
+mod payment;
+mod stripe;
+
+pub(crate) use failure::{FailureReason, ProviderError, ProviderErrorKind};
+pub(crate) use payment::{ChargeRequest, PaymentState, ProviderPayment};
+pub(crate) use stripe::{Provider, ProviderUnits, payment_in_event, refuse_live_key_in_sandbox};

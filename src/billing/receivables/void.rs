@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::billing::invoices::settlements::{self, NewSettlement, SettlementRows};
 use crate::billing::invoices::{self, InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
 use crate::billing::ledger::{Books, Cause, EntryType, Portion, Reason};
-use crate::billing::payments::stripe::Problem;
+use crate::billing::payments::FailureReason;
 use crate::billing::top_ups::finish;
 use crate::platform::db::{Operation, Tx};
 use crate::platform::events::EventType;
@@ -58,8 +58,8 @@ async fn void(tx: &mut Tx, id: InvoiceId) -> Result<InvoiceView> {
     let invoice = invoices::raise_event(tx, books.outbox(), EventType::InvoiceVoided, id).await?;
     let now = books.now();
     books.save(tx).await?;
-    let problem = Problem::new("invoice_voided", "the invoice was voided unpaid");
-    finish::failed(tx, now, &cancelled, &problem, false).await?;
+    let reason = FailureReason::new("invoice_voided", "the invoice was voided unpaid");
+    finish::failed(tx, now, &cancelled, &reason, false).await?;
     Ok(invoice)
 }
 

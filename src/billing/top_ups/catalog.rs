@@ -6,10 +6,11 @@ use sqlx::PgConnection;
 
 use super::pricing::Offer;
 use super::{FundingMethod, Package, SkipReason, TopUpError, packages};
-use crate::billing::payments::stripe::Units;
+use crate::billing::payments::ProviderUnits;
 use crate::types::error::{Error, Result};
 use crate::types::money::{Currency, Denomination, MoneyError, Value};
 
+#[derive(Default)]
 pub(crate) struct Catalog {
     packages: HashMap<String, Package>,
     unit_prices: HashMap<Currency, Denomination>,
@@ -24,7 +25,7 @@ pub(crate) enum Lot<'a> {
 }
 
 /// Why a lot cannot be offered.
-pub(crate) enum NoOffer {
+pub(crate) enum OfferError {
     TooLarge(MoneyError),
     Unpriced(Error),
 }
@@ -51,13 +52,13 @@ impl Catalog {
         wallet: &Denomination,
         method: FundingMethod,
         is_capped: bool,
-    ) -> Result<Offer, NoOffer> {
-        let unpriced = |error: TopUpError| NoOffer::Unpriced(error.into());
+    ) -> Result<Offer, OfferError> {
+        let unpriced = |error: TopUpError| OfferError::Unpriced(error.into());
         let offer = match lot {
             Lot::Value(value) => {
                 Offer::of_value(value, wallet, self.unit_prices.get(&wallet.currency))
             }
-            Lot::Package(name) => match self.package(name).map_err(NoOffer::Unpriced)? {
+            Lot::Package(name) => match self.package(name).map_err(OfferError::Unpriced)? {
                 package if package.currency == wallet.currency => {
                     Offer::of_package(package, wallet)
                 }
@@ -70,10 +71,10 @@ impl Catalog {
                 }
             },
         };
-        let offer = offer.map_err(NoOffer::TooLarge)?;
+        let offer = offer.map_err(OfferError::TooLarge)?;
         match (offer.currency(), method) {
             (Some(currency), FundingMethod::ChargeAutomatically) => {
-                let step_cents = Units(currency).step_cents();
+                let step_cents = ProviderUnits(currency).step_cents();
                 Ok(offer.in_steps_of(step_cents))
             }
             (Some(_), _) => Ok(offer),
@@ -83,9 +84,9 @@ impl Catalog {
     }
 }
 
-impl NoOffer {
+impl OfferError {
     /// For a request, whose `field` named the lot.
-    pub(crate) fn blame(self, field: &'static str) -> Error {
+    pub(crate) fn for_field(self, field: &'static str) -> Error {
         match self {
             Self::TooLarge(error) => Error::invalid(field, error),
             Self::Unpriced(error) => error,
@@ -93,11 +94,11 @@ impl NoOffer {
     }
 }
 
-impl From<NoOffer> for SkipReason {
-    fn from(no_offer: NoOffer) -> Self {
-        match no_offer {
-            NoOffer::TooLarge(_) => Self::AmountTooLarge,
-            NoOffer::Unpriced(_) => Self::PriceUnknown,
+impl From<OfferError> for SkipReason {
+    fn from(error: OfferError) -> Self {
+        match error {
+            OfferError::TooLarge(_) => Self::AmountTooLarge,
+            OfferError::Unpriced(_) => Self::PriceUnknown,
         }
     }
 }

@@ -143,7 +143,7 @@ pub(crate) async fn find(conn: &mut PgConnection, id: TopUpId) -> Result<Attempt
 }
 
 /// Raises an event for each of these attempts that `event_for` names one for.
-pub(super) async fn announce(
+pub(super) async fn raise_events(
     conn: &mut PgConnection,
     now: DateTime,
     ids: &[TopUpId],

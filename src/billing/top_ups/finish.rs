@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::{Attempt, RefundReason, feed, rules, standing};
+use super::{Attempt, RefundReason, feed, history, rules};
 use crate::billing::customers::Customer;
 use crate::billing::ledger::{ActivationOutcome, Books};
-use crate::billing::payments::stripe::Problem;
+use crate::billing::payments::FailureReason;
 use crate::platform::db::Tx;
 use crate::platform::events::{EventType, Outbox};
 use crate::types::calendar::DateTime;
@@ -38,7 +38,7 @@ pub(crate) async fn paid(
     let (ids, wallets): (Vec<_>, Vec<_>) = ended.iter().map(|row| (row.id, row.wallet_id)).unzip();
     // The balance may have fallen further while the top-up was in flight.
     rules::wake(tx, &wallets).await?;
-    feed::announce(tx.conn(), now, &ids, Attempt::final_event).await?;
+    feed::raise_events(tx.conn(), now, &ids, Attempt::final_event).await?;
 
     for row in ended
         .iter()
@@ -49,13 +49,13 @@ pub(crate) async fn paid(
     Ok(())
 }
 
-/// These grants will not be paid for. With `blames_card`, an automatic top-up counts as declined.
+/// These grants will not be paid for. With `is_decline`, an automatic top-up counts as declined.
 pub(crate) async fn failed(
     tx: &mut Tx,
     now: DateTime,
     grants: &[GrantId],
-    problem: &Problem,
-    blames_card: bool,
+    reason: &FailureReason,
+    is_decline: bool,
 ) -> Result<()> {
     if grants.is_empty() {
         return Ok(());
@@ -68,13 +68,13 @@ pub(crate) async fn failed(
          WHERE grant_id = ANY ($1) AND status = 'pending' RETURNING id",
         grants as _,
         now,
-        problem.code,
-        problem.message,
-        blames_card,
+        reason.code,
+        reason.message,
+        is_decline,
     )
     .fetch_all(tx.conn())
     .await?;
-    feed::announce(tx.conn(), now, &ids, Attempt::final_event).await
+    feed::raise_events(tx.conn(), now, &ids, Attempt::final_event).await
 }
 
 /// Raises `top_up.suspended` if the decline of `id` was one too many.
@@ -85,9 +85,9 @@ pub(crate) async fn note_decline(
     customer: &Customer,
 ) -> Result<()> {
     let wallet_id = feed::find(tx.conn(), id).await?.wallet_id;
-    let standings = standing::read(tx.conn(), &[(wallet_id, customer)], now).await?;
-    if standings.values().any(|standing| standing.is_suspended(&tx.settings().top_ups)) {
-        feed::announce(tx.conn(), now, &[id], |_| Some(EventType::TopUpSuspended)).await?;
+    let histories = history::read(tx.conn(), &[(wallet_id, customer)], now).await?;
+    if histories.values().any(|history| history.is_suspended(&tx.settings().top_ups)) {
+        feed::raise_events(tx.conn(), now, &[id], |_| Some(EventType::TopUpSuspended)).await?;
     }
     Ok(())
 }

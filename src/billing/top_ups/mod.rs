@@ -1,25 +1,26 @@
 //! Credit that is bought: by hand, when a balance falls to its threshold, or each period.
 //!
-//! Every top-up takes one path. `start` records it with a pending grant and with the charge or
+//! Every top-up takes one path. `batch` records it with a pending grant and with the charge or
 //! invoice line that will pay for it. `finish` ends it when the money arrives or never will.
 //! Both run under the customer's lock. `docs/top-ups.md` has the states.
 
+mod batch;
 mod breaker;
 mod catalog;
 mod charges;
 pub(crate) mod feed;
 pub(super) mod finish;
+mod history;
+mod order;
 mod packages;
 mod periods;
 mod pricing;
 mod purchase;
 mod rules;
-mod standing;
-mod start;
 mod sweep;
 mod threshold;
+mod wakeups;
 mod wallet_choice;
-mod watch;
 
 pub(crate) use charges::{receive_event, send_waiting};
 pub(crate) use feed::Attempt;
@@ -27,13 +28,13 @@ pub(crate) use packages::{Package, PackageRecord, find_package, list_packages};
 pub(crate) use periods::buy_due_periods;
 pub(crate) use purchase::{Item, PaymentForm, Purchase, PurchaseOutcome, Receipt, buy};
 pub(crate) use rules::{
-    Amount, AutoTopUp, AutoTopUpRecord, Caller, PutAutoTopUp, RuleState, SwitchAutoTopUp, Terms,
+    Amount, AutoTopUp, AutoTopUpRecord, PutAutoTopUp, Requester, RuleState, SwitchAutoTopUp, Terms,
     auto_top_ups,
 };
 pub(crate) use sweep::sweep;
 pub(crate) use threshold::fire_due_rules;
+pub(crate) use wakeups::{any_woken, check_woken};
 pub(crate) use wallet_choice::WalletChoice;
-pub(crate) use watch::{any_woken, check_woken};
 
 use crate::billing::customers::{CollectionMethod, Customer};
 use crate::billing::ledger::Funding;

@@ -8,7 +8,9 @@ use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::wallets::currencies;
-use crate::platform::db::{Listed, Loaded, Operation, Outcome, Page, Record, Tx, clock};
+use crate::platform::db::{
+    Listed, Loaded, Operation, Outcome, Page, Record, Tx, Unnest, clock, row,
+};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{Id, PackageId};
@@ -166,51 +168,38 @@ impl PackageRecord {
     }
 }
 
+row! {
+    struct PackageRow<'a> {
+        id: PackageId,
+        code: &'a str,
+        name: Option<&'a str>,
+        currency: &'a Currency,
+        credits: Credits,
+        price_cents: Cents,
+        price_currency: &'a Currency,
+        valid_days: Option<i32>,
+    }
+}
+
 async fn upsert(tx: &mut Tx, packages: Vec<Package>, now: DateTime) -> Result<()> {
-    let (ids, codes, names, currencies, credits, prices, price_currencies, days): (
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-    ) = packages
-        .into_iter()
-        .map(|p| {
-            (
-                p.id,
-                p.code,
-                p.name,
-                p.currency,
-                p.credits,
-                p.price_cents,
-                p.price_currency,
-                p.valid_days,
-            )
-        })
-        .collect();
-    sqlx::query!(
-        "INSERT INTO credit_packages (id, code, name, currency, credits, price_cents,
-                                      price_currency, valid_days, created_at, updated_at)
-         SELECT *, $9, $9 FROM unnest($1::uuid[], $2::text[], $3::text[], $4::text[],
-                                      $5::numeric[], $6::bigint[], $7::text[], $8::integer[])
+    let rows = packages.iter().map(|package| PackageRow {
+        id: package.id,
+        code: &package.code,
+        name: package.name.as_deref(),
+        currency: &package.currency,
+        credits: package.credits,
+        price_cents: package.price_cents,
+        price_currency: &package.price_currency,
+        valid_days: package.valid_days,
+    });
+    let upsert = Unnest::new(
+        "INSERT INTO credit_packages ({columns}, created_at, updated_at)
+         SELECT *, $1, $1 FROM {rows}
          ON CONFLICT (id) DO UPDATE
          SET name = excluded.name, currency = excluded.currency, credits = excluded.credits,
              price_cents = excluded.price_cents, price_currency = excluded.price_currency,
-             valid_days = excluded.valid_days, updated_at = $9",
-        ids as _,
-        codes as _,
-        names as _,
-        currencies as _,
-        credits as _,
-        prices as _,
-        price_currencies as _,
-        days as _,
-        now,
-    )
-    .execute(tx.conn())
-    .await?;
+             valid_days = excluded.valid_days, updated_at = $1",
+    );
+    upsert.bind(now).execute(tx.conn(), &rows.collect::<Vec<_>>()).await?;
     Ok(())
 }

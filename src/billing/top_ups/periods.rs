@@ -5,11 +5,12 @@
 
 use sqlx::PgConnection;
 
+use super::batch::TopUpBatch;
 use super::breaker::Breaker;
 use super::catalog::{Catalog, Lot};
+use super::order::{Order, TopUpTrigger};
 use super::pricing::Quote;
-use super::start::{Occasion, Order, Starts};
-use super::{FundingMethod, SkipReason, charges, standing};
+use super::{FundingMethod, SkipReason, charges, history};
 use crate::billing::batch_runner::{self, BatchJob, CustomerWork, KeyRange, Progress};
 use crate::billing::customers::Locked;
 use crate::billing::interval_rules::{self, PaidPeriods};
@@ -22,7 +23,7 @@ use crate::types::ids::CustomerKey;
 pub(crate) async fn buy_due_periods(db: &Db, context: &JobContext) -> Result<()> {
     loop {
         let batch_size = db.settings().wallets.batch_size;
-        let started = batch_runner::run(db, context, BuyDue { batch_size }).await;
+        let started = batch_runner::run(db, context, BuyDuePeriods { batch_size }).await;
         // Each answer may let a wallet's next period go ahead.
         if charges::send_waiting(db, context.customer, Some(context.run_id), &context.stop).await?
             == 0
@@ -32,11 +33,11 @@ pub(crate) async fn buy_due_periods(db: &Db, context: &JobContext) -> Result<()>
     }
 }
 
-pub(crate) struct BuyDue {
+pub(crate) struct BuyDuePeriods {
     pub batch_size: u32,
 }
 
-impl BatchJob for BuyDue {
+impl BatchJob for BuyDuePeriods {
     async fn plan(
         &self,
         conn: &mut PgConnection,
@@ -47,31 +48,31 @@ impl BatchJob for BuyDue {
     }
 }
 
-impl CustomerWork for BuyDue {
+impl CustomerWork for BuyDuePeriods {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let mut books = Books::open(tx, customers.clone()).await?;
         let now = books.now();
         let mut periods = PaidPeriods::read(tx, &books).await?;
         let owned = |(wallet_id, key)| Some((wallet_id, customers.get(key)?));
         let wallets: Vec<_> = periods.wallets().filter_map(owned).collect();
-        let mut standings = standing::read(tx.conn(), &wallets, now).await?;
+        let mut histories = history::read(tx.conn(), &wallets, now).await?;
         let catalog = Catalog::read(tx.conn(), &[]).await?;
 
-        let (mut starts, mut breaker) = (Starts::new(tx), Breaker::new(now));
+        let (mut batch, mut breaker) = (TopUpBatch::new(tx), Breaker::new(now));
         for (wallet_id, customer) in wallets {
-            let mut standing = standings.remove(&wallet_id).unwrap_or_default();
+            let mut history = histories.remove(&wallet_id).unwrap_or_default();
             let method = FundingMethod::of(Funding::Paid, customer);
             let is_charge = method == FundingMethod::ChargeAutomatically;
-            let is_suspended = standing.is_suspended(&tx.settings().top_ups);
-            let is_waiting = standing.waits_until(&tx.settings().top_ups, now).is_some();
-            if is_charge && (standing.is_in_flight || is_waiting || !breaker.admit(tx).await?) {
+            let is_suspended = history.is_suspended(&tx.settings().top_ups);
+            let is_waiting = history.waits_until(&tx.settings().top_ups, now).is_some();
+            if is_charge && (history.is_in_flight || is_waiting || !breaker.admit(tx).await?) {
                 continue;
             }
 
             let mut writer = books.writer(wallet_id)?;
             while let Some(period) = periods.take_next(wallet_id, customer.timezone) {
                 // Credit that is on its way counts toward a target.
-                let balance = writer.balance() + standing.pending;
+                let balance = writer.balance() + history.pending;
                 let Some(value) = period.amount.value(writer.wallet(), balance) else {
                     continue;
                 };
@@ -81,22 +82,22 @@ impl CustomerWork for BuyDue {
                     .map_err(SkipReason::from)
                     .and_then(|offer| Ok(offer.once()?));
                 let unpriced = Quote { value, ..Quote::default() };
-                let occasion = Occasion::Period(period);
-                let order = Order { occasion, method, quote: quote.clone().unwrap_or(unpriced) };
+                let trigger = TopUpTrigger::Period(period);
+                let order = Order { trigger, method, quote: quote.clone().unwrap_or(unpriced) };
 
                 let skip = quote
                     .err()
                     .or(is_suspended.then_some(SkipReason::Suspended))
-                    .or_else(|| starts.obstacle(customer, &order))
-                    .or_else(|| starts.start_if_room(&mut writer, &order));
+                    .or_else(|| order.reason_to_skip(customer, tx.settings()))
+                    .or_else(|| batch.start_if_room(&mut writer, &order));
                 match skip {
-                    Some(reason) => _ = starts.skip(&writer, &order, reason),
+                    Some(reason) => _ = batch.skip(&writer, &order, reason),
                     None if is_charge => break,
-                    None => standing.pending += value,
+                    None => history.pending += value,
                 }
             }
         }
         periods.save(tx).await?;
-        Ok(starts.save(tx, books).await?.into())
+        Ok(batch.save(tx, books).await?.into())
     }
 }

@@ -120,11 +120,11 @@ mod tests {
 
         #[test]
         fn lots_are_the_fewest_that_clear_and_the_most_that_fit(
-            lot in 1..5000_i64, shortfall in 0..50_000_i64, room in 0..900_i64, step in 1..20_i64,
+            lot in 1..5000_i64, shortfall in 0..50_000_i64, room in 0..900_i64, writer in 1..20_i64,
         ) {
             let value = |hundredths| Value::from(Decimal::new(hundredths, 2));
             let wallet = Denomination { currency: Currency::USD, rate: Rate::ONE };
-            let offer = Offer::of_value(value(lot), &wallet, None).unwrap().in_steps_of(step);
+            let offer = Offer::of_value(value(lot), &wallet, None).unwrap().in_steps_of(writer);
             let quote = |lots| offer.times(lots).unwrap();
 
             let needed = offer.lots_to_clear(value(shortfall));

@@ -4,14 +4,15 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::batch::TopUpBatch;
 use super::catalog::{Catalog, Lot};
-use super::start::{Occasion, Order, Starts};
+use super::order::{Order, TopUpTrigger};
 use super::{
     Amount, Attempt, AttemptStatus, FundingMethod, SkipReason, TopUpError, WalletChoice, charges,
     feed, find_package,
 };
 use crate::billing::ledger::{Books, Funding};
-use crate::billing::payments::stripe::{Stripe, Units};
+use crate::billing::payments::{Provider, ProviderUnits};
 use crate::billing::wallets;
 use crate::platform::db::{Db, Key, Operation, Tx};
 use crate::types::error::{Context, Error, Result};
@@ -67,17 +68,19 @@ pub(crate) struct PaymentForm {
 
 /// Commits the purchase, then asks the card. A repeat of `key` reports how the first one stands.
 pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Result<Receipt> {
-    let stripe = Stripe::configured(db).await?;
+    let provider = Provider::configured(db).await?;
     let (id, is_repeat) = db.perform_noting_repeat(purchase, key).await?;
     let read = || async { feed::find(&mut *db.connection().await?, id).await };
 
     let mut top_up = read().await?;
     let is_charge = top_up.funding_method == FundingMethod::ChargeAutomatically;
     let mut token = None;
-    if let Some(stripe) = stripe.filter(|_| is_charge && top_up.status == AttemptStatus::Pending) {
+    if let Some(provider) =
+        provider.filter(|_| is_charge && top_up.status == AttemptStatus::Pending)
+    {
         let payment = match &top_up.payment_id {
-            _ if !is_repeat => charges::first_try(db, &stripe, id, None).await?,
-            Some(payment_id) => stripe.read(payment_id).await.ok(),
+            _ if !is_repeat => charges::send_first(db, &provider, id, None).await?,
+            Some(payment_id) => provider.read(payment_id).await.ok(),
             None => None,
         };
         token = charges::token_for_customer(db, id, payment).await?;
@@ -137,9 +140,9 @@ impl Operation for Purchase {
         };
         let method = FundingMethod::of(Funding::Paid, customer);
         let offer =
-            catalog.offer(lot, denomination, method, false).map_err(|no| no.blame(field))?;
-        let occasion = Occasion::Manual { by_form: self.force_form };
-        let order = Order { occasion, method, quote: offer.once().field(field)? };
+            catalog.offer(lot, denomination, method, false).map_err(|no| no.for_field(field))?;
+        let trigger = TopUpTrigger::Manual { by_form: self.force_form };
+        let order = Order { trigger, method, quote: offer.once().field(field)? };
         // Whatever is held or on its way may all be in the balance together one day.
         let expected = denomination.value_of(wallet.held_credits + wallet.pending_credits);
         expected
@@ -149,16 +152,16 @@ impl Operation for Purchase {
             return Err(TopUpError::TopupRequiresPm(customer.customer_id.clone()).into());
         }
 
-        let mut starts = Starts::new(tx);
-        let id = match (starts.obstacle(customer, &order), offer.currency()) {
+        let mut batch = TopUpBatch::new(tx);
+        let id = match (order.reason_to_skip(customer, tx.settings()), offer.currency()) {
             (Some(SkipReason::BelowProviderMinimum), Some(currency)) => {
-                let minimum = Value::from(Decimal::from(Units(currency).minimum_cents()));
+                let minimum = Value::from(Decimal::from(ProviderUnits(currency).minimum_cents()));
                 return Err(TopUpError::BelowProviderMinimum(currency.display(minimum)).into());
             }
-            (Some(reason), _) => starts.skip(&writer, &order, reason),
-            (None, _) => starts.start(&mut writer, &order)?,
+            (Some(reason), _) => batch.skip(&writer, &order, reason),
+            (None, _) => batch.start(&mut writer, &order)?,
         };
-        starts.save(tx, books).await?;
+        batch.save(tx, books).await?;
         Ok(id)
     }
 }

@@ -11,7 +11,7 @@ use crate::billing::batch_runner::{
 use crate::billing::customers::Locked;
 use crate::billing::invoices::{self, Sale};
 use crate::billing::ledger::Books;
-use crate::billing::payments::stripe::Problem;
+use crate::billing::payments::FailureReason;
 use crate::platform::db::{Db, Tx, clock};
 use crate::platform::events::EventType;
 use crate::platform::runs::{JobContext, RunStats};
@@ -23,25 +23,25 @@ use crate::types::money::{Cents, Currency};
 /// Each step runs even if an earlier one failed for some customer.
 pub(crate) async fn sweep(db: &Db, context: &JobContext) -> Result<()> {
     let settings = db.settings();
-    let chase = ChaseInvoices {
+    let follow_up = FollowUpInvoices {
         line_wait: settings.top_ups.line_wait,
         overdue_after: settings.top_ups.overdue_after,
         batch_size: settings.wallets.batch_size,
     };
-    let traced = charges::trace_overdue(db, context).await;
-    let chased = batch_runner::run(db, context, chase).await;
+    let reconciled = charges::reconcile_overdue(db, context).await;
+    let followed_up = batch_runner::run(db, context, follow_up).await;
     let fired = fire_due_rules(db, context).await;
-    traced.and(chased).and(fired)
+    reconciled.and(followed_up).and(fired)
 }
 
-struct ChaseInvoices {
+struct FollowUpInvoices {
     line_wait: Duration,
     overdue_after: Duration,
     batch_size: u32,
 }
 
 /// A top-up, sold on an invoice, that something must be done about.
-struct Stuck {
+struct InvoicedTopUp {
     id: TopUpId,
     grant_id: GrantId,
     customer_key: CustomerKey,
@@ -51,15 +51,15 @@ struct Stuck {
     has_wallet: bool,
 }
 
-impl ChaseInvoices {
+impl FollowUpInvoices {
     async fn find(
         &self,
         conn: &mut PgConnection,
         range: KeyRange,
         now: DateTime,
-    ) -> Result<Vec<Stuck>> {
+    ) -> Result<Vec<InvoicedTopUp>> {
         let stuck = sqlx::query_as!(
-            Stuck,
+            InvoicedTopUp,
             r#"SELECT a.id, l.grant_id, a.customer_key, l.currency, l.amount_cents AS price,
                       l.invoice_id IS NOT NULL AS "has_invoice!", w.lives AS "has_wallet!"
                FROM top_up_attempts a JOIN top_up_lines l ON l.grant_id = a.grant_id,
@@ -81,7 +81,7 @@ impl ChaseInvoices {
     }
 }
 
-impl BatchJob for ChaseInvoices {
+impl BatchJob for FollowUpInvoices {
     async fn plan(
         &self,
         conn: &mut PgConnection,
@@ -95,7 +95,7 @@ impl BatchJob for ChaseInvoices {
     }
 }
 
-impl CustomerWork for ChaseInvoices {
+impl CustomerWork for FollowUpInvoices {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let (keys, now) = (customers.keys(), clock::now(tx.conn()).await?);
         let (Some(&first), Some(&last)) = (keys.first(), keys.last()) else {
@@ -106,7 +106,15 @@ impl CustomerWork for ChaseInvoices {
         stuck.retain(|top_up| customers.get(top_up.customer_key).is_some());
 
         let (mut overdue, mut unbilled, mut orphaned) = (Vec::new(), Vec::new(), Vec::new());
-        for Stuck { id, grant_id, customer_key, currency, price, has_invoice, has_wallet } in stuck
+        for InvoicedTopUp {
+            id,
+            grant_id,
+            customer_key,
+            currency,
+            price,
+            has_invoice,
+            has_wallet,
+        } in stuck
         {
             match (has_invoice, has_wallet) {
                 (true, _) => overdue.push(id),
@@ -135,7 +143,7 @@ async fn report_overdue(tx: &mut Tx, now: DateTime, ids: &[TopUpId]) -> Result<(
     )
     .execute(tx.conn())
     .await?;
-    feed::announce(tx.conn(), now, ids, |_| Some(EventType::TopUpOverdue)).await
+    feed::raise_events(tx.conn(), now, ids, |_| Some(EventType::TopUpOverdue)).await
 }
 
 async fn withdraw(tx: &mut Tx, customers: Locked, grants: &[GrantId]) -> Result<()> {
@@ -147,7 +155,7 @@ async fn withdraw(tx: &mut Tx, customers: Locked, grants: &[GrantId]) -> Result<
     let now = books.now();
     finish::cancel(tx, &mut books, &withdrawn).await?;
     books.save(tx).await?;
-    let problem =
-        Problem::new("wallet_terminated", "the wallet ended before the credit was billed");
-    finish::failed(tx, now, &withdrawn, &problem, false).await
+    let reason =
+        FailureReason::new("wallet_terminated", "the wallet ended before the credit was billed");
+    finish::failed(tx, now, &withdrawn, &reason, false).await
 }

@@ -49,14 +49,14 @@ fn usd() -> Currency {
 }
 
 /// A record that has passed its checks, with its defaults filled in.
-struct Checked<'a> {
-    record: &'a WalletRecord,
-    rate: Rate,
-    priority: i16,
-    opening: Value,
-    expiration_at: Option<DateTime>,
-    applies_to: Option<Vec<&'a str>>,
-    fingerprint: Vec<u8>,
+pub(super) struct CheckedWallet<'a> {
+    pub record: &'a WalletRecord,
+    pub rate: Rate,
+    pub priority: i16,
+    pub opening: Value,
+    pub expiration_at: Option<DateTime>,
+    pub applies_to: Option<Vec<&'a str>>,
+    pub fingerprint: Vec<u8>,
 }
 
 row! {
@@ -100,13 +100,13 @@ impl Record for WalletRecord {
             checked.iter().flatten().map(|wallet| &*wallet.record.customer_id).collect();
         let known = customers::ensure(tx, &customer_ids).await?;
         let locked = customers::lock(tx, &known.keys()).await?;
-        let mut owned = read_holdings(tx.conn(), &locked.keys()).await?;
+        let mut owned = read_existing(tx.conn(), &locked.keys()).await?;
         let (now, max_wallets) =
             (clock::now(tx.conn()).await?, tx.settings().wallets.max_per_customer);
 
         let mut inserts = CopyRows::new("wallets");
         let mut created = Vec::new();
-        let mut store_one = |wallet: Checked| {
+        let mut store_one = |wallet: CheckedWallet| {
             let (record, customer) = (wallet.record, known.key(&wallet.record.customer_id)?);
             let owned = owned.entry(customer).or_default();
             if let Some((code, (id, stored))) =
@@ -198,7 +198,7 @@ impl WalletRecord {
         }
     }
 
-    fn check(&self, defined: &HashSet<Currency>) -> Result<Checked<'_>> {
+    pub(super) fn check(&self, defined: &HashSet<Currency>) -> Result<CheckedWallet<'_>> {
         check_name("customer_id", &self.customer_id)?;
         check_name("code", &self.code)?;
         check_name("name", &self.name)?;
@@ -227,7 +227,7 @@ impl WalletRecord {
             &applies_to,
             self.low_balance_credits,
         );
-        Ok(Checked {
+        Ok(CheckedWallet {
             record: self,
             rate,
             priority,
@@ -251,7 +251,7 @@ impl WalletRecord {
     }
 }
 
-async fn read_holdings(
+async fn read_existing(
     conn: &mut PgConnection,
     customers: &[CustomerKey],
 ) -> Result<HashMap<CustomerKey, CustomerWallets>> {

@@ -7,7 +7,7 @@ use nix::unistd::{User, getuid};
 use tokio::sync::OnceCell;
 
 use super::output::Output;
-use crate::billing::payments::stripe;
+use crate::billing::payments;
 use crate::platform::db::local::LocalServer;
 use crate::platform::db::{Db, schema};
 use crate::platform::settings::Settings;
@@ -35,7 +35,7 @@ impl Session {
         } else {
             schema::require_current(&db).await?;
         }
-        stripe::refuse_live_key_in_sandbox(&db).await?;
+        payments::refuse_live_key_in_sandbox(&db).await?;
         Ok(db)
     }
 

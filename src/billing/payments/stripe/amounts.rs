@@ -11,9 +11,9 @@ const NO_DECIMALS: [&str; 15] = [
 const THREE_DECIMALS: [&str; 5] = ["BHD", "JOD", "KWD", "OMR", "TND"];
 
 /// How one currency's minor units are put to Stripe.
-pub(crate) struct Units<'a>(pub &'a Currency);
+pub(crate) struct ProviderUnits<'a>(pub &'a Currency);
 
-impl Units<'_> {
+impl ProviderUnits<'_> {
     /// Every charge is a multiple of this many minor units.
     pub(crate) fn step_cents(&self) -> i64 {
         10_i64.pow(self.0.exponent().saturating_sub(self.decimals().min(2)))

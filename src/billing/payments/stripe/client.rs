@@ -8,50 +8,21 @@ use reqwest::{Client, Method, RequestBuilder};
 use secrecy::ExposeSecret;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use url::form_urlencoded;
 
-use super::transport::exchange;
-use super::{Payment, Trouble, TroubleKind, Units};
+use super::intent::Intent;
+use super::transport::{self, ErrorReply, exchange};
+use crate::billing::payments::{ProviderError, ProviderErrorKind, ProviderPayment};
 use crate::platform::db::{Db, clock};
 use crate::platform::{http_client, settings};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::TopUpId;
-use crate::types::money::{Cents, Currency};
 
 /// Pinned, so that an upgrade of the Stripe account changes nothing here.
 const API_VERSION: &str = "2026-08-26.dahlia";
 
-/// What to ask Stripe for.
-pub(crate) struct Charge<'a> {
-    pub top_up_id: TopUpId,
-    pub price: Cents,
-    pub currency: &'a Currency,
-    pub customer: Option<&'a str>,
-    /// Without one, the payment waits for the customer to fill in a form.
-    pub payment_method: Option<&'a str>,
-}
-
-impl Charge<'_> {
-    /// The request's body. It is stored, since a key only protects the very same request.
-    pub(crate) fn encode(&self) -> String {
-        let mut form = form_urlencoded::Serializer::new(String::new());
-        form.append_pair("amount", &Units(self.currency).amount(self.price).to_string())
-            .append_pair("currency", &self.currency.code().to_lowercase())
-            .append_pair("description", "Credit top-up")
-            .append_pair("metadata[top_up_id]", &self.top_up_id.to_string())
-            .extend_pairs(self.customer.map(|customer| ("customer", customer)));
-        if let Some(payment_method) = self.payment_method {
-            form.append_pair("payment_method", payment_method)
-                .append_pair("confirm", "true")
-                .append_pair("off_session", "true");
-        }
-        form.finish()
-    }
-}
-
 #[derive(Clone)]
-pub(crate) struct Stripe {
+pub(crate) struct Provider {
     http: Client,
     settings: settings::Stripe,
 }
@@ -66,7 +37,7 @@ pub(crate) async fn refuse_live_key_in_sandbox(db: &Db) -> Result<()> {
     Ok(())
 }
 
-impl Stripe {
+impl Provider {
     /// Nothing, unless a key is set.
     pub(crate) async fn configured(db: &Db) -> Result<Option<Self>> {
         let settings = &db.settings().stripe;
@@ -88,32 +59,29 @@ impl Stripe {
         key: &str,
         body: &str,
         deadline: SystemTime,
-    ) -> Result<Payment, Trouble> {
+    ) -> Result<ProviderPayment, ProviderError> {
         let request = self
             .request(Method::POST, "")
             .header("Idempotency-Key", key)
             .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
             .body(body.to_owned());
         match exchange(request, deadline).await {
-            Err(Trouble {
-                kind: TroubleKind::Declined | TroubleKind::Rejected,
-                payment: Some(payment),
-                ..
-            }) => sound(*payment),
-            reply => sound(reply?),
+            Ok(intent) => checked(intent),
+            Err(ErrorReply { intent: Some(intent), .. }) => checked(*intent),
+            Err(reply) => Err(reply.error),
         }
     }
 
-    pub(crate) async fn read(&self, payment_id: &str) -> Result<Payment, Trouble> {
-        sound(self.patiently(|| self.request(Method::GET, &format!("/{payment_id}"))).await?)
+    pub(crate) async fn read(&self, payment_id: &str) -> Result<ProviderPayment, ProviderError> {
+        checked(self.with_retries(|| self.request(Method::GET, &format!("/{payment_id}"))).await?)
     }
 
     /// Gives the payment as it then stands: the customer may have completed it first.
-    pub(crate) async fn cancel(&self, payment_id: &str) -> Result<Payment, Trouble> {
+    pub(crate) async fn cancel(&self, payment_id: &str) -> Result<ProviderPayment, ProviderError> {
         let path = format!("/{payment_id}/cancel");
         let form = [("cancellation_reason", "abandoned")];
-        match self.patiently(|| self.request(Method::POST, &path).form(&form)).await {
-            Ok(payment) => sound(payment),
+        match self.with_retries(|| self.request(Method::POST, &path).form(&form)).await {
+            Ok(payment) => checked(payment),
             Err(_) => self.read(payment_id).await,
         }
     }
@@ -124,10 +92,10 @@ impl Stripe {
         customer: &str,
         since: DateTime,
         top_up_id: TopUpId,
-    ) -> Result<Vec<Payment>, Trouble> {
+    ) -> Result<Vec<ProviderPayment>, ProviderError> {
         #[derive(Deserialize)]
         struct Page {
-            data: Vec<Payment>,
+            data: Vec<Intent>,
             has_more: bool,
         }
 
@@ -137,26 +105,27 @@ impl Stripe {
         for _ in 0..self.settings.max_pages {
             let after = [("starting_after", &last_id)];
             let list = || self.request(Method::GET, "").query(&filter).query(&after);
-            let page: Page = match self.patiently(list).await {
-                Err(trouble) if trouble.is_missing() && last_id.is_none() => return Ok(found),
+            let page: Page = match self.with_retries(list).await {
+                Err(error) if error.is_missing() && last_id.is_none() => return Ok(found),
                 page => page?,
             };
             last_id = page.data.last().map(|payment| payment.id.clone());
-            for payment in page.data {
-                if payment.top_up_id() == Some(top_up_id) {
-                    found.push(sound(payment)?);
-                }
-            }
+            let payments = page.data.into_iter().filter_map(Intent::into_payment);
+            found.extend(payments.filter(|payment| payment.top_up_id == Some(top_up_id)));
             if !page.has_more {
                 return Ok(found);
             }
         }
-        Err(Trouble::unknown("too_many_payments", "the payments run past stripe.max_pages"))
+        Err(ProviderError::unknown("too_many_payments", "the payments run past stripe.max_pages"))
     }
 
-    /// How long to wait before a request that met `trouble` goes again, if it should.
-    pub(crate) fn pause_after(&self, trouble: &Trouble, retries_so_far: u32) -> Option<Duration> {
-        let TroubleKind::Busy(asked) = trouble.kind else { return None };
+    /// How long to wait before a request that met `error` goes again, if it should.
+    pub(crate) fn pause_after(
+        &self,
+        error: &ProviderError,
+        retries_so_far: u32,
+    ) -> Option<Duration> {
+        let ProviderErrorKind::RateLimited(asked) = error.kind else { return None };
         let doubled =
             self.settings.retry_pause.saturating_mul(2_u32.saturating_pow(retries_so_far));
         let pause = asked.unwrap_or_else(|| rand::random_range(doubled / 2..=doubled));
@@ -164,17 +133,17 @@ impl Stripe {
     }
 
     /// For requests that can never charge, and so are safe to repeat.
-    async fn patiently<T: DeserializeOwned>(
+    async fn with_retries<T: DeserializeOwned>(
         &self,
         request: impl Fn() -> RequestBuilder,
-    ) -> Result<T, Trouble> {
+    ) -> Result<T, ProviderError> {
         let mut retries = 0;
         loop {
-            let trouble = match exchange(request(), self.deadline()).await {
+            let error = match exchange(request(), self.deadline()).await {
                 Ok(reply) => return Ok(reply),
-                Err(trouble) => trouble,
+                Err(reply) => reply.error,
             };
-            tokio::time::sleep(self.pause_after(&trouble, retries).ok_or(trouble)?).await;
+            tokio::time::sleep(self.pause_after(&error, retries).ok_or(error)?).await;
             retries += 1;
         }
     }
@@ -188,8 +157,8 @@ impl Stripe {
     }
 }
 
-fn sound(payment: Payment) -> Result<Payment, Trouble> {
-    if payment.has_sound_id() { Ok(payment) } else { Err(Trouble::unreadable()) }
+fn checked(intent: Intent) -> Result<ProviderPayment, ProviderError> {
+    intent.into_payment().ok_or_else(transport::unreadable)
 }
 
 /// One for the process, so that purchases share its connections and its root certificates.

@@ -6,7 +6,8 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use sha2::Sha256;
 
-use super::Payment;
+use super::intent::Intent;
+use crate::billing::payments::ProviderPayment;
 use crate::platform::settings;
 use crate::types::error::{Context, Error, Refusal, Result};
 
@@ -28,7 +29,7 @@ pub(crate) fn payment_in_event(
     settings: &settings::Stripe,
     signature: &str,
     body: &[u8],
-) -> Result<Option<Payment>> {
+) -> Result<Option<ProviderPayment>> {
     #[derive(Deserialize)]
     struct Event {
         #[serde(rename = "type")]
@@ -45,14 +46,12 @@ pub(crate) fn payment_in_event(
     let Some(data) = event.data.filter(|_| event.kind.starts_with("payment_intent.")) else {
         return Ok(None);
     };
-    let mut payment: Payment = serde_json::from_str(data.object.get()).field("data.object")?;
-    if !payment.has_sound_id() {
-        return Err(Error::invalid("data.object.id", "is not a payment's id"));
-    }
+    let mut intent: Intent = serde_json::from_str(data.object.get()).field("data.object")?;
     if event.kind == "payment_intent.payment_failed" {
-        payment.last_payment_error.get_or_insert_default();
+        intent.last_payment_error.get_or_insert_default();
     }
-    Ok(Some(payment))
+    let invalid = || Error::invalid("data.object.id", "is not a payment's id");
+    intent.into_payment().ok_or_else(invalid).map(Some)
 }
 
 fn authenticate(settings: &settings::Stripe, signature: &str, body: &[u8]) -> Result<()> {

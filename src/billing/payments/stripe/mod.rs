@@ -1,14 +1,12 @@
-//! Stripe's PaymentIntents: the requests, the replies, and the signed events. It knows nothing of
-//! wallets, and decides nothing about sending a charge again.
+//! Stripe's API: the requests, the replies, the signed events and the units of its amounts.
 
 mod amounts;
 mod client;
 mod event;
-mod payment;
+mod intent;
+mod requests;
 mod transport;
 
-pub(crate) use amounts::Units;
-pub(crate) use client::{Charge, Stripe, refuse_live_key_in_sandbox};
+pub(crate) use amounts::ProviderUnits;
+pub(crate) use client::{Provider, refuse_live_key_in_sandbox};
 pub(crate) use event::payment_in_event;
-pub(crate) use payment::{Payment, PaymentState, Problem};
-pub(crate) use transport::{Trouble, TroubleKind};

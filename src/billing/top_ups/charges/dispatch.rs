@@ -5,9 +5,9 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
-use super::send::first_try;
-use super::trace::trace;
-use crate::billing::payments::stripe::Stripe;
+use super::reconcile::reconcile;
+use super::send::send_first;
+use crate::billing::payments::Provider;
 use crate::platform::db::Db;
 use crate::platform::runs::JobContext;
 use crate::types::error::{Context, Result};
@@ -21,29 +21,30 @@ pub(crate) async fn send_waiting(
     stop: &CancellationToken,
 ) -> Result<usize> {
     let take = || take_waiting(db, customer);
-    let send = |db, stripe, id| async move { first_try(&db, &stripe, id, run).await.map(drop) };
-    side_by_side(db, stop, take, send).await
+    let send =
+        |db, provider, id| async move { send_first(&db, &provider, id, run).await.map(drop) };
+    run_concurrently(db, stop, take, send).await
 }
 
 /// Looks into each charge that has been pending too long, and gives their number.
-pub(crate) async fn trace_overdue(db: &Db, context: &JobContext) -> Result<usize> {
+pub(crate) async fn reconcile_overdue(db: &Db, context: &JobContext) -> Result<usize> {
     let (take, run) = (|| take_overdue(db, context.customer), Some(context.run_id));
-    let look = |db, stripe, id| async move { trace(&db, &stripe, id, run).await };
-    side_by_side(db, &context.stop, take, look).await
+    let look = |db, provider, id| async move { reconcile(&db, &provider, id, run).await };
+    run_concurrently(db, &context.stop, take, look).await
 }
 
 /// A failure ends no other charge's call: the first one is reported once all have returned.
-async fn side_by_side<Taking, Handling>(
+async fn run_concurrently<Taking, Handling>(
     db: &Db,
     stop: &CancellationToken,
     take: impl Fn() -> Taking,
-    handle: impl Fn(Db, Stripe, TopUpId) -> Handling,
+    handle: impl Fn(Db, Provider, TopUpId) -> Handling,
 ) -> Result<usize>
 where
     Taking: Future<Output = Result<Option<TopUpId>>>,
     Handling: Future<Output = Result<()>> + Send + 'static,
 {
-    let Some(stripe) = Stripe::configured(db).await? else { return Ok(0) };
+    let Some(provider) = Provider::configured(db).await? else { return Ok(0) };
     let settings = &db.settings().top_ups;
     let (mut running, mut count, mut outcome) = (JoinSet::new(), 0, Ok(()));
     loop {
@@ -56,7 +57,7 @@ where
                 }
             };
             let span = tracing::info_span!("charge", top_up = %id);
-            running.spawn(handle(db.clone(), stripe.clone(), id).instrument(span));
+            running.spawn(handle(db.clone(), provider.clone(), id).instrument(span));
             count += 1;
         }
         // Looking again after a while keeps one slow charge from holding up those that follow.

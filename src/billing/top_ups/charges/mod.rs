@@ -1,24 +1,24 @@
 //! Card charges: the part of a top-up that talks to the provider.
 //!
-//! A top-up has one stored request under one key. Three things keep it to one charge: every
-//! sending passes the gate in `send`, which closes before the provider can forget the key; the
-//! sweeper gives a charge up only when that gate has closed; and every answer, whoever brings it,
-//! is judged by `judge` under the customer's lock. No connection is held during a call.
+//! A top-up has one stored request under one idempotency key. Three things keep it to one charge.
+//! Every send must first pass `claim_send`, which refuses before the provider can forget the key.
+//! The sweeper gives a charge up only once it can no longer be sent. Every update, whoever brings
+//! it, goes through `state_machine` under the customer's lock. No connection is held during a call.
 
-mod conclude;
 mod dispatch;
-mod judge;
+mod reconcile;
+mod record;
 mod send;
-mod trace;
+mod state_machine;
 
 use sqlx::PgConnection;
 
-pub(crate) use conclude::receive_event;
-pub(crate) use dispatch::{send_waiting, trace_overdue};
-pub(crate) use send::first_try;
+pub(crate) use dispatch::{reconcile_overdue, send_waiting};
+pub(crate) use record::receive_event;
+pub(crate) use send::send_first;
 
 use super::{AttemptStatus, TriggerSource};
-use crate::billing::payments::stripe::Payment;
+use crate::billing::payments::ProviderPayment;
 use crate::platform::db::Db;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
@@ -29,10 +29,10 @@ use crate::types::money::{Cents, Currency};
 pub(crate) async fn token_for_customer(
     db: &Db,
     id: TopUpId,
-    payment: Option<Payment>,
+    payment: Option<ProviderPayment>,
 ) -> Result<Option<String>> {
     let charge = Charge::read(&mut *db.connection().await?, id).await?;
-    let is_theirs = |payment: &Payment| charge.payment_id.as_ref() == Some(&payment.id);
+    let is_theirs = |payment: &ProviderPayment| charge.payment_id.as_ref() == Some(&payment.id);
     let payment = payment.filter(|_| charge.is_open && charge.awaits_customer).filter(is_theirs);
     Ok(payment.and_then(|payment| payment.client_secret))
 }
@@ -54,7 +54,7 @@ struct Charge {
     first_sent_at: Option<DateTime>,
     payment_id: Option<String>,
     awaits_customer: bool,
-    /// There is still something to find out.
+    /// Whether the sweeper still has something to find out.
     is_open: bool,
     now: DateTime,
 }
@@ -75,7 +75,7 @@ impl Charge {
         charge.ok_or_else(|| Error::Damaged(format!("top-up {id} has lost its charge")))
     }
 
-    /// Nobody is at hand to answer the bank.
+    /// Whether a rule started it, in which case nobody is at hand to answer the bank.
     fn is_automatic(&self) -> bool {
         self.trigger_source != TriggerSource::Manual
     }

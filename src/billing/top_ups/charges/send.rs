@@ -1,71 +1,77 @@
 //! The only place where a charge is sent.
 
-use super::conclude::act_on;
-use super::judge::News;
-use crate::billing::payments::stripe::{Payment, Problem, Stripe, Trouble, TroubleKind};
+use super::record::record_or_cancel;
+use super::state_machine::ChargeUpdate;
+use crate::billing::payments::{
+    FailureReason, Provider, ProviderError, ProviderErrorKind, ProviderPayment,
+};
 use crate::platform::db::Db;
 use crate::types::error::Result;
 use crate::types::ids::{RunId, TopUpId};
 
 /// The provider's answer, and how often the charge has now been sent by anyone.
-pub(crate) struct Sent(pub Result<Payment, Trouble>, pub i32);
+pub(crate) struct SendResult(pub Result<ProviderPayment, ProviderError>, pub i32);
 
 /// Sends a charge for the first time and records what comes of it. Gives the payment, if known.
-pub(crate) async fn first_try(
+pub(crate) async fn send_first(
     db: &Db,
-    stripe: &Stripe,
+    provider: &Provider,
     id: TopUpId,
     run: Option<RunId>,
-) -> Result<Option<Payment>> {
-    let news = match send(db, stripe, id).await? {
-        Some(Sent(Ok(payment), _)) => News::Payment(payment),
-        Some(Sent(Err(Trouble { kind, problem, .. }), sends)) => match kind {
-            TroubleKind::Declined => News::Declined(problem),
-            // After any other sending, only the list of payments can tell.
-            TroubleKind::Rejected if sends == 1 => {
-                News::NoPayment { sends, problem, blames_card: true }
+) -> Result<Option<ProviderPayment>> {
+    let update = match send(db, provider, id).await? {
+        Some(SendResult(Ok(payment), _)) => ChargeUpdate::Payment(payment),
+        Some(SendResult(Err(ProviderError { kind, reason }), sends)) => match kind {
+            ProviderErrorKind::Declined => ChargeUpdate::Declined(reason),
+            // After any other send, only the list of payments can tell.
+            ProviderErrorKind::Rejected if sends == 1 => {
+                ChargeUpdate::NoPayment { sends, reason, is_decline: true }
             }
-            _ => News::NoAnswer(problem),
+            _ => ChargeUpdate::NoAnswer(reason),
         },
         None => withdrawn(),
     };
-    act_on(db, stripe, id, news, run).await
+    record_or_cancel(db, provider, id, update, run).await
 }
 
 /// Ends a charge only if it has never been sent.
-pub(crate) fn withdrawn() -> News {
+pub(crate) fn withdrawn() -> ChargeUpdate {
     let message = "the wallet, its rule or the card changed before the charge was sent";
-    News::NoPayment { sends: 0, problem: Problem::new("withdrawn", message), blames_card: false }
+    ChargeUpdate::NoPayment {
+        sends: 0,
+        reason: FailureReason::new("withdrawn", message),
+        is_decline: false,
+    }
 }
 
 /// Sends the stored request, and again while the provider says that it is too busy. Gives nothing
-/// if the gate is closed.
-pub(crate) async fn send(db: &Db, stripe: &Stripe, id: TopUpId) -> Result<Option<Sent>> {
+/// if the charge may not be sent.
+pub(crate) async fn send(db: &Db, provider: &Provider, id: TopUpId) -> Result<Option<SendResult>> {
     let mut retries = 0;
     loop {
-        // Fixed before the gate, so that a pass cannot be kept for later.
-        let deadline = stripe.deadline();
-        let Some(pass) = pass_gate(db, id).await? else { return Ok(None) };
-        let answer = stripe.create(&pass.provider_key, &pass.request, deadline).await;
-        match answer.as_ref().err().and_then(|trouble| stripe.pause_after(trouble, retries)) {
+        // The deadline is fixed first, so that a claim cannot be kept for later.
+        let deadline = provider.deadline();
+        let Some(stored) = claim_send(db, id).await? else { return Ok(None) };
+        let answer = provider.create(&stored.provider_key, &stored.request, deadline).await;
+        match answer.as_ref().err().and_then(|error| provider.pause_after(error, retries)) {
             Some(pause) => tokio::time::sleep(pause).await,
-            None => return Ok(Some(Sent(answer, pass.sends))),
+            None => return Ok(Some(SendResult(answer, stored.sends))),
         }
         retries += 1;
     }
 }
 
-struct Pass {
+struct StoredRequest {
     provider_key: String,
     request: String,
     sends: i32,
 }
 
-/// Counts a sending before it happens, and keeps the sweeper off while it may be under way.
-async fn pass_gate(db: &Db, id: TopUpId) -> Result<Option<Pass>> {
+/// Counts a send before it happens, and keeps the sweeper off while it may be under way.
+async fn claim_send(db: &Db, id: TopUpId) -> Result<Option<StoredRequest>> {
     let settings = &db.settings().top_ups;
-    let pass = sqlx::query_as!(
-        Pass,
+    let stored = sqlx::query_as!(
+        StoredRequest,
         "UPDATE charges c
          SET sends = sends + 1, first_sent_at = coalesce(first_sent_at, now),
              next_check_at = greatest(next_check_at, now + make_interval(secs => $3))
@@ -87,5 +93,5 @@ async fn pass_gate(db: &Db, id: TopUpId) -> Result<Option<Pass>> {
         settings.resend_window.as_secs_f64(),
         settings.sweep_after.as_secs_f64(),
     );
-    Ok(pass.fetch_optional(db.pool()).await?)
+    Ok(stored.fetch_optional(db.pool()).await?)
 }

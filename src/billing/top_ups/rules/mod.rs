@@ -7,7 +7,7 @@ mod view;
 
 use sqlx::PgConnection;
 
-pub(crate) use operations::{Caller, PutAutoTopUp, SwitchAutoTopUp};
+pub(crate) use operations::{PutAutoTopUp, Requester, SwitchAutoTopUp};
 pub(crate) use store::AutoTopUpRecord;
 pub(crate) use terms::{Amount, Terms};
 pub(crate) use view::{AutoTopUp, RuleState, auto_top_ups};
@@ -21,7 +21,7 @@ use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::{Cents, Value};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Rule {
+pub(crate) struct ThresholdRule {
     pub wallet_id: WalletId,
     pub customer_key: CustomerKey,
     pub enabled: bool,
@@ -34,7 +34,7 @@ pub(crate) struct Rule {
     pub funding: Funding,
 }
 
-impl Rule {
+impl ThresholdRule {
     /// What it buys one or more of, at this balance.
     pub(crate) fn lot(&self, balance: Value) -> Lot<'_> {
         let value = self.target.map(|target| target - balance).or(self.amount).unwrap_or_default();
@@ -42,9 +42,12 @@ impl Rule {
     }
 }
 
-pub(crate) async fn read(conn: &mut PgConnection, customers: &[CustomerKey]) -> Result<Vec<Rule>> {
+pub(crate) async fn read(
+    conn: &mut PgConnection,
+    customers: &[CustomerKey],
+) -> Result<Vec<ThresholdRule>> {
     let rules = sqlx::query_as!(
-        Rule,
+        ThresholdRule,
         "SELECT wallet_id, customer_key, enabled, mode, threshold, amount, target, package_code,
                 monthly_charge_limit_cents, funding
          FROM auto_top_up_rules WHERE customer_key = ANY ($1) ORDER BY customer_key, wallet_id",

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::store::Rulebook;
-use super::{AutoTopUp, Rule, RuleState, Terms, auto_top_ups};
+use super::store::ThresholdRules;
+use super::{AutoTopUp, RuleState, Terms, ThresholdRule, auto_top_ups};
 use crate::billing::ledger::{Funding, WalletLookup, WalletName};
 use crate::billing::top_ups::{TopUpError, WalletChoice};
 use crate::platform::db::{Operation, Tx};
@@ -12,7 +12,7 @@ use crate::types::ids::WalletId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Caller {
+pub(crate) enum Requester {
     Operator,
     /// May neither set nor change a rule that grants credit free.
     Customer,
@@ -23,7 +23,7 @@ pub(crate) enum Caller {
 pub(crate) struct PutAutoTopUp {
     pub wallet: WalletChoice,
     pub terms: Terms,
-    pub caller: Caller,
+    pub caller: Requester,
 }
 
 /// Disables a rule and keeps its terms, or enables it and lifts a suspension.
@@ -31,7 +31,7 @@ pub(crate) struct PutAutoTopUp {
 pub(crate) struct SwitchAutoTopUp {
     pub wallet: WalletChoice,
     pub enabled: bool,
-    pub caller: Caller,
+    pub caller: Requester,
 }
 
 impl Operation for PutAutoTopUp {
@@ -56,13 +56,13 @@ impl Operation for SwitchAutoTopUp {
         let wallet_id = self.wallet.find(tx).await?;
         let mut rules = open(tx, wallet_id, None, self.caller).await?;
         let stored = rules.get(wallet_id).ok_or_else(|| no_rule(wallet_id))?;
-        rules.replace(Rule { enabled: self.enabled, ..stored.clone() })?;
+        rules.replace(ThresholdRule { enabled: self.enabled, ..stored.clone() })?;
         rules.save(tx).await?;
         show(tx, wallet_id, self.enabled).await
     }
 }
 
-impl Caller {
+impl Requester {
     fn may_touch(self, funding: Option<Funding>) -> Result<(), TopUpError> {
         match (self, funding) {
             (Self::Customer, Some(Funding::Free)) => Err(TopUpError::FreeRuleIsTheOperators),
@@ -75,11 +75,11 @@ async fn open(
     tx: &mut Tx,
     wallet_id: WalletId,
     package: Option<&str>,
-    caller: Caller,
-) -> Result<Rulebook> {
+    caller: Requester,
+) -> Result<ThresholdRules> {
     let lookup = WalletLookup::find(tx.conn(), [WalletName::Id(wallet_id)]).await?;
     let owner = lookup.lock_owners(tx).await?;
-    let rules = Rulebook::open(tx, owner, package.as_slice()).await?;
+    let rules = ThresholdRules::open(tx, owner, package.as_slice()).await?;
     caller.may_touch(rules.get(wallet_id).map(|rule| rule.funding))?;
     Ok(rules)
 }

@@ -5,15 +5,15 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Amount, Rule, Terms};
+use super::{Amount, Terms, ThresholdRule};
 use crate::billing::customers::Locked;
 use crate::billing::ledger::{Books, Funding, WalletLookup, WalletName};
 use crate::billing::top_ups::Mode;
 use crate::billing::top_ups::catalog::Catalog;
-use crate::platform::db::{Loaded, Outcome, Record, Tx};
+use crate::platform::db::{Loaded, Outcome, Record, Tx, Unnest, row};
 use crate::types::error::Result;
-use crate::types::ids::WalletId;
-use crate::types::money::{Cents, Credits};
+use crate::types::ids::{CustomerKey, WalletId};
+use crate::types::money::{Cents, Credits, Value};
 
 /// Loading an unchanged record never lifts a suspension, so a nightly file cannot keep a dead card
 /// on trial.
@@ -40,7 +40,7 @@ impl Record for AutoTopUpRecord {
         let lookup = WalletLookup::find(tx.conn(), names).await?;
         let owners = lookup.lock_owners(tx).await?;
         let packages: Vec<_> = records.iter().filter_map(|r| r.package_code.as_deref()).collect();
-        let mut rules = Rulebook::open(tx, owners, &packages).await?;
+        let mut rules = ThresholdRules::open(tx, owners, &packages).await?;
         let store_one = |record: &Self| {
             let wallet_id = lookup.id(record.wallet())?;
             Ok((wallet_id, rules.put(wallet_id, &record.terms())?))
@@ -71,14 +71,14 @@ impl AutoTopUpRecord {
 }
 
 /// The rules of locked customers, in memory.
-pub(super) struct Rulebook {
+pub(super) struct ThresholdRules {
     books: Books,
     catalog: Catalog,
-    stored: HashMap<WalletId, Rule>,
-    changed: IndexMap<WalletId, Rule>,
+    stored: HashMap<WalletId, ThresholdRule>,
+    changed: IndexMap<WalletId, ThresholdRule>,
 }
 
-impl Rulebook {
+impl ThresholdRules {
     pub(crate) async fn open(tx: &mut Tx, customers: Locked, packages: &[&str]) -> Result<Self> {
         let stored = super::read(tx.conn(), &customers.keys()).await?;
         Ok(Self {
@@ -89,7 +89,7 @@ impl Rulebook {
         })
     }
 
-    pub(crate) fn get(&self, wallet_id: WalletId) -> Option<&Rule> {
+    pub(crate) fn get(&self, wallet_id: WalletId) -> Option<&ThresholdRule> {
         self.changed.get(&wallet_id).or(self.stored.get(&wallet_id))
     }
 
@@ -99,7 +99,7 @@ impl Rulebook {
         self.replace(rule)
     }
 
-    pub(crate) fn replace(&mut self, rule: Rule) -> Result<Outcome> {
+    pub(crate) fn replace(&mut self, rule: ThresholdRule) -> Result<Outcome> {
         let before = self.get(rule.wallet_id);
         let outcome = Outcome::of(before.is_none(), before != Some(&rule));
         if outcome != Outcome::Unchanged {
@@ -113,22 +113,22 @@ impl Rulebook {
 
     /// Also moves each wallet's mark, at which the ledger leaves a wake-up.
     pub(crate) async fn save(self, tx: &mut Tx) -> Result<()> {
-        if self.changed.is_empty() {
-            return Ok(());
-        }
-        macro_rules! column {
-            ($field:ident) => {
-                self.changed.values().map(|rule| rule.$field.clone()).collect::<Vec<_>>()
-            };
-        }
-        sqlx::query!(
+        let rows = self.changed.values().map(|rule| RuleRow {
+            wallet_id: rule.wallet_id,
+            customer_key: rule.customer_key,
+            enabled: rule.enabled,
+            mode: rule.mode,
+            threshold: rule.threshold,
+            amount: rule.amount,
+            target: rule.target,
+            package_code: rule.package_code.as_deref(),
+            monthly_charge_limit_cents: rule.monthly_charge_limit_cents,
+            funding: rule.funding,
+        });
+        let upsert = Unnest::new(
             "WITH saved AS (
-                 INSERT INTO auto_top_up_rules AS r
-                     (wallet_id, customer_key, enabled, mode, threshold, amount, target,
-                      package_code, monthly_charge_limit_cents, funding, created_at, updated_at)
-                 SELECT *, $11, $11 FROM unnest(
-                     $1::uuid[], $2::bigint[], $3::boolean[], $4::auto_top_up_mode[], $5::numeric[],
-                     $6::numeric[], $7::numeric[], $8::text[], $9::bigint[], $10::funding[])
+                 INSERT INTO auto_top_up_rules AS r ({columns}, created_at, updated_at)
+                 SELECT *, $1, $1 FROM {rows}
                  ON CONFLICT (wallet_id) DO UPDATE
                  SET enabled = excluded.enabled, mode = excluded.mode, amount = excluded.amount,
                      threshold = excluded.threshold, target = excluded.target,
@@ -136,24 +136,27 @@ impl Rulebook {
                      monthly_charge_limit_cents = excluded.monthly_charge_limit_cents,
                      enabled_position = CASE WHEN excluded.enabled AND NOT r.enabled
                          THEN excluded.enabled_position ELSE r.enabled_position END,
-                     updated_at = $11
+                     updated_at = $1
                  RETURNING wallet_id, enabled, threshold)
              UPDATE wallets SET wake_at_or_below = CASE WHEN enabled THEN threshold END
              FROM saved WHERE id = wallet_id",
-            column!(wallet_id) as _,
-            column!(customer_key) as _,
-            column!(enabled) as _,
-            column!(mode) as _,
-            column!(threshold) as _,
-            column!(amount) as _,
-            column!(target) as _,
-            column!(package_code) as _,
-            column!(monthly_charge_limit_cents) as _,
-            column!(funding) as _,
-            self.books.now(),
-        )
-        .execute(tx.conn())
-        .await?;
-        super::wake(tx, &column!(wallet_id)).await
+        );
+        upsert.bind(self.books.now()).execute(tx.conn(), &rows.collect::<Vec<_>>()).await?;
+        super::wake(tx, &Vec::from_iter(self.changed.into_keys())).await
+    }
+}
+
+row! {
+    struct RuleRow<'a> {
+        wallet_id: WalletId,
+        customer_key: CustomerKey,
+        enabled: bool,
+        mode: Mode,
+        threshold: Value,
+        amount: Option<Value>,
+        target: Option<Value>,
+        package_code: Option<&'a str>,
+        monthly_charge_limit_cents: Option<Cents>,
+        funding: Funding,
     }
 }

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use super::Rule;
+use super::ThresholdRule;
 use crate::billing::ledger::{Funding, WalletWriter};
 use crate::billing::top_ups::catalog::Catalog;
 use crate::billing::top_ups::{FundingMethod, Mode};
@@ -56,10 +56,10 @@ impl Amount {
 impl Terms {
     pub(super) fn to_rule(
         &self,
-        stored: Option<&Rule>,
+        stored: Option<&ThresholdRule>,
         writer: &WalletWriter,
         catalog: &Catalog,
-    ) -> Result<Rule> {
+    ) -> Result<ThresholdRule> {
         let (wallet, mode) = (writer.wallet(), self.mode());
         let threshold = self.threshold.value(&wallet.denomination).field("threshold_credits")?;
         if threshold < Value::ZERO {
@@ -68,7 +68,7 @@ impl Terms {
         if self.monthly_charge_limit_cents.is_some_and(|limit| limit < Cents::ZERO) {
             return Err(Error::invalid("monthly_charge_limit_cents", MoneyError::Negative));
         }
-        let mut rule = Rule {
+        let mut rule = ThresholdRule {
             wallet_id: wallet.id,
             customer_key: wallet.customer_key,
             enabled: self.enabled.or(stored.map(|rule| rule.enabled)).unwrap_or(true),
@@ -105,7 +105,7 @@ impl Terms {
         let method = FundingMethod::of(rule.funding, writer.customer);
         let is_capped = rule.monthly_charge_limit_cents.is_some();
         let offer = catalog.offer(rule.lot(Value::ZERO), &wallet.denomination, method, is_capped);
-        offer.map_err(|no_offer| no_offer.blame(field))?;
+        offer.map_err(|error| error.for_field(field))?;
         Ok(rule)
     }
 

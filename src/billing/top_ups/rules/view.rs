@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use crate::billing::customers::Customer;
 use crate::billing::ledger::Funding;
-use crate::billing::top_ups::standing::{self, Standing};
+use crate::billing::top_ups::history::{self, AttemptHistory};
 use crate::billing::top_ups::{FundingMethod, Mode, SkipReason};
 use crate::platform::db::{Tx, clock};
 use crate::types::calendar::DateTime;
@@ -92,19 +92,19 @@ pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Ve
     let owners = owners.fetch_all(tx.conn()).await?;
     let owners: HashMap<_, _> = owners.iter().map(|customer| (customer.key, customer)).collect();
     let owned: Vec<_> = rows.iter().map(|row| (row.wallet_id, owners[&row.customer_key])).collect();
-    let mut standings = standing::read(tx.conn(), &owned, now).await?;
+    let mut histories = history::read(tx.conn(), &owned, now).await?;
 
     let settings = &tx.settings().top_ups;
     let views = rows.into_iter().map(|row| {
-        let standing: Standing = standings.remove(&row.wallet_id).unwrap_or_default();
+        let history: AttemptHistory = histories.remove(&row.wallet_id).unwrap_or_default();
         let funding_method = FundingMethod::of(row.funding, owners[&row.customer_key]);
         let is_charge = funding_method == FundingMethod::ChargeAutomatically;
-        let waits_until = standing.waits_until(settings, now).filter(|_| is_charge);
+        let waits_until = history.waits_until(settings, now).filter(|_| is_charge);
         let state = match () {
             () if row.has_ended => RuleState::Ended,
             () if !row.enabled => RuleState::Disabled,
-            () if is_charge && standing.is_suspended(settings) => RuleState::Suspended,
-            () if standing.is_pending() => RuleState::Pending,
+            () if is_charge && history.is_suspended(settings) => RuleState::Suspended,
+            () if history.is_pending() => RuleState::Pending,
             () if waits_until.is_some() => RuleState::Waiting,
             () => RuleState::Ready,
         };
@@ -125,17 +125,17 @@ pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Ve
             package_id: row.package_id,
             package_code: row.package_code,
             monthly_charge_limit_cents: row.monthly_charge_limit_cents,
-            month_to_date_charge_cents: standing.spent_in(charge_currency.as_ref()),
+            month_to_date_charge_cents: history.spent_in(charge_currency.as_ref()),
             charge_currency,
             funding: row.funding,
             funding_method,
             last_fired_at: row.last_fired_at,
             last_failed_at: row.last_failed_at,
-            consecutive_failures: standing.declines,
+            consecutive_failures: history.declines,
             total_fires_count: row.fires,
-            is_pending: standing.is_pending(),
+            is_pending: history.is_pending(),
             waits_until,
-            skip_reason: standing.last_skip,
+            skip_reason: history.last_skip,
         }
     });
     Ok(views.collect())

@@ -2,7 +2,7 @@
 
 use super::WalletArg;
 use crate::billing::top_ups::{
-    self, AutoTopUp, Caller, Item, Purchase, PurchaseOutcome, Receipt, SwitchAutoTopUp,
+    self, AutoTopUp, Item, Purchase, PurchaseOutcome, Receipt, Requester, SwitchAutoTopUp,
     WalletChoice,
 };
 use crate::interfaces::cli::output::{Output, fields, or_dash};
@@ -66,7 +66,7 @@ impl Command {
             Self::AutoTopUp { wallet, switch } => {
                 let wallet = WalletChoice::Id(wallet.id(db).await?);
                 let enabled = switch == Switch::Enable;
-                let request = SwitchAutoTopUp { wallet, enabled, caller: Caller::Operator };
+                let request = SwitchAutoTopUp { wallet, enabled, caller: Requester::Operator };
                 output.show(&db.perform(&request, None).await?, rule)
             }
         }

@@ -81,9 +81,9 @@ pub(crate) async fn switch(
     caller.perform(SwitchAutoTopUp { wallet, enabled, caller: role(caller) }).await
 }
 
-fn role(caller: &Caller) -> top_ups::Caller {
+fn role(caller: &Caller) -> top_ups::Requester {
     match caller.customer {
-        Some(_) => top_ups::Caller::Customer,
-        None => top_ups::Caller::Operator,
+        Some(_) => top_ups::Requester::Customer,
+        None => top_ups::Requester::Operator,
     }
 }

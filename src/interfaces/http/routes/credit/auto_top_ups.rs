@@ -1,6 +1,6 @@
 //! Auto top-up of a customer's default wallet in a currency.
 
-use super::{MinorUnits, Subject, respell};
+use super::{MinorUnits, Subject, with_camel_case_fields};
 use crate::billing::top_ups::{Amount, AutoTopUp, Mode, RuleState, Terms, WalletChoice};
 use crate::interfaces::http::routes::auto_top_ups::{put, switch};
 use crate::interfaces::http::routes::prelude::*;
@@ -128,5 +128,5 @@ async fn default_wallet(subject: &Subject, currency: Currency) -> Result<WalletC
 }
 
 fn render(written: Result<Written<AutoTopUp>>) -> Result<Written<CreditAutoTopup>> {
-    Ok(written.map_err(respell)?.map(|rule| (&rule).into()))
+    Ok(written.map_err(with_camel_case_fields)?.map(|rule| (&rule).into()))
 }

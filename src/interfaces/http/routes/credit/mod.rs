@@ -57,7 +57,7 @@ impl From<Cents> for MinorUnits {
 }
 
 /// Makes a refusal name a field as these routes spell it.
-fn respell(problem: Problem) -> Problem {
+fn with_camel_case_fields(problem: Problem) -> Problem {
     problem.with_field_names(&[
         ("amount_cents", "amountCents"),
         ("credits", "topupAmount"),

@@ -3,7 +3,7 @@
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 
-use super::respell;
+use super::with_camel_case_fields;
 use crate::billing::customers::{self, Customer};
 use crate::interfaces::http::App;
 use crate::interfaces::http::openapi::{Describe, Endpoint};
@@ -42,7 +42,7 @@ impl Subject {
         match (&self.caller.customer, &self.named) {
             (None, Some(id)) => {
                 let found = customers::find(&mut *self.caller.db.connection().await?, id).await;
-                found.map(Some).map_err(|error| respell(error.into()))
+                found.map(Some).map_err(|error| with_camel_case_fields(error.into()))
             }
             (by_token, _) => Ok(by_token.clone()),
         }

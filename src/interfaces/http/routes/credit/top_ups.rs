@@ -1,7 +1,7 @@
 //! Buying credit in a currency, and the history of top-ups.
 
 use super::paging::{After, CursorPage};
-use super::{MinorUnits, Subject, respell};
+use super::{MinorUnits, Subject, with_camel_case_fields};
 use crate::billing::top_ups::{
     self, Attempt, AttemptStatus, FundingMethod, Item, PaymentForm, Purchase, PurchaseOutcome,
     SkipReason, TriggerSource, WalletChoice, feed,
@@ -146,7 +146,7 @@ pub(crate) async fn buy(
         by_customer: subject.caller.customer.is_some(),
     };
     let bought = top_ups::buy(&subject.caller.db, &purchase, subject.caller.key).await;
-    let receipt = bought.map_err(|error| respell(error.into()))?;
+    let receipt = bought.map_err(|error| with_camel_case_fields(error.into()))?;
     Ok(Charged(CreditReceipt {
         outcome: receipt.outcome,
         line_amount: receipt.line_amount_cents.map(Into::into),

@@ -13,21 +13,21 @@ use crate::types::ids::WalletId;
 use crate::types::money::{Cents, Currency, Value};
 
 #[derive(Debug, Default)]
-pub(crate) struct Standing {
+pub(crate) struct AttemptHistory {
     /// The value of threshold top-ups and paid periods that have not reached their end.
     pub pending: Value,
     /// One of those is of the kind that a wallet can have only one of.
     pub is_in_flight: bool,
     /// In a row, on the present card, since the customer last paid or the rule was enabled.
     pub declines: usize,
-    last_declined_at: Option<DateTime>,
+    pub last_declined_at: Option<DateTime>,
     /// Why the threshold rule's latest attempt was skipped, if it was, and in this month.
     pub last_skip: Option<SkipReason>,
     /// By the threshold rule, in this month.
-    spent: Vec<(Currency, Cents)>,
+    pub spent: Vec<(Currency, Cents)>,
 }
 
-impl Standing {
+impl AttemptHistory {
     pub(crate) fn is_pending(&self) -> bool {
         self.pending > Value::ZERO
     }
@@ -42,7 +42,7 @@ impl Standing {
     }
 
     /// Whether declines rule out a charge for now.
-    pub(crate) fn is_resting(&self, settings: &TopUps, now: DateTime) -> bool {
+    pub(crate) fn in_cooldown(&self, settings: &TopUps, now: DateTime) -> bool {
         self.is_suspended(settings) || self.waits_until(settings, now).is_some()
     }
 
@@ -58,7 +58,7 @@ pub(crate) async fn read(
     conn: &mut PgConnection,
     wallets: &[(WalletId, &Customer)],
     now: DateTime,
-) -> Result<HashMap<WalletId, Standing>> {
+) -> Result<HashMap<WalletId, AttemptHistory>> {
     let (ids, keys, cards, month_starts): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) = wallets
         .iter()
         .map(|(id, customer)| {
@@ -107,9 +107,9 @@ pub(crate) async fn read(
     )
     .fetch_all(conn)
     .await?;
-    let standings = rows.into_iter().map(|row| {
+    let histories = rows.into_iter().map(|row| {
         let spent = row.currencies.into_iter().flatten().zip(row.amounts.into_iter().flatten());
-        let standing = Standing {
+        let history = AttemptHistory {
             pending: row.pending,
             is_in_flight: row.is_in_flight,
             declines: row.declines as usize,
@@ -117,7 +117,7 @@ pub(crate) async fn read(
             last_skip: row.last_skip,
             spent: spent.collect(),
         };
-        (row.id, standing)
+        (row.id, history)
     });
-    Ok(standings.collect())
+    Ok(histories.collect())
 }

@@ -2,36 +2,18 @@
 
 use std::time::Duration;
 
-use chrono::TimeDelta;
-
+use super::order::{Order, TopUpTrigger};
 use super::pricing::Quote;
 use super::{Attempt, AttemptStatus, FundingMethod, SkipReason, TriggerSource, feed};
-use crate::billing::customers::Customer;
-use crate::billing::interval_rules::PaidPeriod;
 use crate::billing::invoices::{self, Sale};
-use crate::billing::ledger::{
-    Books, GrantKind, GrantSource, LedgerError, NewGrant, Reason, WalletWriter,
-};
-use crate::billing::payments::stripe::{Charge, Units};
+use crate::billing::ledger::{Books, LedgerError, Reason, WalletWriter};
+use crate::billing::payments::ChargeRequest;
 use crate::platform::db::{CopyRows, Tx, row};
 use crate::platform::runs::RunStats;
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, Id, TopUpId, WalletId};
 use crate::types::money::{Cents, Currency, Value};
-
-/// A top-up that has been decided on.
-pub(crate) struct Order {
-    pub occasion: Occasion,
-    pub method: FundingMethod,
-    pub quote: Quote,
-}
-
-pub(crate) enum Occasion {
-    Threshold { threshold: Value, limit: Option<Cents> },
-    Period(PaidPeriod),
-    Manual { by_form: bool },
-}
 
 row! {
     struct AttemptRow<'a> {
@@ -69,8 +51,7 @@ row! {
     }
 }
 
-pub(crate) struct Starts {
-    has_provider: bool,
+pub(crate) struct TopUpBatch {
     sweep_after: Duration,
     attempts: CopyRows,
     charges: CopyRows,
@@ -81,10 +62,9 @@ pub(crate) struct Starts {
     stats: RunStats,
 }
 
-impl Starts {
+impl TopUpBatch {
     pub(crate) fn new(tx: &Tx) -> Self {
         Self {
-            has_provider: tx.settings().stripe.has_key(),
             sweep_after: tx.settings().top_ups.sweep_after,
             attempts: CopyRows::new("top_up_attempts"),
             charges: CopyRows::new("charges"),
@@ -92,20 +72,6 @@ impl Starts {
             waiting_lines: Vec::new(),
             ended: Vec::new(),
             stats: RunStats::default(),
-        }
-    }
-
-    /// What stands in the way of charging a card for `order`, if that is how it is funded.
-    pub(crate) fn obstacle(&self, customer: &Customer, order: &Order) -> Option<SkipReason> {
-        if !order.is_charge() {
-            None
-        } else if !self.has_provider {
-            Some(SkipReason::ProviderNotConfigured)
-        } else if order.lacks_card(customer) {
-            Some(SkipReason::NoPaymentMethod)
-        } else {
-            let minimum = Units(order.quote.currency.as_ref()?).minimum_cents();
-            (order.quote.price.get() < minimum).then_some(SkipReason::BelowProviderMinimum)
         }
     }
 
@@ -158,7 +124,7 @@ impl Starts {
         if !self.waiting_lines.is_empty() {
             invoices::bill_on_next_invoice(tx, &self.waiting_lines).await?;
         }
-        feed::announce(tx.conn(), now, &self.ended, Attempt::final_event).await?;
+        feed::raise_events(tx.conn(), now, &self.ended, Attempt::final_event).await?;
         Ok(self.stats)
     }
 
@@ -171,7 +137,7 @@ impl Starts {
     ) {
         let (customer, Quote { price, currency, .. }) = (writer.customer, &order.quote);
         let Some(currency) = currency else { return };
-        let is_manual = matches!(order.occasion, Occasion::Manual { .. });
+        let is_manual = matches!(order.trigger, TopUpTrigger::Manual { .. });
         match order.method {
             FundingMethod::Free => {}
             FundingMethod::SendInvoice => {
@@ -186,7 +152,7 @@ impl Starts {
                 self.stats.amount("invoiced", currency, *price);
             }
             FundingMethod::ChargeAutomatically => {
-                let charge = Charge {
+                let charge = ChargeRequest {
                     top_up_id: id,
                     price: *price,
                     currency,
@@ -217,12 +183,12 @@ impl Starts {
     ) {
         let (customer, quote, now) = (writer.customer, &order.quote, writer.now());
         let status = outcome.map_or(AttemptStatus::Skipped, |(_, status)| status);
-        let (trigger, threshold, limit) = match order.occasion {
-            Occasion::Threshold { threshold, limit } => {
+        let (trigger_source, threshold, limit) = match order.trigger {
+            TopUpTrigger::Threshold { threshold, limit } => {
                 (TriggerSource::Auto, Some(threshold), limit)
             }
-            Occasion::Period(_) => (TriggerSource::Interval, None, None),
-            Occasion::Manual { .. } => (TriggerSource::Manual, None, None),
+            TopUpTrigger::Period(_) => (TriggerSource::Interval, None, None),
+            TopUpTrigger::Manual { .. } => (TriggerSource::Manual, None, None),
         };
         let ended_at = (status != AttemptStatus::Pending).then_some(now);
         self.ended.extend(ended_at.map(|_| id));
@@ -232,7 +198,7 @@ impl Starts {
             customer_key: customer.key,
             created_at: now,
             status,
-            trigger_source: trigger,
+            trigger_source,
             funding_method: order.method,
             amount: quote.value,
             charge_amount_cents: quote.price,
@@ -247,45 +213,5 @@ impl Starts {
             skip_reason: outcome.err(),
             ended_at,
         });
-    }
-}
-
-impl Order {
-    pub(crate) fn is_charge(&self) -> bool {
-        self.method == FundingMethod::ChargeAutomatically
-    }
-
-    /// In a form, the customer enters a card.
-    pub(crate) fn lacks_card(&self, customer: &Customer) -> bool {
-        let is_saved = customer.provider_customer_id.is_some() && self.card(customer).is_some();
-        self.is_charge() && !self.is_by_form() && !is_saved
-    }
-
-    fn is_by_form(&self) -> bool {
-        matches!(self.occasion, Occasion::Manual { by_form: true })
-    }
-
-    fn card<'a>(&self, customer: &'a Customer) -> Option<&'a str> {
-        customer.payment_method_id.as_deref().filter(|_| self.is_charge() && !self.is_by_form())
-    }
-
-    fn grant(&self, id: TopUpId, now: DateTime) -> NewGrant {
-        let is_free = self.method == FundingMethod::Free;
-        let kind = if is_free { GrantKind::Promotional } else { GrantKind::Purchased };
-        let source = match self.occasion {
-            Occasion::Threshold { .. } => GrantSource::Threshold,
-            Occasion::Period(_) => GrantSource::Interval,
-            Occasion::Manual { .. } => GrantSource::Manual,
-        };
-        let mut grant = NewGrant::new(self.quote.value, kind, source);
-        grant.origin.top_up_id = Some(id);
-        grant.package_code.clone_from(&self.quote.package_code);
-        grant.valid_days = self.quote.valid_days;
-        if let Occasion::Period(period) = &self.occasion {
-            (grant.rule_id, grant.expires_at) = (Some(period.rule_id), period.expires_at);
-        } else if is_free {
-            grant.expires_at = grant.valid_days.map(|days| now + TimeDelta::days(days.into()));
-        }
-        grant
     }
 }

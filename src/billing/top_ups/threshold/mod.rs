@@ -1,25 +1,27 @@
 //! Fires the rules of wallets whose balance is at or below their threshold.
+//!
+//! This file reads and writes. What each rule does is decided in `decide`, with no I/O.
+
+mod decide;
 
 use std::collections::{HashMap, HashSet};
 
-use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
+use self::decide::{Decision, RuleContext, decide};
+use super::batch::TopUpBatch;
 use super::breaker::Breaker;
 use super::catalog::Catalog;
-use super::periods::BuyDue;
-use super::pricing::Quote;
-use super::rules::{self, Rule};
-use super::standing::{self, Standing};
-use super::start::{Occasion, Order, Starts};
-use super::{FundingMethod, SkipReason, charges};
+use super::periods::BuyDuePeriods;
+use super::rules::{self, ThresholdRule};
+use super::{SkipReason, charges, history};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
 use crate::billing::customers::Locked;
 use crate::billing::interval_rules::PaidPeriods;
 use crate::billing::invoices;
-use crate::billing::ledger::{Books, WalletWriter};
+use crate::billing::ledger::Books;
 use crate::platform::db::{Db, Tx};
 use crate::platform::runs::JobContext;
 use crate::types::error::{Error, Result};
@@ -27,23 +29,23 @@ use crate::types::ids::CustomerKey;
 
 /// Checks every rule, and makes the charges that follow.
 pub(crate) async fn fire_due_rules(db: &Db, context: &JobContext) -> Result<()> {
-    let checked = batch_runner::run(db, context, Check::new(db)).await;
+    let checked = batch_runner::run(db, context, ThresholdCheck::new(db)).await;
     // One customer's damage must not keep the others' charges waiting.
     charges::send_waiting(db, context.customer, Some(context.run_id), &context.stop).await?;
     checked
 }
 
-pub(crate) struct Check {
+pub(crate) struct ThresholdCheck {
     pub batch_size: u32,
 }
 
-impl Check {
+impl ThresholdCheck {
     pub(crate) fn new(db: &Db) -> Self {
         Self { batch_size: db.settings().wallets.batch_size }
     }
 }
 
-impl BatchJob for Check {
+impl BatchJob for ThresholdCheck {
     /// Read without locks, so it only narrows the field. What it leaves out of a balance (a due
     /// period, an expired hold) could only raise it.
     async fn plan(
@@ -72,7 +74,7 @@ impl BatchJob for Check {
     }
 }
 
-impl CustomerWork for Check {
+impl CustomerWork for ThresholdCheck {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let mid_run = invoices::partly_settled_customers(tx.conn(), &customers.keys()).await?;
         let customers = customers.only(|key| !mid_run.contains(&key));
@@ -89,42 +91,42 @@ impl CustomerWork for Check {
         let periods: HashMap<_, _> = PaidPeriods::read(tx, &books).await?.wallets().collect();
         let put_off = due.extract_if(.., |rule| periods.contains_key(&rule.wallet_id));
         let period_buyers: HashSet<_> = put_off.map(|rule| rule.customer_key).collect();
-        let owned = |rule: &Rule| Some((rule.wallet_id, customers.get(rule.customer_key)?));
+        let owned =
+            |rule: &ThresholdRule| Some((rule.wallet_id, customers.get(rule.customer_key)?));
         let wallets: Vec<_> = due.iter().filter_map(owned).collect();
-        let mut standings = standing::read(tx.conn(), &wallets, now).await?;
+        let mut histories = history::read(tx.conn(), &wallets, now).await?;
         let packages: Vec<_> = due.iter().filter_map(|rule| rule.package_code.as_deref()).collect();
         let catalog = Catalog::read(tx.conn(), &packages).await?;
 
-        let (mut starts, mut breaker) = (Starts::new(tx), Breaker::new(now));
+        let (mut batch, mut breaker) = (TopUpBatch::new(tx), Breaker::new(now));
         for rule in &due {
-            let standing = standings.remove(&rule.wallet_id).unwrap_or_default();
+            let history = histories.remove(&rule.wallet_id).unwrap_or_default();
             let mut writer = books.writer(rule.wallet_id)?;
-            let method = FundingMethod::of(rule.funding, writer.customer);
-            let rests = method == FundingMethod::ChargeAutomatically
-                && standing.is_resting(&tx.settings().top_ups, now);
-            if standing.is_pending() || rests {
-                continue;
-            }
-            let occasion = Occasion::Threshold {
-                threshold: rule.threshold,
-                limit: rule.monthly_charge_limit_cents,
+            let context = RuleContext {
+                customer: writer.customer,
+                denomination: &writer.wallet().denomination,
+                balance: writer.balance(),
+                history: &history,
+                now,
             };
-            let mut order = Order { occasion, method, quote: Quote::default() };
-            let mut skip = size(&mut order, rule, &writer, &standing, &catalog)
-                .err()
-                .or_else(|| starts.obstacle(writer.customer, &order));
-            if skip.is_none() && order.is_charge() && !breaker.admit(tx).await? {
-                skip = Some(SkipReason::BreakerOpen);
-            }
-            let skip = skip.or_else(|| starts.start_if_room(&mut writer, &order));
-            if let Some(reason) = skip.filter(|_| skip != standing.last_skip) {
-                starts.skip(&writer, &order, reason);
+            let (order, skip) = match decide(rule, &context, &catalog, tx.settings()) {
+                Decision::Wait => continue,
+                Decision::Skip(order, reason) => (order, Some(reason)),
+                Decision::Fire(order) => {
+                    let is_held_back = order.is_charge() && !breaker.admit(tx).await?;
+                    (order, is_held_back.then_some(SkipReason::BreakerOpen))
+                }
+            };
+            let skip = skip.or_else(|| batch.start_if_room(&mut writer, &order));
+            // The same reason is logged once a month, however often the rule is checked.
+            if let Some(reason) = skip.filter(|_| skip != history.last_skip) {
+                batch.skip(&writer, &order, reason);
             }
         }
-        let mut progress = Progress::from(starts.save(tx, books).await?);
+        let mut progress = Progress::from(batch.save(tx, books).await?);
         if !period_buyers.is_empty() {
             let buyers = customers.only(|key| period_buyers.contains(&key));
-            progress.merge(BuyDue { batch_size: self.batch_size }.apply(tx, buyers).await?);
+            progress.merge(BuyDuePeriods { batch_size: self.batch_size }.apply(tx, buyers).await?);
         }
         clear_wakeups(tx, &customers).await?;
         Ok(progress)
@@ -140,30 +142,6 @@ impl CustomerWork for Check {
         clear_wakeups(tx, &customer).await?;
         Ok(Progress { failures: 1, ..Progress::default() })
     }
-}
-
-/// Quotes what the rule wants, cut down to what its cap has room for. If nothing fits, the quote
-/// stays whole, so that the skipped attempt shows what was refused.
-fn size(
-    order: &mut Order,
-    rule: &Rule,
-    writer: &WalletWriter,
-    standing: &Standing,
-    catalog: &Catalog,
-) -> Result<(), SkipReason> {
-    let (balance, limit) = (writer.balance(), rule.monthly_charge_limit_cents);
-    let denomination = &writer.wallet().denomination;
-    let offer = catalog.offer(rule.lot(balance), denomination, order.method, limit.is_some())?;
-    // A target is above the threshold, so one lot always clears it.
-    let wanted = offer.lots_to_clear(rule.threshold - balance);
-    let room = limit.map(|limit| limit - standing.spent_in(offer.currency()));
-    let lots = room.map_or(wanted, |room| offer.lots_within(room).min(wanted));
-    if lots == Decimal::ZERO {
-        order.quote = offer.times(wanted).unwrap_or_default();
-        return Err(SkipReason::MonthlyCapReached);
-    }
-    order.quote = offer.times(lots)?;
-    Ok(())
 }
 
 async fn clear_wakeups(tx: &mut Tx, customers: &Locked) -> Result<()> {

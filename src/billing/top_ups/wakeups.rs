@@ -1,6 +1,6 @@
 //! A daemon's prompt answer to a falling balance. The ledger leaves a wake-up; this picks it up.
 
-use super::threshold::Check;
+use super::threshold::ThresholdCheck;
 use crate::billing::{batch_runner, customers};
 use crate::platform::db::Db;
 use crate::types::error::Result;
@@ -18,7 +18,7 @@ pub(crate) async fn any_woken(db: &Db, customer: Option<CustomerKey>) -> Result<
 /// Checks the rules of woken wallets. The charges that follow wait for `send_waiting`, so that a
 /// slow provider never delays a check.
 pub(crate) async fn check_woken(db: &Db) -> Result<()> {
-    let check = Check::new(db);
+    let check = ThresholdCheck::new(db);
     loop {
         // A customer whom a run is part-way through keeps the wake-up until the run has moved on.
         let mut woken = sqlx::query_scalar!(

@@ -1,0 +1,55 @@
+//! Why a top-up or a call to the provider did not work.
+
+use std::time::Duration;
+
+use crate::types::text::MAX_NAME_CHARS;
+
+/// A code and a message that are safe to store.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct FailureReason {
+    pub code: String,
+    pub message: String,
+}
+
+impl FailureReason {
+    pub(crate) fn new(code: &str, message: &str) -> Self {
+        let one_line =
+            |text: &str| text.chars().filter(|c| !c.is_control()).take(MAX_NAME_CHARS).collect();
+        Self { code: one_line(code), message: one_line(message) }
+    }
+
+    pub(crate) fn authentication_required() -> Self {
+        let message = "the bank asked the customer to authenticate the payment";
+        Self::new("authentication_required", message)
+    }
+}
+
+/// A call that gave no result.
+#[derive(Debug)]
+pub(crate) struct ProviderError {
+    pub kind: ProviderErrorKind,
+    pub reason: FailureReason,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ProviderErrorKind {
+    /// The card was tried and declined.
+    Declined,
+    /// This request did nothing. An earlier one under the same key still may have.
+    Rejected,
+    /// The provider asks for the same request again, perhaps after a stated wait.
+    RateLimited(Option<Duration>),
+    /// Nothing can be concluded, so the card may have been charged.
+    Unknown,
+}
+
+impl ProviderError {
+    pub(super) fn unknown(code: &str, message: &str) -> Self {
+        Self { kind: ProviderErrorKind::Unknown, reason: FailureReason::new(code, message) }
+    }
+
+    /// Whether the provider knows no such payment or customer.
+    pub(crate) fn is_missing(&self) -> bool {
+        self.kind == ProviderErrorKind::Rejected && self.reason.code == "resource_missing"
+    }
+}

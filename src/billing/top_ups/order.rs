@@ -1,0 +1,84 @@
+//! A top-up that has been decided on and priced, and is not yet stored.
+
+use chrono::TimeDelta;
+
+use super::pricing::Quote;
+use super::{FundingMethod, SkipReason};
+use crate::billing::customers::Customer;
+use crate::billing::interval_rules::PaidPeriod;
+use crate::billing::ledger::{GrantKind, GrantSource, NewGrant};
+use crate::billing::payments::ProviderUnits;
+use crate::platform::settings::Settings;
+use crate::types::calendar::DateTime;
+use crate::types::ids::TopUpId;
+use crate::types::money::{Cents, Value};
+
+pub(crate) struct Order {
+    pub trigger: TopUpTrigger,
+    pub method: FundingMethod,
+    pub quote: Quote,
+}
+
+pub(crate) enum TopUpTrigger {
+    Threshold { threshold: Value, limit: Option<Cents> },
+    Period(PaidPeriod),
+    Manual { by_form: bool },
+}
+
+impl Order {
+    pub(crate) fn is_charge(&self) -> bool {
+        self.method == FundingMethod::ChargeAutomatically
+    }
+
+    /// What stands in the way of charging a card, if that is how the order is funded.
+    pub(crate) fn reason_to_skip(
+        &self,
+        customer: &Customer,
+        settings: &Settings,
+    ) -> Option<SkipReason> {
+        if !self.is_charge() {
+            None
+        } else if !settings.stripe.has_key() {
+            Some(SkipReason::ProviderNotConfigured)
+        } else if self.lacks_card(customer) {
+            Some(SkipReason::NoPaymentMethod)
+        } else {
+            let minimum = ProviderUnits(self.quote.currency.as_ref()?).minimum_cents();
+            (self.quote.price.get() < minimum).then_some(SkipReason::BelowProviderMinimum)
+        }
+    }
+
+    /// In a form, the customer enters a card.
+    pub(crate) fn lacks_card(&self, customer: &Customer) -> bool {
+        let is_saved = customer.provider_customer_id.is_some() && self.card(customer).is_some();
+        self.is_charge() && !self.is_by_form() && !is_saved
+    }
+
+    pub(super) fn is_by_form(&self) -> bool {
+        matches!(self.trigger, TopUpTrigger::Manual { by_form: true })
+    }
+
+    pub(super) fn card<'a>(&self, customer: &'a Customer) -> Option<&'a str> {
+        customer.payment_method_id.as_deref().filter(|_| self.is_charge() && !self.is_by_form())
+    }
+
+    pub(super) fn grant(&self, id: TopUpId, now: DateTime) -> NewGrant {
+        let is_free = self.method == FundingMethod::Free;
+        let kind = if is_free { GrantKind::Promotional } else { GrantKind::Purchased };
+        let source = match self.trigger {
+            TopUpTrigger::Threshold { .. } => GrantSource::Threshold,
+            TopUpTrigger::Period(_) => GrantSource::Interval,
+            TopUpTrigger::Manual { .. } => GrantSource::Manual,
+        };
+        let mut grant = NewGrant::new(self.quote.value, kind, source);
+        grant.origin.top_up_id = Some(id);
+        grant.package_code.clone_from(&self.quote.package_code);
+        grant.valid_days = self.quote.valid_days;
+        if let TopUpTrigger::Period(period) = &self.trigger {
+            (grant.rule_id, grant.expires_at) = (Some(period.rule_id), period.expires_at);
+        } else if is_free {
+            grant.expires_at = grant.valid_days.map(|days| now + TimeDelta::days(days.into()));
+        }
+        grant
+    }
+}
