@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-/// So many heartbeats in a row must go missing before a process is lost.
+/// A process counts as lost after missing this many heartbeats in a row.
 pub(crate) const HEARTBEATS_TO_LOSS: u32 = 8;
 
 #[derive(Debug, Deserialize)]

@@ -1,4 +1,4 @@
-//! The jobs there are, and each one's definition from `jobs/*.toml`.
+//! The names of the jobs, and each one's definition from `jobs/*.toml`.
 
 use std::str::FromStr;
 use std::time::Duration;

@@ -1,5 +1,5 @@
-//! Lays each source of settings over the ones before it. No error here repeats a value, since
-//! any value may be a secret in the wrong place.
+//! Merges the sources of settings, each overriding the ones before it. No error here quotes a
+//! value, since any value may be a secret in the wrong place.
 
 use std::path::Path;
 
@@ -71,7 +71,8 @@ impl Layers {
     pub(crate) fn extract<T: DeserializeOwned>(&self) -> Result<T> {
         let mut root = Table::new();
         for (key, value) in self.values() {
-            insert(&mut root, key, value).ok_or_else(|| self.blame(key, "there is no such key"))?;
+            insert(&mut root, key, value)
+                .ok_or_else(|| self.error_at(key, "there is no such key"))?;
         }
         serde_path_to_error::deserialize(root).map_err(|error| {
             let message = error.inner().message();
@@ -82,12 +83,12 @@ impl Layers {
                 Some((_, expected)) => format!("expected {expected}"),
                 None => message.into(),
             };
-            self.blame(&error.path().to_string(), &problem)
+            self.error_at(&error.path().to_string(), &problem)
         })
     }
 
     /// Names the key at or under `path` that was set last, and where it was set.
-    pub(crate) fn blame(&self, path: &str, problem: &str) -> Error {
+    pub(crate) fn error_at(&self, path: &str, problem: &str) -> Error {
         let (path, section) = (path.split('[').next().unwrap_or(path), format!("{path}."));
         let entry = self.entries.iter().rfind(|(key, _)| *key == path || key.starts_with(&section));
         Error::Failed(match entry {

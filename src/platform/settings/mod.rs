@@ -78,7 +78,7 @@ impl Settings {
             let job = key.strip_prefix("jobs.").and_then(|rest| rest.split('.').next());
             let unknown_job = job.and_then(|job| job.parse::<JobName>().err());
             if let Some(problem) = unknown_job.or_else(|| limits::check(key, value)) {
-                return Err(layers.blame(key, &problem));
+                return Err(layers.error_at(key, &problem));
             }
         }
         let settings: Self = layers.extract()?;
