@@ -1,4 +1,4 @@
-//! `check_expired_wallets`
+//! The `check_expired_wallets` job records the expiry of wallets, grants and holds.
 
 use crate::billing::wallets;
 use crate::platform::db::Db;

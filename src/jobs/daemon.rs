@@ -27,7 +27,7 @@ impl Daemon {
         daemon.every("checking thresholds", period, threshold_top_ups::check_woken);
         daemon.serve(threshold_top_ups::send_charges(db.clone(), shutdown.clone()));
         // Its own connection, since all the others may be waiting for a stalled session's locks.
-        daemon.serve(keep_house(db.with_own_pool(1), shutdown));
+        daemon.serve(housekeeping(db.with_own_pool(1), shutdown));
         let period = settings.webhooks.poll_interval;
         daemon.every("looking for webhooks to send", period, deliver_webhooks::wake_if_due);
         daemon
@@ -46,7 +46,7 @@ impl Daemon {
     {
         let (db, shutdown) = (self.db.clone(), self.shutdown.clone());
         self.serve(async move {
-            queue::repeat(what, period, &shutdown, || step(db.clone())).await;
+            queue::poll(what, period, &shutdown, || step(db.clone())).await;
             Ok(())
         });
     }
@@ -62,10 +62,10 @@ impl Daemon {
     }
 }
 
-/// Clears up after other processes. It ends the daemon if a newer binary migrates the schema.
-async fn keep_house(db: Db, shutdown: CancellationToken) -> Result<()> {
+/// Cleans up after processes that died, and ends the daemon if a newer binary migrates the schema.
+async fn housekeeping(db: Db, shutdown: CancellationToken) -> Result<()> {
     let refusal = std::sync::OnceLock::new();
-    queue::repeat("housekeeping", db.settings().queue.heartbeat(), &shutdown, || async {
+    queue::poll("housekeeping", db.settings().queue.heartbeat(), &shutdown, || async {
         db.evict_stalled_sessions().await?;
         match schema::require_current(&db).await {
             Err(error) if error.is_refusal() => {

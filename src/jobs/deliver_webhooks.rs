@@ -1,4 +1,4 @@
-//! `deliver_webhooks`
+//! The `deliver_webhooks` job sends new events and due retries to each endpoint.
 
 use crate::operations::webhooks;
 use crate::platform::db::Db;

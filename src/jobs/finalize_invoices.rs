@@ -1,4 +1,4 @@
-//! `finalize_invoices`
+//! The `finalize_invoices` job settles every draft invoice that is due.
 
 use crate::billing::invoices;
 use crate::platform::db::Db;

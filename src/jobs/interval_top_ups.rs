@@ -1,4 +1,4 @@
-//! `interval_top_ups`
+//! The `interval_top_ups` job grants or buys the credit of each period that has started.
 
 use crate::billing::{interval_rules, top_ups};
 use crate::platform::db::Db;

@@ -1,4 +1,5 @@
-//! One thin handler for each job, and the daemon that runs them.
+//! One short file for each job, and the daemon that runs them. A job only calls the code that does
+//! its work, in a lower layer. Start at [`perform`], which maps each job's name to its file.
 
 mod check_expired_wallets;
 mod daemon;

@@ -1,4 +1,4 @@
-//! `prune_history`
+//! The `prune_history` job deletes old jobs, runs and events. It never deletes a money record.
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;

@@ -1,4 +1,4 @@
-//! `sweep_top_ups`
+//! The `sweep_top_ups` job finds out how pending card charges ended.
 
 use crate::billing::top_ups;
 use crate::platform::db::Db;

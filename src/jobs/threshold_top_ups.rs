@@ -1,4 +1,5 @@
-//! `threshold_top_ups`, and the two services that do its work between runs unless it is paused.
+//! The `threshold_top_ups` job tops up wallets that are at or below their threshold. Two services
+//! of the daemon do the same work between its runs, unless it is paused.
 
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -22,10 +23,10 @@ pub(crate) async fn check_woken(db: Db) -> Result<()> {
     if is_paused(&db).await? { Ok(()) } else { top_ups::check_woken(&db).await }
 }
 
-/// Each round is a task of its own, so that a shutdown lets the calls in hand finish.
+/// Each round is a task of its own, so that a shutdown lets its calls to Stripe finish.
 pub(crate) async fn send_charges(db: Db, shutdown: CancellationToken) -> Result<()> {
     let rounds = TaskTracker::new();
-    queue::repeat("sending charges", db.settings().top_ups.poll_interval, &shutdown, || {
+    queue::poll("sending charges", db.settings().top_ups.poll_interval, &shutdown, || {
         let round = rounds.spawn(send_round(db.clone(), shutdown.clone()));
         async { round.await.context("a round of charges stopped")? }
     })

@@ -1,4 +1,4 @@
-//! `verify_ledger`
+//! The `verify_ledger` job runs every check of `drawdown verify`, and fails on a fault.
 
 use crate::operations::verify;
 use crate::platform::db::{Db, clock};
@@ -6,7 +6,7 @@ use crate::platform::events::{EventType, Outbox};
 use crate::platform::runs::{JobContext, RunStats};
 use crate::types::error::{Refusal, Result};
 
-/// A refusal, since checking again would only find the same.
+/// It is a refusal so that the job is not retried, which would only find the same faults.
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
 enum Finding {

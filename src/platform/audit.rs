@@ -20,7 +20,7 @@ pub(crate) struct Action {
     pub subject: String,
 }
 
-/// Notes an action such as `job.cancel` in its own transaction, as done by that transaction's actor.
+/// Records an action such as `job.cancel`, in the transaction that takes it and under its actor.
 pub(crate) async fn record(tx: &mut Tx, action: &str, subject: impl Display) -> Result<()> {
     let (actor, subject) = (tx.actor().unwrap_or("drawdown").to_owned(), storable(subject));
     sqlx::query!(

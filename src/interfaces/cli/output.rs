@@ -20,20 +20,29 @@ impl Output {
         value: &T,
         as_text: impl FnOnce(&T) -> String,
     ) -> Result<()> {
-        let text = if self.json {
-            serde_json::to_string_pretty(value).context("cannot encode the result")?
+        if self.json {
+            print_json(serde_json::to_string(value))
         } else {
-            printable(&as_text(value))
-        };
-        match writeln!(std::io::stdout(), "{}", text.trim_end()) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-            written => written.context("cannot write the result"),
+            print(&printable(&as_text(value)))
         }
     }
 
     /// Prints beside the result, on standard error.
     pub(crate) fn warn(self, text: &str) {
         let _ = writeln!(std::io::stderr(), "{}", printable(text));
+    }
+}
+
+/// Indents afterwards, since a second serializer would be compiled anew for every type.
+fn print_json(compact: serde_json::Result<String>) -> Result<()> {
+    let value = compact.and_then(|json| json.parse::<serde_json::Value>());
+    print(&format!("{:#}", value.context("cannot encode the result")?))
+}
+
+fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout(), "{}", text.trim_end()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write the result"),
     }
 }
 

@@ -6,7 +6,7 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use super::layout::Failure;
+use super::error_page::ErrorPage;
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; \
     base-uri 'none'; frame-ancestors 'none'";
@@ -24,7 +24,7 @@ pub(crate) async fn protect(request: Request, next: Next) -> Response {
     let mut response = if request.method().is_safe() || is_same_origin(request.headers()) {
         next.run(request).await
     } else {
-        Failure::forbidden("The form was sent from another site.").into_response()
+        ErrorPage::forbidden("The form was sent from another site.").into_response()
     };
     for (name, value) in HEADERS {
         response.headers_mut().insert(name, HeaderValue::from_static(value));
@@ -32,12 +32,12 @@ pub(crate) async fn protect(request: Request, next: Next) -> Response {
     response
 }
 
-pub(crate) async fn wrong_method() -> Failure {
-    Failure::new(StatusCode::METHOD_NOT_ALLOWED, "This address does not take that method.")
+pub(crate) async fn wrong_method() -> ErrorPage {
+    ErrorPage::new(StatusCode::METHOD_NOT_ALLOWED, "This address does not take that method.")
 }
 
-/// The browser's own word comes first, since a proxy may have changed the host. A client that
-/// sends neither header is not a browser, and carries no one else's cookie.
+/// `Sec-Fetch-Site` comes first, since a proxy may have changed the host. A client that sends
+/// neither header is not a browser, and carries no one else's cookie.
 fn is_same_origin(headers: &HeaderMap) -> bool {
     match (headers.get("sec-fetch-site"), headers.get(ORIGIN)) {
         (Some(site), _) => site == "same-origin" || site == "none",

@@ -1,24 +1,13 @@
-//! The frame around every page, and the page that says what went wrong.
+//! The navigation and the heading around each page that needs a login.
 
-use std::sync::LazyLock;
-
-use axum::extract::rejection::FormRejection;
-use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use maud::{DOCTYPE, Markup, html};
-use sha2::{Digest, Sha256};
+use maud::{Markup, html};
 
-use super::actions::Notice;
-use super::visit::NOTICE;
+use super::document::{brand, document};
+use super::error_page::ErrorPage;
+use super::notice::{NOTICE, Notice};
 use super::{Visit, links, widgets, words};
-use crate::types::error::Error;
 use crate::types::text::MAX_NAME_CHARS;
-
-pub(crate) const STYLESHEET: &str = include_str!("assets/console.css");
-pub(crate) const ICON: &str = include_str!("assets/icon.svg");
-
-static ASSETS_DIGEST: LazyLock<String> =
-    LazyLock::new(|| hex::encode(&Sha256::digest([STYLESHEET, ICON].concat())[..6]));
 
 const SECTIONS: [(&str, &str); 8] = [
     (links::OVERVIEW, "Overview"),
@@ -81,41 +70,11 @@ impl Page {
     }
 }
 
-/// A page for someone who has not logged in.
-pub(crate) fn alone(title: &str, body: Markup) -> Markup {
-    document(title, None, html! { main.alone { (brand()) div.card { h1 { (title) } (body) } } })
-}
-
-fn document(title: &str, reload_seconds: Option<u64>, body: Markup) -> Markup {
-    html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                @if let Some(seconds) = reload_seconds {
-                    meta http-equiv="refresh" content=(seconds);
-                }
-                title { (title) " · Drawdown" }
-                link rel="stylesheet" href=(asset(links::STYLESHEET));
-                link rel="icon" href=(asset(links::ICON));
-            }
-            body { (body) }
-        }
-    }
-}
-
-fn asset(path: &str) -> String {
-    links::with(path, "v", &*ASSETS_DIGEST)
-}
-
-fn brand() -> Markup {
-    html! {
-        a.brand href=(links::OVERVIEW) {
-            img src=(asset(links::ICON)) alt="" width="26" height="26";
-            "Drawdown"
-        }
-    }
+/// Shows an error with the navigation around it.
+pub(crate) fn show_error(error: ErrorPage, visit: &Visit) -> Response {
+    let body = html! { div.card.failure { (error.body()) } };
+    let page = Page { title: error.title().into(), body, ..Page::default() };
+    (error.status, page.respond(visit)).into_response()
 }
 
 fn sidebar(visit: &Visit, current: &str) -> Markup {
@@ -148,74 +107,6 @@ fn top_bar(visit: &Visit) -> Markup {
                 @if visit.is_sandbox { (widgets::badge("sandbox")) " " }
                 (words::time(visit.now)) " UTC"
             }
-        }
-    }
-}
-
-pub(crate) struct Failure {
-    status: StatusCode,
-    problem: String,
-}
-
-impl Failure {
-    pub(crate) fn new(status: StatusCode, problem: impl Into<String>) -> Self {
-        Self { status, problem: problem.into() }
-    }
-
-    pub(crate) fn forbidden(problem: &str) -> Self {
-        Self::new(StatusCode::FORBIDDEN, problem)
-    }
-
-    pub(crate) fn respond(self, visit: &Visit) -> Response {
-        let body = html! { div.card.failure { (self.body()) } };
-        let page = Page { title: self.title().into(), body, ..Page::default() };
-        (self.status, page.respond(visit)).into_response()
-    }
-
-    fn title(&self) -> &'static str {
-        match self.status {
-            StatusCode::NOT_FOUND => "Not found",
-            StatusCode::FORBIDDEN => "Not allowed",
-            status if status.is_client_error() => "That was refused",
-            _ => "Something went wrong",
-        }
-    }
-
-    fn body(&self) -> Markup {
-        html! {
-            p role="alert" { (self.problem) }
-            p { (links::to(links::OVERVIEW, "Go to the overview")) }
-        }
-    }
-}
-
-impl IntoResponse for Failure {
-    fn into_response(self) -> Response {
-        (self.status, alone(self.title(), self.body())).into_response()
-    }
-}
-
-impl From<FormRejection> for Failure {
-    fn from(rejection: FormRejection) -> Self {
-        Self::new(rejection.status(), rejection.body_text())
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        if !error.is_refusal() {
-            tracing::error!(%error, "the console could not answer");
-        }
-        match error {
-            Error::NotFound { .. } => {
-                Self::new(StatusCode::NOT_FOUND, words::capitalized(&format!("{error}.")))
-            }
-            _ if error.is_refusal() => Self::new(StatusCode::BAD_REQUEST, error.to_string()),
-            _ if error.is_transient() => Self::new(
-                StatusCode::SERVICE_UNAVAILABLE,
-                "The database is busy or out of reach. Try again in a moment.",
-            ),
-            _ => Self::new(StatusCode::INTERNAL_SERVER_ERROR, "The daemon's log has the cause."),
         }
     }
 }

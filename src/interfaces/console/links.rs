@@ -1,4 +1,4 @@
-//! Where things are.
+//! The console's paths, and links to them.
 
 use std::fmt::Display;
 

@@ -5,23 +5,31 @@
 
 mod actions;
 mod chart;
+mod cookie;
+mod document;
+mod error_page;
 mod guard;
 mod layout;
 mod links;
 mod login;
+mod notice;
 mod pages;
 mod visit;
 mod widgets;
 mod words;
 
+use std::sync::Arc;
+
 use axum::extract::DefaultBodyLimit;
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Redirect};
 use axum::routing::{MethodRouter, get, post};
 use axum::{Router, middleware};
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 
-use self::actions::Done;
-use self::layout::{Failure, Page};
+use self::error_page::ErrorPage;
+use self::layout::{Page, show_error};
 use self::visit::Visit;
 use crate::platform::db::Db;
 use crate::types::error::Result;
@@ -55,8 +63,8 @@ pub(crate) fn router(db: &Db) -> Router {
         .route(links::SEARCH, page(pages::search::show))
         .route(links::LOGIN, get(login::form).post(login::log_in))
         .route(links::LOGOUT, post(login::log_out))
-        .route(links::STYLESHEET, asset("text/css; charset=utf-8", layout::STYLESHEET))
-        .route(links::ICON, asset("image/svg+xml", layout::ICON))
+        .route(links::STYLESHEET, asset("text/css; charset=utf-8", document::STYLESHEET))
+        .route(links::ICON, asset("image/svg+xml", document::ICON))
         .route("/console/{*rest}", page(pages::missing))
         .method_not_allowed_fallback(guard::wrong_method)
         .layer(DefaultBodyLimit::max(MAX_FORM_BYTES))
@@ -64,29 +72,41 @@ pub(crate) fn router(db: &Db) -> Router {
         .with_state(db.clone())
 }
 
+/// A page or an action without its type, so that axum's routing is compiled once for each kind.
+type AnyHandler<T> = Arc<dyn Fn(Visit) -> BoxFuture<'static, Result<T>> + Send + Sync>;
+
 fn page<F>(read: fn(Visit) -> F) -> MethodRouter<Db>
 where
     F: Future<Output = Result<Page>> + Send + 'static,
 {
+    any_page(Arc::new(move |visit| read(visit).boxed()))
+}
+
+fn any_page(read: AnyHandler<Page>) -> MethodRouter<Db> {
     get(move |visit: Visit| async move {
         match read(visit.clone()).await {
             Ok(page) => page.respond(&visit),
-            Err(error) => Failure::from(error).respond(&visit),
+            Err(error) => show_error(error.into(), &visit),
         }
     })
 }
 
 fn action<F>(act: fn(Visit) -> F) -> MethodRouter<Db>
 where
-    F: Future<Output = Result<Done>> + Send + 'static,
+    F: Future<Output = Result<Redirect>> + Send + 'static,
 {
+    any_action(Arc::new(move |visit| act(visit).boxed()))
+}
+
+fn any_action(act: AnyHandler<Redirect>) -> MethodRouter<Db> {
     post(move |visit: Visit| async move {
         if visit.key.read_only {
-            return Failure::forbidden("This key is read-only, so it cannot act.").respond(&visit);
+            let refusal = ErrorPage::forbidden("This key is read-only, so it cannot act.");
+            return show_error(refusal, &visit);
         }
         match act(visit.clone()).await {
-            Ok(done) => done.into_response(),
-            Err(error) => Failure::from(error).respond(&visit),
+            Ok(redirect) => redirect.into_response(),
+            Err(error) => show_error(error.into(), &visit),
         }
     })
 }

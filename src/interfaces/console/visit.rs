@@ -8,8 +8,9 @@ use axum::extract::{FromRequest, RawPathParams, Request};
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::{Form, RequestExt};
 
-use super::layout::Failure;
-use super::{links, login};
+use super::error_page::ErrorPage;
+use super::notice::NOTICE;
+use super::{cookie, links};
 use crate::operations::access::{ApiKey, sessions};
 use crate::platform::db::{Db, Page, clock};
 use crate::types::calendar::DateTime;
@@ -18,8 +19,6 @@ use crate::types::text::check_name;
 
 /// The hidden field that shows a form to be one of this session's own.
 pub(crate) const FORM_TOKEN: &str = "csrf_token";
-/// The parameter that says what an action has just done.
-pub(crate) const NOTICE: &str = "done";
 
 #[derive(Clone)]
 pub(crate) struct Visit {
@@ -41,9 +40,9 @@ impl FromRequest<Db> for Visit {
     type Rejection = Response;
 
     async fn from_request(mut request: Request, db: &Db) -> Result<Self, Response> {
-        let failed = |error: Error| Failure::from(error).into_response();
+        let failed = |error: Error| ErrorPage::from(error).into_response();
         let (uri, is_page) = (request.uri().clone(), request.method().is_safe());
-        let session = login::session_in(request.headers()).unwrap_or_default().to_owned();
+        let session = cookie::session_in(request.headers()).unwrap_or_default().to_owned();
         let Some(key) = sessions::authenticate(db, &session).await.map_err(failed)? else {
             let next = uri.path_and_query().filter(|next| is_page && *next != links::OVERVIEW);
             let login = next.map(|next| links::with(links::LOGIN, "next", next));
@@ -54,11 +53,11 @@ impl FromRequest<Db> for Visit {
         let id = in_path.iter().flatten().next().map(|(_, id)| id.to_owned()).unwrap_or_default();
         let Form(fields) = Form::<BTreeMap<String, String>>::from_request(request, db)
             .await
-            .map_err(|rejection| Failure::from(rejection).into_response())?;
+            .map_err(|rejection| ErrorPage::from(rejection).into_response())?;
         let is_ours = |token: &String| sessions::is_form_token(&session, token);
         if !is_page && !fields.get(FORM_TOKEN).is_some_and(is_ours) {
             let problem = "The form is not from this session. Reload its page and try again.";
-            return Err(Failure::forbidden(problem).into_response());
+            return Err(ErrorPage::forbidden(problem).into_response());
         }
 
         let clock = async { clock::read(&mut *db.connection().await?).await };

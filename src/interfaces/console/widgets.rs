@@ -20,7 +20,7 @@ pub(crate) fn maybe(value: Option<impl Render>) -> Markup {
     value.map(|value| value.render()).unwrap_or_default()
 }
 
-/// A status. Its word says all that its colour does.
+/// A status. The text says everything that the colour does.
 pub(crate) fn badge(status: impl Display) -> Markup {
     let status = status.to_string();
     let tone = match status.as_str() {
@@ -74,19 +74,23 @@ pub(crate) fn table<const N: usize>(
     rows: impl IntoIterator<Item = [Markup; N]>,
     if_empty: &str,
 ) -> Markup {
-    let mut rows = rows.into_iter().peekable();
-    if rows.peek().is_none() {
+    table_of(&headings, rows.into_iter().map(Vec::from).collect(), if_empty)
+}
+
+fn table_of(headings: &[&str], rows: Vec<Vec<Markup>>, if_empty: &str) -> Markup {
+    if rows.is_empty() {
         return empty(if_empty);
     }
-    let columns = headings.map(|heading| match heading.split_at_checked(1) {
+    let columns = headings.iter().map(|&heading| match heading.split_at_checked(1) {
         Some((">", name)) => (name, Some("right")),
         Some(("*", name)) => (name, Some("prose")),
         _ => (heading, None),
     });
+    let columns: Vec<_> = columns.collect();
     html! {
         div.scroll { table {
             thead {
-                tr { @for (name, class) in columns { th scope="col" class=[class] { (name) } } }
+                tr { @for (name, class) in &columns { th scope="col" class=[class] { (name) } } }
             }
             tbody {
                 @for row in rows {

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::App;
 use super::openapi::{Describe, Endpoint};
-use super::params::blame;
+use super::params::invalid_field;
 use super::problem::{Problem, Result};
 use crate::types::error::Context;
 
@@ -52,13 +52,16 @@ impl<T: DeserializeOwned> FromRequest<App> for Body<T> {
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
         let RawBody(bytes) = RawBody::from_request(request, app).await?;
-        let object = checked_object(&bytes, app.db.settings().http.max_json_depth)?;
-        let mut json = serde_json::Deserializer::from_slice(object);
-        let fields = serde_path_to_error::deserialize(&mut json);
-        let fields = fields.map_err(|error| blame("body", error.path(), error.inner()))?;
-        json.end().field("body")?;
-        Ok(Self(fields))
+        parse(checked_object(&bytes, app.db.settings().http.max_json_depth)?).map(Self)
     }
+}
+
+fn parse<T: DeserializeOwned>(object: &[u8]) -> Result<T> {
+    let mut json = serde_json::Deserializer::from_slice(object);
+    let fields = serde_path_to_error::deserialize(&mut json);
+    let fields = fields.map_err(|error| invalid_field("body", error.path(), error.inner()))?;
+    json.end().field("body")?;
+    Ok(fields)
 }
 
 fn checked_object(body: &[u8], max_depth: usize) -> Result<&[u8]> {
@@ -98,6 +101,6 @@ impl Describe for RawBody {
 impl<T: ToSchema + DeserializeOwned> Describe for Body<T> {
     fn describe(endpoint: &mut Endpoint) {
         let schema = endpoint.schema::<T>();
-        endpoint.takes(schema, serde_json::from_str::<T>("{}").is_err());
+        endpoint.takes(schema, parse::<T>(b"{}").is_err());
     }
 }

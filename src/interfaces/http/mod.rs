@@ -11,7 +11,7 @@ mod problem;
 mod reply;
 mod routes;
 mod server;
-mod turns;
+mod wallet_limiter;
 
 use std::sync::Arc;
 
@@ -26,18 +26,21 @@ pub(crate) use server::Server;
 
 use self::openapi::{Document, Routes};
 use self::problem::Problem;
-use self::turns::Turns;
+use self::wallet_limiter::WalletLimiter;
 use crate::operations::access::RateLimit;
 use crate::platform::db::Db;
 use crate::platform::settings::Portal;
 
-/// What handlers share.
-type App = Arc<Shared>;
+/// The routes under this path are for customers, who call them with a portal token.
+const PORTAL: &str = "/portal/";
 
-struct Shared {
+/// What handlers share.
+type App = Arc<AppState>;
+
+struct AppState {
     db: Db,
     portal_rate: RateLimit,
-    turns: Turns,
+    turns: WalletLimiter,
     /// Anyone may ask for metrics, so scrapes take turns rather than take the whole pool.
     scraping: tokio::sync::Mutex<()>,
 }
@@ -53,10 +56,10 @@ pub(crate) fn router(db: &Db) -> Router {
         .merge(mount(routes::for_anyone));
 
     let document = Bytes::from(document.finish().to_string());
-    let shared = Shared {
+    let shared = AppState {
         db: db.clone(),
         portal_rate: RateLimit::per_minute(portal.requests_per_minute),
-        turns: Turns::default(),
+        turns: WalletLimiter::default(),
         scraping: Default::default(),
     };
     let serve_document = get(async || ([(CONTENT_TYPE, "application/json")], document));

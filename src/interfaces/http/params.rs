@@ -52,12 +52,16 @@ impl<T: DeserializeOwned> FromRequestParts<App> for Query<T> {
         let pairs =
             serde_urlencoded::Deserializer::new(url::form_urlencoded::parse(query.as_bytes()));
         let fields = serde_path_to_error::deserialize(pairs);
-        fields.map(Self).map_err(|error| blame("query", error.path(), error.inner()))
+        fields.map(Self).map_err(|error| invalid_field("query", error.path(), error.inner()))
     }
 }
 
 /// Names the field that could not be read, or else the `whole` that it belongs to.
-pub(crate) fn blame(whole: &str, path: &serde_path_to_error::Path, error: &dyn Display) -> Problem {
+pub(crate) fn invalid_field(
+    whole: &str,
+    path: &serde_path_to_error::Path,
+    error: &dyn Display,
+) -> Problem {
     let error = error.to_string();
     let missing = error.strip_prefix("missing field `").and_then(|rest| rest.split_once('`'));
     let error = match (path.to_string().as_str(), missing) {

@@ -1,4 +1,4 @@
-//! Errors, as `application/problem+json`.
+//! Errors, as the "problem details" of RFC 9457: `application/problem+json`.
 
 use std::fmt::Display;
 use std::time::Duration;

@@ -1,18 +1,22 @@
 //! The shapes that a successful reply takes.
 
-use axum::Json;
+use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderName, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use super::openapi::{Describe, Endpoint};
-use super::problem::Result;
+use super::problem::{Problem, Result};
 use crate::platform::db::Listed;
+use crate::types::error::Context;
 
 pub(crate) const TOTAL_COUNT: HeaderName = HeaderName::from_static("x-total-count");
 pub(crate) const REPLAYED: HeaderName = HeaderName::from_static("idempotent-replayed");
+
+/// A JSON body. Unlike axum's, it shares its serializer with the rest of the crate.
+pub(crate) struct Json<T>(pub T);
 
 /// The result of a write, which may be that of an earlier request with the same key.
 pub(crate) struct Written<T, const STATUS: u16 = 200> {
@@ -32,13 +36,28 @@ impl<T, const STATUS: u16> Written<T, STATUS> {
     }
 }
 
+impl<T: Serialize> IntoResponse for Json<T> {
+    fn into_response(self) -> Response {
+        json_response(serde_json::to_vec(&self.0))
+    }
+}
+
+fn json_response(body: serde_json::Result<Vec<u8>>) -> Response {
+    match body.context("cannot encode the reply") {
+        Ok(body) => ([(CONTENT_TYPE, "application/json")], body).into_response(),
+        Err(error) => Problem::from(error).into_response(),
+    }
+}
+
 impl<T: Serialize, const STATUS: u16> IntoResponse for Written<T, STATUS> {
     fn into_response(self) -> Response {
         let replayed = self.is_repeat.then_some([(REPLAYED, "true")]);
-        match StatusCode::from_u16(STATUS).unwrap_or_default() {
-            StatusCode::NO_CONTENT => (StatusCode::NO_CONTENT, replayed, ()).into_response(),
-            status => (status, replayed, Json(self.body)).into_response(),
-        }
+        let status = StatusCode::from_u16(STATUS).unwrap_or_default();
+        let body = match status {
+            StatusCode::NO_CONTENT => Response::default(),
+            _ => Json(self.body).into_response(),
+        };
+        if body.status().is_success() { (status, replayed, body).into_response() } else { body }
     }
 }
 
@@ -50,7 +69,7 @@ impl<T: Serialize> IntoResponse for Charged<T> {
 
 impl<T: Serialize> IntoResponse for Listed<T> {
     fn into_response(self) -> Response {
-        ([(TOTAL_COUNT, self.total)], Json(self.items)).into_response()
+        ([(TOTAL_COUNT, self.total)], Json(self.items).into_response()).into_response()
     }
 }
 
@@ -70,21 +89,14 @@ impl<T: ToSchema> Describe for Json<T> {
 impl<T: ToSchema, const STATUS: u16> Describe for Written<T, STATUS> {
     fn describe(endpoint: &mut Endpoint) {
         let schema = (STATUS != 204).then(|| endpoint.schema::<T>());
-        endpoint.gives(STATUS, schema)["headers"] = json!({ "Idempotent-Replayed": {
-            "description": "Present when this is the result of an earlier request.",
-            "schema": { "type": "string", "const": "true" },
-        }});
+        describe_write(endpoint, STATUS, schema);
     }
 }
 
 impl<T: ToSchema> Describe for Listed<T> {
     fn describe(endpoint: &mut Endpoint) {
-        let schema = json!({ "type": "array", "items": endpoint.schema::<T>() });
-        endpoint.gives(200, Some(schema))["headers"] = json!({ "X-Total-Count": {
-            "description": "The items on all pages.",
-            "required": true,
-            "schema": { "type": "integer" },
-        }});
+        let item = endpoint.schema::<T>();
+        describe_list(endpoint, item);
     }
 }
 
@@ -93,4 +105,20 @@ impl<T: ToSchema> Describe for Charged<T> {
         Json::<T>::describe(endpoint);
         endpoint.refusal(402, "No card is saved (TOPUP_REQUIRES_PM), or it failed (TOPUP_FAILED)");
     }
+}
+
+fn describe_write(endpoint: &mut Endpoint, status: u16, schema: Option<Value>) {
+    endpoint.gives(status, schema)["headers"] = json!({ "Idempotent-Replayed": {
+        "description": "Present when this is the result of an earlier request.",
+        "schema": { "type": "string", "const": "true" },
+    }});
+}
+
+fn describe_list(endpoint: &mut Endpoint, item: Value) {
+    let schema = json!({ "type": "array", "items": item });
+    endpoint.gives(200, Some(schema))["headers"] = json!({ "X-Total-Count": {
+        "description": "The items on all pages.",
+        "required": true,
+        "schema": { "type": "integer" },
+    }});
 }

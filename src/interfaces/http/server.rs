@@ -35,7 +35,7 @@ pub(crate) struct Server {
 }
 
 #[derive(Clone)]
-struct Serving {
+struct Connections {
     router: Router,
     db: Db,
     tasks: TaskTracker,
@@ -49,7 +49,7 @@ impl Server {
         Ok(Self { address: listener.local_addr().context(doing())?, listener })
     }
 
-    /// Serves until `shutdown`, and then finishes the requests in hand.
+    /// Serves until `shutdown`, and then finishes the requests in progress.
     pub(crate) async fn serve(
         self,
         router: Router,
@@ -58,23 +58,24 @@ impl Server {
     ) -> Result<()> {
         let Self { mut listener, address } = self;
         tracing::info!("listening on http://{address}");
-        let serving = Serving { router, db, tasks: TaskTracker::new(), shutdown };
+        let connections = Connections { router, db, tasks: TaskTracker::new(), shutdown };
         while let Some((stream, _)) =
-            serving.shutdown.run_until_cancelled(Listener::accept(&mut listener)).await
+            connections.shutdown.run_until_cancelled(Listener::accept(&mut listener)).await
         {
-            serving.tasks.spawn(serving.clone().converse(stream));
+            connections.tasks.spawn(connections.clone().handle(stream));
         }
         drop(listener);
-        serving.tasks.close();
+        connections.tasks.close();
         // Only a client that stops reading or sending can outlast a request's own limit.
-        let _ = timeout(serving.db.settings().http.request_timeout, serving.tasks.wait()).await;
+        let _ =
+            timeout(connections.db.settings().http.request_timeout, connections.tasks.wait()).await;
         Ok(())
     }
 }
 
-impl Serving {
-    /// A connection's errors are its client's own business, so none is reported.
-    async fn converse(self, mut stream: TcpStream) {
+impl Connections {
+    /// A connection's errors are caused by its client, so none is logged.
+    async fn handle(self, mut stream: TcpStream) {
         let settings = &self.db.settings().http;
         let _ = stream.set_nodelay(true);
         {
@@ -104,7 +105,8 @@ impl Serving {
             (Instant::now(), request.method().clone(), request.uri().clone());
         let limit = self.db.settings().http.request_timeout;
         let route = NormalizePath::trim_trailing_slash(self.router).oneshot(request);
-        // In a task of its own, so that a client that hangs up cannot cut a card charge short.
+        // The request has a task of its own, so that a client that hangs up cannot interrupt a card
+        // charge.
         let mut response = match self.tasks.spawn(timeout(limit, route)).await {
             Ok(Ok(Ok(response))) => response,
             Ok(Err(_)) => {
@@ -115,12 +117,15 @@ impl Serving {
                 );
                 Problem::new(StatusCode::SERVICE_UNAVAILABLE, "TIMEOUT", detail).into_response()
             }
-            Err(panic) => Problem::from(Error::Failed(panic.to_string())).into_response(),
+            Err(panic) => {
+                let doing = "the handler stopped".into();
+                Problem::from(Error::Caused { doing, source: panic.into() }).into_response()
+            }
         };
         let headers = response.headers_mut();
         headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
         headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-        // Never the query, which may hold a portal token.
+        // The query is never logged, since it may hold a portal token.
         let (path, status) = (uri.path(), response.status().as_u16());
         if response.status().is_server_error() {
             tracing::warn!(%method, path, status, took = ?started.elapsed(), "request failed");

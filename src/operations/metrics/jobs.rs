@@ -5,14 +5,14 @@ use rust_decimal::Decimal;
 use sqlx::PgConnection;
 use strum::VariantNames;
 
-use super::Text;
+use super::Exposition;
 use crate::platform::db::Db;
 use crate::platform::queue::{self, JobName};
 use crate::platform::runs::RunStatus;
 use crate::types::error::Result;
 use crate::types::money::Currency;
 
-pub(crate) async fn schedules(db: &Db, text: &mut Text) -> Result<()> {
+pub(crate) async fn schedules(db: &Db, text: &mut Exposition) -> Result<()> {
     let daemons = queue::live_daemons(db).await?;
     text.metric("daemons", "Daemons that are taking jobs.").sample(&[], daemons);
     let schedules = queue::schedules(db).await?;
@@ -32,7 +32,7 @@ pub(crate) async fn schedules(db: &Db, text: &mut Text) -> Result<()> {
     Ok(())
 }
 
-pub(crate) async fn queue(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
+pub(crate) async fn queue(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
     let depths = queue::depths(conn).await?;
     text.metric("queue_depth", "Jobs that have neither succeeded nor been cancelled.");
     for depth in &depths {
@@ -53,7 +53,7 @@ pub(crate) async fn queue(conn: &mut PgConnection, text: &mut Text) -> Result<()
     Ok(())
 }
 
-pub(crate) async fn outcomes(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
+pub(crate) async fn outcomes(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
     // Every series starts at 0, so that its first step shows as an increase.
     let totals = sqlx::query!(
         r#"SELECT kind AS "kind!", ending AS "ending!", coalesce(runs, 0) AS "runs!",
@@ -84,7 +84,7 @@ pub(crate) async fn outcomes(conn: &mut PgConnection, text: &mut Text) -> Result
     Ok(())
 }
 
-pub(crate) async fn tallies(conn: &mut PgConnection, text: &mut Text) -> Result<()> {
+pub(crate) async fn tallies(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
     let sums = sqlx::query!(
         r#"SELECT job AS "job!", measure AS "measure!", currency AS "currency: Currency",
                   sum(amount) AS "amount!"

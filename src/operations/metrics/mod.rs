@@ -2,17 +2,17 @@
 //! and none names a customer.
 
 mod backlogs;
+mod exposition;
 mod jobs;
-mod text;
 pub(crate) mod waiting;
 
-use self::text::Text;
+use self::exposition::Exposition;
 use crate::platform::db::Db;
 use crate::types::error::Result;
 
 /// The Prometheus text format, version 0.0.4.
 pub(crate) async fn render(db: &Db) -> Result<String> {
-    let mut text = Text::default();
+    let mut text = Exposition::default();
     jobs::schedules(db, &mut text).await?;
     let mut tx = db.snapshot().await?;
     jobs::queue(tx.conn(), &mut text).await?;

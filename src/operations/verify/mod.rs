@@ -21,7 +21,11 @@ struct Check {
 
 macro_rules! checks {
     ($($name:ident: $promise:literal,)*) => {
-        &[$(Check { name: stringify!($name), promise: $promise, sql: include_str!(concat!("checks/", stringify!($name), ".sql")) }),*]
+        &[$(Check {
+            name: stringify!($name),
+            promise: $promise,
+            sql: include_str!(concat!("checks/", stringify!($name), ".sql")),
+        }),*]
     };
 }
 

@@ -1,4 +1,4 @@
-//! The delivery job: gives each endpoint that has something due a turn of its own.
+//! The delivery job. It starts a sender for each endpoint that has something due.
 
 use std::collections::HashSet;
 use std::time::Instant;
@@ -7,43 +7,48 @@ use tokio::task::JoinSet;
 use tracing::Instrument;
 
 use super::request;
-use super::turn::{End, Turn};
+use super::sender::{EndpointSender, SendOutcome};
 use crate::platform::db::Db;
 use crate::platform::events::feed;
 use crate::platform::runs::JobContext;
 use crate::types::error::{Context, Result};
 use crate::types::ids::EndpointId;
 
-/// Returns when nothing is due, or after `webhooks.longest_run`. While any turn lasts it keeps starting others, so that one slow
-/// endpoint holds up no other.
+/// Returns when nothing is due, or after `webhooks.longest_run`. It keeps starting senders while
+/// any is running, so that one slow endpoint holds up no other.
 pub(crate) async fn deliver(db: &Db, context: &JobContext) -> Result<()> {
     let settings = &db.settings().webhooks;
     let deadline = Instant::now() + settings.longest_run;
     let mut client = None;
-    let mut turns = JoinSet::new();
-    let mut left_alone = HashSet::new();
+    let mut senders = JoinSet::new();
+    let mut started = HashSet::new();
     let mut outcome = Ok(());
     loop {
-        // Past its deadline, the run only serves others while slow requests are being answered.
+        // Past the deadline, new senders start only while slow requests are still being answered.
         let wind_down = Instant::now() > deadline + settings.timeout;
         if !context.stop.is_cancelled() && !wind_down {
             for id in due_endpoints(db).await? {
-                if left_alone.insert(id) {
+                if started.insert(id) {
                     let client = match &client {
                         Some(client) => client,
                         None => &*client.insert(request::client(settings.timeout)?),
                     };
-                    let turn =
-                        Turn::take(db.clone(), context.clone(), client.clone(), id, deadline);
-                    turns.spawn(async move { (id, turn.await) }.in_current_span());
+                    let sender = EndpointSender::take(
+                        db.clone(),
+                        context.clone(),
+                        client.clone(),
+                        id,
+                        deadline,
+                    );
+                    senders.spawn(async move { (id, sender.await) }.in_current_span());
                 }
             }
         }
-        match tokio::time::timeout(settings.poll_interval, turns.join_next()).await {
+        match tokio::time::timeout(settings.poll_interval, senders.join_next()).await {
             Ok(None) => return outcome,
             Ok(Some(ended)) => match ended.context("a delivery panicked")? {
-                (id, Ok(End::CaughtUp)) => drop(left_alone.remove(&id)),
-                (_, Ok(End::Unfinished)) => {}
+                (id, Ok(SendOutcome::CaughtUp)) => drop(started.remove(&id)),
+                (_, Ok(SendOutcome::Unfinished)) => {}
                 (_, Err(error)) => outcome = Err(error),
             },
             Err(_) => {}

@@ -123,7 +123,7 @@ pub(crate) async fn replay(
     let mut replayed = Vec::new();
     for Endpoint { id, .. } in endpoints {
         let mut tx = db.begin().await?;
-        // Taking the lease away keeps a turn in progress from writing over this.
+        // Taking the lease away keeps a running sender from writing over this.
         sqlx::query!(
             "UPDATE webhook_endpoints
              SET disabled_at = NULL, position = least(position, $2::bigint - 1),

@@ -4,7 +4,7 @@ mod deliver;
 mod endpoints;
 mod prune;
 mod request;
-mod turn;
+mod sender;
 
 pub(crate) use deliver::{deliver, is_due};
 pub(crate) use endpoints::{Endpoint, add, list, remove, replay};

@@ -1,4 +1,4 @@
-//! Deletes old events that no endpoint is still owed.
+//! Deletes old events that every endpoint has received.
 
 use crate::platform::db::Tx;
 use crate::types::error::Result;

@@ -15,7 +15,7 @@ use crate::platform::http_client;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Result};
 
-pub(crate) struct Failure {
+pub(crate) struct DeliveryFailure {
     pub error: String,
     pub kind: FailureKind,
 }
@@ -32,7 +32,7 @@ pub(crate) enum FailureKind {
 }
 
 #[derive(Serialize)]
-struct Body<'a> {
+struct Payload<'a> {
     #[serde(flatten)]
     event: &'a Event,
     /// The standard's name for `created_at`.
@@ -49,8 +49,8 @@ pub(crate) async fn send(
     url: &str,
     secret: &str,
     event: &Event,
-) -> Result<Option<Failure>> {
-    let body = Body { event, timestamp: event.created_at };
+) -> Result<Option<DeliveryFailure>> {
+    let body = Payload { event, timestamp: event.created_at };
     let body = serde_json::to_vec(&body).context("cannot encode an event")?;
     let (id, now) = (event.id.to_string(), Utc::now().timestamp());
     let signature = Webhook::new(secret).and_then(|signer| signer.sign(&id, now, &body));
@@ -76,7 +76,7 @@ pub(crate) async fn send(
             (http_client::describe(error), FailureKind::Refused { retry_after: Duration::ZERO })
         }
     };
-    Ok(Some(Failure { error, kind }))
+    Ok(Some(DeliveryFailure { error, kind }))
 }
 
 /// The header is either seconds or a date.

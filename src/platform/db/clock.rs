@@ -18,10 +18,14 @@ pub(crate) struct Clock {
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
 enum ClockError {
     #[error(
-        "only a sandbox's clock can be set; create one with `drawdown migrate --sandbox` on an empty database"
+        "only a sandbox's clock can be set; \
+         create one with `drawdown migrate --sandbox` on an empty database"
     )]
     NotASandbox,
-    #[error("the database holds data, so its clock only moves forward from {}", calendar::display(*.0))]
+    #[error(
+        "the database holds data, so its clock only moves forward from {}",
+        calendar::display(*.0)
+    )]
     ClockMovesForward(DateTime),
     #[error("only an empty database can become a sandbox, and this one holds data")]
     DatabaseNotEmpty,

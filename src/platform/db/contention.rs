@@ -1,9 +1,11 @@
-//! Waiting for locks: trying again, and cutting off a holder that has stalled.
+//! Lock contention: retrying a transaction, and disconnecting a lock holder that has stalled.
 
 use std::time::{Duration, Instant};
 
+use futures_util::future::BoxFuture;
+
 use super::{APPLICATION_NAME, Db};
-use crate::types::error::Result;
+use crate::types::error::{Error, Result};
 
 impl Db {
     /// Runs `transaction` again whenever it loses a wait for a lock, up to `database.lock_wait`.
@@ -17,17 +19,23 @@ impl Db {
         let started = Instant::now();
         loop {
             match transaction().await {
-                Err(error)
-                    if error.is_contention()
-                        && started.elapsed() < self.settings.database.lock_wait =>
-                {
-                    tracing::debug!(%error, "waiting for a lock");
-                    self.evict_stalled_sessions().await?;
-                    tokio::time::sleep(Duration::from_millis(rand::random_range(5..50))).await;
-                }
+                Err(error) if error.is_contention() => self.pause_to_retry(error, started).await?,
                 outcome => return outcome,
             }
         }
+    }
+
+    /// Gives `error` back once the time is up.
+    fn pause_to_retry(&self, error: Error, started: Instant) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            if started.elapsed() >= self.settings.database.lock_wait {
+                return Err(error);
+            }
+            tracing::debug!(%error, "waiting for a lock");
+            self.evict_stalled_sessions().await?;
+            tokio::time::sleep(Duration::from_millis(rand::random_range(5..50))).await;
+            Ok(())
+        })
     }
 
     /// Ends our sessions that hold locks while their client has gone quiet. Postgres's own

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use futures_util::future::BoxFuture;
 use sqlx::encode::IsNull;
 use sqlx::error::BoxDynError;
 use sqlx::postgres::types::Oid;
@@ -62,13 +63,15 @@ impl CopyRows {
         Some(written)
     }
 
-    pub(crate) async fn insert(self, conn: &mut PgConnection) -> Result<()> {
-        match self.rows {
-            _ if let Some(failure) = self.failure => Err(sqlx::Error::Encode(failure).into()),
-            0 => Ok(()),
-            1..=MAX_ROWS_TO_INSERT => self.insert_values(conn).await,
-            _ => self.copy(conn).await,
-        }
+    pub(crate) fn insert(self, conn: &mut PgConnection) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            match self.rows {
+                _ if let Some(failure) = self.failure => Err(sqlx::Error::Encode(failure).into()),
+                0 => Ok(()),
+                1..=MAX_ROWS_TO_INSERT => self.insert_values(conn).await,
+                _ => self.copy(conn).await,
+            }
+        })
     }
 
     async fn copy(mut self, conn: &mut PgConnection) -> Result<()> {

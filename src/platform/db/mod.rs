@@ -1,4 +1,7 @@
 //! Connections, transactions, the schema and business time.
+//!
+//! The functions that nearly everything awaits return a boxed future. A release build copies an
+//! `async fn` into every codegen unit that awaits it, but compiles a boxed one once.
 
 pub(crate) mod clock;
 mod contention;
@@ -14,6 +17,7 @@ mod transaction;
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures_util::future::BoxFuture;
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool, Postgres};
@@ -60,7 +64,7 @@ impl Db {
             ])
             .statement_cache_capacity(PREPARED_STATEMENTS)
             .disable_statement_logging();
-        // The pool would hide why it cannot connect behind its timeout.
+        // One direct connection comes first, since the pool would report any failure as a timeout.
         let first =
             tokio::time::timeout(settings.database.connect_timeout, options.connect()).await;
         first
@@ -90,7 +94,7 @@ impl Db {
         Self { actor: Some(actor.into()), ..self.clone() }
     }
 
-    /// The same database through separate connections, for work that must not wait its turn.
+    /// The same database through separate connections, for work that must not wait for the pool.
     pub(crate) fn with_own_pool(&self, connections: u32) -> Self {
         let options = self.pool.options().clone().max_connections(connections);
         let pool = options.connect_lazy_with((*self.pool.connect_options()).clone());
@@ -105,7 +109,7 @@ impl Db {
         &self.settings
     }
 
-    pub(crate) async fn connection(&self) -> Result<PoolConnection<Postgres>> {
-        Ok(self.pool.acquire().await?)
+    pub(crate) fn connection(&self) -> BoxFuture<'_, Result<PoolConnection<Postgres>>> {
+        Box::pin(async { Ok(self.pool.acquire().await?) })
     }
 }

@@ -1,11 +1,16 @@
-//! A write that commits whole and, given a key, takes effect once however often it is asked for.
+//! Idempotent writes. An operation commits in one transaction, together with its idempotency key
+//! and its result, so a retry with that key replays the result and changes nothing.
 
+use std::sync::{Mutex, PoisonError};
+
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 use sqlx::PgConnection;
 
-use super::{Db, Tx};
+use super::{Db, Tx, Unnest, row};
 use crate::types::error::{Context, Error, Result};
 use crate::types::text::check_name;
 
@@ -19,7 +24,7 @@ pub(crate) trait Operation: Serialize + Sync {
     /// Does the work inside the caller's transaction.
     fn apply(&self, tx: &mut Tx) -> impl Future<Output = Result<Self::Output>> + Send;
 
-    /// A field of the request that is a key in its own right.
+    /// A field of the request that also works as an idempotency key, such as a payment's reference.
     fn natural_key(&self) -> Option<Key> {
         None
     }
@@ -27,14 +32,14 @@ pub(crate) trait Operation: Serialize + Sync {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Key {
-    /// What errors call it.
+    /// The name that errors give it.
     pub field: &'static str,
-    /// Keys in different scopes never meet.
+    /// The same value in another scope is another key.
     pub scope: String,
     pub value: String,
 }
 
-/// A short digest of `content`, to tell a repeat from a different request under the same key.
+/// A short digest of `content`, to tell a retry from a different request under the same key.
 pub(crate) fn fingerprint(content: &impl Serialize) -> Result<Vec<u8>> {
     let json = serde_json::to_vec(content).context("cannot encode the request")?;
     Ok(Sha256::digest(json)[..16].to_vec())
@@ -50,86 +55,126 @@ impl Db {
         Ok(self.perform_noting_repeat(operation, key).await?.0)
     }
 
-    /// As [`Self::perform`], also saying whether the result is a repeat of an earlier one.
+    /// As [`Self::perform`], also saying whether the result was replayed.
     pub(crate) async fn perform_noting_repeat<O: Operation>(
         &self,
         operation: &O,
         key: Option<Key>,
     ) -> Result<(O::Output, bool)> {
-        let keys: Vec<Key> = key.into_iter().chain(operation.natural_key()).collect();
-        for key in &keys {
-            check_name(key.field, &key.value)?;
+        let keys = RequestKeys {
+            keys: key.into_iter().chain(operation.natural_key()).collect(),
+            fingerprint: fingerprint(&(O::NAME, operation))?,
+        };
+        let write = WithOutput { operation, output: Mutex::new(None) };
+        let stored = self.commit_once(&write, &keys).await?;
+        match (stored, write.output.into_inner().unwrap_or_else(PoisonError::into_inner)) {
+            (None, Some(output)) => Ok((output, false)),
+            (stored, _) => {
+                let first = serde_json::from_str(&stored.unwrap_or_default());
+                Ok((first.context("cannot read the stored result")?, true))
+            }
         }
-        let claim = Claim { keys, fingerprint: fingerprint(&(O::NAME, operation))? };
-        self.retry_contention(|| self.attempt(operation, &claim)).await
     }
 
-    /// The work comes first and the keys last, so a first request costs one insert. A repeat is
-    /// stopped by the unique constraint, or by a rule that the first one's effect now breaks.
-    async fn attempt<O: Operation>(
+    /// Gives the stored result if this is a replay, and nothing if `write` has now committed.
+    fn commit_once<'a>(
+        &'a self,
+        write: &'a dyn AnyOperation,
+        keys: &'a RequestKeys,
+    ) -> BoxFuture<'a, Result<Option<String>>> {
+        Box::pin(async move {
+            keys.keys.iter().try_for_each(|key| check_name(key.field, &key.value))?;
+            self.retry_contention(|| self.attempt(write, keys)).await
+        })
+    }
+
+    /// The work comes first and the keys last, so a first request costs one insert. A retry is
+    /// stopped by the unique constraint, or by a rule that the first request's effect now breaks.
+    async fn attempt(
         &self,
-        operation: &O,
-        claim: &Claim,
-    ) -> Result<(O::Output, bool)> {
+        write: &dyn AnyOperation,
+        keys: &RequestKeys,
+    ) -> Result<Option<String>> {
         let mut tx = self.begin().await?;
-        let failure = match operation.apply(&mut tx).await {
-            Ok(output) => {
-                let result = serde_json::to_string(&output).context("cannot encode the result")?;
-                if claim.store(tx.conn(), &result).await? {
-                    tx.commit().await?;
-                    return Ok((output, false));
+        let failure = match write.apply(&mut tx).await {
+            Ok(result) => {
+                if keys.store(tx.conn(), &result).await? {
+                    return tx.commit().await.map(|()| None);
                 }
                 Error::Failed("the request's key is taken, but its result is missing".into())
             }
-            Err(error) if claim.keys.is_empty() || error.is_transient() => {
-                return Err(error);
-            }
+            Err(error) if keys.keys.is_empty() || error.is_transient() => return Err(error),
             Err(error) => error,
         };
         tx.rollback().await?;
 
         let mut conn = self.connection().await?;
-        let result = claim.first_result(&mut conn).await?.ok_or(failure)?;
-        // A repeat found by its natural key uses up the caller's key as well.
-        claim.store(&mut conn, &result).await?;
-        Ok((serde_json::from_str(&result).context("cannot read the stored result")?, true))
+        let result = keys.first_result(&mut conn).await?.ok_or(failure)?;
+        // A retry that was recognized by its natural key uses up the caller's key as well.
+        keys.store(&mut conn, &result).await?;
+        Ok(Some(result))
     }
 }
 
-struct Claim {
+/// An operation without its type, so that the code around it is compiled once and not for each.
+trait AnyOperation: Sync {
+    /// Gives the output as JSON.
+    fn apply<'a>(&'a self, tx: &'a mut Tx) -> BoxFuture<'a, Result<String>>;
+}
+
+struct WithOutput<'a, O: Operation> {
+    operation: &'a O,
+    /// From the latest attempt.
+    output: Mutex<Option<O::Output>>,
+}
+
+impl<O: Operation> AnyOperation for WithOutput<'_, O> {
+    fn apply<'a>(&'a self, tx: &'a mut Tx) -> BoxFuture<'a, Result<String>> {
+        let keep = |output: O::Output| {
+            let result = serde_json::to_string(&output).context("cannot encode the result");
+            *self.output.lock().unwrap_or_else(PoisonError::into_inner) = Some(output);
+            result
+        };
+        self.operation.apply(tx).map(move |output| output.and_then(keep)).boxed()
+    }
+}
+
+/// A request's keys, and the fingerprint of the content that they are bound to.
+struct RequestKeys {
     keys: Vec<Key>,
     fingerprint: Vec<u8>,
 }
 
-impl Claim {
+row! {
+    struct KeyRow<'a> {
+        scope: &'a str,
+        key: &'a str,
+    }
+}
+
+impl RequestKeys {
     /// Whether every key was free.
     async fn store(&self, conn: &mut PgConnection, result: &str) -> Result<bool> {
-        if self.keys.is_empty() {
-            return Ok(true);
-        }
-        let (scopes, values): (Vec<&str>, Vec<&str>) =
-            self.keys.iter().map(|key| (&*key.scope, &*key.value)).unzip();
-        let stored = sqlx::query!(
-            "INSERT INTO idempotency_keys (scope, key, fingerprint, result)
-             SELECT scope, key, $3, $4::text::json FROM unnest($1::text[], $2::text[]) AS k (scope, key)
-             ON CONFLICT DO NOTHING",
-            scopes as _, values as _, self.fingerprint, result,
-        )
-        .execute(conn)
-        .await?;
-        Ok(stored.rows_affected() == self.keys.len() as u64)
+        let rows: Vec<_> =
+            self.keys.iter().map(|key| KeyRow { scope: &key.scope, key: &key.value }).collect();
+        let insert = Unnest::new(
+            "INSERT INTO idempotency_keys ({columns}, fingerprint, result)
+             SELECT *, $1, $2::json FROM {rows} ON CONFLICT DO NOTHING",
+        );
+        let stored = insert.bind(&self.fingerprint).bind(result).execute(conn, &rows).await?;
+        Ok(stored.rows_affected() == rows.len() as u64)
     }
 
     async fn first_result(&self, conn: &mut PgConnection) -> Result<Option<String>> {
         let mut result = None;
         for key in &self.keys {
             let first = sqlx::query!(
-                r#"SELECT fingerprint, result::text AS "result!" FROM idempotency_keys WHERE scope = $1 AND key = $2"#,
-                key.scope, key.value,
-            )
-            .fetch_optional(&mut *conn)
-            .await?;
-            match first {
+                r#"SELECT fingerprint, result::text AS "result!" FROM idempotency_keys
+                   WHERE scope = $1 AND key = $2"#,
+                key.scope,
+                key.value,
+            );
+            match first.fetch_optional(&mut *conn).await? {
                 Some(first) if first.fingerprint == self.fingerprint => result = Some(first.result),
                 Some(_) => {
                     return Err(Error::KeyReused { what: key.field, key: key.value.clone() });

@@ -22,6 +22,6 @@ impl Page {
 #[derive(Debug)]
 pub(crate) struct Listed<T> {
     pub items: Vec<T>,
-    /// Over all pages.
+    /// The number of items on all pages together.
     pub total: i64,
 }

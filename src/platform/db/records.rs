@@ -8,8 +8,8 @@ pub(crate) trait Record: Sized + Send + Sync {
     /// The most that one call of [`Self::store`] takes.
     const MAX_SET: usize = 10_000;
 
-    /// Stores the sound records, in a fixed number of round trips. A bad record fails only its
-    /// own row, and leaves nothing behind.
+    /// Stores the valid records, in a fixed number of round trips. A bad record fails only its own
+    /// row, and leaves nothing behind.
     fn store(
         tx: &mut Tx,
         records: &[Self],

@@ -51,7 +51,6 @@ pub(crate) async fn migrate(db: &Db, mut queue: Migrator) -> Result<Migrated> {
     .fetch_one(&mut conn)
     .await?;
     // Other software in this database may have taken the queue's schema further.
-
     queue.set_ignore_missing(true).run(&mut conn).await.context("cannot migrate the queue")?;
     MIGRATOR.run(&mut conn).await.context("cannot migrate")?;
     conn.close().await?;

@@ -1,5 +1,6 @@
 //! Transactions, each kind with the planner settings and time limits that suit it.
 
+use futures_util::future::BoxFuture;
 use sqlx::{AssertSqlSafe, PgConnection, Postgres};
 
 use super::Db;
@@ -13,7 +14,7 @@ const KEYED_PLANS: &str = "SET LOCAL enable_hashjoin = off; SET LOCAL enable_mer
 const INDEX_SCANS: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off";
 const SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
-/// Short, so that a waiter soon gets to ask whether the holder has stalled.
+/// It is short so that a waiting transaction soon gets to check whether the holder has stalled.
 const LOCK_TIMEOUT: &str = "5s";
 
 /// An open transaction. Dropping it rolls it back.
@@ -28,8 +29,8 @@ impl Db {
         self.begin_with(self.writing()).await
     }
 
-    /// Starts a transaction that writes large sets. A plan kept from when the tables were small
-    /// would be ruinous here, so it plans afresh.
+    /// Starts a transaction that writes large sets. It discards cached plans, since one that was
+    /// made while the tables were small can be very slow now.
     pub(crate) async fn begin_batch(&self) -> Result<Tx> {
         self.begin_with(format!("{}; DISCARD PLANS", self.writing())).await
     }
@@ -55,8 +56,11 @@ impl Db {
         )
     }
 
-    async fn begin_with(&self, statement: String) -> Result<Tx> {
-        Ok(Tx { inner: self.pool.begin_with(AssertSqlSafe(statement)).await?, db: self.clone() })
+    fn begin_with(&self, statement: String) -> BoxFuture<'_, Result<Tx>> {
+        Box::pin(async move {
+            let inner = self.pool.begin_with(AssertSqlSafe(statement)).await?;
+            Ok(Tx { inner, db: self.clone() })
+        })
     }
 }
 
@@ -73,8 +77,8 @@ impl Tx {
         self.db.actor.as_deref()
     }
 
-    pub(crate) async fn commit(self) -> Result<()> {
-        Ok(self.inner.commit().await?)
+    pub(crate) fn commit(self) -> BoxFuture<'static, Result<()>> {
+        Box::pin(async move { Ok(self.inner.commit().await?) })
     }
 
     pub(crate) async fn rollback(self) -> Result<()> {
@@ -102,7 +106,7 @@ impl Tx {
     }
 }
 
-/// The set-wise check behind each write: it reached exactly the rows that were read for it.
+/// Checks that a write reached exactly as many rows as were read for it.
 pub(crate) fn expect_rows(
     what: &str,
     outcome: sqlx::postgres::PgQueryResult,

@@ -1,4 +1,4 @@
-//! Reads events in an order that only ever grows at its end.
+//! Reads events in order of position. New events only ever appear after the last position.
 
 use serde::Serialize;
 use serde_json::value::RawValue;
@@ -70,8 +70,8 @@ pub(crate) async fn after(
            SELECT e.id AS "id!", b.first_position + e.ordinal AS "position!",
                   e.type AS "event_type!", e.created_at AS "created_at!",
                   (SELECT customer_id FROM customers WHERE key = e.customer_key),
-                  coalesce(CASE WHEN e.type LIKE 'invoice.%' THEN invoice_event_data(e.data::jsonb) END,
-                           e.data) AS "data!: _"
+                  coalesce(CASE WHEN e.type LIKE 'invoice.%'
+                                THEN invoice_event_data(e.data::jsonb) END, e.data) AS "data!: _"
            FROM batches b, LATERAL (
                SELECT * FROM events WHERE batch_id = b.id AND ordinal > $1 - b.first_position
                ORDER BY ordinal LIMIT greatest($2 - b.earlier, 0)) e

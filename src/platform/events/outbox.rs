@@ -1,5 +1,6 @@
 //! Gathers a transaction's events and writes them as one set.
 
+use futures_util::future::BoxFuture;
 use serde::Serialize;
 use sqlx::PgConnection;
 use uuid::Uuid;
@@ -60,18 +61,20 @@ impl Outbox {
         }
     }
 
-    pub(crate) async fn write(self, conn: &mut PgConnection) -> Result<()> {
-        self.failure.map_or(Ok(()), Err).context("cannot encode an event")?;
-        if self.size > 0 {
-            self.rows.insert(conn).await?;
-            sqlx::query!(
-                "INSERT INTO event_batches (id, size) VALUES ($1, $2)",
-                self.batch_id,
-                self.size
-            )
-            .execute(conn)
-            .await?;
-        }
-        Ok(())
+    pub(crate) fn write(self, conn: &mut PgConnection) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            self.failure.map_or(Ok(()), Err).context("cannot encode an event")?;
+            if self.size > 0 {
+                self.rows.insert(conn).await?;
+                sqlx::query!(
+                    "INSERT INTO event_batches (id, size) VALUES ($1, $2)",
+                    self.batch_id,
+                    self.size
+                )
+                .execute(conn)
+                .await?;
+            }
+            Ok(())
+        })
     }
 }

@@ -20,7 +20,8 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn parse(json: &[u8]) -> Result<Self> {
-        // A struct would also be read from an array.
+        // Going through a map refuses an array, whose items serde would read as the fields in
+        // order.
         let fields = serde_json::from_slice::<serde_json::Map<_, _>>(json).field("args")?;
         serde_path_to_error::deserialize(serde_json::Value::Object(fields)).field("args")
     }

@@ -1,7 +1,7 @@
 //! What an operator can do to the queue. Each action is recorded.
 
 use super::views::{find_job, load};
-use super::{Job, JobName, JobStatus, board, queue_of};
+use super::{Job, JobName, JobStatus, queue_of, watcher};
 use crate::platform::audit;
 use crate::platform::db::{Db, Tx};
 use crate::types::error::{Refusal, Result};
@@ -24,7 +24,7 @@ pub(crate) async fn retry(db: &Db, id: &str) -> Result<Job> {
     if !job.status.can_be_retried() {
         return Err(ControlError::JobNotRetryable(job.status).into());
     }
-    revive(&mut tx, &[job]).await?;
+    requeue(&mut tx, &[job]).await?;
     let job = find_job(tx.conn(), id).await?;
     tx.commit().await?;
     Ok(job)
@@ -42,13 +42,13 @@ pub(crate) async fn retry_dead(db: &Db, kind: Option<JobName>) -> Result<Vec<Job
     .fetch_all(tx.conn())
     .await?;
     let dead = load(tx.conn(), &ids).await?;
-    revive(&mut tx, &dead).await?;
+    requeue(&mut tx, &dead).await?;
     let jobs = load(tx.conn(), &ids).await?;
     tx.commit().await?;
     Ok(jobs)
 }
 
-/// A running job stops after the batch in hand. A dead one no longer calls for attention.
+/// A running job stops after its current batch. A dead one is no longer reported as a problem.
 pub(crate) async fn cancel(db: &Db, id: &str) -> Result<Job> {
     let mut tx = db.begin().await?;
     let job = lock(&mut tx, id).await?;
@@ -85,7 +85,7 @@ pub(crate) async fn set_paused(db: &Db, job: JobName, paused: bool) -> Result<()
     .execute(tx.conn())
     .await?;
     audit::record(&mut tx, if paused { "job.pause" } else { "job.resume" }, job).await?;
-    board::announce_change(tx.conn()).await?;
+    watcher::announce_change(tx.conn()).await?;
     tx.commit().await
 }
 
@@ -95,7 +95,7 @@ async fn lock(tx: &mut Tx, id: &str) -> Result<Job> {
     find_job(tx.conn(), id).await
 }
 
-async fn revive(tx: &mut Tx, jobs: &[Job]) -> Result<()> {
+async fn requeue(tx: &mut Tx, jobs: &[Job]) -> Result<()> {
     for job in jobs {
         let defined = job.job.parse().map(|name| tx.settings().job(name).max_attempts);
         sqlx::query!(
@@ -109,5 +109,5 @@ async fn revive(tx: &mut Tx, jobs: &[Job]) -> Result<()> {
         .await?;
         audit::record(tx, "job.retry", format!("{} {}", job.job, job.id)).await?;
     }
-    board::announce_change(tx.conn()).await
+    watcher::announce_change(tx.conn()).await
 }

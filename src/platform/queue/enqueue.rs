@@ -20,7 +20,7 @@ pub(crate) async fn enqueue(
     Ok(JobDetail { job, history: Vec::new(), run: None })
 }
 
-/// The same, as a write that can take a key.
+/// Queueing a job, as an operation that can take an idempotency key.
 #[derive(Serialize)]
 pub(crate) struct Enqueue {
     job: JobName,

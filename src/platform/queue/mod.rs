@@ -5,20 +5,21 @@
 
 mod args;
 mod attempt;
-mod board;
-mod claim;
+mod context;
 mod control;
 mod depth;
 mod enqueue;
-mod helper;
+mod lease;
+mod poll;
 mod prune;
-mod repeat;
 mod scheduler;
 mod schedules;
+mod shared_run;
 mod views;
+mod watcher;
 mod worker;
 
-use futures_util::future::{BoxFuture, join_all};
+use futures_util::future::join_all;
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 
@@ -26,21 +27,21 @@ pub(crate) use args::Args;
 pub(crate) use control::{cancel, is_paused, retry, retry_dead, set_paused};
 pub(crate) use depth::{Depth, depths};
 pub(crate) use enqueue::{Enqueue, enqueue, wake};
+pub(crate) use poll::poll;
 pub(crate) use prune::prune;
-pub(crate) use repeat::repeat;
 pub(crate) use schedules::{Schedule, live_daemons, schedules};
 pub(crate) use views::{Filter, Job, JobAttempt, JobDetail, find, list, wait};
 
 pub(crate) use crate::platform::settings::JobName;
 
-use self::board::Board;
+use self::context::{JobHandler, WorkerContext};
+use self::watcher::QueueWatcher;
 use crate::platform::db::Db;
-use crate::platform::runs::JobContext;
 use crate::types::error::Result;
-use crate::types::ids::RunId;
 
 const QUEUE_PREFIX: &str = "drawdown::";
-/// One listens. The rest carry heartbeats, which must never wait behind a job's own work.
+/// One connection listens for notifications. The rest carry heartbeats, which must never wait
+/// behind a job's own work.
 const CONNECTIONS: u32 = 4;
 
 crate::types::text::word_enum! {
@@ -55,40 +56,24 @@ impl JobStatus {
     }
 }
 
-/// Does a job's work.
-pub(crate) type Perform = for<'a> fn(&'a Db, JobName, &'a JobContext) -> BoxFuture<'a, Result<()>>;
-
-/// What the parts of one daemon's queue share.
-#[derive(Clone)]
-struct Crew {
-    /// For the queue's own statements.
-    db: Db,
-    /// For the jobs' work.
-    work_db: Db,
-    perform: Perform,
-    board: Board,
-    /// The run that this daemon leads or led last, and so must not join.
-    last_shared: watch::Sender<Option<RunId>>,
-    shutdown: CancellationToken,
-}
-
-/// Runs the scheduler and a worker for each kind of job, until `shutdown` and the batches in hand.
-pub(crate) async fn serve(db: Db, perform: Perform, shutdown: CancellationToken) -> Result<()> {
+/// Runs the scheduler and a worker for each kind of job. After `shutdown` it returns once each
+/// running job has finished its current batch.
+pub(crate) async fn serve(db: Db, perform: JobHandler, shutdown: CancellationToken) -> Result<()> {
     schedules::store(&db).await?;
     let own = db.with_own_pool(CONNECTIONS);
-    let crew = Crew {
+    let daemon = WorkerContext {
         db: own,
         work_db: db,
         perform,
-        board: Board::default(),
+        watcher: QueueWatcher::default(),
         last_shared: watch::Sender::new(None),
         shutdown,
     };
     tokio::join!(
-        crew.board.keep_current(&crew.db, &crew.shutdown),
-        scheduler::run(&crew.db, &crew.shutdown),
-        helper::run(&crew),
-        join_all(JobName::ALL.iter().map(|job| worker::supervise(&crew, *job))),
+        daemon.watcher.keep_current(&daemon.db, &daemon.shutdown),
+        scheduler::run(&daemon.db, &daemon.shutdown),
+        shared_run::run(&daemon),
+        join_all(JobName::ALL.iter().map(|job| worker::supervise(&daemon, *job))),
     );
     Ok(())
 }

@@ -5,12 +5,12 @@ use std::time::Duration;
 use tokio_util::sync::CancellationToken;
 
 use super::enqueue::push;
-use super::{Args, JobName, queue_of, repeat};
+use super::{Args, JobName, poll, queue_of};
 use crate::platform::db::Db;
 use crate::types::error::Result;
 
 pub(crate) async fn run(db: &Db, shutdown: &CancellationToken) {
-    repeat("scheduling", db.settings().queue.heartbeat(), shutdown, || queue_due_ticks(db)).await;
+    poll("scheduling", db.settings().queue.heartbeat(), shutdown, || queue_due_ticks(db)).await;
 }
 
 /// Returns how long it is until something more may be due.
@@ -56,7 +56,7 @@ async fn queue_tick(db: &Db, job: JobName) -> Result<bool> {
         None => drop(push(&mut tx, job, &Args::default(), None, Some(tick)).await?),
         // An earlier tick's job has yet to start, and will do this one's work too.
         Some("Pending") => {}
-        // One that has started may be past that work, so the tick waits for it to end.
+        // A running job may already have passed that work, so the tick waits for it to end.
         Some(_) => return Ok(false),
     }
     sqlx::query!("UPDATE schedules SET handled_until = $2 WHERE job = $1", job.as_str(), tick)

@@ -87,7 +87,7 @@ pub(crate) async fn live_daemons(db: &Db) -> Result<i64> {
     Ok(count.fetch_optional(db.pool()).await?.unwrap_or(0))
 }
 
-/// A schedule that is new or has changed starts from now, and owes no earlier tick.
+/// Stores our schedules. One that is new or has changed starts from now, with no earlier tick.
 pub(super) async fn store(db: &Db) -> Result<()> {
     for &job in JobName::ALL {
         let definition = db.settings().job(job);

@@ -74,7 +74,7 @@ pub(crate) async fn close_lost(db: &Db) -> Result<()> {
     .fetch_all(tx.conn())
     .await?;
     for id in lost {
-        announce(tx.conn(), id).await?;
+        report_end(tx.conn(), id).await?;
     }
     tx.commit().await
 }
@@ -121,7 +121,8 @@ async fn finish(
 ) -> Result<Run> {
     let mut tx = db.begin().await?;
     let finished = sqlx::query!(
-        "UPDATE runs SET status = $3, error = $4, finished_at = now() WHERE id = $1 AND holder = $2",
+        "UPDATE runs SET status = $3, error = $4, finished_at = now()
+         WHERE id = $1 AND holder = $2",
         id as _,
         holder,
         status as _,
@@ -129,15 +130,15 @@ async fn finish(
     );
     let run = match finished.execute(tx.conn()).await?.rows_affected() {
         0 => find(tx.conn(), id).await?,
-        _ => announce(tx.conn(), id).await?,
+        _ => report_end(tx.conn(), id).await?,
     };
     tx.commit().await?;
     Ok(run)
 }
 
-/// Counts a run that has ended. It raises `run.finished`, unless it was a scheduled one with
-/// nothing to do, or a delivery, which that event would give something more to deliver.
-async fn announce(conn: &mut PgConnection, id: RunId) -> Result<Run> {
+/// Adds a run that has ended to the totals, and raises `run.finished`. A scheduled run with nothing
+/// to do raises none. Nor does a webhook delivery, whose event would start another.
+async fn report_end(conn: &mut PgConnection, id: RunId) -> Result<Run> {
     let run = find(conn, id).await?;
     sqlx::query!(
         "INSERT INTO run_totals AS t VALUES ($1, $2, 1, $3, $3, now())

@@ -30,7 +30,9 @@ impl Trigger {
 }
 
 crate::types::text::word_enum! {
-    pub(crate) enum RunStatus as "run_status", "snake_case" { Running, Succeeded, Failed, Interrupted }
+    pub(crate) enum RunStatus as "run_status", "snake_case" {
+        Running, Succeeded, Failed, Interrupted,
+    }
 }
 
 /// What a job's work needs to know about the run that it is part of.
@@ -39,6 +41,6 @@ pub(crate) struct JobContext {
     pub run_id: RunId,
     /// Narrows the work to one customer.
     pub customer: Option<CustomerKey>,
-    /// Once cancelled, the work finishes the batch in hand and returns.
+    /// Once it is cancelled, the work finishes its current batch and returns.
     pub stop: CancellationToken,
 }

@@ -1,4 +1,4 @@
-//! Deletes old runs, keeping the sums of their tallies.
+//! Deletes old runs, keeping the sums of their stats for the metrics.
 
 use super::DELIVERY_JOB;
 use crate::platform::db::Tx;

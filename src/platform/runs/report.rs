@@ -1,4 +1,4 @@
-//! What a run did, read back from its tallies.
+//! What a run did, read back from the stats that its batches stored.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! What settlement runs have done. It reads their tallies, a few rows a batch, and no invoice.
+//! What settlement runs have done. It reads their stats, a few rows a batch, and no invoice.
 
 use chrono::NaiveDate;
 use sqlx::PgConnection;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
+use crate::platform::db::{Unnest, row};
 use crate::types::error::Result;
 use crate::types::ids::RunId;
 use crate::types::money::{Currency, Value};
@@ -36,24 +37,21 @@ impl RunStats {
 
     /// Adds these figures to the run, in the transaction that did the work.
     pub(crate) async fn record(&self, conn: &mut PgConnection, run: RunId) -> Result<()> {
-        if self.0.is_empty() {
-            return Ok(());
-        }
-        let (measures, currencies, amounts): (Vec<_>, Vec<_>, Vec<_>) = self
-            .0
-            .iter()
-            .map(|((measure, currency), amount)| (*measure, currency.clone(), *amount))
-            .collect();
-        sqlx::query!(
-            "INSERT INTO run_tallies (run_id, measure, currency, amount)
-             SELECT $1, * FROM unnest($2::text[], $3::text[], $4::numeric[])",
-            run as _,
-            measures as _,
-            currencies as _,
-            &amounts,
-        )
-        .execute(conn)
-        .await?;
-        Ok(())
+        let rows = Vec::from_iter(self.0.iter().map(|((measure, currency), &amount)| StatRow {
+            measure,
+            currency: currency.as_ref(),
+            amount,
+        }));
+        let insert =
+            Unnest::new("INSERT INTO run_tallies (run_id, {columns}) SELECT $1, * FROM {rows}");
+        insert.bind(run).execute(conn, &rows).await.map(drop)
+    }
+}
+
+row! {
+    struct StatRow<'a> {
+        measure: &'static str,
+        currency: Option<&'a Currency>,
+        amount: Decimal,
     }
 }

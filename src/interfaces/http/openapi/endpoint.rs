@@ -6,7 +6,7 @@ use utoipa::openapi::path::ParameterIn;
 use utoipa::openapi::{RefOr, Schema};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::interfaces::http::caller::PORTAL;
+use crate::interfaces::http::PORTAL;
 use crate::interfaces::http::problem::{self, Problem};
 use crate::types::text::MAX_NAME_CHARS;
 
@@ -30,9 +30,18 @@ impl Endpoint {
 
     /// A reference to `T`'s schema, which joins the document's components.
     pub(crate) fn schema<T: ToSchema>(&mut self) -> Value {
-        self.schemas.push((T::name().into(), T::schema()));
-        T::schemas(&mut self.schemas);
-        json!({ "$ref": format!("#/components/schemas/{}", T::name()) })
+        self.component(&T::name(), T::schema, T::schemas)
+    }
+
+    fn component(
+        &mut self,
+        name: &str,
+        schema: fn() -> RefOr<Schema>,
+        add_parts: fn(&mut Vec<(String, RefOr<Schema>)>),
+    ) -> Value {
+        self.schemas.push((name.into(), schema()));
+        add_parts(&mut self.schemas);
+        json!({ "$ref": format!("#/components/schemas/{name}") })
     }
 
     /// Any one of `schemes` will do.

@@ -3,10 +3,16 @@
 mod document;
 mod endpoint;
 
+use std::sync::Arc;
+
 use axum::Router;
+use axum::extract::{Request, State};
 use axum::handler::Handler;
 use axum::http::Method;
-use axum::routing::{self, MethodRouter};
+use axum::response::Response;
+use axum::routing::{MethodFilter, on};
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 
 pub(crate) use document::Document;
 pub(crate) use endpoint::Endpoint;
@@ -43,6 +49,9 @@ signature!(A, B);
 signature!(A, B, C);
 signature!(A, B, C, D);
 
+/// A handler without its type, so that axum's routing is compiled once and not for each route.
+type AnyHandler = Arc<dyn Fn(Request, App) -> BoxFuture<'static, Response> + Send + Sync>;
+
 pub(crate) struct Routes<'a> {
     router: Router<App>,
     document: &'a mut Document,
@@ -56,7 +65,9 @@ macro_rules! methods {
             H: Handler<T, App> + Signature<T>,
             T: 'static,
         {
-            self.add(Method::$method, path, routing::$name(handler), H::describe, summary)
+            let call = move |request, app| handler.clone().call(request, app).boxed();
+            let (method, filter) = (Method::$method, MethodFilter::$method);
+            self.add(method, filter, path, Arc::new(call), H::describe, summary)
         }
     )*};
 }
@@ -79,11 +90,13 @@ impl Routes<'_> {
     fn add(
         &mut self,
         method: Method,
+        filter: MethodFilter,
         path: &str,
-        handler: MethodRouter<App>,
+        handler: AnyHandler,
         describe: fn(&mut Endpoint),
         summary: &str,
     ) -> &mut Self {
+        let handler = on(filter, move |State(app), request| handler(request, app));
         let mut endpoint = Endpoint::new(method, path, self.tag, summary);
         describe(&mut endpoint);
         self.document.add(endpoint);

@@ -49,7 +49,6 @@ pub(crate) fn for_anyone(routes: &mut Routes) {
 
 /// What nearly every file of routes uses.
 mod prelude {
-    pub(crate) use axum::Json;
     pub(crate) use serde::{Deserialize, Serialize};
     pub(crate) use utoipa::{IntoParams, ToSchema};
 
@@ -58,7 +57,7 @@ mod prelude {
     pub(crate) use crate::interfaces::http::openapi::Routes;
     pub(crate) use crate::interfaces::http::params::{Query, Segment, word};
     pub(crate) use crate::interfaces::http::problem::{Problem, Result};
-    pub(crate) use crate::interfaces::http::reply::{Created, Written};
+    pub(crate) use crate::interfaces::http::reply::{Created, Json, Written};
     pub(crate) use crate::platform::db::{Listed, Page};
     pub(crate) use crate::types::calendar::{DateTime, input};
     pub(crate) use crate::types::ids::WalletId;

@@ -15,7 +15,6 @@ use nix::unistd::{Pid, User, geteuid};
 use sha2::{Digest, Sha256};
 use sqlx::{Connection, PgConnection};
 
-use super::Binaries;
 use crate::platform::settings::Local;
 use crate::types::error::{Context, Error, Result};
 
@@ -23,7 +22,7 @@ use crate::types::error::{Context, Error, Result};
 pub(crate) const POLL: Duration = Duration::from_millis(20);
 /// A socket's whole path must fit in 104 bytes.
 const MAX_SOCKET_DIR_BYTES: usize = 85;
-/// A log that is larger than this at a start is set aside, in place of the one before.
+/// At a start, a log larger than this is rotated. Only one old log is kept.
 const MAX_LOG_BYTES: u64 = 10 << 20;
 const LOG: &str = "server.log";
 /// A private socket only, with room for several daemons.
@@ -31,7 +30,7 @@ const SERVER_SETTINGS: [&str; 4] =
     ["listen_addresses=", "port=5432", "max_connections=300", "log_checkpoints=off"];
 
 pub(crate) struct Cluster {
-    /// Ours, and closed to everyone else: that is all the authentication there is.
+    /// A folder that no other user can enter. The server has no other authentication.
     private: PathBuf,
     /// The server's own folder inside it, with the data and the socket.
     home: PathBuf,
@@ -83,11 +82,11 @@ impl Cluster {
         fs::read_to_string(self.home.join("data/PG_VERSION")).ok()?.trim().parse().ok()
     }
 
-    /// Builds the data aside and then renames it, so that an interruption leaves no half of it.
-    pub(crate) fn create(&self, binaries: &Binaries, sync: bool) -> Result<()> {
+    /// Builds the data in a temporary folder and renames it, so an interruption leaves no part.
+    pub(crate) fn create(&self, bin_dir: &Path, sync: bool) -> Result<()> {
         let unfinished = self.home.join("data.new");
         let _ = fs::remove_dir_all(&unfinished);
-        let mut initdb = self.spawn(&binaries.dir.join("initdb"), |initdb, home, _| {
+        let mut initdb = self.spawn(&bin_dir.join("initdb"), |initdb, home, _| {
             initdb.args(["--username=drawdown", "--auth=trust", "--encoding=UTF8", "--locale=C"]);
             initdb.args((!sync).then_some("--no-sync")).arg("-D").arg(home.join("data.new"));
         })?;
@@ -99,12 +98,12 @@ impl Cluster {
             .context("cannot create the local database")
     }
 
-    pub(crate) fn start(&self, binaries: &Binaries, settings: &Local) -> Result<Child> {
+    pub(crate) fn start(&self, bin_dir: &Path, settings: &Local) -> Result<Child> {
         let log = self.private.join(LOG);
         if log.metadata().is_ok_and(|log| log.len() > MAX_LOG_BYTES) {
             fs::rename(&log, log.with_extension("log.old")).context("cannot set the log aside")?;
         }
-        self.spawn(&binaries.dir.join("postgres"), |postgres, home, socket_dir| {
+        self.spawn(&bin_dir.join("postgres"), |postgres, home, socket_dir| {
             postgres.arg("-D").arg(home.join("data")).arg("-k").arg(socket_dir);
             let chosen = settings.server_settings.split_whitespace();
             postgres.args(
@@ -131,7 +130,7 @@ impl Cluster {
         }
     }
 
-    /// An error that ends with the server's own last words.
+    /// An error that quotes the end of the server's log.
     pub(crate) fn failure(&self, what: &str) -> Error {
         let path = self.private.join(LOG);
         let log = fs::read(&path).unwrap_or_default();

@@ -72,7 +72,7 @@ async fn fetch(settings: &Local, url: &str) -> Result<Vec<u8>> {
     Ok(body)
 }
 
-/// Unpacks aside and then renames, so that others see all of it or nothing.
+/// Unpacks into a temporary folder and renames it, so that others see all of it or nothing.
 fn unpack(archive: &[u8], directory: &Path, name: &str) -> std::io::Result<()> {
     DirBuilder::new().recursive(true).mode(0o755).create(directory)?;
     let aside = tempfile::tempdir_in(directory)?;

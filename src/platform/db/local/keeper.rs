@@ -47,7 +47,7 @@ pub(crate) async fn keep(settings: &Local) -> Result<()> {
         .ok_or_else(|| Error::Failed("Postgres's programs have gone".into()))?;
     let mut failed_starts = 0;
     while failed_starts < MAX_FAILED_STARTS {
-        let mut server = cluster.start(&binaries, settings)?;
+        let mut server = cluster.start(&binaries.dir, settings)?;
         failed_starts += 1;
         while cluster.require_running(&mut server).is_ok() {
             tokio::time::sleep(WATCH_EVERY).await;

@@ -53,7 +53,7 @@ impl LocalServer {
                     if let Some(lock) = try_lock(&cluster, KEEPER_LOCK)? {
                         let binaries = Binaries::obtain(settings, &cluster).await?;
                         if !cluster.exists() {
-                            cluster.create(&binaries, true)?;
+                            cluster.create(&binaries.dir, true)?;
                             tracing::warn!(
                                 "DATABASE_URL is not set, so a local database was created in {}",
                                 data_dir.display()

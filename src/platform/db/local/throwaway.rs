@@ -40,8 +40,8 @@ impl Throwaway {
     pub(crate) async fn host(settings: &Local, stop: CancellationToken) -> Result<()> {
         let (_directory, cluster) = scratch_cluster()?;
         let binaries = Binaries::obtain(settings, &cluster).await?;
-        cluster.create(&binaries, false)?;
-        let mut server = cluster.start(&binaries, settings)?;
+        cluster.create(&binaries.dir, false)?;
+        let mut server = cluster.start(&binaries.dir, settings)?;
         let input_ended = stop.clone();
         std::thread::spawn(move || {
             let _ = io::copy(&mut io::stdin(), &mut io::sink());

@@ -1,4 +1,4 @@
-//! Sends one endpoint its due retries and new events, a wave at a time, under a lease.
+//! Sends one endpoint its due retries and new events, a batch at a time, under a lease.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -8,7 +8,7 @@ use reqwest::Client;
 use uuid::Uuid;
 
 use super::endpoints::matches;
-use super::request::{self, Failure, FailureKind};
+use super::request::{self, DeliveryFailure, FailureKind};
 use crate::platform::db::Db;
 use crate::platform::events::feed::{self, Event};
 use crate::platform::runs::{JobContext, RunStats};
@@ -18,19 +18,19 @@ use crate::types::text::storable;
 
 const EVENTS_PER_READ: i64 = 500;
 
-pub(crate) struct Turn {
+pub(crate) struct EndpointSender {
     db: Db,
     context: JobContext,
     id: EndpointId,
     lease: Uuid,
     event_types: Vec<String>,
-    /// The last position that this turn has put in a wave or passed over.
+    /// The last position that has been put in a batch or filtered out.
     position: i64,
     /// Read from the feed, and past `position`.
     unread: VecDeque<Event>,
 }
 
-pub(crate) enum End {
+pub(crate) enum SendOutcome {
     CaughtUp,
     /// The endpoint is left for a later run.
     Unfinished,
@@ -41,15 +41,15 @@ struct Delivery {
     earlier_attempts: i32,
 }
 
-impl Turn {
-    /// Sends at least one wave, and starts no other after `deadline`.
+impl EndpointSender {
+    /// Sends at least one batch, and starts no other after `deadline`.
     pub(crate) async fn take(
         db: Db,
         context: JobContext,
         client: Client,
         id: EndpointId,
         deadline: Instant,
-    ) -> Result<End> {
+    ) -> Result<SendOutcome> {
         let lease = Uuid::new_v4();
         let endpoint = sqlx::query!(
             "UPDATE webhook_endpoints
@@ -61,35 +61,35 @@ impl Turn {
             lease_length(&db).as_secs_f64(),
         );
         let Some(endpoint) = endpoint.fetch_optional(db.pool()).await? else {
-            return Ok(End::Unfinished);
+            return Ok(SendOutcome::Unfinished);
         };
         let (event_types, position) = (endpoint.event_types, endpoint.position);
-        let mut turn =
+        let mut sender =
             Self { db, context, id, lease, event_types, position, unread: VecDeque::new() };
         loop {
-            let (wave, caught_up) = turn.next_wave(endpoint.last_position.unwrap_or(0)).await?;
+            let (batch, caught_up) = sender.next_batch(endpoint.last_position.unwrap_or(0)).await?;
             let send = |event| request::send(&client, &endpoint.url, &endpoint.secret, event);
-            let failures = try_join_all(wave.iter().map(|delivery| send(&delivery.event))).await?;
-            // Each further wave to an endpoint that hangs would cost a whole timeout.
+            let failures = try_join_all(batch.iter().map(|delivery| send(&delivery.event))).await?;
+            // Each further batch to an endpoint that hangs would cost a whole timeout.
             let hangs_or_is_gone =
                 failures.iter().flatten().any(|f| !matches!(f.kind, FailureKind::Refused { .. }));
-            let end = if hangs_or_is_gone || turn.context.stop.is_cancelled() {
-                Some(End::Unfinished)
+            let outcome = if hangs_or_is_gone || sender.context.stop.is_cancelled() {
+                Some(SendOutcome::Unfinished)
             } else if caught_up {
-                Some(End::CaughtUp)
+                Some(SendOutcome::CaughtUp)
             } else {
-                (Instant::now() > deadline).then_some(End::Unfinished)
+                (Instant::now() > deadline).then_some(SendOutcome::Unfinished)
             };
-            let record = || turn.record(&wave, &failures, end.is_some());
-            let still_ours = turn.db.retry_contention(record).await?;
-            if let Some(end) = end.or((!still_ours).then_some(End::Unfinished)) {
-                return Ok(end);
+            let record = || sender.record(&batch, &failures, outcome.is_some());
+            let still_ours = sender.db.retry_contention(record).await?;
+            if let Some(outcome) = outcome.or((!still_ours).then_some(SendOutcome::Unfinished)) {
+                return Ok(outcome);
             }
         }
     }
 
-    /// Also says whether nothing more is due. `feed_end` was published before this turn began.
-    async fn next_wave(&mut self, feed_end: i64) -> Result<(Vec<Delivery>, bool)> {
+    /// Also says whether nothing more is due. `feed_end` was published before the lease began.
+    async fn next_batch(&mut self, feed_end: i64) -> Result<(Vec<Delivery>, bool)> {
         let size = self.db.settings().webhooks.concurrency;
         let mut conn = self.db.connection().await?;
         let retries = sqlx::query!(
@@ -98,11 +98,11 @@ impl Turn {
             self.id as _,
             size as i64,
         );
-        let mut wave = Vec::new();
+        let mut batch = Vec::new();
         for retry in retries.fetch_all(&mut *conn).await? {
             let event = feed::after(&mut conn, retry.position - 1, 1).await?.pop();
             match event.filter(|event| event.position == retry.position) {
-                Some(event) => wave.push(Delivery { event, earlier_attempts: retry.attempts }),
+                Some(event) => batch.push(Delivery { event, earlier_attempts: retry.attempts }),
                 // Only an event that was being replayed as it was pruned can be missing.
                 None => forget_failures(&mut conn, self.id, &[retry.position]).await?,
             }
@@ -113,24 +113,24 @@ impl Turn {
         if self.unread.is_empty() {
             self.position = self.position.max(feed_end);
         }
-        while wave.len() < size
+        while batch.len() < size
             && let Some(event) = self.unread.pop_front()
         {
             self.position = event.position;
             let wanted = self.event_types.iter().any(|type_| matches(type_, &event.event_type));
             if wanted || self.event_types.is_empty() {
-                wave.push(Delivery { event, earlier_attempts: 0 });
+                batch.push(Delivery { event, earlier_attempts: 0 });
             }
         }
-        let caught_up = wave.len() < size && self.position >= feed_end;
-        Ok((wave, caught_up))
+        let caught_up = batch.len() < size && self.position >= feed_end;
+        Ok((batch, caught_up))
     }
 
-    /// Moves the cursor and stores the wave's failures together. False if the lease has been lost.
+    /// Moves the cursor and stores the batch's failures together. False if the lease is lost.
     async fn record(
         &self,
-        wave: &[Delivery],
-        failures: &[Option<Failure>],
+        batch: &[Delivery],
+        failures: &[Option<DeliveryFailure>],
         last: bool,
     ) -> Result<bool> {
         let gone = failures.iter().flatten().any(|failure| failure.kind == FailureKind::Gone);
@@ -150,7 +150,7 @@ impl Turn {
             return Ok(false);
         }
         let (mut stats, mut delivered) = (RunStats::default(), Vec::new());
-        for (delivery, failure) in wave.iter().zip(failures) {
+        for (delivery, failure) in batch.iter().zip(failures) {
             let Some(failure) = failure else {
                 stats.count("delivered", 1);
                 delivered.push(delivery.event.position);
@@ -182,7 +182,7 @@ impl Turn {
     }
 
     /// The wait before the next attempt, or none if that was the last.
-    fn gap(&self, delivery: &Delivery, failure: &Failure) -> Option<Duration> {
+    fn gap(&self, delivery: &Delivery, failure: &DeliveryFailure) -> Option<Duration> {
         let settings = &self.db.settings().webhooks;
         let gap = *settings.retry_gaps.get(usize::try_from(delivery.earlier_attempts).ok()?)?;
         Some(match failure.kind {
@@ -194,7 +194,7 @@ impl Turn {
     }
 }
 
-/// Enough for one wave, and for its process to be found lost.
+/// It is long enough to send one batch, and then to notice that the process has died.
 fn lease_length(db: &Db) -> Duration {
     db.settings().webhooks.timeout + db.settings().queue.lost_after
 }

@@ -1,10 +1,10 @@
-//! A worker's hold on a job. Each write checks that the job is still that worker's, so a daemon
+//! A worker's lease on a job. Each write checks that the job is still that worker's, so a daemon
 //! that wakes from a freeze cannot undo what another has done meanwhile.
 
 use std::time::Duration;
 
 use super::views::find_job;
-use super::{JobName, board};
+use super::{JobName, watcher};
 use crate::platform::db::{Db, clock};
 use crate::platform::events::{EventType, Outbox};
 use crate::types::calendar::DateTime;
@@ -12,7 +12,7 @@ use crate::types::error::{Error, Result};
 use crate::types::ids::RunId;
 use crate::types::text::storable;
 
-pub(crate) struct Claim {
+pub(crate) struct JobLease {
     pub job: JobName,
     pub tick: Option<DateTime>,
     id: String,
@@ -22,14 +22,14 @@ pub(crate) struct Claim {
     max_attempts: i32,
 }
 
-pub(crate) enum Ending {
+pub(crate) enum AttemptOutcome {
     Succeeded,
     Failed(Error),
     /// It was told to stop, which costs it no attempt.
     Interrupted,
 }
 
-impl Claim {
+impl JobLease {
     /// Begins a job that apalis has fetched, unless it has been cancelled or its kind paused.
     pub(crate) async fn take(
         db: &Db,
@@ -101,18 +101,20 @@ impl Claim {
         Ok(held.fetch_one(db.pool()).await?)
     }
 
-    pub(crate) async fn end(&self, db: &Db, ending: &Ending) -> Result<()> {
+    pub(crate) async fn end(&self, db: &Db, outcome: &AttemptOutcome) -> Result<()> {
         let attempts = (self.earlier_attempts + 1).min(self.max_attempts);
-        let (status, attempts, delay, error) = match ending {
-            Ending::Succeeded => ("Done", attempts, None, None),
-            Ending::Interrupted => {
+        let (status, attempts, delay, error) = match outcome {
+            AttemptOutcome::Succeeded => ("Done", attempts, None, None),
+            AttemptOutcome::Interrupted => {
                 ("Pending", self.earlier_attempts, None, Some("interrupted".into()))
             }
-            // A refusal would only be repeated.
-            Ending::Failed(error) if error.is_refusal() || attempts == self.max_attempts => {
+            // A retry would be refused in the same way, so the job is dead at once.
+            AttemptOutcome::Failed(error)
+                if error.is_refusal() || attempts == self.max_attempts =>
+            {
                 ("Failed", attempts, None, Some(storable(error)))
             }
-            Ending::Failed(error) => {
+            AttemptOutcome::Failed(error) => {
                 ("Pending", attempts, Some(self.back_off(db)), Some(storable(error)))
             }
         };
@@ -140,16 +142,18 @@ impl Claim {
         )
         .execute(tx.conn())
         .await?;
-        match ending {
-            Ending::Failed(_) if held && status == "Failed" => {
+        match outcome {
+            AttemptOutcome::Failed(_) if held && status == "Failed" => {
                 let mut outbox = Outbox::new(clock::now(tx.conn()).await?);
                 outbox.push(EventType::JobDead, None, &find_job(tx.conn(), &self.id).await?);
                 outbox.write(tx.conn()).await?;
                 tracing::error!(error, attempts, "job is dead");
             }
-            Ending::Failed(_) => tracing::warn!(error, attempts, retry_in = ?delay, "job failed"),
-            Ending::Interrupted => board::announce_change(tx.conn()).await?,
-            Ending::Succeeded => {}
+            AttemptOutcome::Failed(_) => {
+                tracing::warn!(error, attempts, retry_in = ?delay, "job failed")
+            }
+            AttemptOutcome::Interrupted => watcher::announce_change(tx.conn()).await?,
+            AttemptOutcome::Succeeded => {}
         }
         tx.commit().await
     }

@@ -3,13 +3,13 @@
 use std::fmt::Display;
 
 #[derive(Default)]
-pub(crate) struct Text {
+pub(crate) struct Exposition {
     written: String,
     /// The metric that samples now belong to.
     name: &'static str,
 }
 
-impl Text {
+impl Exposition {
     /// Begins a metric. As Prometheus has it, a name that ends in `_total` is a counter's.
     pub(crate) fn metric(&mut self, name: &'static str, help: &str) -> &mut Self {
         let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
@@ -28,8 +28,8 @@ impl Text {
     }
 }
 
-impl From<Text> for String {
-    fn from(text: Text) -> Self {
+impl From<Exposition> for String {
+    fn from(text: Exposition) -> Self {
         text.written
     }
 }

@@ -1,4 +1,4 @@
-//! A daemon's loops: they outlast any failure, and log it once rather than at every turn.
+//! A daemon's polling loop. It survives any failure, and logs it once rather than at every try.
 
 use std::time::Duration;
 
@@ -8,16 +8,16 @@ use crate::types::error::Result;
 
 /// Calls `step` until `shutdown`, which cuts short a step in progress. Between calls it waits
 /// `period`, or less if `step` asks for that.
-pub(crate) async fn repeat<F, Sooner>(
+pub(crate) async fn poll<F, Delay>(
     what: &str,
     period: Duration,
     shutdown: &CancellationToken,
     mut step: impl FnMut() -> F,
 ) where
-    F: Future<Output = Result<Sooner>>,
-    Sooner: Pause,
+    F: Future<Output = Result<Delay>>,
+    Delay: NextDelay,
 {
-    let turns = async {
+    let steps = async {
         let mut failing = false;
         loop {
             let outcome = step().await;
@@ -31,20 +31,20 @@ pub(crate) async fn repeat<F, Sooner>(
             tokio::time::sleep(pause).await;
         }
     };
-    shutdown.run_until_cancelled(turns).await;
+    shutdown.run_until_cancelled(steps).await;
 }
 
-pub(crate) trait Pause {
+pub(crate) trait NextDelay {
     fn within(self, period: Duration) -> Duration;
 }
 
-impl Pause for () {
+impl NextDelay for () {
     fn within(self, period: Duration) -> Duration {
         period
     }
 }
 
-impl Pause for Duration {
+impl NextDelay for Duration {
     fn within(self, period: Duration) -> Duration {
         self.min(period)
     }

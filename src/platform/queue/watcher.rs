@@ -1,12 +1,12 @@
-//! What a daemon knows of the queue: which kinds are paused or have a job due, and which run wants
-//! help. One query keeps it current, sent at each notification and every `queue.poll_interval`.
+//! Watches the queue: which kinds of job are paused or due, and which runs are shared. One query
+//! reads all of that, at each notification and every `queue.poll_interval`.
 
 use sqlx::PgConnection;
 use sqlx::postgres::PgListener;
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 
-use super::{JobName, QUEUE_PREFIX, repeat};
+use super::{JobName, QUEUE_PREFIX, poll};
 use crate::platform::db::Db;
 use crate::types::error::{Context, Result};
 use crate::types::ids::RunId;
@@ -16,17 +16,17 @@ const JOB_CHANNEL: &str = "apalis::job::insert";
 const CHANGE_CHANNEL: &str = "drawdown::queue";
 
 #[derive(Clone, Default)]
-pub(crate) struct Board(watch::Sender<Notices>);
+pub(crate) struct QueueWatcher(watch::Sender<QueueState>);
 
 #[derive(Default)]
-pub(crate) struct Notices {
-    /// Kinds that are not paused. None are, until the database has been asked.
+pub(crate) struct QueueState {
+    /// The kinds that are not paused. It is empty until the first query has answered.
     open: Vec<String>,
     due: Vec<String>,
     pub shared_runs: Vec<RunId>,
 }
 
-impl Notices {
+impl QueueState {
     pub(crate) fn is_open(&self, job: JobName) -> bool {
         self.open.iter().any(|name| name == job.as_str())
     }
@@ -36,22 +36,22 @@ impl Notices {
     }
 }
 
-impl Board {
+impl QueueWatcher {
     /// Waits until `read` finds something.
-    pub(crate) async fn until<T>(&self, mut read: impl FnMut(&Notices) -> Option<T>) -> T {
-        let mut notices = self.0.subscribe();
+    pub(crate) async fn until<T>(&self, mut read: impl FnMut(&QueueState) -> Option<T>) -> T {
+        let mut state = self.0.subscribe();
         loop {
-            if let Some(found) = read(&notices.borrow_and_update()) {
+            if let Some(found) = read(&state.borrow_and_update()) {
                 return found;
             }
             // We hold the sender, so this cannot fail.
-            let _ = notices.changed().await;
+            let _ = state.changed().await;
         }
     }
 
     pub(crate) async fn keep_current(&self, db: &Db, shutdown: &CancellationToken) {
         let period = db.settings().queue.poll_interval;
-        repeat("watching the queue", period, shutdown, || self.listen(db)).await;
+        poll("watching the queue", period, shutdown, || self.listen(db)).await;
     }
 
     /// Returns when its connection is lost.
@@ -60,8 +60,8 @@ impl Board {
         let mut listener = PgListener::connect_with(db.pool()).await?;
         listener.listen_all([JOB_CHANNEL, CHANGE_CHANNEL]).await?;
         loop {
-            let notices = tokio::time::timeout(queue.lost_after, read(db)).await;
-            self.0.send_replace(notices.context("the database does not answer")??);
+            let state = tokio::time::timeout(queue.lost_after, read(db)).await;
+            self.0.send_replace(state.context("the database does not answer")??);
             if let Ok(notification) =
                 tokio::time::timeout(queue.poll_interval, listener.recv()).await
             {
@@ -72,15 +72,15 @@ impl Board {
     }
 }
 
-/// Has every daemon look again, once this transaction commits.
+/// Makes every daemon read the queue again, once this transaction commits.
 pub(crate) async fn announce_change(conn: &mut PgConnection) -> Result<()> {
     sqlx::query!("SELECT FROM pg_notify($1, '')", CHANGE_CHANNEL).execute(conn).await?;
     Ok(())
 }
 
-async fn read(db: &Db) -> Result<Notices> {
-    let notices = sqlx::query_as!(
-        Notices,
+async fn read(db: &Db) -> Result<QueueState> {
+    let state = sqlx::query_as!(
+        QueueState,
         r#"SELECT ARRAY(SELECT job FROM schedules WHERE NOT paused) AS "open!",
                   ARRAY(SELECT s.job FROM schedules s WHERE EXISTS (
                       SELECT FROM apalis.jobs
@@ -91,5 +91,5 @@ async fn read(db: &Db) -> Result<Notices> {
                   ) AS "shared_runs!: Vec<RunId>""#,
         QUEUE_PREFIX,
     );
-    Ok(notices.fetch_one(db.pool()).await?)
+    Ok(state.fetch_one(db.pool()).await?)
 }
