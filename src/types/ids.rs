@@ -54,6 +54,7 @@ uuid_ids!(
     EventId,
     GrantId,
     HoldId,
+    ImportId,
     InvoiceId,
     PackageId,
     RuleId,

@@ -11,7 +11,7 @@ use crate::types::ids::InvoiceId;
 use crate::types::money::Cents;
 
 #[derive(Serialize)]
-pub(super) struct InvoiceEvent {
+pub(in crate::billing) struct InvoiceEvent {
     pub invoice_id: InvoiceId,
     pub status: InvoiceStatus,
     pub prepaid_cents: Cents,

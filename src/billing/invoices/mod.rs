@@ -1,25 +1,30 @@
 //! Invoices: taking them in, and settling them from wallets. `receivables` pays and voids them.
 
+mod amend;
 mod credit_sales;
 mod event;
 mod explain;
+pub(super) mod intake;
 mod records;
 pub(crate) mod search;
 mod settlement;
 pub(crate) mod settlements;
+pub(super) mod stored;
 mod view;
 
+pub(crate) use amend::{AmendInvoice, InvoiceChanges};
 pub(super) use credit_sales::grants_on;
 pub(crate) use credit_sales::{Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines};
-pub(super) use event::raise_event;
+pub(super) use event::{InvoiceEvent, raise_event};
 pub(crate) use explain::{Explanation, WalletExplanation, explain};
+pub(crate) use intake::Remainder;
 pub(crate) use records::{InvoiceLine, InvoiceRecord};
 pub(crate) use settlement::set_aside::{self, RetrySetAside};
 pub(crate) use settlement::{
     BulkFinalize, BulkFinalized, Finalize, Verdict, dry_run, partly_settled_customers, settle,
 };
 pub(super) use view::lock;
-pub(crate) use view::{InvoiceFilter, InvoiceView, find, list, resolve, stream};
+pub(crate) use view::{InvoiceFilter, InvoiceSelection, InvoiceView, find, list, resolve, stream};
 
 use crate::types::money::Cents;
 use crate::types::text::word_enum;
@@ -53,6 +58,10 @@ pub(super) enum InvoiceError {
     CreditNoteOnBoughtCredit(Cents),
     #[error("invoice {0} has a recorded payment, so it cannot be voided")]
     InvoiceHasPayment(String),
+    #[error("invoice {0} is {1}; only a draft can be amended")]
+    InvoiceNotAmendable(String, InvoiceStatus),
+    #[error("invoice_number {0:?} was already used with other content: {1}")]
+    KeyReused(String, String),
     #[error("invoice {0} has not been set aside")]
     InvoiceNotSetAside(String),
 }

@@ -12,7 +12,7 @@ use crate::billing::customers::{self, Locked};
 use crate::platform::db::{Listed, Page, Tx};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
-use crate::types::ids::{CustomerKey, InvoiceId};
+use crate::types::ids::{CustomerKey, ImportId, InvoiceId, RunId};
 use crate::types::money::{Cents, Currency};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -43,19 +43,38 @@ pub(crate) struct InvoiceView {
     pub voided_at: Option<DateTime>,
     pub created_at: DateTime,
     pub lines: Option<Vec<InvoiceLine>>,
+    /// The import whose undo voided it. Another invoice may since have taken its number.
+    #[serde(default)]
+    pub undone_by: Option<ImportId>,
 }
 
-macro_rules! select_invoices {
-    ($rest:literal $(, $argument:expr)*) => {
-        sqlx::query!(
-            r#"SELECT i.id, i.invoice_number, c.customer_id, i.customer_key, i.invoice_type, i.status, i.currency,
-                      i.total_cents, i.top_up_cents, i.prepaid_cents, i.payment_cents, i.credit_note_cents,
-                      i.issued_at, i.period_end, i.finalize_at, i.finalized_at, i.voided_at, i.created_at,
-                      i.lines AS "lines: Json<Vec<InvoiceLine>>"
-               FROM invoices i JOIN customers c ON c.key = i.customer_key "# + $rest
-            $(, $argument)*
-        )
-        .map(|row| InvoiceView {
+struct InvoiceRow {
+    id: InvoiceId,
+    invoice_number: String,
+    customer_id: String,
+    customer_key: CustomerKey,
+    invoice_type: InvoiceType,
+    status: InvoiceStatus,
+    currency: Currency,
+    total_cents: Cents,
+    top_up_cents: Cents,
+    prepaid_cents: Cents,
+    payment_cents: Cents,
+    credit_note_cents: Cents,
+    issued_at: DateTime,
+    period_end: Option<DateTime>,
+    finalize_at: Option<DateTime>,
+    finalized_at: Option<DateTime>,
+    voided_at: Option<DateTime>,
+    created_at: DateTime,
+    lines: Option<Json<Vec<InvoiceLine>>>,
+    undone_by: Option<ImportId>,
+}
+
+impl From<InvoiceRow> for InvoiceView {
+    fn from(row: InvoiceRow) -> Self {
+        let covered = row.prepaid_cents + row.payment_cents + row.credit_note_cents;
+        Self {
             id: row.id,
             invoice_number: row.invoice_number,
             customer_id: row.customer_id,
@@ -70,7 +89,7 @@ macro_rules! select_invoices {
             credit_note_cents: row.credit_note_cents,
             amount_due_cents: match row.status {
                 InvoiceStatus::Voided => Cents::ZERO,
-                _ => row.total_cents + row.top_up_cents - row.prepaid_cents - row.payment_cents - row.credit_note_cents,
+                _ => row.total_cents + row.top_up_cents - covered,
             },
             currency: row.currency,
             issued_at: row.issued_at,
@@ -80,7 +99,24 @@ macro_rules! select_invoices {
             voided_at: row.voided_at,
             created_at: row.created_at,
             lines: row.lines.map(|lines| lines.0),
-        })
+            undone_by: row.undone_by,
+        }
+    }
+}
+
+macro_rules! select_invoices {
+    ($rest:literal $(, $argument:expr)* $(,)?) => {
+        sqlx::query_as!(
+            InvoiceRow,
+            r#"SELECT i.id, i.invoice_number, c.customer_id, i.customer_key, i.invoice_type,
+                      i.status, i.currency, i.total_cents, i.top_up_cents, i.prepaid_cents,
+                      i.payment_cents, i.credit_note_cents, i.issued_at, i.period_end,
+                      i.finalize_at, i.finalized_at, i.voided_at, i.created_at,
+                      i.lines AS "lines: _", i.undone_by AS "undone_by: _"
+               FROM invoices i JOIN customers c ON c.key = i.customer_key "# + $rest
+            $(, $argument)*
+        )
+        .map(InvoiceView::from)
     };
 }
 
@@ -90,7 +126,8 @@ pub(crate) async fn resolve(conn: &mut PgConnection, text: &str) -> Result<Invoi
     found.map(|(id, _)| id).ok_or_else(|| Error::not_found("invoice", text))
 }
 
-/// For each id or number, the invoice and its customer.
+/// For each id or number, the invoice and its customer. A number means the invoice that holds it
+/// now, or else the one of the latest undone import.
 pub(super) async fn resolve_all(
     conn: &mut PgConnection,
     names: &[String],
@@ -110,7 +147,9 @@ pub(super) async fn resolve_all(
            FROM unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS n (id, number, place)
            LEFT JOIN LATERAL (
                SELECT id, customer_key FROM invoices WHERE id = n.id
-               UNION ALL SELECT id, customer_key FROM invoices WHERE invoice_number = n.number LIMIT 1
+               UNION ALL (SELECT id, customer_key FROM invoices WHERE invoice_number = n.number
+                          ORDER BY undone_by DESC NULLS FIRST)
+               LIMIT 1
            ) i ON true ORDER BY n.place"#,
         ids as _,
         numbers as _,
@@ -136,7 +175,12 @@ pub(super) async fn load(conn: &mut PgConnection, ids: &[InvoiceId]) -> Result<V
 pub(in crate::billing) async fn lock(tx: &mut Tx, id: InvoiceId) -> Result<(InvoiceView, Locked)> {
     let customer = find(tx.conn(), id).await?.customer_key;
     let locked = customers::lock(tx, &[customer]).await?;
-    Ok((find(tx.conn(), id).await?, locked))
+    let invoice = find(tx.conn(), id).await?;
+    // An amendment may have moved a draft to another customer while this waited.
+    if invoice.customer_key != customer {
+        return Err(Error::Raced("invoice"));
+    }
+    Ok((invoice, locked))
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -152,26 +196,48 @@ pub(crate) async fn list(
     page: Page,
 ) -> Result<Listed<InvoiceView>> {
     let items = select_invoices!(
-        "WHERE ($1::bigint IS NULL OR i.customer_key = $1) AND ($2::invoice_status IS NULL OR i.status = $2)
+        "WHERE ($1::bigint IS NULL OR i.customer_key = $1)
+           AND ($2::invoice_status IS NULL OR i.status = $2)
          ORDER BY i.id DESC OFFSET $3 LIMIT $4",
-        filter.customer as _, filter.status as _, page.skip, page.limit
+        filter.customer as _,
+        filter.status as _,
+        page.skip,
+        page.limit,
     );
     let items = items.fetch_all(&mut *conn).await?;
     let total = sqlx::query_scalar!(
         r#"SELECT count(*) AS "total!" FROM invoices
-           WHERE ($1::bigint IS NULL OR customer_key = $1) AND ($2::invoice_status IS NULL OR status = $2)"#,
+           WHERE ($1::bigint IS NULL OR customer_key = $1)
+             AND ($2::invoice_status IS NULL OR status = $2)"#,
         filter.customer as _,
         filter.status as _,
     );
     Ok(Listed { items, total: total.fetch_one(conn).await? })
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct InvoiceSelection {
+    pub customer: Option<CustomerKey>,
+    /// Those that this run settled.
+    pub run: Option<RunId>,
+    /// Those that arrived, or were settled, paid or voided, at this time or later.
+    pub since: Option<DateTime>,
+}
+
 /// Oldest first.
 pub(crate) fn stream(
     conn: &mut PgConnection,
-    customer: Option<CustomerKey>,
+    selection: InvoiceSelection,
 ) -> impl Stream<Item = Result<InvoiceView>> + Send {
-    select_invoices!("WHERE $1::bigint IS NULL OR i.customer_key = $1 ORDER BY i.id", customer as _)
-        .fetch(conn)
-        .err_into()
+    let invoices = select_invoices!(
+        "WHERE ($1::bigint IS NULL OR i.customer_key = $1) AND ($2::uuid IS NULL OR i.run_id = $2)
+           AND ($3::timestamptz IS NULL OR greatest(i.created_at, i.finalized_at, i.voided_at) >= $3
+                OR EXISTS (SELECT FROM invoice_settlements
+                           WHERE invoice_id = i.id AND created_at >= $3))
+         ORDER BY i.id",
+        selection.customer as _,
+        selection.run as _,
+        selection.since,
+    );
+    invoices.fetch(conn).err_into()
 }

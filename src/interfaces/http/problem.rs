@@ -70,7 +70,9 @@ impl From<Error> for Problem {
                 ..Self::new(Status::UNPROCESSABLE_ENTITY, "INVALID_FIELD", &error)
             },
             Error::NotFound { .. } => Self::new(Status::NOT_FOUND, "NOT_FOUND", error),
-            Error::KeyReused { .. } => Self::new(Status::CONFLICT, "KEY_REUSED", error),
+            Error::KeyReused { .. } | Error::Refused { code: "KEY_REUSED", .. } => {
+                Self::new(Status::CONFLICT, "KEY_REUSED", error)
+            }
             Error::Refused { code: code @ ("TOPUP_REQUIRES_PM" | "TOPUP_FAILED"), .. } => {
                 Self::new(Status::PAYMENT_REQUIRED, code, &error)
             }

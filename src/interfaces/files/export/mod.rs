@@ -50,7 +50,17 @@ pub(crate) async fn export(
     match kind {
         Kind::Wallets => write(wallets::stream(conn, customer), format, out).await,
         Kind::Grants => write(wallets::grant_list::stream(conn, customer), format, out).await,
-        Kind::Invoices => write(invoices::stream(conn, customer), format, out).await,
+        Kind::Invoices => {
+            write(
+                invoices::stream(
+                    conn,
+                    invoices::InvoiceSelection { customer, ..Default::default() },
+                ),
+                format,
+                out,
+            )
+            .await
+        }
         Kind::Settlements => {
             write(invoices::settlements::stream(conn, customer), format, out).await
         }

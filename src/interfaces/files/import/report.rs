@@ -73,7 +73,9 @@ impl BadRow {
     pub(super) fn new(line: u64, key: String, key_field: &str, error: Error) -> Self {
         let (column, cause) = match error {
             Error::Invalid { field, problem } => (Some(field.into()), problem),
-            Error::KeyReused { .. } => (Some(key_field.into()), error.to_string()),
+            Error::KeyReused { .. } | Error::Refused { code: "KEY_REUSED", .. } => {
+                (Some(key_field.into()), error.to_string())
+            }
             Error::NotFound { what: "customer", .. } => {
                 (Some("customer_id".into()), error.to_string())
             }

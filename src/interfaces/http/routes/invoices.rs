@@ -4,8 +4,8 @@ use super::customers::filter_key;
 use super::prelude::*;
 use crate::billing::invoices::settlements::{self, SettlementView};
 use crate::billing::invoices::{
-    self, BulkFinalize, BulkFinalized, Explanation, Finalize, InvoiceFilter, InvoiceRecord,
-    InvoiceStatus, InvoiceView,
+    self, AmendInvoice, BulkFinalize, BulkFinalized, Explanation, Finalize, InvoiceChanges,
+    InvoiceFilter, InvoiceRecord, InvoiceStatus, InvoiceView,
 };
 use crate::billing::receivables::{Payment, PaymentKind, VoidInvoice};
 use crate::types::ids::InvoiceId;
@@ -16,6 +16,7 @@ pub(crate) fn add(routes: &mut Routes) {
         .post("/v1/invoices", create, "Take in an invoice, as a draft")
         .get("/v1/invoices", list, "List invoices")
         .get("/v1/invoices/{id}", read, "Read an invoice, by id or number")
+        .put("/v1/invoices/{id}", amend, "Amend a draft")
         .get("/v1/invoices/{id}/settlements", list_settlements, "List what paid it, oldest first")
         .get("/v1/invoices/{id}/explanation", explain, "Say who paid, and why others did not")
         .post("/v1/invoices/{id}/finalize", finalize, "Settle a draft now")
@@ -55,6 +56,14 @@ async fn list(
 async fn read(caller: Operator, name: Segment<String>) -> Result<Json<InvoiceView>> {
     let id = resolve(&caller, name).await?;
     Ok(Json(invoices::find(&mut *caller.db.connection().await?, id).await?))
+}
+
+async fn amend(
+    caller: Operator,
+    name: Segment<String>,
+    Body(changes): Body<InvoiceChanges>,
+) -> Result<Written<InvoiceView>> {
+    caller.perform(AmendInvoice { invoice_id: resolve(&caller, name).await?, changes }).await
 }
 
 async fn list_settlements(
