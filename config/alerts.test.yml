@@ -28,3 +28,15 @@ tests:
         exp_alerts:
           - exp_labels: { severity: ticket, kind: a }
             exp_annotations: { summary: a has been due for 20m 0s. }
+
+  - name: refused requests raise an alert, which clears by itself
+    interval: 1m
+    input_series:
+      - { series: drawdown_provider_errors, values: 3x9 0x9 }
+    alert_rule_test:
+      - eval_time: 9m
+        alertname: DrawdownProviderErrors
+        exp_alerts:
+          - exp_labels: { severity: page }
+            exp_annotations: { summary: Stripe refuses our requests for 3 wallets. }
+      - { eval_time: 11m, alertname: DrawdownProviderErrors, exp_alerts: [] }

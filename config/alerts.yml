@@ -46,11 +46,18 @@ groups:
           summary: "{{ $value }} invoices could not be settled."
 
       - alert: DrawdownChargeStuck
-        expr: max(drawdown_top_up_oldest_pending_seconds{funding="charge_automatically"}) > 26 * 3600
+        expr: max(drawdown_charge_oldest_unknown_seconds) > 26 * 3600
         for: 15m
         labels: { severity: page }
         annotations:
           summary: A charge has had no outcome for {{ $value | humanizeDuration }}.
+
+      - alert: DrawdownProviderErrors
+        expr: max(drawdown_provider_errors) > 0
+        for: 5m
+        labels: { severity: page }
+        annotations:
+          summary: Stripe refuses our requests for {{ $value }} wallets.
 
       - alert: DrawdownWebhooksBehind
         expr: |

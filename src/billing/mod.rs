@@ -11,6 +11,7 @@ pub(crate) mod invoices;
 pub(crate) mod ledger;
 pub(crate) mod payments;
 pub(crate) mod receivables;
+pub(crate) mod reloads;
 pub(crate) mod reports;
 pub(crate) mod top_ups;
 pub(crate) mod wallets;

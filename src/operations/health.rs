@@ -2,7 +2,8 @@
 
 use sqlx::PgConnection;
 
-use crate::billing::top_ups::{FundingMethod, SkipReason};
+use crate::billing::top_ups::provider_errors::{self, ProviderErrors};
+use crate::billing::top_ups::{self, SkipReason};
 use crate::operations::metrics::waiting;
 use crate::operations::webhooks::{self, Endpoint};
 use crate::platform::db::{Db, Page, Tx, clock};
@@ -33,6 +34,7 @@ pub(crate) enum Concern {
     StuckCharge {
         seconds: i64,
     },
+    ProviderErrors(ProviderErrors),
     SetAside(i64),
     RunFailed {
         job: JobName,
@@ -65,6 +67,7 @@ impl Concern {
         use Concern::{DeadJobs, LedgerFaults, NoDaemon, StuckCharge, TopUpsMissed};
         match self {
             NoDaemon | LedgerFaults(_) | DeadJobs { .. } | StuckCharge { .. } => Severity::Urgent,
+            Concern::ProviderErrors(_) => Severity::Urgent,
             TopUpsMissed { skip_reason: Some(SkipReason::BreakerOpen), .. } => Severity::Urgent,
             TopUpsMissed { skip_reason: None | Some(SkipReason::MonthlyCapReached), .. } => {
                 Severity::Notice
@@ -91,11 +94,12 @@ impl Health {
             concerns.extend(failure(tx.conn(), schedule, depth).await?);
             concerns.extend(delay(&tx, schedule, depth, daemons));
         }
-        let charges = top_ups.iter().filter(|group| {
-            group.funding.parse() == Ok(FundingMethod::ChargeAutomatically)
-                && group.oldest_seconds.unsigned_abs() > settings.charge_stuck_after.as_secs()
-        });
-        concerns.extend(charges.map(|it| Concern::StuckCharge { seconds: it.oldest_seconds }));
+        let seconds = top_ups::oldest_unknown_seconds(tx.conn()).await?;
+        if seconds.unsigned_abs() > settings.charge_stuck_after.as_secs() {
+            concerns.push(Concern::StuckCharge { seconds });
+        }
+        let errors = provider_errors::current(&mut tx).await?;
+        concerns.extend((errors.wallets > 0).then_some(Concern::ProviderErrors(errors)));
         let endpoints = webhooks::list(tx.conn()).await?.into_iter();
         let broken = endpoints.filter(|it| it.dead > 0 || it.disabled_at.is_some());
         concerns.extend(broken.map(Concern::Webhooks));

@@ -60,6 +60,7 @@ uuid_ids!(
     RuleId,
     RunId,
     SettlementId,
+    SetupId,
     TopUpId,
     TransferId,
     WalletId

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{CollectionMethod, Customer, lock};
+use crate::billing::reloads::{Changes, Reloadable};
 use crate::platform::db::{Loaded, Outcome, Tx, Unnest, row};
 use crate::types::calendar::Zone;
 use crate::types::error::{Error, Result};
@@ -158,6 +159,29 @@ async fn update(tx: &mut Tx, changed: &IndexMap<CustomerKey, Customer>) -> Resul
          FROM {rows} WHERE c.key = n.key",
     );
     update.execute(tx.conn(), &rows).await.map(drop)
+}
+
+/// Only the cells that have changed are applied, so a new name does not bring back an old card.
+impl Reloadable for CustomerRecord {
+    const KIND: &'static str = "customer";
+
+    fn name(&self) -> Vec<&str> {
+        vec![&self.customer_id]
+    }
+
+    fn restate(&self, changes: &Changes) -> Self {
+        let text = |field, text: &Option<String>| text.clone().filter(|_| changes.includes(field));
+        Self {
+            customer_id: self.customer_id.clone(),
+            name: text("name", &self.name),
+            timezone: self.timezone.filter(|_| changes.includes("timezone")),
+            collection_method: self
+                .collection_method
+                .filter(|_| changes.includes("collection_method")),
+            provider_customer_id: text("provider_customer_id", &self.provider_customer_id),
+            payment_method_id: text("payment_method_id", &self.payment_method_id),
+        }
+    }
 }
 
 impl CustomerRecord {

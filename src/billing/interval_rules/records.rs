@@ -10,6 +10,7 @@ use crate::billing::ledger::{
     Books, CatchUp, Funding, IntervalRule, ServedPeriods, WalletLookup, WalletName, WalletWriter,
     read_rules,
 };
+use crate::billing::reloads::{Changes, Reloadable};
 use crate::platform::db::{Loaded, Outcome, Record, Tx, Unnest, row};
 use crate::types::calendar::{self, DateTime, Interval};
 use crate::types::error::{Context, Error, Result};
@@ -19,7 +20,7 @@ use crate::types::text::check_name;
 
 const MAX_RULES_PER_WALLET: usize = 100;
 
-/// Storing a known code again replaces the rule's terms; only a missing `started_at` is kept.
+/// Storing a known code again replaces the rule's terms; a missing `started_at` or `funding` is kept.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct IntervalRuleRecord {
     /// Names the wallet in place of `customer_id` and `wallet_code`.
@@ -36,6 +37,9 @@ pub(crate) struct IntervalRuleRecord {
     pub catch_up: Option<CatchUp>,
     pub expires_with_period: Option<bool>,
     pub rollover_max_credits: Option<Credits>,
+    /// It is a file's row, and we do not know what that file said before.
+    #[serde(skip)]
+    pub is_first_load: bool,
 }
 
 impl Record for IntervalRuleRecord {
@@ -74,6 +78,24 @@ impl Record for IntervalRuleRecord {
     }
 }
 
+impl Reloadable for IntervalRuleRecord {
+    const KIND: &'static str = "interval_rule";
+
+    fn name(&self) -> Vec<&str> {
+        vec![&self.customer_id, &self.wallet_code, self.code.as_deref().unwrap_or("default")]
+    }
+
+    fn restate(&self, changes: &Changes) -> Self {
+        Self { is_first_load: changes.is_first_load(), ..self.clone() }
+    }
+}
+
+/// Whether `new` is the rule as it was before an operator ended it.
+fn only_revives(stored: &IntervalRule, new: &IntervalRule) -> bool {
+    let was_ended = stored.next_period_at.is_none() && stored.ends_at == Some(stored.updated_at);
+    was_ended && *stored == IntervalRule { ends_at: stored.ends_at, ..new.clone() }
+}
+
 impl IntervalRuleRecord {
     fn wallet(&self) -> WalletName<'_> {
         WalletName::new(self.wallet_id, &self.customer_id, &self.wallet_code)
@@ -88,7 +110,10 @@ impl IntervalRuleRecord {
         let known = rules.iter().position(|rule| rule.code == code);
         let stored = known.map(|index| &rules[index]);
         let mut rule = self.to_rule(code, stored, writer)?;
-        if let Some(index) = known.filter(|_| stored == Some(&rule)) {
+        let is_same = stored.is_some_and(|stored| {
+            *stored == rule || (self.is_first_load && only_revives(stored, &rule))
+        });
+        if let Some(index) = known.filter(|_| is_same) {
             return Ok((index, Outcome::Unchanged));
         }
         writer.require_alive()?;
@@ -162,7 +187,7 @@ impl IntervalRuleRecord {
             target_credits: self.target_credits,
             started_at: started_at.or(stored.map(|rule| rule.started_at)).unwrap_or(now),
             ends_at,
-            funding: self.funding.unwrap_or(Funding::Free),
+            funding: self.funding.or(stored.map(|rule| rule.funding)).unwrap_or(Funding::Free),
             catch_up: self.catch_up.unwrap_or(CatchUp::All),
             expires_with_period,
             rollover_max_credits: rollover_max,

@@ -4,23 +4,46 @@ use std::time::Duration;
 
 use crate::types::text::MAX_NAME_CHARS;
 
-/// A code and a message that are safe to store.
+/// A code and a message that are safe to store, and that only operators may see.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct FailureReason {
     pub code: String,
     pub message: String,
+    pub cause: FailureCause,
+}
+
+/// Whose doing a failure is, which decides what happens to the next charge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FailureCause {
+    /// The card was declined, and may work later.
+    Decline,
+    /// The card was declined, and its bank says not to try it again.
+    HardDecline,
+    /// The provider refused our key or our request. The customer can do nothing about it.
+    Misconfiguration,
+    Other,
+}
+
+impl FailureCause {
+    pub(crate) fn is_decline(self) -> bool {
+        matches!(self, Self::Decline | Self::HardDecline)
+    }
 }
 
 impl FailureReason {
     pub(crate) fn new(code: &str, message: &str) -> Self {
         let one_line =
             |text: &str| text.chars().filter(|c| !c.is_control()).take(MAX_NAME_CHARS).collect();
-        Self { code: one_line(code), message: one_line(message) }
+        Self { code: one_line(code), message: one_line(message), cause: FailureCause::Other }
+    }
+
+    pub(crate) fn caused_by(self, cause: FailureCause) -> Self {
+        Self { cause, ..self }
     }
 
     pub(crate) fn authentication_required() -> Self {
         let message = "the bank asked the customer to authenticate the payment";
-        Self::new("authentication_required", message)
+        Self::new("authentication_required", message).caused_by(FailureCause::Decline)
     }
 }
 
@@ -48,7 +71,8 @@ impl ProviderError {
         Self { kind: ProviderErrorKind::Unknown, reason: FailureReason::new(code, message) }
     }
 
-    /// Whether the provider knows no such payment or customer.
+    /// Whether the provider knows no such payment, card or customer. A key for another account or
+    /// mode gets the same answer, so this never proves that there is none.
     pub(crate) fn is_missing(&self) -> bool {
         self.kind == ProviderErrorKind::Rejected && self.reason.code == "resource_missing"
     }

@@ -8,6 +8,9 @@ mod failure;
 mod payment;
 mod stripe;
 
-pub(crate) use failure::{FailureReason, ProviderError, ProviderErrorKind};
-pub(crate) use payment::{ChargeRequest, PaymentState, ProviderPayment};
-pub(crate) use stripe::{Provider, ProviderUnits, payment_in_event, refuse_live_key_in_sandbox};
+pub(crate) use failure::{FailureCause, FailureReason, ProviderError, ProviderErrorKind};
+pub(crate) use payment::{
+    ChargeRequest, Collection, EventSubject, PaymentState, ProviderEvent, ProviderPayment,
+    ProviderSetup,
+};
+pub(crate) use stripe::{Provider, ProviderUnits, read_event, refuse_live_key_in_sandbox};

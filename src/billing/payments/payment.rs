@@ -1,6 +1,9 @@
 //! What we ask the provider to charge, and the payment that it then reports.
 
+use std::time::Duration;
+
 use super::{FailureReason, ProviderUnits};
+use crate::platform::settings::TopUps;
 use crate::types::ids::TopUpId;
 use crate::types::money::{Cents, Currency};
 
@@ -9,8 +12,15 @@ pub(crate) struct ChargeRequest<'a> {
     pub price: Cents,
     pub currency: &'a Currency,
     pub customer: Option<&'a str>,
-    /// Without one, the payment waits for the customer to fill in a form.
-    pub payment_method: Option<&'a str>,
+    pub collection: Collection<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Collection<'a> {
+    /// `on_session` says that the customer is at hand to answer the bank.
+    SavedCard { id: &'a str, on_session: bool },
+    /// The payment waits for the customer to enter a card.
+    Form { saves_card: bool },
 }
 
 /// A payment as the provider described it at one moment. It may have moved on since.
@@ -26,20 +36,60 @@ pub(crate) struct ProviderPayment {
     /// In the provider's own units.
     pub amount: Option<i64>,
     pub currency: Option<String>,
+    /// The outer `None` means that the provider did not say, and the inner that there is none.
+    pub customer: Option<Option<String>>,
+    /// The card that was last tried.
+    pub payment_method: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// A form that saves a card and charges nothing. It passes through the same states as a payment.
+pub(crate) struct ProviderSetup {
+    pub id: String,
+    pub state: PaymentState,
+    pub client_secret: Option<String>,
+    pub customer: Option<Option<String>>,
+    pub payment_method: Option<String>,
+}
+
+/// An event whose signature and mode have been checked.
+pub(crate) struct ProviderEvent {
+    /// The connected account that it comes from, if it was sent to a platform.
+    pub account: Option<String>,
+    pub subject: EventSubject,
+}
+
+pub(crate) enum EventSubject {
+    Payment(ProviderPayment),
+    Setup(ProviderSetup),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, sqlx::Type)]
+#[sqlx(type_name = "payment_state", rename_all = "snake_case")]
 pub(crate) enum PaymentState {
     /// No card has been tried yet. Every payment's first event says this, even a successful one's.
     #[default]
     Untried,
     /// The bank wants to hear from the customer.
     NeedsAuthentication,
+    /// The customer has to verify a bank account, pay a voucher or send a transfer, which takes days.
+    AwaitingVerification,
     Processing,
     /// Nothing more happens unless someone who holds its client secret tries another card.
     Declined,
     Cancelled,
     Succeeded,
+}
+
+impl PaymentState {
+    /// How long the customer has to complete a payment in this state. Gives nothing if the next
+    /// step is not the customer's.
+    pub(crate) fn time_allowed(self, settings: &TopUps) -> Option<Duration> {
+        match self {
+            Self::Untried | Self::NeedsAuthentication | Self::Declined => Some(settings.form_life),
+            Self::AwaitingVerification => Some(settings.verification_life),
+            Self::Processing | Self::Cancelled | Self::Succeeded => None,
+        }
+    }
 }
 
 impl ProviderPayment {

@@ -59,7 +59,7 @@ async fn void(tx: &mut Tx, id: InvoiceId) -> Result<InvoiceView> {
     let now = books.now();
     books.save(tx).await?;
     let reason = FailureReason::new("invoice_voided", "the invoice was voided unpaid");
-    finish::failed(tx, now, &cancelled, &reason, false).await?;
+    finish::failed(tx, now, &cancelled, &reason).await?;
     Ok(invoice)
 }
 

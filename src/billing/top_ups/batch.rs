@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
+use chrono::NaiveDate;
+
 use super::order::{Order, TopUpTrigger};
 use super::pricing::Quote;
-use super::{Attempt, AttemptStatus, FundingMethod, SkipReason, TriggerSource, feed};
+use super::{Attempt, AttemptStatus, FundingMethod, SkipReason, TriggerSource, feed, history};
 use crate::billing::invoices::{self, Sale};
 use crate::billing::ledger::{Books, LedgerError, Reason, WalletWriter};
 use crate::billing::payments::ChargeRequest;
@@ -32,7 +34,7 @@ row! {
         balance_at_fire: Value,
         threshold_at_fire: Option<Value>,
         limit_at_fire_cents: Option<Cents>,
-        month_start: Option<DateTime>,
+        month: Option<NaiveDate>,
         grant_id: Option<GrantId>,
         skip_reason: Option<SkipReason>,
         ended_at: Option<DateTime>,
@@ -137,7 +139,7 @@ impl TopUpBatch {
     ) {
         let (customer, Quote { price, currency, .. }) = (writer.customer, &order.quote);
         let Some(currency) = currency else { return };
-        let is_manual = matches!(order.trigger, TopUpTrigger::Manual { .. });
+        let is_manual = matches!(order.trigger, TopUpTrigger::Manual(_));
         match order.method {
             FundingMethod::Free => {}
             FundingMethod::SendInvoice => {
@@ -157,7 +159,7 @@ impl TopUpBatch {
                     price: *price,
                     currency,
                     customer: customer.provider_customer_id.as_deref(),
-                    payment_method: order.card(customer),
+                    collection: order.collection(customer),
                 };
                 self.charges.push(ChargeRow {
                     top_up_id: id,
@@ -187,8 +189,10 @@ impl TopUpBatch {
             TopUpTrigger::Threshold { threshold, limit } => {
                 (TriggerSource::Auto, Some(threshold), limit)
             }
-            TopUpTrigger::Period(_) => (TriggerSource::Interval, None, None),
-            TopUpTrigger::Manual { .. } => (TriggerSource::Manual, None, None),
+            TopUpTrigger::Period(_) | TopUpTrigger::Retry { .. } => {
+                (TriggerSource::Interval, None, None)
+            }
+            TopUpTrigger::Manual(_) => (TriggerSource::Manual, None, None),
         };
         let ended_at = (status != AttemptStatus::Pending).then_some(now);
         self.ended.extend(ended_at.map(|_| id));
@@ -208,7 +212,7 @@ impl TopUpBatch {
             balance_at_fire: balance,
             threshold_at_fire: threshold,
             limit_at_fire_cents: limit,
-            month_start: limit.map(|_| customer.timezone.start_of_month(now)),
+            month: threshold.map(|_| history::month_of(customer, now)),
             grant_id: outcome.ok().map(|(grant_id, _)| grant_id),
             skip_reason: outcome.err(),
             ended_at,

@@ -39,10 +39,12 @@ impl Breaker {
             .fetch_one(tx.conn())
             .await?;
         self.is_reported = reported_at.is_some_and(|time| time > since);
+        // A charge that was withdrawn or rejected touched no card, so it takes up no room.
         let charges = sqlx::query_scalar!(
             r#"SELECT count(*) AS "count!" FROM top_up_attempts
                WHERE trigger_source IN ('auto', 'interval') AND status <> 'skipped'
-                 AND funding_method = 'charge_automatically' AND created_at > $1"#,
+                 AND funding_method = 'charge_automatically' AND created_at > $1
+                 AND (status <> 'failed' OR declined)"#,
             since,
         )
         .fetch_one(tx.conn())

@@ -28,6 +28,7 @@ pub(crate) enum Lot<'a> {
 pub(crate) enum OfferError {
     TooLarge(MoneyError),
     Unpriced(Error),
+    Retired(String),
 }
 
 impl Catalog {
@@ -59,6 +60,9 @@ impl Catalog {
                 Offer::of_value(value, wallet, self.unit_prices.get(&wallet.currency))
             }
             Lot::Package(name) => match self.package(name).map_err(OfferError::Unpriced)? {
+                package if !package.active => {
+                    return Err(OfferError::Retired(package.code.clone()));
+                }
                 package if package.currency == wallet.currency => {
                     Offer::of_package(package, wallet)
                 }
@@ -90,6 +94,7 @@ impl OfferError {
         match self {
             Self::TooLarge(error) => Error::invalid(field, error),
             Self::Unpriced(error) => error,
+            Self::Retired(code) => TopUpError::PackageRetired(code).into(),
         }
     }
 }
@@ -99,6 +104,7 @@ impl From<OfferError> for SkipReason {
         match error {
             OfferError::TooLarge(_) => Self::AmountTooLarge,
             OfferError::Unpriced(_) => Self::PriceUnknown,
+            OfferError::Retired(_) => Self::PackageRetired,
         }
     }
 }

@@ -6,7 +6,7 @@ use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgConnection, Row};
 use utoipa::ToSchema;
 
-use super::{AttemptStatus, FundingMethod, SkipReason, TriggerSource};
+use super::{AttemptStatus, FundingMethod, Requester, SkipReason, TriggerSource, error};
 use crate::platform::events::{EventType, Outbox};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
@@ -159,6 +159,16 @@ pub(super) async fn raise_events(
 }
 
 impl Attempt {
+    /// Takes out what only operators may read.
+    pub(crate) fn shown_to(self, requester: Requester) -> Self {
+        let Some(code) = self.error_code.as_deref().filter(|_| requester == Requester::Customer)
+        else {
+            return self;
+        };
+        let (code, message) = error::for_customer(code, self.status == AttemptStatus::Pending);
+        Self { error_code: Some(code.into()), error_message: Some(message.into()), ..self }
+    }
+
     /// The event that tells of its end, if it has reached one.
     pub(super) fn final_event(&self) -> Option<EventType> {
         match self.status {

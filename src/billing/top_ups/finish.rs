@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Attempt, RefundReason, feed, history, rules};
-use crate::billing::customers::Customer;
+use super::{Attempt, RefundReason, feed, rules};
 use crate::billing::ledger::{ActivationOutcome, Books};
 use crate::billing::payments::FailureReason;
 use crate::platform::db::Tx;
@@ -49,13 +48,12 @@ pub(crate) async fn paid(
     Ok(())
 }
 
-/// These grants will not be paid for. With `is_decline`, an automatic top-up counts as declined.
+/// These grants will not be paid for. Only an automatic top-up counts toward a suspension.
 pub(crate) async fn failed(
     tx: &mut Tx,
     now: DateTime,
     grants: &[GrantId],
     reason: &FailureReason,
-    is_decline: bool,
 ) -> Result<()> {
     if grants.is_empty() {
         return Ok(());
@@ -70,26 +68,11 @@ pub(crate) async fn failed(
         now,
         reason.code,
         reason.message,
-        is_decline,
+        reason.cause.is_decline(),
     )
     .fetch_all(tx.conn())
     .await?;
     feed::raise_events(tx.conn(), now, &ids, Attempt::final_event).await
-}
-
-/// Raises `top_up.suspended` if the decline of `id` was one too many.
-pub(crate) async fn note_decline(
-    tx: &mut Tx,
-    now: DateTime,
-    id: TopUpId,
-    customer: &Customer,
-) -> Result<()> {
-    let wallet_id = feed::find(tx.conn(), id).await?.wallet_id;
-    let histories = history::read(tx.conn(), &[(wallet_id, customer)], now).await?;
-    if histories.values().any(|history| history.is_suspended(&tx.settings().top_ups)) {
-        feed::raise_events(tx.conn(), now, &[id], |_| Some(EventType::TopUpSuspended)).await?;
-    }
-    Ok(())
 }
 
 /// Flags a payment once, however often it is reported.

@@ -1,11 +1,12 @@
-//! What a wallet's past attempts mean for its next automatic one. None of it is stored twice.
+//! What a wallet's past attempts mean for its next automatic one.
 
 use std::collections::HashMap;
 
-use sqlx::PgConnection;
+use chrono::NaiveDate;
 
 use super::SkipReason;
 use crate::billing::customers::{CollectionMethod, Customer};
+use crate::platform::db::Tx;
 use crate::platform::settings::TopUps;
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
@@ -18,9 +19,18 @@ pub(crate) struct AttemptHistory {
     pub pending: Value,
     /// One of those is of the kind that a wallet can have only one of.
     pub is_in_flight: bool,
-    /// In a row, on the present card, since the customer last paid or the rule was enabled.
+    /// A card may already have paid for a purchase whose credit has not arrived.
+    pub has_open_purchase: bool,
+    /// A paid period is waiting to be bought again.
+    pub has_period_retry: bool,
+    /// On the present card, since it last paid or an operator lifted a suspension.
     pub declines: usize,
     pub last_declined_at: Option<DateTime>,
+    /// The bank has said not to try the present card again.
+    pub is_card_blocked: bool,
+    /// Requests in a row that were refused through a mistake of ours, with the present key and card.
+    pub provider_errors: usize,
+    pub last_error_at: Option<DateTime>,
     /// Why the threshold rule's latest attempt was skipped, if it was, and in this month.
     pub last_skip: Option<SkipReason>,
     /// By the threshold rule, in this month.
@@ -28,8 +38,9 @@ pub(crate) struct AttemptHistory {
 }
 
 impl AttemptHistory {
+    /// Whether credit is on its way that the threshold rule must wait for.
     pub(crate) fn is_pending(&self) -> bool {
-        self.pending > Value::ZERO
+        self.pending > Value::ZERO || self.has_open_purchase
     }
 
     pub(crate) fn spent_in(&self, currency: Option<&Currency>) -> Cents {
@@ -38,82 +49,119 @@ impl AttemptHistory {
     }
 
     pub(crate) fn is_suspended(&self, settings: &TopUps) -> bool {
-        self.declines > settings.decline_waits.len()
+        self.is_card_blocked || self.declines > settings.decline_waits.len()
     }
 
-    /// Whether declines rule out a charge for now.
+    /// Whether earlier failures rule out a charge for now.
     pub(crate) fn in_cooldown(&self, settings: &TopUps, now: DateTime) -> bool {
         self.is_suspended(settings) || self.waits_until(settings, now).is_some()
     }
 
-    /// When the wait after the last decline ends, if it has not yet.
+    /// When the wait after the last decline or the last mistake of ours ends, if it has not yet.
     pub(crate) fn waits_until(&self, settings: &TopUps, now: DateTime) -> Option<DateTime> {
-        let wait = settings.decline_waits.get(self.declines.checked_sub(1)?)?;
-        Some(self.last_declined_at? + **wait).filter(|&until| until > now)
+        let after_decline = || {
+            let wait = settings.decline_waits.get(self.declines.checked_sub(1)?)?;
+            Some(self.last_declined_at? + **wait)
+        };
+        let after_error = || {
+            let wait = settings.error_waits.iter().take(self.provider_errors).next_back()?;
+            Some(self.last_error_at? + **wait)
+        };
+        after_decline().max(after_error()).filter(|&until| until > now && !self.is_card_blocked)
     }
+}
+
+/// The first day of the customer's present month, by which the cap counts. An attempt keeps the
+/// month that it fired in, whatever time zone the customer moves to.
+pub(crate) fn month_of(customer: &Customer, now: DateTime) -> NaiveDate {
+    customer.timezone.wall_clock(customer.timezone.start_of_month(now)).date()
 }
 
 /// To act on the answer, hold the customers' locks.
 pub(crate) async fn read(
-    conn: &mut PgConnection,
+    tx: &mut Tx,
     wallets: &[(WalletId, &Customer)],
     now: DateTime,
 ) -> Result<HashMap<WalletId, AttemptHistory>> {
-    let (ids, keys, cards, month_starts): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) = wallets
+    let (ids, keys, cards, months): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) = wallets
         .iter()
         .map(|(id, customer)| {
             let is_charged = customer.collection_method == CollectionMethod::ChargeAutomatically;
             let card = customer.payment_method_id.as_deref().filter(|_| is_charged);
-            (*id, customer.key, card, customer.timezone.start_of_month(now))
+            (*id, customer.key, card, month_of(customer, now))
         })
         .collect();
+    let key_digest = tx.settings().stripe.key_digest();
+    // No time zone starts a month two days early, so the bounds on `created_at` only serve the index.
     let rows = sqlx::query!(
         r#"SELECT w.id AS "id!: WalletId", pending.value AS "pending!: Value",
                   pending.in_flight AS "is_in_flight!", streak.declines AS "declines!",
                   streak.last_declined_at, spent.currencies AS "currencies: Vec<Currency>",
                   spent.amounts AS "amounts: Vec<Cents>",
+                  errors.failures AS "provider_errors?", errors.last_failed_at AS "last_error_at?",
                   (SELECT skip_reason FROM top_up_attempts
-                   WHERE wallet_id = w.id AND trigger_source = 'auto' AND created_at >= w.month
-                   ORDER BY created_at DESC, position DESC LIMIT 1) AS last_skip
-           FROM unnest($1::uuid[], $2::bigint[], $3::text[], $4::timestamptz[])
-                AS w (id, customer_key, card, month),
+                   WHERE wallet_id = w.id AND trigger_source = 'auto' AND month = w.month
+                     AND created_at >= w.month - interval '2 days'
+                   ORDER BY created_at DESC, position DESC LIMIT 1) AS last_skip,
+                  EXISTS (SELECT FROM top_up_attempts a JOIN charges c ON c.top_up_id = a.id
+                          WHERE a.wallet_id = w.id AND a.status = 'pending'
+                            AND a.trigger_source = 'manual'
+                            AND (NOT c.awaits_customer OR c.payment_state = 'processing')
+                  ) AS "has_open_purchase!",
+                  EXISTS (SELECT FROM period_retries
+                          WHERE customer_key = w.customer_key AND wallet_id = w.id
+                  ) AS "has_period_retry!",
+                  EXISTS (SELECT FROM blocked_payment_methods
+                          WHERE customer_key = w.customer_key AND payment_method_id = w.card
+                  ) AS "is_card_blocked!"
+           FROM unnest($1::uuid[], $2::bigint[], $3::text[], $4::date[])
+                AS w (id, customer_key, card, month)
+           LEFT JOIN provider_errors errors
+                  ON (errors.customer_key, errors.wallet_id) = (w.customer_key, w.id)
+                 AND errors.key_digest = $5 AND errors.payment_method_id = w.card,
            LATERAL (SELECT coalesce(sum(amount), 0) AS value, count(*) FILTER (
                         WHERE trigger_source = 'auto' OR funding_method = 'charge_automatically'
                     ) > 0 AS in_flight
                     FROM top_up_attempts WHERE wallet_id = w.id AND status = 'pending'
                       AND trigger_source IN ('auto', 'interval')) pending,
            LATERAL (SELECT count(*) AS declines, max(ended_at) AS last_declined_at
-                    FROM top_up_attempts
-                    WHERE wallet_id = w.id AND declined AND ended_position > greatest(
-                        0,
-                        (SELECT enabled_position FROM auto_top_up_rules WHERE wallet_id = w.id),
-                        (SELECT max(ended_position) FROM top_up_attempts
-                         WHERE customer_key = w.customer_key AND status = 'succeeded'
-                           AND funding_method <> 'free' AND replay_of IS NULL),
-                        (SELECT max(ended_position) FROM top_up_attempts
-                         WHERE wallet_id = w.id AND declined
-                           AND payment_method_id IS DISTINCT FROM w.card))) streak,
+                    FROM top_up_attempts failure
+                    WHERE wallet_id = w.id AND declined AND payment_method_id = w.card
+                      AND ended_position > coalesce(
+                          (SELECT enabled_position FROM auto_top_up_rules WHERE wallet_id = w.id), 0)
+                      AND NOT EXISTS (
+                          SELECT FROM top_up_attempts
+                          WHERE customer_key = w.customer_key AND status = 'succeeded'
+                            AND funding_method <> 'free' AND replay_of IS NULL
+                            AND ended_position > failure.ended_position
+                            AND payment_method_id = w.card)) streak,
            LATERAL (SELECT array_agg(currency) AS currencies, array_agg(cents) AS amounts
                     FROM (SELECT charge_currency, least(sum(charge_amount_cents), 1e18)::bigint
                           FROM top_up_attempts
                           WHERE wallet_id = w.id AND trigger_source = 'auto'
-                            AND created_at >= w.month AND status IN ('pending', 'succeeded')
-                            AND charge_currency IS NOT NULL
+                            AND month = w.month AND created_at >= w.month - interval '2 days'
+                            AND status IN ('pending', 'succeeded') AND charge_currency IS NOT NULL
                           GROUP BY 1) AS sums (currency, cents)) spent"#,
         ids as _,
         keys as _,
         cards as _,
-        &month_starts,
+        &months,
+        key_digest,
     )
-    .fetch_all(conn)
+    .fetch_all(tx.conn())
     .await?;
     let histories = rows.into_iter().map(|row| {
         let spent = row.currencies.into_iter().flatten().zip(row.amounts.into_iter().flatten());
         let history = AttemptHistory {
             pending: row.pending,
             is_in_flight: row.is_in_flight,
+            has_open_purchase: row.has_open_purchase,
+            has_period_retry: row.has_period_retry,
             declines: row.declines as usize,
             last_declined_at: row.last_declined_at,
+            is_card_blocked: row.is_card_blocked,
+            provider_errors: row.provider_errors.unwrap_or(0) as usize,
+            last_error_at: row.last_error_at,
             last_skip: row.last_skip,
             spent: spent.collect(),
         };

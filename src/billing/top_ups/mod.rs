@@ -8,29 +8,40 @@ mod batch;
 mod breaker;
 mod catalog;
 mod charges;
+mod declines;
+mod error;
 pub(crate) mod feed;
 pub(super) mod finish;
 mod history;
+mod limits;
 mod order;
+mod package_worth;
 mod packages;
 mod periods;
 mod pricing;
+pub(crate) mod provider_errors;
+mod provider_events;
 mod purchase;
+mod retries;
 mod rules;
+mod saved_cards;
 mod sweep;
 mod threshold;
 mod wakeups;
 mod wallet_choice;
 
-pub(crate) use charges::{receive_event, send_waiting};
+pub(crate) use charges::{oldest_unknown_seconds, send_waiting};
+use error::TopUpError;
 pub(crate) use feed::Attempt;
-pub(crate) use packages::{Package, PackageRecord, find_package, list_packages};
+pub(crate) use packages::{Package, PackageRecord, SwitchPackage, find_package, list_packages};
 pub(crate) use periods::buy_due_periods;
+pub(crate) use provider_events::receive_event;
 pub(crate) use purchase::{Item, PaymentForm, Purchase, PurchaseOutcome, Receipt, buy};
 pub(crate) use rules::{
-    Amount, AutoTopUp, AutoTopUpRecord, PutAutoTopUp, Requester, RuleState, SwitchAutoTopUp, Terms,
+    Amount, AutoTopUp, AutoTopUpRecord, PutAutoTopUp, RuleState, SwitchAutoTopUp, Terms,
     auto_top_ups,
 };
+pub(crate) use saved_cards::{PaymentMethodSetup, SetupStatus, open_setup, read_setup};
 pub(crate) use sweep::sweep;
 pub(crate) use threshold::fire_due_rules;
 pub(crate) use wakeups::{any_woken, check_woken};
@@ -38,11 +49,15 @@ pub(crate) use wallet_choice::WalletChoice;
 
 use crate::billing::customers::{CollectionMethod, Customer};
 use crate::billing::ledger::Funding;
-use crate::types::money::Currency;
 use crate::types::text::word_enum;
 
 word_enum! {
-    pub(crate) enum AttemptStatus as "attempt_status", "snake_case" { Pending, Succeeded, Failed, Skipped }
+    pub(crate) enum AttemptStatus as "attempt_status", "snake_case" {
+        Pending,
+        Succeeded,
+        Failed,
+        Skipped,
+    }
 }
 
 word_enum! {
@@ -76,6 +91,9 @@ word_enum! {
         AmountTooLarge,
         BreakerOpen,
         Suspended,
+        PackageRetired,
+        BelowMinimumPurchase,
+        AboveMaximumPurchase,
     }
 }
 
@@ -97,25 +115,11 @@ impl FundingMethod {
     }
 }
 
-#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
-#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
-enum TopUpError {
-    #[error(
-        "customer {0} needs a provider_customer_id and a payment_method_id (TOPUP_REQUIRES_PM)"
-    )]
-    TopupRequiresPm(String),
-    #[error("the payment failed: {message} ({code})")]
-    TopupFailed { code: String, message: String },
-    #[error("no card can be charged until stripe.secret_key is set (provider_not_configured)")]
-    ProviderNotConfigured,
-    #[error("Stripe charges no less than {0}")]
-    BelowProviderMinimum(String),
-    #[error("{0} has no unit_price, so it can only be bought in packages")]
-    PriceUnknown(Currency),
-    #[error("package {package} holds {holds}, and the wallet holds {wallet}")]
-    PackageCurrencyMismatch { package: String, holds: Currency, wallet: Currency },
-    #[error("a rule that grants credit free can only be set or changed by the operator")]
-    FreeRuleIsTheOperators,
+/// Who asks for a purchase or for a change to a rule.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Requester {
+    Operator,
+    /// Asks through the portal, and so is told nothing of our own setup or of a bank's reasons.
+    Customer,
 }
-
-impl crate::types::error::Refusal for TopUpError {}

@@ -2,15 +2,16 @@
 
 use chrono::TimeDelta;
 
+use super::limits::PurchaseLimits;
 use super::pricing::Quote;
 use super::{FundingMethod, SkipReason};
 use crate::billing::customers::Customer;
 use crate::billing::interval_rules::PaidPeriod;
 use crate::billing::ledger::{GrantKind, GrantSource, NewGrant};
-use crate::billing::payments::ProviderUnits;
+use crate::billing::payments::{Collection, ProviderUnits};
 use crate::platform::settings::Settings;
 use crate::types::calendar::DateTime;
-use crate::types::ids::TopUpId;
+use crate::types::ids::{RuleId, TopUpId};
 use crate::types::money::{Cents, Value};
 
 pub(crate) struct Order {
@@ -20,9 +21,27 @@ pub(crate) struct Order {
 }
 
 pub(crate) enum TopUpTrigger {
-    Threshold { threshold: Value, limit: Option<Cents> },
+    Threshold {
+        threshold: Value,
+        limit: Option<Cents>,
+    },
     Period(PaidPeriod),
-    Manual { by_form: bool },
+    /// A period whose first top-up failed through a mistake of ours.
+    Retry {
+        rule_id: RuleId,
+        expires_at: Option<DateTime>,
+    },
+    Manual(Checkout),
+}
+
+/// How a purchase is put to a card.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Checkout {
+    OffSession,
+    /// The saved card is charged while the customer is at hand.
+    OnSession,
+    Form,
+    FormThatSavesCard,
 }
 
 impl Order {
@@ -30,21 +49,41 @@ impl Order {
         self.method == FundingMethod::ChargeAutomatically
     }
 
-    /// What stands in the way of charging a card, if that is how the order is funded.
+    /// What stands in the way of asking for payment.
     pub(crate) fn reason_to_skip(
         &self,
         customer: &Customer,
+        limits: PurchaseLimits,
         settings: &Settings,
     ) -> Option<SkipReason> {
-        if !self.is_charge() {
+        let (price, units) = (self.quote.price, ProviderUnits(self.quote.currency.as_ref()?));
+        if self.method == FundingMethod::Free {
+            None
+        } else if let Some(reason) = limits.reason_to_skip(price) {
+            Some(reason)
+        } else if !self.is_charge() {
             None
         } else if !settings.stripe.has_key() {
             Some(SkipReason::ProviderNotConfigured)
         } else if self.lacks_card(customer) {
             Some(SkipReason::NoPaymentMethod)
+        } else if price.get() < units.minimum_cents() {
+            Some(SkipReason::BelowProviderMinimum)
         } else {
-            let minimum = ProviderUnits(self.quote.currency.as_ref()?).minimum_cents();
-            (self.quote.price.get() < minimum).then_some(SkipReason::BelowProviderMinimum)
+            (price.get() > units.maximum_cents()).then_some(SkipReason::AmountTooLarge)
+        }
+    }
+
+    pub(crate) fn saves_card(&self) -> bool {
+        self.is_charge()
+            && matches!(self.trigger, TopUpTrigger::Manual(Checkout::FormThatSavesCard))
+    }
+
+    pub(super) fn collection<'a>(&self, customer: &'a Customer) -> Collection<'a> {
+        let on_session = matches!(self.trigger, TopUpTrigger::Manual(Checkout::OnSession));
+        match self.card(customer) {
+            Some(id) => Collection::SavedCard { id, on_session },
+            None => Collection::Form { saves_card: self.saves_card() },
         }
     }
 
@@ -55,7 +94,7 @@ impl Order {
     }
 
     pub(super) fn is_by_form(&self) -> bool {
-        matches!(self.trigger, TopUpTrigger::Manual { by_form: true })
+        matches!(self.trigger, TopUpTrigger::Manual(Checkout::Form | Checkout::FormThatSavesCard))
     }
 
     pub(super) fn card<'a>(&self, customer: &'a Customer) -> Option<&'a str> {
@@ -67,8 +106,8 @@ impl Order {
         let kind = if is_free { GrantKind::Promotional } else { GrantKind::Purchased };
         let source = match self.trigger {
             TopUpTrigger::Threshold { .. } => GrantSource::Threshold,
-            TopUpTrigger::Period(_) => GrantSource::Interval,
-            TopUpTrigger::Manual { .. } => GrantSource::Manual,
+            TopUpTrigger::Period(_) | TopUpTrigger::Retry { .. } => GrantSource::Interval,
+            TopUpTrigger::Manual(_) => GrantSource::Manual,
         };
         let mut grant = NewGrant::new(self.quote.value, kind, source);
         grant.origin.top_up_id = Some(id);
@@ -76,6 +115,8 @@ impl Order {
         grant.valid_days = self.quote.valid_days;
         if let TopUpTrigger::Period(period) = &self.trigger {
             (grant.rule_id, grant.expires_at) = (Some(period.rule_id), period.expires_at);
+        } else if let TopUpTrigger::Retry { rule_id, expires_at } = self.trigger {
+            (grant.rule_id, grant.expires_at) = (Some(rule_id), expires_at);
         } else if is_free {
             grant.expires_at = grant.valid_days.map(|days| now + TimeDelta::days(days.into()));
         }

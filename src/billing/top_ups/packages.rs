@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
+use crate::billing::reloads::{Changes, Reloadable};
 use crate::billing::wallets::currencies;
 use crate::platform::db::{
     Listed, Loaded, Operation, Outcome, Page, Record, Tx, Unnest, clock, row,
@@ -30,11 +31,22 @@ pub(crate) struct Package {
     pub price_currency: Currency,
     /// How long the credit lasts once it is paid for.
     pub valid_days: Option<i32>,
+    /// Major units for one of its credits. Without it, they are worth the wallet's own rate.
+    #[serde(default)]
+    pub rate_amount: Option<Rate>,
+    /// False once it is retired.
+    #[serde(default = "is_on_sale")]
+    pub active: bool,
     pub created_at: DateTime,
     pub updated_at: DateTime,
 }
 
-/// Storing a known code again replaces its terms. Top-ups under way keep the old ones.
+fn is_on_sale() -> bool {
+    true
+}
+
+/// Storing a known code again replaces its terms, except that a missing `rate_amount` or `active`
+/// is kept. Top-ups under way keep the old terms.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PackageRecord {
@@ -45,6 +57,20 @@ pub(crate) struct PackageRecord {
     pub price_currency: Currency,
     pub name: Option<String>,
     pub valid_days: Option<i32>,
+    /// Major units for one of its credits, which fixes their worth in any wallet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate_amount: Option<Rate>,
+    /// False retires the package.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub active: Option<bool>,
+}
+
+/// Retires a package, or puts it on sale again.
+#[derive(Debug, Serialize)]
+pub(crate) struct SwitchPackage {
+    /// Its code or its id.
+    pub package: String,
+    pub active: bool,
 }
 
 /// By code or id.
@@ -106,6 +132,24 @@ impl Operation for PackageRecord {
     }
 }
 
+impl Operation for SwitchPackage {
+    const NAME: &'static str = "package.switch";
+    type Output = Package;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<Package> {
+        let package = find_package(tx.conn(), &self.package).await?;
+        sqlx::query!(
+            "UPDATE credit_packages SET active = $2, updated_at = business_now()
+             WHERE id = $1 AND active <> $2",
+            package.id as _,
+            self.active,
+        )
+        .execute(tx.conn())
+        .await?;
+        find_package(tx.conn(), &package.code).await
+    }
+}
+
 impl Record for PackageRecord {
     type Id = PackageId;
 
@@ -136,13 +180,34 @@ impl Record for PackageRecord {
     }
 }
 
+/// A new price does not put a retired package on sale again.
+impl Reloadable for PackageRecord {
+    const KIND: &'static str = "package";
+
+    fn name(&self) -> Vec<&str> {
+        vec![&self.code]
+    }
+
+    fn restate(&self, changes: &Changes) -> Self {
+        Self { active: self.active.filter(|_| changes.includes("active")), ..self.clone() }
+    }
+}
+
 impl PackageRecord {
     fn check(&self, defined: &HashSet<Currency>) -> Result<()> {
         check_name("code", &self.code)?;
         check_name("name", &self.name)?;
         currencies::require_defined(&self.currency, defined)?;
-        let at_par = Denomination { currency: self.currency.clone(), rate: Rate::ONE };
-        self.credits.above_zero().and_then(|credits| at_par.value_of(credits)).field("credits")?;
+        let rate = self.rate_amount.unwrap_or(Rate::ONE);
+        if !self.currency.is_money() && rate != Rate::ONE {
+            return Err(Error::invalid(
+                "rate_amount",
+                "a package in a credit currency has no rate",
+            ));
+        }
+        let worth = Denomination { currency: self.currency.clone(), rate };
+        let value = self.credits.above_zero().and_then(|credits| worth.value_of(credits));
+        value.field("credits")?;
         if self.price_cents <= Cents::ZERO {
             return Err(Error::invalid("price_cents", MoneyError::NotPositive));
         }
@@ -153,6 +218,7 @@ impl PackageRecord {
     }
 
     fn to_package(&self, stored: Option<&Package>, now: DateTime) -> Package {
+        let stored_rate = stored.and_then(|package| package.rate_amount);
         Package {
             id: stored.map_or_else(PackageId::generate, |package| package.id),
             code: self.code.clone(),
@@ -162,6 +228,8 @@ impl PackageRecord {
             price_cents: self.price_cents,
             price_currency: self.price_currency.clone(),
             valid_days: self.valid_days,
+            rate_amount: self.rate_amount.or(stored_rate).filter(|_| self.currency.is_money()),
+            active: self.active.or(stored.map(|package| package.active)).unwrap_or(true),
             created_at: stored.map_or(now, |package| package.created_at),
             updated_at: stored.map_or(now, |package| package.updated_at),
         }
@@ -178,6 +246,8 @@ row! {
         price_cents: Cents,
         price_currency: &'a Currency,
         valid_days: Option<i32>,
+        rate_amount: Option<Rate>,
+        active: bool,
     }
 }
 
@@ -191,6 +261,8 @@ async fn upsert(tx: &mut Tx, packages: Vec<Package>, now: DateTime) -> Result<()
         price_cents: package.price_cents,
         price_currency: &package.price_currency,
         valid_days: package.valid_days,
+        rate_amount: package.rate_amount,
+        active: package.active,
     });
     let upsert = Unnest::new(
         "INSERT INTO credit_packages ({columns}, created_at, updated_at)
@@ -198,7 +270,8 @@ async fn upsert(tx: &mut Tx, packages: Vec<Package>, now: DateTime) -> Result<()
          ON CONFLICT (id) DO UPDATE
          SET name = excluded.name, currency = excluded.currency, credits = excluded.credits,
              price_cents = excluded.price_cents, price_currency = excluded.price_currency,
-             valid_days = excluded.valid_days, updated_at = $1",
+             valid_days = excluded.valid_days, rate_amount = excluded.rate_amount,
+             active = excluded.active, updated_at = $1",
     );
     upsert.bind(now).execute(tx.conn(), &rows.collect::<Vec<_>>()).await?;
     Ok(())

@@ -8,9 +8,10 @@ use sqlx::PgConnection;
 use super::batch::TopUpBatch;
 use super::breaker::Breaker;
 use super::catalog::{Catalog, Lot};
+use super::limits::PurchaseLimits;
 use super::order::{Order, TopUpTrigger};
 use super::pricing::Quote;
-use super::{FundingMethod, SkipReason, charges, history};
+use super::{FundingMethod, SkipReason, charges, history, retries};
 use crate::billing::batch_runner::{self, BatchJob, CustomerWork, KeyRange, Progress};
 use crate::billing::customers::Locked;
 use crate::billing::interval_rules::{self, PaidPeriods};
@@ -23,7 +24,9 @@ use crate::types::ids::CustomerKey;
 pub(crate) async fn buy_due_periods(db: &Db, context: &JobContext) -> Result<()> {
     loop {
         let batch_size = db.settings().wallets.batch_size;
-        let started = batch_runner::run(db, context, BuyDuePeriods { batch_size }).await;
+        let retried = retries::start_due(db, context).await;
+        let started =
+            retried.and(batch_runner::run(db, context, BuyDuePeriods { batch_size }).await);
         // Each answer may let a wallet's next period go ahead.
         if charges::send_waiting(db, context.customer, Some(context.run_id), &context.stop).await?
             == 0
@@ -55,7 +58,8 @@ impl CustomerWork for BuyDuePeriods {
         let mut periods = PaidPeriods::read(tx, &books).await?;
         let owned = |(wallet_id, key)| Some((wallet_id, customers.get(key)?));
         let wallets: Vec<_> = periods.wallets().filter_map(owned).collect();
-        let mut histories = history::read(tx.conn(), &wallets, now).await?;
+        let mut histories = history::read(tx, &wallets, now).await?;
+        let limits = PurchaseLimits::read(tx, wallets.iter().map(|(id, _)| *id)).await?;
         let catalog = Catalog::read(tx.conn(), &[]).await?;
 
         let (mut batch, mut breaker) = (TopUpBatch::new(tx), Breaker::new(now));
@@ -64,7 +68,8 @@ impl CustomerWork for BuyDuePeriods {
             let method = FundingMethod::of(Funding::Paid, customer);
             let is_charge = method == FundingMethod::ChargeAutomatically;
             let is_suspended = history.is_suspended(&tx.settings().top_ups);
-            let is_waiting = history.waits_until(&tx.settings().top_ups, now).is_some();
+            let is_waiting = history.has_period_retry
+                || history.waits_until(&tx.settings().top_ups, now).is_some();
             if is_charge && (history.is_in_flight || is_waiting || !breaker.admit(tx).await?) {
                 continue;
             }
@@ -88,7 +93,7 @@ impl CustomerWork for BuyDuePeriods {
                 let skip = quote
                     .err()
                     .or(is_suspended.then_some(SkipReason::Suspended))
-                    .or_else(|| order.reason_to_skip(customer, tx.settings()))
+                    .or_else(|| order.reason_to_skip(customer, limits[&wallet_id], tx.settings()))
                     .or_else(|| batch.start_if_room(&mut writer, &order));
                 match skip {
                     Some(reason) => _ = batch.skip(&writer, &order, reason),

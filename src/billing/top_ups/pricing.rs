@@ -49,9 +49,13 @@ impl Offer {
         Ok(Self { value, cost, package_code: None, valid_days: None, step_cents: 1 })
     }
 
+    /// A package with a rate of its own is worth the same in any wallet.
     pub(crate) fn of_package(package: &Package, wallet: &Denomination) -> Result<Self, MoneyError> {
+        let rate = package.rate_amount.unwrap_or(wallet.rate);
+        let value =
+            Denomination { currency: wallet.currency.clone(), rate }.value_of(package.credits)?;
         Ok(Self {
-            value: wallet.value_of(package.credits)?,
+            value,
             cost: Some((package.price_cents.into(), package.price_currency.clone())),
             package_code: Some(package.code.clone()),
             valid_days: package.valid_days,

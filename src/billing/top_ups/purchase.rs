@@ -1,23 +1,26 @@
 //! Credit bought by hand. It is never free, so a customer may be allowed to ask for it.
 
-use rust_decimal::Decimal;
+use std::ops::Not;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::batch::TopUpBatch;
 use super::catalog::{Catalog, Lot};
-use super::order::{Order, TopUpTrigger};
+use super::limits::PurchaseLimits;
+use super::order::{Checkout, Order, TopUpTrigger};
 use super::{
-    Amount, Attempt, AttemptStatus, FundingMethod, SkipReason, TopUpError, WalletChoice, charges,
-    feed, find_package,
+    Amount, Attempt, AttemptStatus, FundingMethod, Requester, SkipReason, TopUpError, WalletChoice,
+    charges, error, feed, find_package, history, package_worth, saved_cards,
 };
-use crate::billing::ledger::{Books, Funding};
+use crate::billing::customers::{CollectionMethod, Customer};
+use crate::billing::ledger::{Books, Funding, WalletWriter};
 use crate::billing::payments::{Provider, ProviderUnits};
 use crate::billing::wallets;
 use crate::platform::db::{Db, Key, Operation, Tx};
-use crate::types::error::{Context, Error, Result};
-use crate::types::ids::{TopUpId, WalletId};
-use crate::types::money::{Cents, Credits, Denomination, Value};
+use crate::types::error::{Context, Result};
+use crate::types::ids::TopUpId;
+use crate::types::money::{Cents, Credits, Value};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Purchase {
@@ -27,6 +30,12 @@ pub(crate) struct Purchase {
     pub force_form: bool,
     /// The customer is asking, through the portal.
     pub by_customer: bool,
+    /// Asks for a payment form, and makes the card that pays it the customer's saved one.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub save_payment_method: bool,
+    /// An operator says that the customer is at hand to answer the bank.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub on_session: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -69,6 +78,13 @@ pub(crate) struct PaymentForm {
 /// Commits the purchase, then asks the card. A repeat of `key` reports how the first one stands.
 pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Result<Receipt> {
     let provider = Provider::configured(db).await?;
+    let requester = purchase.requester();
+    if let Some(provider) = provider.as_ref().filter(|_| purchase.save_payment_method) {
+        let customer = purchase.wallet.owner(&mut *db.connection().await?).await?;
+        if customer.collection_method == CollectionMethod::ChargeAutomatically {
+            saved_cards::ensure_provider_customer(db, provider, &customer, requester).await?;
+        }
+    }
     let (id, is_repeat) = db.perform_noting_repeat(purchase, key).await?;
     let read = || async { feed::find(&mut *db.connection().await?, id).await };
 
@@ -87,8 +103,9 @@ pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Resul
         top_up = read().await?;
     }
 
+    let top_up = top_up.shown_to(requester);
     let outcome = match top_up.status {
-        AttemptStatus::Skipped => return Err(TopUpError::ProviderNotConfigured.into()),
+        AttemptStatus::Skipped => return Err(TopUpError::not_configured(requester).into()),
         AttemptStatus::Failed => {
             let code = top_up.error_code.unwrap_or_default();
             let message = top_up.error_message.unwrap_or_default();
@@ -120,62 +137,129 @@ impl Operation for Purchase {
             Item::Credits(_) => (None, "credits"),
             Item::AmountCents(_) => (None, "amount_cents"),
         };
-        let wallet_id = self.wallet.find_or_create(tx, package.as_ref()).await?;
+        let wallet_id = self.wallet.find_or_create(tx, package.as_ref(), self.requester()).await?;
         let mut books = Books::open_for_wallets(tx, &[wallet_id]).await?;
+        books.writer(wallet_id)?.require_usable()?;
         let catalog =
             Catalog::read(tx.conn(), package.as_ref().map(|p| &*p.code).as_slice()).await?;
-        if self.by_customer && package.is_some() {
-            require_one_rate(&books, wallet_id)?;
+        let order = self.order(&books.writer(wallet_id)?, &catalog, field)?;
+        if let Some(package) = &package {
+            package_worth::require_certain(tx, &books, wallet_id, package, self).await?;
         }
         let mut writer = books.writer(wallet_id)?;
-        writer.require_usable()?;
-        let wallet = wallets::find(tx.conn(), wallet_id).await?;
+        require_room(tx, &writer, &order, field).await?;
+        self.require_card(tx, &writer, &order).await?;
 
-        let (customer, denomination) = (writer.customer, &writer.wallet().denomination);
+        let mut batch = TopUpBatch::new(tx);
+        let id = match reason_to_skip(tx, &writer, &order).await? {
+            Some(reason) => batch.skip(&writer, &order, reason),
+            None => batch.start(&mut writer, &order)?,
+        };
+        batch.save(tx, books).await?;
+        if order.saves_card() {
+            saved_cards::add_to_purchase(tx, id).await?;
+        }
+        Ok(id)
+    }
+}
+
+impl Purchase {
+    fn requester(&self) -> Requester {
+        if self.by_customer { Requester::Customer } else { Requester::Operator }
+    }
+
+    /// `field` is the one that names the item.
+    fn order(
+        &self,
+        writer: &WalletWriter,
+        catalog: &Catalog,
+        field: &'static str,
+    ) -> Result<Order> {
+        let denomination = &writer.wallet().denomination;
         let lot_of = |amount: Amount| amount.above_zero(denomination).field(field).map(Lot::Value);
         let lot = match &self.item {
             Item::Credits(credits) => lot_of(Amount::Credits(*credits))?,
             Item::AmountCents(value) => lot_of(Amount::MinorUnits(*value))?,
             Item::Package(name) => Lot::Package(name),
         };
-        let method = FundingMethod::of(Funding::Paid, customer);
-        let offer =
-            catalog.offer(lot, denomination, method, false).map_err(|no| no.for_field(field))?;
-        let trigger = TopUpTrigger::Manual { by_form: self.force_form };
-        let order = Order { trigger, method, quote: offer.once().field(field)? };
-        // Whatever is held or on its way may all be in the balance together one day.
-        let expected = denomination.value_of(wallet.held_credits + wallet.pending_credits);
-        expected
-            .and_then(|expected| (wallet.balance() + expected + order.quote.value).within_limit())
-            .field(field)?;
+        let method = FundingMethod::of(Funding::Paid, writer.customer);
+        let offer = catalog.offer(lot, denomination, method, false);
+        let quote = offer.map_err(|error| error.for_field(field))?.once().field(field)?;
+        Ok(Order { trigger: TopUpTrigger::Manual(self.checkout(writer.customer)), method, quote })
+    }
+
+    fn checkout(&self, customer: &Customer) -> Checkout {
+        if self.save_payment_method && customer.provider_customer_id.is_some() {
+            Checkout::FormThatSavesCard
+        } else if self.force_form || self.save_payment_method {
+            Checkout::Form
+        } else if self.by_customer || self.on_session {
+            Checkout::OnSession
+        } else {
+            Checkout::OffSession
+        }
+    }
+
+    /// Refuses to charge a saved card that is missing, or that its bank said not to try again.
+    async fn require_card(
+        &self,
+        tx: &mut Tx,
+        writer: &WalletWriter<'_>,
+        order: &Order,
+    ) -> Result<()> {
+        let customer = writer.customer;
         if order.lacks_card(customer) {
             return Err(TopUpError::TopupRequiresPm(customer.customer_id.clone()).into());
         }
-
-        let mut batch = TopUpBatch::new(tx);
-        let id = match (order.reason_to_skip(customer, tx.settings()), offer.currency()) {
-            (Some(SkipReason::BelowProviderMinimum), Some(currency)) => {
-                let minimum = Value::from(Decimal::from(ProviderUnits(currency).minimum_cents()));
-                return Err(TopUpError::BelowProviderMinimum(currency.display(minimum)).into());
+        if order.card(customer).is_none() {
+            return Ok(());
+        }
+        let histories = history::read(tx, &[(writer.wallet().id, customer)], writer.now()).await?;
+        if !histories.values().any(|history| history.is_card_blocked) {
+            return Ok(());
+        }
+        let (code, message) = match self.requester() {
+            Requester::Customer => error::for_customer("card_declined", false),
+            Requester::Operator => {
+                ("card_declined", "the bank has said not to try this card again")
             }
-            (Some(reason), _) => batch.skip(&writer, &order, reason),
-            (None, _) => batch.start(&mut writer, &order)?,
         };
-        batch.save(tx, books).await?;
-        Ok(id)
+        Err(TopUpError::TopupFailed { code: code.into(), message: message.into() }.into())
     }
 }
 
-/// A package's price is fixed, and its credits are worth what the wallet's rate makes them. With
-/// several rates to choose from, a customer would take the dearest.
-fn require_one_rate(books: &Books, id: WalletId) -> Result<()> {
-    let chosen = books.wallet(id)?;
-    let Denomination { currency, rate } = &chosen.denomination;
-    let mut others = books.wallets_of(chosen.customer_key).iter().map(|other| &other.denomination);
-    if others.any(|other| other.currency == *currency && other.rate != *rate) {
-        let problem =
-            "your wallets in this currency have different rates, so buy an amount instead";
-        return Err(Error::invalid("package_code", problem));
+/// Whatever is held or on its way may all be in the balance together one day.
+async fn require_room(
+    tx: &mut Tx,
+    writer: &WalletWriter<'_>,
+    order: &Order,
+    field: &'static str,
+) -> Result<()> {
+    let wallet = wallets::find(tx.conn(), writer.wallet().id).await?;
+    let expected = wallet.denomination().value_of(wallet.held_credits + wallet.pending_credits);
+    let total = expected
+        .and_then(|expected| (wallet.balance() + expected + order.quote.value).within_limit());
+    total.field(field).map(drop)
+}
+
+/// A price that is out of bounds is the request's own fault, so it is refused and not logged.
+async fn reason_to_skip(
+    tx: &mut Tx,
+    writer: &WalletWriter<'_>,
+    order: &Order,
+) -> Result<Option<SkipReason>> {
+    let Some(currency) = &order.quote.currency else { return Ok(None) };
+    let limits = PurchaseLimits::of_wallet(tx, writer.wallet().id).await?;
+    limits.require(order.quote.price, currency)?;
+    let units = ProviderUnits(currency);
+    let show = |cents| Cents::new(cents).map(|cents| currency.display(cents)).unwrap_or_default();
+    match order.reason_to_skip(writer.customer, limits, tx.settings()) {
+        Some(SkipReason::BelowProviderMinimum) => {
+            Err(TopUpError::BelowProviderMinimum(show(units.minimum_cents())).into())
+        }
+        Some(SkipReason::AmountTooLarge) => {
+            Err(TopUpError::AboveProviderMaximum(show(units.maximum_cents())).into())
+        }
+        other => Ok(other),
     }
-    Ok(())
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sqlx::PgConnection;
 
-use super::{charges, feed, finish, fire_due_rules};
+use super::{charges, feed, finish, fire_due_rules, retries, saved_cards};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
@@ -30,8 +30,10 @@ pub(crate) async fn sweep(db: &Db, context: &JobContext) -> Result<()> {
     };
     let reconciled = charges::reconcile_overdue(db, context).await;
     let followed_up = batch_runner::run(db, context, follow_up).await;
+    let checked = saved_cards::check_open_setups(db, context).await;
+    let retried = retries::start_due(db, context).await;
     let fired = fire_due_rules(db, context).await;
-    reconciled.and(followed_up).and(fired)
+    reconciled.and(followed_up).and(checked).and(retried).and(fired)
 }
 
 struct FollowUpInvoices {
@@ -157,5 +159,5 @@ async fn withdraw(tx: &mut Tx, customers: Locked, grants: &[GrantId]) -> Result<
     books.save(tx).await?;
     let reason =
         FailureReason::new("wallet_terminated", "the wallet ended before the credit was billed");
-    finish::failed(tx, now, &withdrawn, &reason, false).await
+    finish::failed(tx, now, &withdrawn, &reason).await
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-use super::lifecycle::check_priority;
+use super::lifecycle::{check_priority, check_purchase_limits};
 use super::{WalletError, WalletView, currencies};
 use crate::billing::customers;
 use crate::billing::ledger::{Books, GrantKind, GrantSource, NewGrant, Reason, WalletStatus};
@@ -17,7 +17,7 @@ use crate::platform::events::EventType;
 use crate::types::calendar::{self, DateTime};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{CustomerKey, Id, WalletId};
-use crate::types::money::{Credits, Currency, Denomination, Rate, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, Rate, Value};
 use crate::types::text::check_name;
 
 const MAX_FEE_TYPES: usize = 100;
@@ -42,6 +42,12 @@ pub(crate) struct WalletRecord {
     /// The only fee types that the wallet pays.
     pub applies_to: Option<Vec<String>>,
     pub low_balance_credits: Option<Credits>,
+    /// The least that one paid top-up may cost, in minor units of the currency charged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paid_top_up_min_amount_cents: Option<Cents>,
+    /// The most that one paid top-up may cost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paid_top_up_max_amount_cents: Option<Cents>,
 }
 
 fn usd() -> Currency {
@@ -72,6 +78,8 @@ row! {
         applies_to: Option<&'a [&'a str]>,
         expiration_at: Option<DateTime>,
         low_balance_credits: Option<Credits>,
+        paid_top_up_min_amount_cents: Option<Cents>,
+        paid_top_up_max_amount_cents: Option<Cents>,
         fingerprint: &'a [u8],
         created_at: DateTime,
         updated_at: DateTime,
@@ -135,6 +143,8 @@ impl Record for WalletRecord {
                 applies_to: wallet.applies_to.as_deref(),
                 expiration_at: wallet.expiration_at,
                 low_balance_credits: record.low_balance_credits,
+                paid_top_up_min_amount_cents: record.paid_top_up_min_amount_cents,
+                paid_top_up_max_amount_cents: record.paid_top_up_max_amount_cents,
                 fingerprint: &wallet.fingerprint,
                 created_at: now,
                 updated_at: now,
@@ -195,6 +205,8 @@ impl WalletRecord {
             expiration_at: None,
             applies_to: None,
             low_balance_credits: None,
+            paid_top_up_min_amount_cents: None,
+            paid_top_up_max_amount_cents: None,
         }
     }
 
@@ -227,13 +239,20 @@ impl WalletRecord {
             &applies_to,
             self.low_balance_credits,
         );
+        let limits = (self.paid_top_up_min_amount_cents, self.paid_top_up_max_amount_cents);
+        check_purchase_limits(limits.0, limits.1)?;
+        // A wallet with no limits keeps the fingerprint that it had before there were any.
+        let fingerprint = match limits {
+            (None, None) => fingerprint(&content)?,
+            _ => fingerprint(&(content, limits))?,
+        };
         Ok(CheckedWallet {
             record: self,
             rate,
             priority,
             opening,
             expiration_at,
-            fingerprint: fingerprint(&content)?,
+            fingerprint,
             applies_to,
         })
     }

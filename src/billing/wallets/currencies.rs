@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
+use crate::billing::reloads::Reloadable;
 use crate::platform::db::{Loaded, Operation, Outcome, Record, Tx, Unnest, row};
 use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Currency, Rate};
@@ -75,6 +76,14 @@ impl Operation for CurrencyRecord {
     async fn apply(&self, tx: &mut Tx) -> Result<Self> {
         self.store_one(tx).await?;
         self.check()
+    }
+}
+
+impl Reloadable for CurrencyRecord {
+    const KIND: &'static str = "currency";
+
+    fn name(&self) -> Vec<&str> {
+        vec![self.slug.code()]
     }
 }
 

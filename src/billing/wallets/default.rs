@@ -3,11 +3,11 @@
 use sqlx::PgConnection;
 
 use super::WalletRecord;
-use crate::billing::customers::{self, Customer};
+use crate::billing::customers::Customer;
 use crate::platform::db::{Record, Tx};
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, WalletId};
-use crate::types::money::Currency;
+use crate::types::money::{Currency, Rate};
 
 pub(crate) async fn default_wallet(
     conn: &mut PgConnection,
@@ -25,17 +25,17 @@ pub(crate) async fn default_wallet(
     Ok(id.fetch_optional(conn).await?)
 }
 
-pub(crate) async fn find_or_create_default_wallet(
+/// Creates a default wallet because a purchase or a rule needs one. The customer must be locked.
+pub(crate) async fn create_on_demand(
     tx: &mut Tx,
     customer: &Customer,
     currency: &Currency,
+    rate_amount: Option<Rate>,
 ) -> Result<WalletId> {
-    customers::lock(tx, &[customer.key]).await?;
-    match default_wallet(tx.conn(), customer.key, currency).await? {
-        Some(id) => Ok(id),
-        None => Ok(WalletRecord::plain(customer.customer_id.clone(), currency.clone())
-            .store_one(tx)
-            .await?
-            .0),
-    }
+    let plain = WalletRecord::plain(customer.customer_id.clone(), currency.clone());
+    let (id, _) = WalletRecord { rate_amount, ..plain }.store_one(tx).await?;
+    sqlx::query!("UPDATE wallets SET created_on_demand = true WHERE id = $1", id as _)
+        .execute(tx.conn())
+        .await?;
+    Ok(id)
 }

@@ -9,6 +9,7 @@ use crate::platform::events::EventType;
 use crate::types::calendar::{self, DateTime};
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
+use crate::types::money::{Cents, MoneyError};
 use crate::types::text::check_name;
 
 pub(super) fn check_priority(priority: Option<i16>) -> Result<Option<i16>> {
@@ -17,6 +18,18 @@ pub(super) fn check_priority(priority: Option<i16>) -> Result<Option<i16>> {
         Some(other) => {
             Err(Error::invalid("priority", format!("must be from 1 to 50, not {other}")))
         }
+    }
+}
+
+pub(super) fn check_purchase_limits(min: Option<Cents>, max: Option<Cents>) -> Result<()> {
+    if min.is_some_and(|min| min < Cents::ZERO) {
+        return Err(Error::invalid("paid_top_up_min_amount_cents", MoneyError::Negative));
+    }
+    let field = "paid_top_up_max_amount_cents";
+    match max {
+        Some(max) if max <= Cents::ZERO => Err(Error::invalid(field, MoneyError::NotPositive)),
+        Some(_) if max < min => Err(Error::invalid(field, "must not be below the minimum")),
+        _ => Ok(()),
     }
 }
 
@@ -29,6 +42,10 @@ pub(crate) struct UpdateWallet {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expiration_at: Option<Option<DateTime>>,
     pub priority: Option<i16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paid_top_up_min_amount_cents: Option<Option<Cents>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paid_top_up_max_amount_cents: Option<Option<Cents>>,
 }
 
 impl Operation for UpdateWallet {
@@ -65,8 +82,32 @@ impl Operation for UpdateWallet {
         )
         .execute(tx.conn())
         .await?;
+        self.set_purchase_limits(tx).await?;
         books.save(tx).await?;
         super::find(tx.conn(), self.wallet_id).await
+    }
+}
+
+impl UpdateWallet {
+    async fn set_purchase_limits(&self, tx: &mut Tx) -> Result<()> {
+        let (min, max) = (self.paid_top_up_min_amount_cents, self.paid_top_up_max_amount_cents);
+        if min.or(max).is_none() {
+            return Ok(());
+        }
+        let stored = super::find(tx.conn(), self.wallet_id).await?;
+        let min = min.unwrap_or(stored.paid_top_up_min_amount_cents);
+        let max = max.unwrap_or(stored.paid_top_up_max_amount_cents);
+        check_purchase_limits(min, max)?;
+        sqlx::query!(
+            "UPDATE wallets SET paid_top_up_min_amount_cents = $2, paid_top_up_max_amount_cents = $3
+             WHERE id = $1",
+            self.wallet_id as _,
+            min as _,
+            max as _,
+        )
+        .execute(tx.conn())
+        .await?;
+        Ok(())
     }
 }
 

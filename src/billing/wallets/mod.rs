@@ -14,7 +14,7 @@ mod view;
 
 pub(crate) use create::WalletRecord;
 pub(crate) use currencies::CurrencyRecord;
-pub(crate) use default::{default_wallet, find_or_create_default_wallet};
+pub(crate) use default::{create_on_demand, default_wallet};
 pub(crate) use expiry::expire_due;
 pub(crate) use grants::{GrantRecord, TopUp, VoidGrant};
 pub(crate) use holds::{ChangeHold, HoldChange, HoldView, PlaceHold, find as find_hold};

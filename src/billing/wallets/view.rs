@@ -10,7 +10,7 @@ use crate::platform::db::{Listed, Page};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
-use crate::types::money::{Credits, Currency, Denomination, Rate, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, Rate, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Wallet)]
@@ -37,6 +37,12 @@ pub(crate) struct WalletView {
     pub terminated_at: Option<DateTime>,
     pub created_at: DateTime,
     pub updated_at: DateTime,
+    /// The least that one paid top-up may cost. Null means that the setting decides.
+    #[serde(default)]
+    pub paid_top_up_min_amount_cents: Option<Cents>,
+    /// The most that one paid top-up may cost. Null means that the setting decides.
+    #[serde(default)]
+    pub paid_top_up_max_amount_cents: Option<Cents>,
 }
 
 impl WalletView {
@@ -63,6 +69,7 @@ macro_rules! select_wallets {
         sqlx::query!(
             r#"SELECT w.id, w.name, w.code, w.status, w.currency, w.rate_amount, w.priority, w.applies_to,
                       w.low_balance_credits, w.expiration_at, w.terminated_at, w.created_at,
+                      w.paid_top_up_min_amount_cents, w.paid_top_up_max_amount_cents,
                       (SELECT customer_id FROM customers WHERE key = w.customer_key) AS "customer_id!",
                       greatest(w.updated_at, head.created_at) AS "updated_at!",
                       coalesce(head.consumed_total, 0) AS "consumed!: Value",
@@ -105,6 +112,8 @@ macro_rules! select_wallets {
                 terminated_at: row.terminated_at,
                 created_at: row.created_at,
                 updated_at: row.updated_at,
+                paid_top_up_min_amount_cents: row.paid_top_up_min_amount_cents,
+                paid_top_up_max_amount_cents: row.paid_top_up_max_amount_cents,
             }
         })
     };

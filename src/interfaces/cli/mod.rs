@@ -16,6 +16,7 @@ mod logging;
 mod metrics;
 mod migrate;
 mod output;
+mod package;
 mod request;
 mod run;
 mod runs;
@@ -75,6 +76,9 @@ enum Command {
     /// Create, show, pay and void invoices
     #[command(subcommand)]
     Invoice(invoice::Command),
+    /// List and retire packages of credit
+    #[command(subcommand)]
+    Package(package::Command),
     /// Run the daemon: the scheduler, the workers and, given an address, the HTTP API
     Run(run::Command),
     /// Queue a job for the daemons
@@ -131,6 +135,7 @@ impl Cli {
             Command::Export(command) => command.run(&session).await,
             Command::Wallet(command) => command.run(&session).await,
             Command::Invoice(command) => command.run(&session).await,
+            Command::Package(command) => command.run(&session).await,
             Command::Run(command) => command.run(&session).await,
             Command::Enqueue(command) => command.run(&session).await,
             Command::Jobs(command) => command.run(&session).await,

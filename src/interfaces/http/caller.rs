@@ -13,6 +13,7 @@ use super::openapi::{Describe, Endpoint};
 use super::problem::{Problem, Result};
 use super::reply::Written;
 use crate::billing::customers::Customer;
+use crate::billing::top_ups::Requester;
 use crate::billing::wallets::{self, WalletView};
 use crate::operations::access::{keys, portal};
 use crate::platform::db::{Db, Key, Operation};
@@ -68,6 +69,10 @@ impl Caller {
         Ok(Written { body, is_repeat })
     }
 
+    pub(crate) fn requester(&self) -> Requester {
+        if self.customer.is_some() { Requester::Customer } else { Requester::Operator }
+    }
+
     /// Another customer's wallet looks just like one that does not exist.
     pub(crate) async fn wallet(&self, conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
         let wallet = wallets::find(conn, id).await?;
@@ -85,14 +90,16 @@ impl FromRequestParts<App> for Operator {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
         let secret = bearer(parts).unwrap_or_default();
-        let api_key = keys::authenticate(&app.db, secret)
+        let sent =
+            parts.headers.get(IDEMPOTENCY_KEY).and_then(|key| str::from_utf8(key.as_bytes()).ok());
+        let (api_key, scope) = keys::authenticate_with_scope(&app.db, secret, sent)
             .await?
             .ok_or_else(|| unauthorized("send a live API key as `Authorization: Bearer KEY`"))?;
         if api_key.read_only && !parts.method.is_safe() {
             let detail = "this API key is read-only";
             return Err(Problem::new(StatusCode::FORBIDDEN, "READ_ONLY_KEY", detail));
         }
-        let key = idempotency_key(parts, format!("api_key:{}", api_key.id))?;
+        let key = idempotency_key(parts, scope)?;
         Ok(Self {
             caller: Caller { db: app.db.acting_as(&api_key.name), key, customer: None },
             app: app.clone(),

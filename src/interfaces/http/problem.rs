@@ -76,6 +76,9 @@ impl From<Error> for Problem {
             Error::Refused { code: code @ ("TOPUP_REQUIRES_PM" | "TOPUP_FAILED"), .. } => {
                 Self::new(Status::PAYMENT_REQUIRED, code, &error)
             }
+            Error::Refused { code: code @ "PROVIDER_ERROR", .. } => {
+                Self::new(Status::SERVICE_UNAVAILABLE, code, &error)
+            }
             Error::Refused { code, .. } => Self::new(Status::BAD_REQUEST, code, &error),
             // The rest may name hosts or other customers' records, so only the log has the cause.
             _ if error.is_contention() => {

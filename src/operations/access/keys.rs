@@ -109,3 +109,47 @@ pub(crate) async fn authenticate(db: &Db, secret: &str) -> Result<Option<ApiKey>
     );
     Ok(key.fetch_optional(db.pool()).await?)
 }
+
+/// The idempotency scope that is one key's alone.
+pub(crate) fn own_scope(id: ApiKeyId) -> String {
+    format!("api_key:{id}")
+}
+
+/// As [`authenticate`], also giving the scope in which to look for `idempotency_key`.
+///
+/// Keys of one name are one caller, so they share the scope of the oldest. An idempotency key that
+/// is already stored under another of them is looked for there.
+pub(crate) async fn authenticate_with_scope(
+    db: &Db,
+    secret: &str,
+    idempotency_key: Option<&str>,
+) -> Result<Option<(ApiKey, String)>> {
+    if !Kind::ApiKey.describes(secret) {
+        return Ok(None);
+    }
+    let found = sqlx::query!(
+        r#"SELECT id, name, prefix, read_only, created_at, revoked_at, (
+               SELECT namesake.id FROM api_keys namesake, LATERAL (
+                   SELECT EXISTS (SELECT FROM idempotency_keys
+                                  WHERE scope = 'api_key:' || namesake.id AND key = $2)
+               ) stored (has_it)
+               WHERE namesake.name = k.name
+               ORDER BY has_it AND namesake.id = k.id DESC, has_it DESC, created_at, id LIMIT 1
+           ) AS "holder!: ApiKeyId"
+           FROM api_keys k WHERE digest = $1 AND revoked_at IS NULL"#,
+        digest(secret),
+        idempotency_key,
+    )
+    .map(|row| {
+        let key = ApiKey {
+            id: row.id,
+            name: row.name,
+            prefix: row.prefix,
+            read_only: row.read_only,
+            created_at: row.created_at,
+            revoked_at: row.revoked_at,
+        };
+        (key, own_scope(row.holder))
+    });
+    Ok(found.fetch_optional(db.pool()).await?)
+}

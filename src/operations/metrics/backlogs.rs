@@ -3,7 +3,9 @@
 use sqlx::PgConnection;
 
 use super::{Exposition, waiting};
+use crate::billing::top_ups::{self, provider_errors};
 use crate::operations::webhooks;
+use crate::platform::db::Tx;
 use crate::types::error::Result;
 
 pub(crate) async fn invoices(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
@@ -24,6 +26,16 @@ pub(crate) async fn top_ups(conn: &mut PgConnection, text: &mut Exposition) -> R
     for group in &pending {
         text.sample(&[("funding", &group.funding)], group.oldest_seconds);
     }
+    Ok(())
+}
+
+pub(crate) async fn charges(tx: &mut Tx, text: &mut Exposition) -> Result<()> {
+    let seconds = top_ups::oldest_unknown_seconds(tx.conn()).await?;
+    let help = "The age of the oldest charge that has no outcome and is not waiting for a bank.";
+    text.metric("charge_oldest_unknown_seconds", help).sample(&[], seconds);
+    let wallets = provider_errors::current(tx).await?.wallets;
+    let help = "Wallets whose charges Stripe refuses through a mistake of ours.";
+    text.metric("provider_errors", help).sample(&[], wallets);
     Ok(())
 }
 

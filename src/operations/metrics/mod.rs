@@ -20,6 +20,7 @@ pub(crate) async fn render(db: &Db) -> Result<String> {
     jobs::tallies(tx.conn(), &mut text).await?;
     backlogs::invoices(tx.conn(), &mut text).await?;
     backlogs::top_ups(tx.conn(), &mut text).await?;
+    backlogs::charges(&mut tx, &mut text).await?;
     backlogs::ledger(tx.conn(), &mut text).await?;
     backlogs::webhooks(tx.conn(), &mut text).await?;
     tx.commit().await?;

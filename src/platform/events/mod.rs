@@ -43,6 +43,10 @@ pub(crate) enum EventType {
     TopUpOverdue,
     #[strum(serialize = "top_up.breaker_opened")]
     TopUpBreakerOpened,
+    #[strum(serialize = "top_up.provider_error")]
+    TopUpProviderError,
+    #[strum(serialize = "customer.payment_method_saved")]
+    CustomerPaymentMethodSaved,
     #[strum(serialize = "run.finished")]
     RunFinished,
     #[strum(serialize = "job.dead")]

@@ -5,6 +5,7 @@ use std::time::Duration;
 use humantime_serde::Serde;
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
+use sha2::{Digest, Sha256};
 use url::Url;
 
 use crate::types::error::{Error, Result};
@@ -19,6 +20,9 @@ pub(crate) struct TopUps {
     pub poll_interval: Duration,
     pub concurrency: usize,
     pub decline_waits: Vec<Serde<Duration>>,
+    pub error_waits: Vec<Serde<Duration>>,
+    pub paid_top_up_min_amount_cents: i64,
+    pub paid_top_up_max_amount_cents: i64,
     pub breaker_limit: u32,
     #[serde(with = "humantime_serde")]
     pub breaker_window: Duration,
@@ -30,6 +34,8 @@ pub(crate) struct TopUps {
     pub resend_window: Duration,
     #[serde(with = "humantime_serde")]
     pub form_life: Duration,
+    #[serde(with = "humantime_serde")]
+    pub verification_life: Duration,
     #[serde(with = "humantime_serde")]
     pub line_wait: Duration,
     #[serde(with = "humantime_serde")]
@@ -62,6 +68,13 @@ impl TopUps {
                 "with stripe.timeout, must be within the 24 hours that Stripe keeps a key";
             return Err(Error::invalid("top_ups.resend_window", problem));
         }
+        if (1..self.paid_top_up_min_amount_cents).contains(&self.paid_top_up_max_amount_cents) {
+            let problem = "must not be below top_ups.paid_top_up_min_amount_cents";
+            return Err(Error::invalid("top_ups.paid_top_up_max_amount_cents", problem));
+        }
+        if self.error_waits.is_empty() {
+            return Err(Error::invalid("top_ups.error_waits", "must hold at least one wait"));
+        }
         match stripe.base_url.scheme() {
             "https" => Ok(()),
             "http" if !stripe.is_live() => Ok(()),
@@ -73,6 +86,11 @@ impl TopUps {
 impl Stripe {
     pub(crate) fn has_key(&self) -> bool {
         !self.secret_key.expose_secret().trim().is_empty()
+    }
+
+    /// Tells one key from another, and is safe to store.
+    pub(crate) fn key_digest(&self) -> String {
+        hex::encode(&Sha256::digest(self.secret_key.expose_secret().trim())[..8])
     }
 
     pub(crate) fn is_live(&self) -> bool {

@@ -91,3 +91,37 @@ fn debits_that_race_never_overdraw() {
     assert_eq!(statuses, [vec![200; 25], vec![400; 15]].concat());
     assert_eq!(balance(&api, &wallet), "0");
 }
+
+#[test]
+fn keys_of_one_name_are_one_caller() {
+    let world = World::new();
+    let api = world.api();
+    let wallet = wallet(&api, "acme", 0);
+    let (top_up, five) = (format!("/v1/wallets/{wallet}/top_up"), json!({"credits": 5}));
+    let token = "/v1/customers/acme/portal_token";
+    let old = world.run("keys create billing");
+    let as_old = api.using(old["key"].as_str().unwrap());
+    let first = as_old.keyed("a").post(&top_up, five.clone()).ok();
+    as_old.keyed("t").send("POST", token, "").ok();
+
+    let as_new = api.using(&world.api_key("billing"));
+    let statuses =
+        at_once(8, |n| [&as_old, &as_new][n % 2].keyed("b").post(&top_up, five.clone()).status);
+    assert_eq!(statuses, [200; 8]);
+    world.text(&format!("keys revoke {}", id(&old)));
+    assert_eq!(as_new.keyed("a").post(&top_up, five.clone()).ok(), first);
+    as_new.keyed("a").post(&top_up, json!({"credits": 6})).refused(409, "KEY_REUSED");
+    assert_eq!(balance(&api, &wallet), "10");
+
+    // The first token ended with its key, so a repeat must give one that works.
+    let issued = as_new.keyed("t").send("POST", token, "").ok();
+    api.using(issued["token"].as_str().unwrap()).read("/portal/wallet");
+
+    // Each API key once had a scope of its own, and what it stored there still counts.
+    world.sql(
+        "UPDATE idempotency_keys SET scope = 'api_key:' || (
+             SELECT id FROM api_keys WHERE name = 'billing' AND revoked_at IS NULL) WHERE key = 'a'",
+    );
+    let as_newest = api.using(&world.api_key("billing"));
+    assert_eq!(as_newest.keyed("a").post(&top_up, five).ok(), first);
+}

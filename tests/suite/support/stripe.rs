@@ -1,7 +1,9 @@
-//! A stand-in for Stripe's PaymentIntents on a loopback port, with the faults of the real thing.
+//! A stand-in for Stripe on a loopback port, with the faults of the real thing.
 //!
-//! The payment method decides the bank's answer: `pm_declined…`, `pm_authenticate…` and
-//! `pm_processing…` do as they say, `pm_missing…` does not exist, and any other pays.
+//! `bank.rs` says how each card behaves. A key that has `other` in it belongs to another account,
+//! which knows none of our customers or payments.
+
+mod bank;
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{BufRead, BufReader, Read, Write};
@@ -14,6 +16,7 @@ use serde_json::{Value, json};
 
 use super::World;
 
+pub const ACCOUNT: &str = "acct_ours";
 pub const WEBHOOK_SECRET: &str = "whsec_for_tests";
 /// Far below Stripe's 100, so that any list has pages.
 const PAGE_SIZE: usize = 3;
@@ -38,11 +41,12 @@ pub enum Fault {
 
 #[derive(Clone, Debug)]
 pub struct Request {
-    /// `create`, `read`, `cancel` or `list`.
+    /// For payments `create`, `read`, `cancel` or `list`. Otherwise `create_setup`, `read_setup`,
+    /// `cancel_setup`, `create_customer`, `read_customer` or `account`.
     pub call: &'static str,
     pub headers: HashMap<String, String>,
     pub fields: HashMap<String, String>,
-    payment_id: String,
+    object_id: String,
 }
 
 type Reply = (u16, Value);
@@ -52,6 +56,7 @@ type Chaos = Box<dyn FnMut(&Request) -> Option<Fault> + Send>;
 struct State {
     url: String,
     payments: Vec<Value>,
+    setups: Vec<Value>,
     saved: HashMap<String, (HashMap<String, String>, Reply)>,
     requests: Vec<Request>,
     faults: HashMap<&'static str, VecDeque<Fault>>,
@@ -140,6 +145,25 @@ impl FakeStripe {
         payment.clone()
     }
 
+    /// Oldest first.
+    pub fn setups(&self) -> Vec<Value> {
+        self.state().setups.clone()
+    }
+
+    /// Changes the payment or the setup that a client token belongs to, and returns it.
+    pub fn edit(&self, token: &Value, changes: &Value) -> Value {
+        let State { payments, setups, .. } = &mut *self.state();
+        let intent = payments.iter_mut().chain(setups).find(|it| it["client_secret"] == *token);
+        let intent = intent.unwrap();
+        intent.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+        intent.clone()
+    }
+
+    /// Fills in a form with `card`, as its customer would.
+    pub fn complete_form(&self, token: &Value, card: &str) -> Value {
+        self.edit(token, &json!({"status": "succeeded", "payment_method": card}))
+    }
+
     /// Payments that the customer made for something else.
     pub fn add_other_payments(&self, customer: &str, count: usize) {
         let fields = [("customer", customer), ("amount", "1"), ("currency", "usd")];
@@ -198,7 +222,11 @@ impl FakeStripe {
 
 /// The Stripe-Signature header and the body of an event about `payment`, signed `age` seconds ago.
 pub fn signed_event(kind: &str, payment: &Value, age: i64) -> (String, String) {
-    let body = json!({"id": "evt_1", "type": kind, "data": {"object": payment}}).to_string();
+    sign(&json!({"id": "evt_1", "type": kind, "livemode": false, "data": {"object": payment}}), age)
+}
+
+pub fn sign(event: &Value, age: i64) -> (String, String) {
+    let body = event.to_string();
     let time = chrono::Utc::now().timestamp() - age;
     let mac = Hmac::<sha2::Sha256>::new_from_slice(WEBHOOK_SECRET.as_bytes()).unwrap();
     let digest = mac.chain_update(format!("{time}.{body}")).finalize().into_bytes();
@@ -213,16 +241,33 @@ impl State {
     }
 
     fn answer(&mut self, request: &Request) -> Reply {
-        let payment = self.payments.iter_mut().find(|payment| payment["id"] == request.payment_id);
-        match (request.call, payment) {
+        let id = &request.object_id;
+        if request.headers["authorization"].contains("other") {
+            return match request.call {
+                "list" => (200, json!({"object": "list", "data": [], "has_more": false})),
+                "account" => (200, json!({"id": "acct_other"})),
+                "read" | "cancel" | "read_setup" | "cancel_setup" => missing(404, "intent"),
+                "read_customer" => missing(404, "customer"),
+                _ => missing(400, "customer"),
+            };
+        }
+        let intent = self.payments.iter_mut().chain(&mut self.setups).find(|it| it["id"] == *id);
+        match (request.call, intent) {
             ("create", _) => self.once(request, |state| state.create(&request.fields)),
+            ("create_setup", _) => self.once(request, |state| state.create_setup(&request.fields)),
             ("list", _) => self.list(&request.fields),
-            (_, None) => error(404, "invalid_request_error", "resource_missing"),
-            ("read", Some(payment)) => (200, payment.clone()),
-            (_, Some(payment)) if payment["status"].as_str().unwrap().starts_with("requires") => {
-                payment["status"] = "canceled".into();
-                payment["last_payment_error"] = Value::Null;
-                (200, payment.clone())
+            ("account", _) => (200, json!({"id": ACCOUNT})),
+            ("create_customer", _) => {
+                (200, json!({"id": format!("cus_{}", request.fields["metadata[customer_id]"])}))
+            }
+            ("read_customer", _) if id.contains("missing") => missing(404, "customer"),
+            ("read_customer", _) => (200, json!({"id": id})),
+            (_, None) => missing(404, "intent"),
+            ("read" | "read_setup", Some(intent)) => (200, intent.clone()),
+            (_, Some(intent)) if intent["status"].as_str().unwrap().starts_with("requires") => {
+                intent["status"] = "canceled".into();
+                intent["last_payment_error"] = Value::Null;
+                (200, intent.clone())
             }
             _ => error(400, "invalid_request_error", "payment_intent_unexpected_state"),
         }
@@ -243,31 +288,20 @@ impl State {
     }
 
     fn create(&mut self, fields: &HashMap<String, String>) -> Reply {
-        let (status, code) = match fields.get("payment_method").map(|id| id.split('_').nth(1)) {
-            None => ("requires_payment_method", None),
-            Some(Some("missing")) => {
-                return error(400, "invalid_request_error", "resource_missing");
-            }
-            Some(Some("declined")) => ("requires_payment_method", Some("card_declined")),
-            Some(Some("authenticate")) => {
-                ("requires_payment_method", Some("authentication_required"))
-            }
-            Some(Some("processing")) => ("processing", None),
-            Some(_) => ("succeeded", None),
-        };
         let id = format!("pi_{}", self.payments.len() + 1);
-        let decline = code.map(|code| error(402, "card_error", code).1);
-        let payment = json!({
-            "id": id, "status": status, "client_secret": format!("{id}_secret"),
-            "amount": fields["amount"].parse::<i64>().unwrap(), "currency": fields["currency"],
-            "customer": fields.get("customer"), "created": chrono::Utc::now().timestamp(),
-            "metadata": {"top_up_id": fields.get("metadata[top_up_id]")},
-            "last_payment_error": decline.as_ref().map(|decline| &decline["error"]),
+        let (reply, payment) = bank::pay(&id, fields);
+        self.payments.extend(payment);
+        reply
+    }
+
+    fn create_setup(&mut self, fields: &HashMap<String, String>) -> Reply {
+        let id = format!("seti_{}", self.setups.len() + 1);
+        let setup = json!({
+            "id": id, "status": "requires_payment_method", "client_secret": format!("{id}_secret"),
+            "customer": fields["customer"], "usage": fields["usage"], "livemode": false,
         });
-        self.payments.push(payment.clone());
-        let Some(mut decline) = decline else { return (200, payment) };
-        decline["error"]["payment_intent"] = payment;
-        (402, decline)
+        self.setups.push(setup.clone());
+        (200, setup)
     }
 
     fn list(&self, query: &HashMap<String, String>) -> Reply {
@@ -287,6 +321,13 @@ fn error(status: u16, kind: &str, code: &str) -> Reply {
     (status, json!({"error": {"type": kind, "code": code, "message": code.replace('_', " ")}}))
 }
 
+fn missing(status: u16, what: &str) -> Reply {
+    let (status, mut body) = error(status, "invalid_request_error", "resource_missing");
+    body["error"]["message"] =
+        format!("No such {what}; one exists in live mode, but a test mode key was used").into();
+    (status, body)
+}
+
 fn read_request(stream: &TcpStream) -> Option<Request> {
     let mut reader = BufReader::new(stream);
     let mut lines = reader.by_ref().lines().map_while(Result::ok).take_while(|l| !l.is_empty());
@@ -297,16 +338,25 @@ fn read_request(stream: &TcpStream) -> Option<Request> {
     let mut body = vec![0; headers.get("content-length").map_or(0, |n| n.parse().unwrap())];
     reader.read_exact(&mut body).ok()?;
 
-    let (method, target) = start.strip_suffix(" HTTP/1.1")?.split_once(" /v1/payment_intents")?;
+    let (method, target) = start.strip_suffix(" HTTP/1.1")?.split_once(" /v1/")?;
     let (path, query) = target.split_once('?').unwrap_or((target, ""));
-    let call = match (method, path) {
-        ("POST", "") => "create",
-        ("POST", _) => "cancel",
-        (_, "") => "list",
-        _ => "read",
+    let mut segments = path.split('/');
+    let (resource, object_id) = (segments.next()?, segments.next().unwrap_or_default().to_owned());
+    let call = match (resource, method, object_id.is_empty()) {
+        ("payment_intents", "POST", true) => "create",
+        ("payment_intents", "POST", false) => "cancel",
+        ("payment_intents", _, true) => "list",
+        ("payment_intents", _, false) => "read",
+        ("setup_intents", "POST", true) => "create_setup",
+        ("setup_intents", "POST", false) => "cancel_setup",
+        ("setup_intents", ..) => "read_setup",
+        ("customers", "POST", _) => "create_customer",
+        ("customers", ..) => "read_customer",
+        ("account", ..) => "account",
+        _ => return None,
     };
     let fields =
         url::form_urlencoded::parse(if body.is_empty() { query.as_bytes() } else { &body });
-    let payment_id = path.split('/').nth(1).unwrap_or_default().to_owned();
-    Some(Request { call, headers, fields: fields.into_owned().collect(), payment_id })
+
+    Some(Request { call, headers, fields: fields.into_owned().collect(), object_id })
 }

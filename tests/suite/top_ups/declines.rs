@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::Shop;
+use serde_json::json;
+
+use super::{Shop, record};
 use crate::support::stripe::Fault;
 
 const RULE: &str = "threshold_credits=10 credits=20 monthly_charge_limit_cents=2000 enabled=true";
 
-fn suspended() -> Shop {
+pub fn suspended() -> Shop {
     let shop = Shop::with_card("pm_declined", "0");
     shop.rule(RULE);
     for time in ["0h", "1h", "7h"] {
@@ -62,24 +64,100 @@ fn enabling_lifts_a_suspension_and_loading_the_same_file_does_not() {
     assert_eq!((shop.sends(), shop.shown_rule()["state"].take()), (4, "waiting".into()));
 
     shop.rule(&RULE.replace("true", "false")).rule(RULE).check();
-    assert_eq!(shop.sends(), 5);
+    assert_eq!(shop.sends(), 4);
 }
 
 #[test]
-fn a_payment_that_succeeds_lifts_a_suspension() {
+fn a_payment_lifts_a_suspension_only_if_it_was_made_with_that_card() {
     let shop = suspended();
-    let form = shop.run("wallet buy acme/main --credits 1 --force-form");
-    shop.stripe.set_status(&form["top_up"]["payment_id"], "succeeded");
-    shop.at("8h").sweep();
-    assert_eq!(shop.outcomes()[3..], ["succeeded", "failed card_declined"]);
+    for (time, card, sends) in [("8h", "pm_another", 4), ("9h", "pm_declined", 6)] {
+        let form = shop.run("wallet buy acme/main --credits 1 --force-form");
+        shop.stripe.complete_form(&form["client"]["token"], card);
+        shop.at(time).sweep();
+        assert_eq!(shop.sends(), sends, "{card}");
+    }
+    assert_eq!((shop.balance(), shop.saved_card()), ("2".into(), "pm_declined".into()));
 }
 
 #[test]
-fn a_request_that_stripe_rejects_counts_as_a_decline() {
-    let shop = Shop::with_card("pm_missing", "0");
+fn a_dead_card_stays_suspended_when_it_comes_back() {
+    let shop = suspended();
+    for card in ["pm_declined_too", "", "pm_declined"] {
+        shop.change_card(card);
+        shop.at("8h").check();
+    }
+    assert_eq!((shop.sends(), shop.shown_rule()["state"].take()), (4, "suspended".into()));
+}
+
+#[test]
+fn turning_a_rule_off_and_on_clears_no_decline() {
+    let shop = Shop::with_card("pm_declined", "0");
+    let (api, acme) = shop.portal();
+    let terms = json!({"threshold": 1000, "topupAmount": 2000});
+    for (time, sends) in [("0m", 1), ("1m", 1), ("1h", 2), ("7h", 3), ("8h", 3), ("9h", 3)] {
+        shop.at(time);
+        acme.put("/portal/credit-auto-topups/USD", terms.clone()).ok();
+        api.put("/v1/credit-auto-topups/USD?customerId=acme", terms.clone()).ok();
+        shop.check();
+        assert_eq!(shop.sends(), sends, "after {time}");
+        acme.send("DELETE", "/portal/credit-auto-topups/USD", "").ok();
+    }
+}
+
+#[test]
+fn a_card_that_must_not_be_tried_again_never_is() {
+    let shop = Shop::with_card("pm_stolen", "0");
     shop.rule(RULE).check();
+    assert_eq!(shop.events(), ["failed", "suspended"]);
+
+    shop.text("wallet create acme/other");
+    let rule = "customer_id=acme wallet_code=other";
+    shop.import("auto-topups", &record(&format!("{rule} threshold_credits=1 credits=5")));
+    shop.import(
+        "interval-rules",
+        &record(&format!("{rule} interval=daily credits=5 funding=paid")),
+    );
+    assert_eq!(shop.run("wallet auto-top-up acme/main enable")["state"], "suspended");
+    shop.at("40d").sweep();
+    shop.text("jobs run interval_top_ups");
+    assert!(shop.refused("wallet buy acme/main --credits 5").contains("not to try this card"));
+    assert_eq!(shop.sends(), 1);
+
+    shop.change_card("pm_visa");
     shop.check();
-    assert_eq!(shop.outcomes(), ["failed resource_missing"]);
+    let mut charged = shop.stripe.charged();
+    charged.sort();
+    assert_eq!(charged, [500, 2000]);
+}
+
+#[test]
+fn a_purchase_can_show_that_a_card_must_not_be_tried_again() {
+    let shop = Shop::with_card("pm_stolen", "0");
+    shop.refused("wallet buy acme/main --credits 5");
+    shop.rule(RULE).check();
+    assert_eq!((shop.sends(), shop.shown_rule()["state"].take()), (1, "suspended".into()));
+}
+
+#[test]
+fn customers_get_a_plain_decline_and_operators_the_detail() {
+    for (card, code, message, detail) in [
+        ("pm_declined", "card_declined", "the card was declined", "card declined"),
+        ("pm_stolen", "card_declined", "the card was declined", "stolen_card"),
+        ("pm_missing", "payment_failed", "the payment could not be made", "test mode key"),
+    ] {
+        let shop = Shop::with_card(card, "0");
+        let (api, acme) = shop.portal();
+        let path = format!("/portal/wallet/{}/top_up", shop.wallet_id("acme/main"));
+        // The second request is a repeat, and the third is a new purchase.
+        for key in ["a", "a", "b"] {
+            let refusal = acme.keyed(key).post(&path, json!({"credits": 5}));
+            let shown = refusal.refused(402, "TOPUP_FAILED")["detail"].take();
+            assert_eq!(shown, format!("the payment failed: {message} ({code})"));
+        }
+        let listed = &acme.read("/portal/credit-topups")["data"][0];
+        assert_eq!([&listed["errorCode"], &listed["errorMessage"]], [code, message]);
+        assert!(api.get("/v1/credit-topups?customerId=acme").text.contains(detail), "{card}");
+    }
 }
 
 #[test]

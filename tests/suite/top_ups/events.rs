@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Shop;
 use super::sweeper::{after, assert_charged_and_granted_once};
 use crate::support::http::Api;
-use crate::support::stripe::{Fault, signed_event};
+use crate::support::stripe::{ACCOUNT, Fault, sign, signed_event};
 
 /// Delivers an event about the first payment, with `changes` made to it.
 fn tell(shop: &Shop, api: &Api, kind: &str, changes: &Value) {
@@ -70,4 +70,58 @@ fn a_payment_of_another_amount_buys_nothing_and_is_flagged_once() {
     assert_eq!((shop.outcomes(), shop.balance()), (vec!["failed wrong_amount".into()], "0".into()));
     assert_eq!(shop.events(), ["refund_needed", "failed"]);
     shop.verify();
+}
+
+/// Delivers the first payment's success, with `changes` made to the event and to the payment.
+fn is_recognized(shop: &Shop, api: &Api, changes: &Value) -> bool {
+    let mut payment = shop.stripe.payments().remove(0);
+    payment["status"] = "succeeded".into();
+    let mut event = json!({"type": "payment_intent.succeeded", "livemode": false});
+    for (field, value) in changes.as_object().unwrap() {
+        let (object, field) = match field.strip_prefix("payment.") {
+            Some(field) => (&mut payment, field),
+            None => (&mut event, &**field),
+        };
+        object[field] = value.clone();
+    }
+    event["data"] = json!({"object": payment});
+    let (signature, body) = sign(&event, 0);
+    let stripe = api.anonymous().with("Stripe-Signature", &signature);
+    stripe.send("POST", "/providers/stripe", &body).ok()["recognized"] == true
+}
+
+#[test]
+fn an_event_must_match_the_mode_the_account_and_the_customer() {
+    for rightful in [json!({}), json!({"account": ACCOUNT}), json!({"livemode": null})] {
+        let shop = after(Fault::LoseReply);
+        let (api, _) = shop.portal();
+        for changes in [
+            json!({"livemode": true}),
+            json!({"payment.livemode": true}),
+            json!({"account": "acct_other"}),
+            json!({"payment.customer": "cus_globex"}),
+            json!({"payment.customer": null}),
+        ] {
+            assert!(!is_recognized(&shop, &api, &changes), "{changes}");
+        }
+        assert_eq!(shop.outcomes(), ["pending provider_unreachable"]);
+        assert!(is_recognized(&shop, &api, &rightful), "{rightful}");
+        assert_charged_and_granted_once(&shop);
+    }
+}
+
+#[test]
+fn an_event_must_be_about_the_known_payment() {
+    let shop = Shop::with_card("pm_processing", "0");
+    shop.text("wallet buy acme/main --credits 20");
+    let (api, _) = shop.portal();
+    is_recognized(&shop, &api, &json!({"payment.id": "pi_copy"}));
+    assert_eq!(
+        (shop.outcomes(), shop.events()),
+        (vec!["pending".into()], vec!["refund_needed".into()])
+    );
+    shop.stripe.set_status(&"pi_1".into(), "succeeded");
+    shop.at("10m").sweep();
+    assert_eq!(shop.top_ups()[0]["payment_id"], "pi_1");
+    assert_charged_and_granted_once(&shop);
 }

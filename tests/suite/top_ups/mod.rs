@@ -5,9 +5,15 @@ mod declines;
 mod events;
 mod faults;
 mod invoiced;
+mod limits;
+mod mistakes;
+mod packages;
 mod periods;
+mod portal_rules;
 mod purchases;
 mod records;
+mod reloads;
+mod saved_cards;
 mod storm;
 mod sweeper;
 mod thresholds;
@@ -17,6 +23,7 @@ use std::ops::{Deref, DerefMut};
 use chrono::{DateTime, Utc};
 use serde_json::Value;
 
+use crate::support::http::{Api, Client};
 use crate::support::stripe::FakeStripe;
 use crate::support::{START, World, column};
 
@@ -103,6 +110,24 @@ impl Shop {
     pub fn events(&self) -> Vec<String> {
         let types = column(&self.export("events"), "type");
         types.iter().filter_map(|name| Some(name.strip_prefix("top_up.")?.to_owned())).collect()
+    }
+
+    /// A daemon that serves HTTP and starts no top-up by itself, and `acme` in its portal.
+    pub fn portal(&self) -> (Api, Client) {
+        for job in ["threshold_top_ups", "interval_top_ups", "sweep_top_ups"] {
+            self.text(&format!("jobs pause {job}"));
+        }
+        let api = self.api();
+        let acme = api.as_customer("acme");
+        (api, acme)
+    }
+
+    pub fn wallet_id(&self, name: &str) -> String {
+        self.run(&format!("wallet show {name}"))["id"].as_str().unwrap().into()
+    }
+
+    pub fn saved_card(&self) -> String {
+        self.sql("SELECT payment_method_id FROM customers WHERE customer_id = 'acme'").remove(0)
     }
 
     pub fn sends(&self) -> usize {

@@ -1,5 +1,7 @@
 //! `wallet buy`, paid for by card.
 
+use serde_json::json;
+
 use super::{Shop, record};
 use crate::support::column;
 use crate::support::stripe::Fault;
@@ -115,4 +117,79 @@ fn a_form_completed_just_before_its_cancellation_is_granted() {
         shop.stripe.release();
     });
     assert_eq!((shop.outcomes(), shop.balance()), (vec!["succeeded".into()], "20".into()));
+}
+
+#[test]
+fn a_purchase_whose_outcome_is_unknown_holds_back_the_rule() {
+    for (fault, charged) in [(Fault::LoseReply, 5000), (Fault::Save500 { charged: false }, 2000)] {
+        let shop = Shop::with_card("pm_visa", "0");
+        shop.stripe.fail("create", [fault]);
+        assert_eq!(shop.run("wallet buy acme/main --credits 50")["outcome"], "no_action");
+        shop.rule("threshold_credits=10 credits=20").check();
+        assert_eq!((shop.sends(), shop.shown_rule()["state"].take()), (1, "pending".into()));
+        shop.at("24h").sweep();
+        assert_eq!(shop.stripe.charged(), [charged]);
+    }
+}
+
+#[test]
+fn a_form_holds_back_the_rule_only_once_its_money_is_on_the_way() {
+    for (status, charged) in [("requires_payment_method", vec![2000]), ("processing", vec![])] {
+        let shop = Shop::with_card("pm_visa", "0");
+        shop.text(&format!("{BUY} --force-form"));
+        shop.stripe.set_status(&"pi_1".into(), status);
+        shop.at("10m").sweep();
+        shop.rule("threshold_credits=10 credits=20").check();
+        assert_eq!(shop.stripe.charged(), charged);
+    }
+}
+
+#[test]
+fn a_bank_debit_is_given_days_to_be_verified() {
+    let verifying =
+        json!({"status": "requires_action", "next_action": {"type": "verify_with_microdeposits"}});
+    for (status, outcome) in
+        [("succeeded", "succeeded"), ("requires_payment_method", "failed payment_cancelled")]
+    {
+        let shop = Shop::with_card("pm_visa", "0");
+        let form = shop.run(&format!("{BUY} --force-form"));
+        shop.stripe.edit(&form["client"]["token"], &verifying);
+        shop.at("24h").sweep();
+        shop.at("9d").sweep();
+        assert_eq!(shop.outcomes(), ["pending awaiting_verification"]);
+        assert!(shop.text("metrics").contains("drawdown_charge_oldest_unknown_seconds 0\n"));
+        shop.stripe.set_status(&"pi_1".into(), status);
+        shop.at("10d").sweep();
+        assert_eq!(shop.outcomes(), [outcome]);
+    }
+}
+
+#[test]
+fn a_verification_that_never_comes_is_given_up_in_the_end() {
+    let shop = Shop::with_card("pm_unverified", "0");
+    shop.rule("threshold_credits=10 credits=20").check();
+    shop.at("29d").sweep();
+    assert_eq!(shop.outcomes(), ["pending awaiting_verification"]);
+    shop.at("30d").sweep();
+    assert_eq!(shop.outcomes(), ["failed payment_cancelled"]);
+}
+
+#[test]
+fn a_purchase_is_off_session_only_when_the_customer_is_away() {
+    let shop = Shop::with_card("pm_authenticate", "0");
+    let (api, acme) = shop.portal();
+    let order = json!({"customerId": "acme", "creditCurrencyId": "USD", "amountCents": 100});
+    let mut present = order.clone();
+    present["offSession"] = false.into();
+    for (client, path, order) in [
+        (&acme, "/portal/credit-topups", &order),
+        (&api.client, "/v1/credit-topups", &present),
+        (&api.client, "/v1/credit-topups", &order),
+    ] {
+        assert_eq!(client.post(path, order.clone()).ok()["outcome"], "requires_form");
+    }
+    shop.text("wallet buy acme/main --credits 1 --on-session");
+    let requests = shop.stripe.requests("create");
+    let away: Vec<_> = requests.iter().map(|it| it.fields.contains_key("off_session")).collect();
+    assert_eq!(away, [false, false, true, false]);
 }

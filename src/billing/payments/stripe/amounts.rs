@@ -1,4 +1,4 @@
-//! Stripe's own units and minimums, which are not always those of ISO 4217.
+//! Stripe's own units and limits, which are not always those of ISO 4217.
 
 use crate::types::money::{Cents, Currency};
 
@@ -9,6 +9,8 @@ const NO_DECIMALS: [&str; 15] = [
 ];
 /// Sent in thousandths, of which the last digit must be 0.
 const THREE_DECIMALS: [&str; 5] = ["BHD", "JOD", "KWD", "OMR", "TND"];
+/// An `amount` has at most twelve digits.
+const MAX_AMOUNT: i64 = 999_999_999_999;
 
 /// How one currency's minor units are put to Stripe.
 pub(crate) struct ProviderUnits<'a>(pub &'a Currency);
@@ -23,7 +25,8 @@ impl ProviderUnits<'_> {
     pub(crate) fn minimum_cents(&self) -> i64 {
         match self.0.code() {
             "GBP" => 30,
-            "USD" | "AUD" | "BRL" | "CAD" | "CHF" | "EUR" | "INR" | "JPY" | "NZD" | "SGD" => 50,
+            "ARS" | "AUD" | "BRL" | "CAD" | "CHF" | "COP" | "EUR" | "IDR" | "ILS" | "INR"
+            | "JPY" | "KRW" | "NZD" | "PHP" | "RUB" | "SGD" | "USD" | "ZAR" => 50,
             "AED" | "MYR" | "PLN" | "RON" => 200,
             "DKK" => 250,
             "NOK" | "SEK" => 300,
@@ -33,6 +36,15 @@ impl ProviderUnits<'_> {
             "HUF" => 17500,
             _ => 1,
         }
+    }
+
+    /// The most that Stripe charges a card. Some cards and other methods take less, which only
+    /// Stripe can tell.
+    pub(crate) fn maximum_cents(&self) -> i64 {
+        let (ours, theirs) = (self.0.exponent(), self.decimals());
+        let most = MAX_AMOUNT * 10_i64.pow(ours.saturating_sub(theirs))
+            / 10_i64.pow(theirs.saturating_sub(ours));
+        most - most % self.step_cents()
     }
 
     /// The `amount` to send for `price`, which is a multiple of [`Self::step_cents`].
@@ -47,6 +59,27 @@ impl ProviderUnits<'_> {
             code if NO_DECIMALS.contains(&code) => 0,
             code if THREE_DECIMALS.contains(&code) => 3,
             _ => 2,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn limits_are_in_our_minor_units_and_fit_stripes() {
+        for (code, least, most, sent) in [
+            ("USD", 50, 999_999_999_999, 999_999_999_999),
+            ("KRW", 50, 999_999_999_999, 999_999_999_999),
+            ("ISK", 1, 9_999_999_999, 999_999_999_900),
+            ("MGA", 1, 99_999_999_999_900, 999_999_999_999),
+            ("KWD", 1, 999_999_999_990, 999_999_999_990),
+        ] {
+            let currency = code.parse().unwrap();
+            let units = ProviderUnits(&currency);
+            assert_eq!((units.minimum_cents(), units.maximum_cents()), (least, most), "{code}");
+            assert_eq!(units.amount(Cents::new(most).unwrap()), sent, "{code}");
         }
     }
 }

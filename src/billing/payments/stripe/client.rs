@@ -1,4 +1,4 @@
-//! The four calls that top-ups make: create, read, cancel and list.
+//! The connection to Stripe, and what all calls share.
 
 use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
@@ -6,17 +6,14 @@ use std::time::{Duration, SystemTime};
 use reqwest::header::CONTENT_TYPE;
 use reqwest::{Client, Method, RequestBuilder};
 use secrecy::ExposeSecret;
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::intent::Intent;
-use super::transport::{self, ErrorReply, exchange};
-use crate::billing::payments::{ProviderError, ProviderErrorKind, ProviderPayment};
+use super::transport::exchange;
+use crate::billing::payments::{ProviderError, ProviderErrorKind};
 use crate::platform::db::{Db, clock};
 use crate::platform::{http_client, settings};
-use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Result};
-use crate::types::ids::TopUpId;
 
 /// Pinned, so that an upgrade of the Stripe account changes nothing here.
 const API_VERSION: &str = "2026-08-26.dahlia";
@@ -24,7 +21,7 @@ const API_VERSION: &str = "2026-08-26.dahlia";
 #[derive(Clone)]
 pub(crate) struct Provider {
     http: Client,
-    settings: settings::Stripe,
+    pub(super) settings: settings::Stripe,
 }
 
 /// A sandbox's clock can be set, which would defeat every guard that rests on time.
@@ -53,72 +50,6 @@ impl Provider {
         SystemTime::now() + self.settings.timeout
     }
 
-    /// Sends a stored request, once. A decline that left a payment behind gives that payment.
-    pub(crate) async fn create(
-        &self,
-        key: &str,
-        body: &str,
-        deadline: SystemTime,
-    ) -> Result<ProviderPayment, ProviderError> {
-        let request = self
-            .request(Method::POST, "")
-            .header("Idempotency-Key", key)
-            .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
-            .body(body.to_owned());
-        match exchange(request, deadline).await {
-            Ok(intent) => checked(intent),
-            Err(ErrorReply { intent: Some(intent), .. }) => checked(*intent),
-            Err(reply) => Err(reply.error),
-        }
-    }
-
-    pub(crate) async fn read(&self, payment_id: &str) -> Result<ProviderPayment, ProviderError> {
-        checked(self.with_retries(|| self.request(Method::GET, &format!("/{payment_id}"))).await?)
-    }
-
-    /// Gives the payment as it then stands: the customer may have completed it first.
-    pub(crate) async fn cancel(&self, payment_id: &str) -> Result<ProviderPayment, ProviderError> {
-        let path = format!("/{payment_id}/cancel");
-        let form = [("cancellation_reason", "abandoned")];
-        match self.with_retries(|| self.request(Method::POST, &path).form(&form)).await {
-            Ok(payment) => checked(payment),
-            Err(_) => self.read(payment_id).await,
-        }
-    }
-
-    /// A top-up's payments among the customer's. It lists them, because Stripe's search lags.
-    pub(crate) async fn find(
-        &self,
-        customer: &str,
-        since: DateTime,
-        top_up_id: TopUpId,
-    ) -> Result<Vec<ProviderPayment>, ProviderError> {
-        #[derive(Deserialize)]
-        struct Page {
-            data: Vec<Intent>,
-            has_more: bool,
-        }
-
-        let since = since.timestamp().max(0).to_string();
-        let filter = [("customer", customer), ("created[gte]", &since), ("limit", "100")];
-        let (mut found, mut last_id) = (Vec::new(), None::<String>);
-        for _ in 0..self.settings.max_pages {
-            let after = [("starting_after", &last_id)];
-            let list = || self.request(Method::GET, "").query(&filter).query(&after);
-            let page: Page = match self.with_retries(list).await {
-                Err(error) if error.is_missing() && last_id.is_none() => return Ok(found),
-                page => page?,
-            };
-            last_id = page.data.last().map(|payment| payment.id.clone());
-            let payments = page.data.into_iter().filter_map(Intent::into_payment);
-            found.extend(payments.filter(|payment| payment.top_up_id == Some(top_up_id)));
-            if !page.has_more {
-                return Ok(found);
-            }
-        }
-        Err(ProviderError::unknown("too_many_payments", "the payments run past stripe.max_pages"))
-    }
-
     /// How long to wait before a request that met `error` goes again, if it should.
     pub(crate) fn pause_after(
         &self,
@@ -133,7 +64,7 @@ impl Provider {
     }
 
     /// For requests that can never charge, and so are safe to repeat.
-    async fn with_retries<T: DeserializeOwned>(
+    pub(super) async fn with_retries<T: DeserializeOwned>(
         &self,
         request: impl Fn() -> RequestBuilder,
     ) -> Result<T, ProviderError> {
@@ -148,17 +79,34 @@ impl Provider {
         }
     }
 
-    fn request(&self, method: Method, path: &str) -> RequestBuilder {
+    pub(super) async fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T, ProviderError> {
+        self.with_retries(|| self.request(Method::GET, path)).await
+    }
+
+    /// A request that makes something, and makes it once however often it is sent under `key`.
+    pub(super) fn keyed(&self, path: &str, key: &str, body: &str) -> RequestBuilder {
+        self.request(Method::POST, path)
+            .header("Idempotency-Key", key)
+            .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
+            .body(body.to_owned())
+    }
+
+    /// Gives the intent at `path` as it then stands: the customer may have completed it first.
+    pub(super) async fn cancel_intent(&self, path: &str) -> Result<Intent, ProviderError> {
+        let (cancel, form) = (format!("{path}/cancel"), [("cancellation_reason", "abandoned")]);
+        match self.with_retries(|| self.request(Method::POST, &cancel).form(&form)).await {
+            Ok(intent) => Ok(intent),
+            Err(_) => self.get(path).await,
+        }
+    }
+
+    pub(super) fn request(&self, method: Method, path: &str) -> RequestBuilder {
         let base_url = self.settings.base_url.as_str().trim_end_matches('/');
         self.http
-            .request(method, format!("{base_url}/v1/payment_intents{path}"))
+            .request(method, format!("{base_url}/v1/{path}"))
             .bearer_auth(self.settings.secret_key.expose_secret().trim())
             .header("Stripe-Version", API_VERSION)
     }
-}
-
-fn checked(intent: Intent) -> Result<ProviderPayment, ProviderError> {
-    intent.into_payment().ok_or_else(transport::unreadable)
 }
 
 /// One for the process, so that purchases share its connections and its root certificates.

@@ -1,4 +1,4 @@
-//! Checks the signature and age of an event that claims to come from Stripe.
+//! Checks the signature, age and mode of an event that claims to come from Stripe.
 
 use hmac::{Hmac, KeyInit, Mac};
 use secrecy::ExposeSecret;
@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use sha2::Sha256;
 
 use super::intent::Intent;
-use crate::billing::payments::ProviderPayment;
+use crate::billing::payments::{EventSubject, ProviderEvent};
 use crate::platform::settings;
 use crate::types::error::{Context, Error, Refusal, Result};
 
@@ -24,16 +24,18 @@ enum EventError {
 
 impl Refusal for EventError {}
 
-/// The payment that a genuine event is about; nothing if it is about something else.
-pub(crate) fn payment_in_event(
+/// Gives nothing for a genuine event that is from the other mode, or about something else.
+pub(crate) fn read_event(
     settings: &settings::Stripe,
     signature: &str,
     body: &[u8],
-) -> Result<Option<ProviderPayment>> {
+) -> Result<Option<ProviderEvent>> {
     #[derive(Deserialize)]
     struct Event {
         #[serde(rename = "type")]
         kind: String,
+        livemode: Option<bool>,
+        account: Option<String>,
         data: Option<Data>,
     }
     #[derive(Deserialize)]
@@ -43,15 +45,29 @@ pub(crate) fn payment_in_event(
 
     authenticate(settings, signature, body)?;
     let event: Event = serde_json::from_slice(body).field("body")?;
-    let Some(data) = event.data.filter(|_| event.kind.starts_with("payment_intent.")) else {
+    let is_setup = event.kind.starts_with("setup_intent.");
+    let Some(data) = event.data.filter(|_| is_setup || event.kind.starts_with("payment_intent."))
+    else {
         return Ok(None);
     };
     let mut intent: Intent = serde_json::from_str(data.object.get()).field("data.object")?;
+    // A live endpoint of a platform is sent test events too.
+    let other_mode = Some(!settings.is_live());
+    if settings.has_key() && [event.livemode, intent.livemode].contains(&other_mode) {
+        tracing::warn!("ignored an event whose mode is not that of stripe.secret_key");
+        return Ok(None);
+    }
     if event.kind == "payment_intent.payment_failed" {
         intent.last_payment_error.get_or_insert_default();
     }
-    let invalid = || Error::invalid("data.object.id", "is not a payment's id");
-    intent.into_payment().ok_or_else(invalid).map(Some)
+    let subject = if is_setup {
+        intent.into_setup().map(EventSubject::Setup)
+    } else {
+        intent.into_payment().map(EventSubject::Payment)
+    };
+    let subject =
+        subject.ok_or_else(|| Error::invalid("data.object.id", "is not a payment's id"))?;
+    Ok(Some(ProviderEvent { account: event.account, subject }))
 }
 
 fn authenticate(settings: &settings::Stripe, signature: &str, body: &[u8]) -> Result<()> {

@@ -1,34 +1,45 @@
-//! Reads Stripe's PaymentIntent and error objects.
+//! Reads Stripe's PaymentIntents and SetupIntents, which have the same shape.
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
-use crate::billing::payments::{FailureReason, PaymentState, ProviderPayment};
+use super::error::ApiError;
+use crate::billing::payments::{FailureReason, PaymentState, ProviderPayment, ProviderSetup};
 use crate::types::text::MAX_NAME_CHARS;
 
 #[derive(Clone, Deserialize)]
 pub(super) struct Intent {
     pub id: String,
+    pub livemode: Option<bool>,
     client_secret: Option<String>,
     status: Option<String>,
     amount: Option<i64>,
     currency: Option<String>,
+    #[serde(default, deserialize_with = "given")]
+    customer: Option<Option<Reference>>,
+    payment_method: Option<Reference>,
     metadata: Option<Metadata>,
+    next_action: Option<NextAction>,
     pub last_payment_error: Option<ApiError>,
 }
+
+/// Another object, which Stripe gives by its id or in full.
+#[derive(Clone, Deserialize)]
+struct Reference(serde_json::Value);
 
 #[derive(Clone, Deserialize)]
 struct Metadata {
     top_up_id: Option<String>,
 }
 
-#[derive(Clone, Default, Deserialize)]
-pub(super) struct ApiError {
+#[derive(Clone, Deserialize)]
+struct NextAction {
     #[serde(rename = "type")]
-    pub kind: Option<String>,
-    code: Option<String>,
-    decline_code: Option<String>,
-    message: Option<String>,
-    pub payment_intent: Option<Box<Intent>>,
+    kind: Option<String>,
+}
+
+/// Tells a null from a field that is left out.
+fn given<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Option<Reference>>, D::Error> {
+    Option::deserialize(source).map(Some)
 }
 
 impl Intent {
@@ -37,6 +48,10 @@ impl Intent {
         let state = self.state();
         let reason = match state {
             PaymentState::NeedsAuthentication => Some(FailureReason::authentication_required()),
+            PaymentState::AwaitingVerification => Some(FailureReason::new(
+                "awaiting_verification",
+                "the customer has yet to verify the bank account or to send the money",
+            )),
             PaymentState::Declined => self.last_payment_error.map(|error| error.reason("declined")),
             _ => None,
         };
@@ -48,15 +63,28 @@ impl Intent {
             top_up_id: self.metadata.and_then(|metadata| metadata.top_up_id?.parse().ok()),
             amount: self.amount,
             currency: self.currency,
+            customer: self.customer.map(|customer| customer?.id()),
+            payment_method: self
+                .payment_method
+                .and_then(Reference::id)
+                .filter(|id| is_valid_id(id)),
         })
     }
 
+    pub(super) fn into_setup(self) -> Option<ProviderSetup> {
+        let ProviderPayment { id, state, client_secret, customer, payment_method, .. } =
+            self.into_payment()?;
+        Some(ProviderSetup { id, state, client_secret, customer, payment_method })
+    }
+
     fn state(&self) -> PaymentState {
+        let takes_days = self.next_action.as_ref().is_some_and(NextAction::takes_days);
         match (self.status.as_deref(), &self.last_payment_error) {
             (Some("succeeded"), _) => PaymentState::Succeeded,
             (Some("canceled"), _) => PaymentState::Cancelled,
+            (Some("requires_action"), _) if takes_days => PaymentState::AwaitingVerification,
             (Some("requires_action"), _) => PaymentState::NeedsAuthentication,
-            (Some("requires_payment_method") | None, Some(error)) => {
+            (Some("requires_payment_method" | "requires_confirmation") | None, Some(error)) => {
                 if error.asks_for_authentication() {
                     PaymentState::NeedsAuthentication
                 } else {
@@ -70,24 +98,23 @@ impl Intent {
     }
 }
 
-fn is_valid_id(id: &str) -> bool {
-    (1..=MAX_NAME_CHARS).contains(&id.len())
-        && id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-')
+impl Reference {
+    fn id(self) -> Option<String> {
+        self.0.get("id").unwrap_or(&self.0).as_str().map(Into::into)
+    }
 }
 
-impl ApiError {
-    pub(super) fn reason(&self, default_code: &str) -> FailureReason {
-        let code = self.code.as_deref().or(self.kind.as_deref()).unwrap_or(default_code);
-        let message = self.message.as_deref().unwrap_or("Stripe gave no reason");
-        match &self.decline_code {
-            Some(decline_code) => FailureReason::new(code, &format!("{message} ({decline_code})")),
-            None => FailureReason::new(code, message),
-        }
+impl NextAction {
+    /// Microdeposits, bank transfers, and vouchers such as Boleto and OXXO.
+    fn takes_days(&self) -> bool {
+        self.kind.as_deref().is_some_and(|kind| {
+            matches!(kind, "verify_with_microdeposits" | "display_bank_transfer_instructions")
+                || kind.ends_with("_display_details")
+        })
     }
+}
 
-    fn asks_for_authentication(&self) -> bool {
-        [&self.code, &self.decline_code]
-            .iter()
-            .any(|code| code.as_deref() == Some("authentication_required"))
-    }
+pub(super) fn is_valid_id(id: &str) -> bool {
+    (1..=MAX_NAME_CHARS).contains(&id.len())
+        && id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-')
 }

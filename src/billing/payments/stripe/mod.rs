@@ -2,11 +2,14 @@
 
 mod amounts;
 mod client;
+mod customers;
+mod error;
 mod event;
 mod intent;
+mod payments;
 mod requests;
 mod transport;
 
 pub(crate) use amounts::ProviderUnits;
 pub(crate) use client::{Provider, refuse_live_key_in_sandbox};
-pub(crate) use event::payment_in_event;
+pub(crate) use event::read_event;

@@ -8,8 +8,9 @@ use reqwest::{RequestBuilder, Response, StatusCode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::intent::{ApiError, Intent};
-use crate::billing::payments::{ProviderError, ProviderErrorKind};
+use super::error::ApiError;
+use super::intent::Intent;
+use crate::billing::payments::{FailureCause, FailureReason, ProviderError, ProviderErrorKind};
 use crate::platform::http_client;
 
 /// Many times the size of a full page of payments.
@@ -76,12 +77,9 @@ async fn interpret<T: DeserializeOwned>(mut response: Response) -> Result<T, Err
         return serde_json::from_slice(&body).map_err(|_| unreadable().into());
     }
     if status == StatusCode::UNAUTHORIZED {
-        // Stripe's own message quotes part of the key.
-        return Err(ProviderError::unknown(
-            "provider_key_refused",
-            "Stripe refused stripe.secret_key",
-        )
-        .into());
+        let reason = FailureReason::new("provider_key_refused", "Stripe refused stripe.secret_key")
+            .caused_by(FailureCause::Misconfiguration);
+        return Err(ProviderError { kind: ProviderErrorKind::Unknown, reason }.into());
     }
 
     let header = |name| response.headers().get(name).and_then(|value| value.to_str().ok());
@@ -89,17 +87,29 @@ async fn interpret<T: DeserializeOwned>(mut response: Response) -> Result<T, Err
     // Without Stripe's error object the reply may be a proxy's, which proves nothing.
     let is_from_stripe =
         error.as_ref().is_some_and(|e| e.kind.as_deref() != Some("idempotency_error"));
+    let is_decline = error.as_ref().is_some_and(|error| {
+        error.cause().is_decline()
+            && (error.kind.is_some() || status == StatusCode::PAYMENT_REQUIRED)
+    });
     let kind = match (status.as_u16(), header("stripe-should-retry")) {
         (_, Some("true")) | (429, None) => {
             let seconds = header("retry-after").and_then(|seconds| seconds.parse().ok());
             ProviderErrorKind::RateLimited(seconds.map(Duration::from_secs))
         }
-        (402, _) if is_from_stripe => ProviderErrorKind::Declined,
-        (400 | 404, _) if is_from_stripe => ProviderErrorKind::Rejected,
+        (400 | 402 | 404, _) if is_from_stripe && is_decline => ProviderErrorKind::Declined,
+        (400 | 402 | 404, _) if is_from_stripe => ProviderErrorKind::Rejected,
         _ => ProviderErrorKind::Unknown,
     };
+    let cause = match kind {
+        ProviderErrorKind::Declined => None,
+        ProviderErrorKind::Rejected => Some(FailureCause::Misconfiguration),
+        // A restricted key lacks a permission.
+        _ if status == StatusCode::FORBIDDEN => Some(FailureCause::Misconfiguration),
+        _ => Some(FailureCause::Other),
+    };
     let mut error = error.unwrap_or_default();
-    let reason = error.reason(&format!("http_{}", status.as_u16()));
+    let mut reason = error.reason(&format!("http_{}", status.as_u16()));
+    reason.cause = cause.unwrap_or(reason.cause);
     let is_final = matches!(kind, ProviderErrorKind::Declined | ProviderErrorKind::Rejected);
     let mut intent = error.payment_intent.take().filter(|_| is_final);
     if let Some(intent) = &mut intent {

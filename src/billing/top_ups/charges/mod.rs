@@ -14,7 +14,7 @@ mod state_machine;
 use sqlx::PgConnection;
 
 pub(crate) use dispatch::{reconcile_overdue, send_waiting};
-pub(crate) use record::receive_event;
+pub(crate) use record::record_event;
 pub(crate) use send::send_first;
 
 use super::{AttemptStatus, TriggerSource};
@@ -22,7 +22,7 @@ use crate::billing::payments::ProviderPayment;
 use crate::platform::db::Db;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
-use crate::types::ids::{CustomerKey, GrantId, TopUpId};
+use crate::types::ids::{CustomerKey, GrantId, TopUpId, WalletId};
 use crate::types::money::{Cents, Currency};
 
 /// The payment's client secret, once it is on record that the customer may use it.
@@ -42,6 +42,7 @@ pub(crate) async fn token_for_customer(
 struct Charge {
     id: TopUpId,
     customer_key: CustomerKey,
+    wallet_id: WalletId,
     grant_id: GrantId,
     status: AttemptStatus,
     trigger_source: TriggerSource,
@@ -49,6 +50,8 @@ struct Charge {
     currency: Currency,
     created_at: DateTime,
     provider_customer_id: Option<String>,
+    /// The saved card that it was put to, unless it is paid in a form.
+    payment_method_id: Option<String>,
     written_at: DateTime,
     sends: i32,
     first_sent_at: Option<DateTime>,
@@ -63,7 +66,8 @@ impl Charge {
     async fn read(conn: &mut PgConnection, id: TopUpId) -> Result<Self> {
         let charge = sqlx::query_as!(
             Self,
-            r#"SELECT a.id, a.customer_key, a.grant_id AS "grant_id!", a.status, a.trigger_source,
+            r#"SELECT a.id, a.customer_key, a.wallet_id, a.grant_id AS "grant_id!", a.status,
+                      a.trigger_source, a.payment_method_id,
                       a.charge_amount_cents AS price, a.charge_currency AS "currency!",
                       a.created_at, c.provider_customer_id, c.written_at, c.sends, c.first_sent_at,
                       c.payment_id, c.awaits_customer, c.next_check_at IS NOT NULL AS "is_open!",
@@ -79,4 +83,17 @@ impl Charge {
     fn is_automatic(&self) -> bool {
         self.trigger_source != TriggerSource::Manual
     }
+}
+
+/// The age of the oldest charge that should have an outcome by now. Bank debits, vouchers and
+/// transfers take days by nature, so they are left out.
+pub(crate) async fn oldest_unknown_seconds(conn: &mut PgConnection) -> Result<i64> {
+    let seconds = sqlx::query_scalar!(
+        r#"SELECT greatest(extract(epoch FROM business_now() - min(a.created_at)), 0)::bigint
+                      AS "seconds!"
+           FROM charges c JOIN top_up_attempts a ON a.id = c.top_up_id
+           WHERE c.next_check_at IS NOT NULL
+             AND coalesce(c.payment_state NOT IN ('processing', 'awaiting_verification'), true)"#
+    );
+    Ok(seconds.fetch_one(conn).await?)
 }

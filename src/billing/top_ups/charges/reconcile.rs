@@ -19,7 +19,8 @@ pub(crate) async fn reconcile(
 ) -> Result<()> {
     let charge = Charge::read(&mut *db.connection().await?, id).await?;
     let updates = match &charge.payment_id {
-        Some(payment_id) => vec![read(db, provider, &charge, payment_id).await],
+        // A known payment stays open until the provider says how it ended, even after a 404.
+        Some(payment_id) => vec![provider.read(payment_id).await.into()],
         None => replay(db, provider, &charge).await?,
     };
     for update in updates {
@@ -28,45 +29,62 @@ pub(crate) async fn reconcile(
     Ok(())
 }
 
-async fn read(db: &Db, provider: &Provider, charge: &Charge, payment_id: &str) -> ChargeUpdate {
-    match provider.read(payment_id).await {
-        Ok(payment) => ChargeUpdate::Payment(payment),
-        Err(error) if error.is_missing() && is_past_resending(db, charge) => not_found(charge),
-        Err(error) => ChargeUpdate::NoAnswer(error.reason),
-    }
-}
-
+/// Sends the charge again if it still may be sent. Failing an answer, lists the payments.
 async fn replay(db: &Db, provider: &Provider, charge: &Charge) -> Result<Vec<ChargeUpdate>> {
+    let payer = read_payer(db, charge).await?;
     let if_not_listed = match send(db, provider, charge.id).await? {
         Some(SendResult(Ok(saved), _)) => {
             // A replay gives the first reply again, however far the payment has come since.
-            let update = match saved.state {
-                PaymentState::Succeeded | PaymentState::Declined => ChargeUpdate::Payment(saved),
-                _ => ChargeUpdate::Payment(provider.read(&saved.id).await.unwrap_or(saved)),
+            let payment = match saved.state {
+                PaymentState::Succeeded | PaymentState::Declined => saved,
+                _ => provider.read(&saved.id).await.unwrap_or(saved),
             };
-            return Ok(vec![update]);
+            return Ok(vec![ChargeUpdate::Payment(payment)]);
         }
-        Some(SendResult(Err(ProviderError { kind, reason }), sends)) => match kind {
-            ProviderErrorKind::Declined => ChargeUpdate::Declined(reason),
-            ProviderErrorKind::Rejected => {
-                ChargeUpdate::NoPayment { sends, reason, is_decline: true }
+        Some(SendResult(Err(error), sends)) => match error.kind {
+            ProviderErrorKind::Declined => ChargeUpdate::Declined(error.reason),
+            ProviderErrorKind::Rejected if !error.is_missing() || payer.has_new_card => {
+                ChargeUpdate::NoPayment { sends, reason: error.reason }
             }
-            ProviderErrorKind::RateLimited(_) | ProviderErrorKind::Unknown => {
-                ChargeUpdate::NoAnswer(reason)
-            }
+            _ => ChargeUpdate::NoAnswer(error.reason),
         },
         None if charge.sends == 0 => return Ok(vec![withdrawn()]),
-        None if is_past_resending(db, charge) => not_found(charge),
+        None if is_past_resending(db, charge) => ChargeUpdate::NoPayment {
+            sends: charge.sends,
+            reason: FailureReason::new(
+                "not_found_at_provider",
+                "Stripe has no payment for this top-up",
+            ),
+        },
         None => ChargeUpdate::NoAnswer(FailureReason::new(
             "wallet_not_active",
-            "no payment was found, and none is asked for while the wallet is not active",
+            "no payment was found, and none is asked for while the wallet, rule or card is off",
         )),
     };
     Ok(match list(db, provider, charge).await {
         Ok(payments) if payments.is_empty() => vec![if_not_listed],
         Ok(payments) => payments.into_iter().map(ChargeUpdate::Payment).collect(),
+        // An unknown customer means a wrong key or a wrong id. Only a new id shows which it was.
+        Err(error) if error.is_missing() && payer.has_new_id => vec![if_not_listed],
         Err(error) => vec![ChargeUpdate::NoAnswer(error.reason)],
     })
+}
+
+/// What has changed about the customer since the charge was written.
+struct Payer {
+    has_new_id: bool,
+    has_new_card: bool,
+}
+
+async fn read_payer(db: &Db, charge: &Charge) -> Result<Payer> {
+    let payer = sqlx::query!(
+        "SELECT provider_customer_id, payment_method_id FROM customers WHERE key = $1",
+        charge.customer_key as _,
+    );
+    let payer = payer.fetch_one(db.pool()).await?;
+    let has_new_id = payer.provider_customer_id != charge.provider_customer_id;
+    let has_new_card = has_new_id || payer.payment_method_id != charge.payment_method_id;
+    Ok(Payer { has_new_id, has_new_card })
 }
 
 /// The charge's payments, those that succeeded first.
@@ -86,10 +104,4 @@ async fn list(
 fn is_past_resending(db: &Db, charge: &Charge) -> bool {
     let first_sent_at = charge.first_sent_at.unwrap_or(charge.created_at);
     charge.now >= first_sent_at + db.settings().top_ups.resend_window
-}
-
-fn not_found(charge: &Charge) -> ChargeUpdate {
-    let reason =
-        FailureReason::new("not_found_at_provider", "Stripe has no payment for this top-up");
-    ChargeUpdate::NoPayment { sends: charge.sends, reason, is_decline: false }
 }

@@ -1,31 +1,23 @@
 //! Records an update to a charge, whether a reply, the sweeper or an event brought it.
 
 use super::Charge;
-use super::state_machine::{ChargeUpdate, Transition, next_transition};
+use super::state_machine::{ChargeUpdate, Transition, is_abandoned, next_transition};
 use crate::billing::customers::{self, Locked};
 use crate::billing::interval_rules;
 use crate::billing::ledger::Books;
-use crate::billing::payments::{self, FailureReason, PaymentState, Provider, ProviderPayment};
-use crate::billing::top_ups::{AttemptStatus, RefundReason, finish};
+use crate::billing::payments::{FailureCause, FailureReason, Provider, ProviderPayment};
+use crate::billing::top_ups::{
+    AttemptStatus, RefundReason, TriggerSource, declines, finish, provider_errors, retries, rules,
+    saved_cards,
+};
 use crate::platform::db::{Db, Tx};
 use crate::platform::runs::RunStats;
 use crate::types::error::Result;
 use crate::types::ids::{RunId, TopUpId};
 
-/// Checks and applies a signed event from Stripe. Returns whether it was about one of our top-ups.
-pub(crate) async fn receive_event(db: &Db, signature: &str, body: &[u8]) -> Result<bool> {
-    let Some(payment) = payments::payment_in_event(&db.settings().stripe, signature, body)? else {
-        return Ok(false);
-    };
-    let top_up = sqlx::query_scalar!(
-        "SELECT top_up_id FROM charges WHERE payment_id = $1 OR top_up_id = $2
-         ORDER BY (payment_id = $1) IS TRUE DESC LIMIT 1",
-        payment.id,
-        payment.top_up_id as _,
-    );
-    let Some(id) = top_up.fetch_optional(db.pool()).await? else { return Ok(false) };
-    record(db, id, &ChargeUpdate::Payment(payment), None).await?;
-    Ok(true)
+/// Applies an event that has been checked against the charge.
+pub(crate) async fn record_event(db: &Db, id: TopUpId, payment: ProviderPayment) -> Result<()> {
+    record(db, id, &ChargeUpdate::Event(payment), None).await.map(drop)
 }
 
 /// Records `update`, then cancels the payment if nobody should still complete it.
@@ -38,18 +30,8 @@ pub(crate) async fn record_or_cancel(
 ) -> Result<Option<ProviderPayment>> {
     let charge = record(db, id, &update, run).await?;
     let ChargeUpdate::Payment(payment) = update else { return Ok(None) };
-    let is_idle = matches!(
-        payment.state,
-        PaymentState::Untried | PaymentState::Declined | PaymentState::NeedsAuthentication
-    );
-    let is_abandoned =
-        charge.is_automatic() || charge.now >= charge.created_at + db.settings().top_ups.form_life;
-    if charge.is_open && is_idle && is_abandoned {
-        let update = match provider.cancel(&payment.id).await {
-            Ok(cancelled) => ChargeUpdate::Payment(cancelled),
-            Err(error) => ChargeUpdate::NoAnswer(error.reason),
-        };
-        record(db, id, &update, run).await?;
+    if is_abandoned(&charge, payment.state, &db.settings().top_ups) {
+        record(db, id, &provider.cancel(&payment.id).await.into(), run).await?;
     }
     Ok(Some(payment))
 }
@@ -66,13 +48,14 @@ async fn record(db: &Db, id: TopUpId, update: &ChargeUpdate, run: Option<RunId>)
             .await?;
         let charge = Charge::read(tx.conn(), id).await?;
 
-        let payment_id = match update {
-            ChargeUpdate::Payment(payment) => Some(&*payment.id),
-            _ => None,
-        };
-        let mut writer =
-            ChargeWriter { tx: &mut tx, charge: &charge, payment_id, stats: RunStats::default() };
-        writer.apply(next_transition(&charge, update), customer).await?;
+        let transition = next_transition(&charge, update);
+        let (payment, stats) = (update.payment(), RunStats::default());
+        let mut writer = ChargeWriter { tx: &mut tx, charge: &charge, payment, stats };
+        let is_first_error = writer.track_provider_errors(update, &transition).await?;
+        writer.apply(transition, customer).await?;
+        if is_first_error {
+            provider_errors::report(writer.tx, charge.now, id).await?;
+        }
         if let Some(run) = run {
             writer.stats.record(writer.tx.conn(), run).await?;
         }
@@ -86,31 +69,54 @@ async fn record(db: &Db, id: TopUpId, update: &ChargeUpdate, run: Option<RunId>)
 struct ChargeWriter<'a> {
     tx: &'a mut Tx,
     charge: &'a Charge,
-    payment_id: Option<&'a str>,
+    payment: Option<&'a ProviderPayment>,
     stats: RunStats,
 }
 
-impl ChargeWriter<'_> {
+impl<'a> ChargeWriter<'a> {
+    fn payment_id(&self) -> Option<&'a str> {
+        self.payment.map(|payment| &*payment.id)
+    }
+
+    /// Notes a mistake of ours, or clears it once the provider answers a request properly. Returns
+    /// whether there is a new one to report.
+    async fn track_provider_errors(
+        &mut self,
+        update: &ChargeUpdate,
+        transition: &Transition,
+    ) -> Result<bool> {
+        let Charge { id, customer_key, wallet_id, now, .. } = *self.charge;
+        let reason = match (transition, update) {
+            (Transition::Fail(reason), _) => Some(reason),
+            (Transition::Wait { .. }, ChargeUpdate::NoAnswer(reason)) => Some(reason),
+            _ => None,
+        };
+        match (reason.filter(|reason| reason.cause == FailureCause::Misconfiguration), update) {
+            (Some(reason), _) => provider_errors::note(self.tx, now, id, reason).await,
+            (None, ChargeUpdate::Payment(_) | ChargeUpdate::Declined(_)) => {
+                provider_errors::clear(self.tx, customer_key, wallet_id).await.map(|()| false)
+            }
+            (None, _) => Ok(false),
+        }
+    }
+
     async fn apply(&mut self, transition: Transition, customer: Locked) -> Result<()> {
-        let charge = self.charge;
+        let (charge, payment_id) = (self.charge, self.payment_id());
         match transition {
             Transition::Ignore => Ok(()),
             Transition::Wait { reason, awaits_customer } => {
                 self.wait(reason, awaits_customer).await
             }
             Transition::Succeed => self.succeed(customer).await,
-            Transition::Fail { reason, is_decline } => {
-                self.fail(customer, &reason, is_decline).await
-            }
+            Transition::Fail(reason) => self.fail(customer, &reason).await,
             Transition::Refund(reason) => {
-                finish::flag_refund(self.tx, charge.now, charge.id, self.payment_id, reason)
-                    .await?;
-                let is_own =
-                    charge.payment_id.as_deref().is_none_or(|id| Some(id) == self.payment_id);
+                finish::flag_refund(self.tx, charge.now, charge.id, payment_id, reason).await?;
+                let is_own = charge.payment_id.as_deref().is_none_or(|id| Some(id) == payment_id);
                 if reason == RefundReason::WrongAmount && charge.is_open && is_own {
+                    // It counts as a decline, so that the card is not charged again at once.
                     let reason =
                         FailureReason::new("wrong_amount", "the payment is not for the price");
-                    self.fail(customer, &reason, true).await?;
+                    self.fail(customer, &reason.caused_by(FailureCause::Decline)).await?;
                 }
                 Ok(())
             }
@@ -121,45 +127,69 @@ impl ChargeWriter<'_> {
         if let Some(reason) = &reason {
             tracing::info!(code = reason.code, reason.message, "the charge stays pending");
         }
-        let Charge { id, now, .. } = *self.charge;
+        let Charge { id, now, wallet_id, .. } = *self.charge;
+        let payment_id = self.payment_id();
+        // A payment's first event may come last, so `untried` never replaces another state.
         sqlx::query!(
             "WITH noted AS (
                  UPDATE top_up_attempts SET error_code = $5, error_message = $6
                  WHERE id = ANY (ARRAY(SELECT id FROM top_up_attempts WHERE replay_of = $1) || $1)
-                   AND status = 'pending' AND ($5::text IS NOT NULL OR NOT $3))
-             UPDATE charges SET payment_id = coalesce(payment_id, $2), awaits_customer = $3,
-                                next_check_at = coalesce(next_check_at, $4)
+                   AND status = 'pending'
+                   AND ($5::text IS NOT NULL OR NOT $3 OR $7::payment_state = 'processing'))
+             UPDATE charges
+             SET payment_id = coalesce(payment_id, $2), awaits_customer = $3,
+                 payment_state = coalesce(nullif($7, 'untried'), payment_state, $7),
+                 next_check_at = coalesce(next_check_at, $4)
              WHERE top_up_id = $1",
             id as _,
-            self.payment_id,
+            payment_id,
             awaits_customer,
             now + self.tx.settings().top_ups.sweep_after,
             reason.as_ref().map(|reason| &*reason.code),
             reason.as_ref().map(|reason| &*reason.message),
+            self.payment.map(|payment| payment.state) as _,
         )
         .execute(self.tx.conn())
         .await?;
+        if awaits_customer && !self.charge.is_automatic() {
+            // A purchase that waits for its customer no longer holds back the wallet's rule.
+            rules::wake(self.tx, &[wallet_id]).await?;
+        }
         Ok(())
     }
 
     async fn succeed(&mut self, customer: Locked) -> Result<()> {
         let charge = self.charge;
         self.close(AttemptStatus::Succeeded, None).await?;
+        if let Some(card) = self.payment.and_then(|payment| payment.payment_method.as_deref())
+            && !charge.is_automatic()
+        {
+            self.note_card(card).await?;
+        }
         let mut books = Books::open(self.tx, customer).await?;
         let activations =
             interval_rules::activate(self.tx, &mut books, &[charge.grant_id], None).await?;
         books.save(self.tx).await?;
         self.stats.count("charges_succeeded", 1);
         self.stats.amount("charged", &charge.currency, charge.price);
-        finish::paid(self.tx, charge.now, &activations, self.payment_id).await
+        let payment_id = self.payment_id();
+        finish::paid(self.tx, charge.now, &activations, payment_id).await
     }
 
-    async fn fail(
-        &mut self,
-        customer: Locked,
-        reason: &FailureReason,
-        is_decline: bool,
-    ) -> Result<()> {
+    /// A customer may pay with any card, and only the card that paid is shown to work.
+    async fn note_card(&mut self, card: &str) -> Result<()> {
+        let Charge { id, customer_key, .. } = *self.charge;
+        sqlx::query!(
+            "UPDATE top_up_attempts SET payment_method_id = $2 WHERE id = $1 AND status = 'pending'",
+            id as _,
+            card,
+        )
+        .execute(self.tx.conn())
+        .await?;
+        saved_cards::complete_for_purchase(self.tx, customer_key, id, card).await
+    }
+
+    async fn fail(&mut self, customer: Locked, reason: &FailureReason) -> Result<()> {
         let charge = self.charge;
         self.close(AttemptStatus::Failed, Some(reason)).await?;
         if charge.status != AttemptStatus::Pending {
@@ -169,10 +199,23 @@ impl ChargeWriter<'_> {
         finish::cancel(self.tx, &mut books, &[charge.grant_id]).await?;
         books.save(self.tx).await?;
         self.stats.count("charges_failed", 1);
-        finish::failed(self.tx, charge.now, &[charge.grant_id], reason, is_decline).await?;
+        finish::failed(self.tx, charge.now, &[charge.grant_id], reason).await?;
+
+        let is_decline = reason.cause.is_decline();
+        match charge.trigger_source {
+            // The purchase was holding back the wallet's rule.
+            TriggerSource::Manual => rules::wake(self.tx, &[charge.wallet_id]).await?,
+            TriggerSource::Interval if !is_decline => retries::queue(self.tx, charge.id).await?,
+            _ => {}
+        }
+        let is_hard = reason.cause == FailureCause::HardDecline;
+        if let Some(card) = charge.payment_method_id.as_deref().filter(|_| is_hard) {
+            declines::block_card(self.tx, charge.now, charge.customer_key, card).await?;
+        }
         match customer.get(charge.customer_key) {
-            Some(customer) if is_decline && charge.is_automatic() => {
-                finish::note_decline(self.tx, charge.now, charge.id, customer).await
+            Some(customer) if is_hard || (is_decline && charge.is_automatic()) => {
+                let Charge { id, wallet_id, now, .. } = *charge;
+                declines::report_suspension(self.tx, now, id, wallet_id, customer).await
             }
             _ => Ok(()),
         }
@@ -180,16 +223,18 @@ impl ChargeWriter<'_> {
 
     /// Rules out any further send, and gives the sweeper's attempts the same end.
     async fn close(&mut self, status: AttemptStatus, reason: Option<&FailureReason>) -> Result<()> {
+        let payment_id = self.payment_id();
         sqlx::query!(
             "WITH replays AS (
                  UPDATE top_up_attempts
                  SET status = $3, error_code = $4, error_message = $5, ended_at = $6
                  WHERE replay_of = $1 AND status = 'pending')
              UPDATE charges
-             SET payment_id = coalesce($2, payment_id), taken = true, next_check_at = NULL
+             SET payment_id = coalesce($2, payment_id), payment_state = NULL, taken = true,
+                 next_check_at = NULL
              WHERE top_up_id = $1",
             self.charge.id as _,
-            self.payment_id,
+            payment_id,
             status as _,
             reason.map(|reason| &*reason.code),
             reason.map(|reason| &*reason.message),

@@ -24,9 +24,7 @@ pub(crate) async fn send_first(
         Some(SendResult(Err(ProviderError { kind, reason }), sends)) => match kind {
             ProviderErrorKind::Declined => ChargeUpdate::Declined(reason),
             // After any other send, only the list of payments can tell.
-            ProviderErrorKind::Rejected if sends == 1 => {
-                ChargeUpdate::NoPayment { sends, reason, is_decline: true }
-            }
+            ProviderErrorKind::Rejected if sends == 1 => ChargeUpdate::NoPayment { sends, reason },
             _ => ChargeUpdate::NoAnswer(reason),
         },
         None => withdrawn(),
@@ -37,11 +35,7 @@ pub(crate) async fn send_first(
 /// Ends a charge only if it has never been sent.
 pub(crate) fn withdrawn() -> ChargeUpdate {
     let message = "the wallet, its rule or the card changed before the charge was sent";
-    ChargeUpdate::NoPayment {
-        sends: 0,
-        reason: FailureReason::new("withdrawn", message),
-        is_decline: false,
-    }
+    ChargeUpdate::NoPayment { sends: 0, reason: FailureReason::new("withdrawn", message) }
 }
 
 /// Sends the stored request, and again while the provider says that it is too busy. Gives nothing
@@ -83,9 +77,12 @@ async fn claim_send(db: &Db, id: TopUpId) -> Result<Option<StoredRequest>> {
          WHERE c.top_up_id = $1 AND a.id = $1 AND w.status = 'active'
            AND coalesce(w.expiration_at > now, true)
            AND c.next_check_at IS NOT NULL AND c.payment_id IS NULL
+           AND rule.enabled IS NOT false
+           AND NOT EXISTS (SELECT FROM blocked_payment_methods
+                           WHERE customer_key = a.customer_key
+                             AND payment_method_id = a.payment_method_id)
            AND CASE WHEN c.sends > 0 THEN c.first_sent_at > now - make_interval(secs => $2)
-                    ELSE rule.enabled IS NOT false
-                     AND payer.collection_method = 'charge_automatically'
+                    ELSE payer.collection_method = 'charge_automatically'
                      AND (a.payment_method_id IS NULL
                           OR a.payment_method_id = payer.payment_method_id) END
          RETURNING c.provider_key, c.request, c.sends",

@@ -1,14 +1,15 @@
 //! Threshold rules, one per wallet: their terms, and how they are stored and shown.
 
 mod operations;
+mod record;
 mod store;
 mod terms;
 mod view;
 
 use sqlx::PgConnection;
 
-pub(crate) use operations::{PutAutoTopUp, Requester, SwitchAutoTopUp};
-pub(crate) use store::AutoTopUpRecord;
+pub(crate) use operations::{PutAutoTopUp, SwitchAutoTopUp};
+pub(crate) use record::AutoTopUpRecord;
 pub(crate) use terms::{Amount, Terms};
 pub(crate) use view::{AutoTopUp, RuleState, auto_top_ups};
 
@@ -25,6 +26,7 @@ pub(crate) struct ThresholdRule {
     pub wallet_id: WalletId,
     pub customer_key: CustomerKey,
     pub enabled: bool,
+    pub locked: bool,
     pub mode: Mode,
     pub threshold: Value,
     pub amount: Option<Value>,
@@ -48,8 +50,8 @@ pub(crate) async fn read(
 ) -> Result<Vec<ThresholdRule>> {
     let rules = sqlx::query_as!(
         ThresholdRule,
-        "SELECT wallet_id, customer_key, enabled, mode, threshold, amount, target, package_code,
-                monthly_charge_limit_cents, funding
+        "SELECT wallet_id, customer_key, enabled, locked, mode, threshold, amount, target,
+                package_code, monthly_charge_limit_cents, funding
          FROM auto_top_up_rules WHERE customer_key = ANY ($1) ORDER BY customer_key, wallet_id",
         customers as _,
     );

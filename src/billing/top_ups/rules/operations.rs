@@ -1,37 +1,36 @@
-//! Sets, enables and disables one wallet's rule.
+//! Sets a rule, turns it on or off, and locks it.
 
 use serde::Serialize;
 
 use super::store::ThresholdRules;
 use super::{AutoTopUp, RuleState, Terms, ThresholdRule, auto_top_ups};
-use crate::billing::ledger::{Funding, WalletLookup, WalletName};
-use crate::billing::top_ups::{TopUpError, WalletChoice};
+use crate::billing::ledger::Funding;
+use crate::billing::top_ups::limits::PurchaseLimits;
+use crate::billing::top_ups::{Requester, TopUpError, WalletChoice};
 use crate::platform::db::{Operation, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Requester {
-    Operator,
-    /// May neither set nor change a rule that grants credit free.
-    Customer,
-}
-
-/// Creates or replaces a rule. With `enabled` set, it also lifts a suspension.
+/// Creates or replaces a rule. Given a currency, it goes to the paid rule that the customer has in
+/// it, and turning that off turns them all off.
 #[derive(Debug, Serialize)]
 pub(crate) struct PutAutoTopUp {
     pub wallet: WalletChoice,
     pub terms: Terms,
-    pub caller: Requester,
+    #[serde(rename = "caller")]
+    pub requester: Requester,
 }
 
-/// Disables a rule and keeps its terms, or enables it and lifts a suspension.
+/// Changes a rule's switches and keeps its terms. Given a currency, it changes all of the
+/// customer's rules in it.
 #[derive(Debug, Serialize)]
 pub(crate) struct SwitchAutoTopUp {
     pub wallet: WalletChoice,
-    pub enabled: bool,
-    pub caller: Requester,
+    pub enabled: Option<bool>,
+    #[serde(rename = "caller")]
+    pub requester: Requester,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub locked: Option<bool>,
 }
 
 impl Operation for PutAutoTopUp {
@@ -39,12 +38,56 @@ impl Operation for PutAutoTopUp {
     type Output = AutoTopUp;
 
     async fn apply(&self, tx: &mut Tx) -> Result<AutoTopUp> {
-        self.caller.may_touch(self.terms.funding)?;
-        let wallet_id = self.wallet.find_or_create(tx, None).await?;
-        let mut rules = open(tx, wallet_id, self.terms.package.as_deref(), self.caller).await?;
-        rules.put(wallet_id, &self.terms)?;
+        let package = self.terms.package.as_deref();
+        let mut rules = open(tx, &self.wallet, package).await?;
+        let named = rules.named_by(&self.wallet);
+        let wallet_id = match named.iter().find(|rule| rule.funding == Funding::Paid) {
+            Some(rule) => rule.wallet_id,
+            None => {
+                rules.save(tx).await?;
+                let id = self.wallet.find_or_create(tx, None, self.requester).await?;
+                rules = open(tx, &self.wallet, package).await?;
+                id
+            }
+        };
+        let turns_off = self.terms.enabled == Some(false);
+        match self.requester {
+            Requester::Operator => _ = rules.put(wallet_id, &self.terms)?,
+            Requester::Customer => self.put_for_customer(tx, &mut rules, wallet_id).await?,
+        }
+        if turns_off {
+            for rule in permitted(rules.named_by(&self.wallet), self.requester)? {
+                rules.replace(ThresholdRule { enabled: false, ..rule })?;
+            }
+        }
         rules.save(tx).await?;
-        show(tx, wallet_id, self.terms.enabled == Some(true)).await
+        show(tx, wallet_id, lifts_suspension(&self.wallet, self.terms.enabled, self.requester))
+            .await
+    }
+}
+
+impl PutAutoTopUp {
+    async fn put_for_customer(
+        &self,
+        tx: &mut Tx,
+        rules: &mut ThresholdRules,
+        wallet_id: WalletId,
+    ) -> Result<()> {
+        let stored = rules.get(wallet_id);
+        if [self.terms.funding, stored.map(|rule| rule.funding)].contains(&Some(Funding::Free)) {
+            return Err(TopUpError::FreeRuleIsTheOperators.into());
+        }
+        let turns_off = self.terms.enabled == Some(false);
+        if stored.is_some_and(|rule| rule.locked) {
+            // Whatever terms come with it, a request to turn the rule off must not fail.
+            return if turns_off { Ok(()) } else { Err(TopUpError::RuleLocked.into()) };
+        }
+        rules.put(wallet_id, &self.terms)?;
+        // A customer cannot change the limits, so a rule that would only ever skip is refused.
+        if let Some((price, currency)) = rules.price_of_one_lot(wallet_id).filter(|_| !turns_off) {
+            PurchaseLimits::of_wallet(tx, wallet_id).await?.require(price, &currency)?;
+        }
+        Ok(())
     }
 }
 
@@ -53,42 +96,51 @@ impl Operation for SwitchAutoTopUp {
     type Output = AutoTopUp;
 
     async fn apply(&self, tx: &mut Tx) -> Result<AutoTopUp> {
-        let wallet_id = self.wallet.find(tx).await?;
-        let mut rules = open(tx, wallet_id, None, self.caller).await?;
-        let stored = rules.get(wallet_id).ok_or_else(|| no_rule(wallet_id))?;
-        rules.replace(ThresholdRule { enabled: self.enabled, ..stored.clone() })?;
+        let mut rules = open(tx, &self.wallet, None).await?;
+        let named = permitted(rules.named_by(&self.wallet), self.requester)?;
+        let shown = named.first().ok_or_else(|| no_rule(&self.wallet))?.wallet_id;
+        for rule in named {
+            let only_turns_off = self.enabled == Some(false) && self.locked.is_none();
+            if self.requester == Requester::Customer && rule.locked && !only_turns_off {
+                return Err(TopUpError::RuleLocked.into());
+            }
+            let enabled = self.enabled.unwrap_or(rule.enabled);
+            let locked = self.locked.unwrap_or(rule.locked);
+            rules.replace(ThresholdRule { enabled, locked, ..rule })?;
+        }
         rules.save(tx).await?;
-        show(tx, wallet_id, self.enabled).await
+        show(tx, shown, lifts_suspension(&self.wallet, self.enabled, self.requester)).await
     }
 }
 
-impl Requester {
-    fn may_touch(self, funding: Option<Funding>) -> Result<(), TopUpError> {
-        match (self, funding) {
-            (Self::Customer, Some(Funding::Free)) => Err(TopUpError::FreeRuleIsTheOperators),
-            _ => Ok(()),
+async fn open(tx: &mut Tx, wallet: &WalletChoice, package: Option<&str>) -> Result<ThresholdRules> {
+    let owner = wallet.lock_owner(tx).await?;
+    ThresholdRules::open(tx, owner, package.as_slice()).await
+}
+
+/// A rule that grants credit free charges nobody, and is not the customer's to change.
+fn permitted(mut rules: Vec<ThresholdRule>, requester: Requester) -> Result<Vec<ThresholdRule>> {
+    if requester == Requester::Customer && !rules.is_empty() {
+        rules.retain(|rule| rule.funding == Funding::Paid);
+        if rules.is_empty() {
+            return Err(TopUpError::FreeRuleIsTheOperators.into());
         }
     }
+    Ok(rules)
 }
 
-async fn open(
-    tx: &mut Tx,
-    wallet_id: WalletId,
-    package: Option<&str>,
-    caller: Requester,
-) -> Result<ThresholdRules> {
-    let lookup = WalletLookup::find(tx.conn(), [WalletName::Id(wallet_id)]).await?;
-    let owner = lookup.lock_owners(tx).await?;
-    let rules = ThresholdRules::open(tx, owner, package.as_slice()).await?;
-    caller.may_touch(rules.get(wallet_id).map(|rule| rule.funding))?;
-    Ok(rules)
+/// Only an operator who enables one wallet's rule does. A request by currency comes from a
+/// customer's screen, even when the operator's server passes it on.
+fn lifts_suspension(wallet: &WalletChoice, enabled: Option<bool>, requester: Requester) -> bool {
+    matches!((wallet, enabled, requester), (WalletChoice::Id(_), Some(true), Requester::Operator))
 }
 
 async fn show(tx: &mut Tx, wallet_id: WalletId, lifts_suspension: bool) -> Result<AutoTopUp> {
     let mut rule = auto_top_ups(tx, &[wallet_id]).await?.pop();
     if lifts_suspension && rule.as_ref().is_some_and(|rule| rule.state == RuleState::Suspended) {
         sqlx::query!(
-            "UPDATE auto_top_up_rules SET enabled_position = DEFAULT, updated_at = business_now()
+            "UPDATE auto_top_up_rules
+             SET enabled_position = nextval('top_up_positions'), updated_at = business_now()
              WHERE wallet_id = $1",
             wallet_id as _,
         )
@@ -97,9 +149,15 @@ async fn show(tx: &mut Tx, wallet_id: WalletId, lifts_suspension: bool) -> Resul
         super::wake(tx, &[wallet_id]).await?;
         rule = auto_top_ups(tx, &[wallet_id]).await?.pop();
     }
-    rule.ok_or_else(|| no_rule(wallet_id))
+    rule.ok_or_else(|| no_rule(&WalletChoice::Id(wallet_id)))
 }
 
-fn no_rule(wallet_id: WalletId) -> Error {
-    Error::not_found("auto top-up rule for wallet", wallet_id)
+fn no_rule(wallet: &WalletChoice) -> Error {
+    match wallet {
+        WalletChoice::Id(id) => Error::not_found("auto top-up rule for wallet", id),
+        WalletChoice::Default { currency, .. } => Error::not_found(
+            "auto top-up rule in currency",
+            currency.as_ref().map(ToString::to_string).unwrap_or_default(),
+        ),
+    }
 }

@@ -3,72 +3,16 @@
 use std::collections::HashMap;
 
 use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
 
-use super::{Amount, Terms, ThresholdRule};
+use super::{Terms, ThresholdRule};
 use crate::billing::customers::Locked;
-use crate::billing::ledger::{Books, Funding, WalletLookup, WalletName};
-use crate::billing::top_ups::Mode;
+use crate::billing::ledger::{Books, Funding, WalletStatus};
 use crate::billing::top_ups::catalog::Catalog;
-use crate::platform::db::{Loaded, Outcome, Record, Tx, Unnest, row};
+use crate::billing::top_ups::{FundingMethod, Mode, WalletChoice};
+use crate::platform::db::{Outcome, Tx, Unnest, row};
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, WalletId};
-use crate::types::money::{Cents, Credits, Value};
-
-/// Loading an unchanged record never lifts a suspension, so a nightly file cannot keep a dead card
-/// on trial.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct AutoTopUpRecord {
-    pub customer_id: String,
-    pub wallet_code: String,
-    pub threshold_credits: Credits,
-    pub mode: Option<Mode>,
-    pub credits: Option<Credits>,
-    pub package_code: Option<String>,
-    pub target_credits: Option<Credits>,
-    pub monthly_charge_limit_cents: Option<Cents>,
-    pub funding: Option<Funding>,
-    pub enabled: Option<bool>,
-}
-
-impl Record for AutoTopUpRecord {
-    type Id = WalletId;
-
-    async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<WalletId>> {
-        let names: Vec<_> = records.iter().map(Self::wallet).collect();
-        let lookup = WalletLookup::find(tx.conn(), names).await?;
-        let owners = lookup.lock_owners(tx).await?;
-        let packages: Vec<_> = records.iter().filter_map(|r| r.package_code.as_deref()).collect();
-        let mut rules = ThresholdRules::open(tx, owners, &packages).await?;
-        let store_one = |record: &Self| {
-            let wallet_id = lookup.id(record.wallet())?;
-            Ok((wallet_id, rules.put(wallet_id, &record.terms())?))
-        };
-        let rows = records.iter().map(store_one).collect();
-        rules.save(tx).await?;
-        Ok(Loaded { rows, new_customers: 0 })
-    }
-}
-
-impl AutoTopUpRecord {
-    fn wallet(&self) -> WalletName<'_> {
-        WalletName::new(None, &self.customer_id, &self.wallet_code)
-    }
-
-    fn terms(&self) -> Terms {
-        Terms {
-            threshold: Amount::Credits(self.threshold_credits),
-            mode: self.mode,
-            amount: self.credits.map(Amount::Credits),
-            package: self.package_code.clone(),
-            target: self.target_credits.map(Amount::Credits),
-            monthly_charge_limit_cents: self.monthly_charge_limit_cents,
-            funding: self.funding,
-            enabled: self.enabled,
-        }
-    }
-}
+use crate::types::money::{Cents, Currency, Value};
 
 /// The rules of locked customers, in memory.
 pub(super) struct ThresholdRules {
@@ -91,6 +35,39 @@ impl ThresholdRules {
 
     pub(crate) fn get(&self, wallet_id: WalletId) -> Option<&ThresholdRule> {
         self.changed.get(&wallet_id).or(self.stored.get(&wallet_id))
+    }
+
+    /// One wallet's rule, or the rules of the customer's live wallets in a currency. The one that
+    /// an edit should go to comes first: one that is on, then the default wallet's.
+    pub(crate) fn named_by(&self, choice: &WalletChoice) -> Vec<ThresholdRule> {
+        let currency = match choice {
+            WalletChoice::Id(id) => return Vec::from_iter(self.get(*id).cloned()),
+            WalletChoice::Default { currency, .. } => currency.as_ref(),
+        };
+        let mut found = Vec::new();
+        for wallet in self.books.wallets() {
+            let has_ended =
+                wallet.status == WalletStatus::Terminated || wallet.is_expired_at(self.books.now());
+            if let Some(rule) = self.get(wallet.id)
+                && Some(&wallet.denomination.currency) == currency
+                && !has_ended
+            {
+                let is_limited = wallet.expiration_at.is_some() || wallet.applies_to.is_some();
+                found.push(((!rule.enabled, is_limited, wallet.priority, wallet.ordinal), rule));
+            }
+        }
+        found.sort_by_key(|(rank, _)| *rank);
+        found.into_iter().map(|(_, rule)| rule.clone()).collect()
+    }
+
+    /// What the wallet's rule pays for one lot, if it has a price.
+    pub(crate) fn price_of_one_lot(&self, wallet_id: WalletId) -> Option<(Cents, Currency)> {
+        let (rule, wallet) = (self.get(wallet_id)?, self.books.wallet(wallet_id).ok()?);
+        let method =
+            FundingMethod::of(rule.funding, self.books.customers().get(rule.customer_key)?);
+        let offer = self.catalog.offer(rule.lot(Value::ZERO), &wallet.denomination, method, false);
+        let quote = offer.ok()?.once().ok()?;
+        Some((quote.price, quote.currency?))
     }
 
     pub(crate) fn put(&mut self, wallet_id: WalletId, terms: &Terms) -> Result<Outcome> {
@@ -117,6 +94,7 @@ impl ThresholdRules {
             wallet_id: rule.wallet_id,
             customer_key: rule.customer_key,
             enabled: rule.enabled,
+            locked: rule.locked,
             mode: rule.mode,
             threshold: rule.threshold,
             amount: rule.amount,
@@ -127,16 +105,14 @@ impl ThresholdRules {
         });
         let upsert = Unnest::new(
             "WITH saved AS (
-                 INSERT INTO auto_top_up_rules AS r ({columns}, created_at, updated_at)
+                 INSERT INTO auto_top_up_rules ({columns}, created_at, updated_at)
                  SELECT *, $1, $1 FROM {rows}
                  ON CONFLICT (wallet_id) DO UPDATE
                  SET enabled = excluded.enabled, mode = excluded.mode, amount = excluded.amount,
                      threshold = excluded.threshold, target = excluded.target,
                      package_code = excluded.package_code, funding = excluded.funding,
                      monthly_charge_limit_cents = excluded.monthly_charge_limit_cents,
-                     enabled_position = CASE WHEN excluded.enabled AND NOT r.enabled
-                         THEN excluded.enabled_position ELSE r.enabled_position END,
-                     updated_at = $1
+                     locked = excluded.locked, updated_at = $1
                  RETURNING wallet_id, enabled, threshold)
              UPDATE wallets SET wake_at_or_below = CASE WHEN enabled THEN threshold END
              FROM saved WHERE id = wallet_id",
@@ -151,6 +127,7 @@ row! {
         wallet_id: WalletId,
         customer_key: CustomerKey,
         enabled: bool,
+        locked: bool,
         mode: Mode,
         threshold: Value,
         amount: Option<Value>,

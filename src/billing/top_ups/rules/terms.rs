@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::ThresholdRule;
 use crate::billing::ledger::{Funding, WalletWriter};
-use crate::billing::top_ups::catalog::Catalog;
+use crate::billing::top_ups::catalog::{Catalog, OfferError};
 use crate::billing::top_ups::{FundingMethod, Mode};
 use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Cents, Credits, Denomination, MoneyError, Value};
@@ -18,7 +18,7 @@ pub(crate) enum Amount {
     MinorUnits(Value),
 }
 
-/// They replace a stored rule's terms, except that a missing `funding` or `enabled` is kept.
+/// They replace a stored rule's terms, except that a missing `funding`, `enabled` or `locked` is kept.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Terms {
     pub threshold: Amount,
@@ -31,6 +31,8 @@ pub(crate) struct Terms {
     pub monthly_charge_limit_cents: Option<Cents>,
     pub funding: Option<Funding>,
     pub enabled: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub locked: Option<bool>,
 }
 
 impl Amount {
@@ -72,6 +74,7 @@ impl Terms {
             wallet_id: wallet.id,
             customer_key: wallet.customer_key,
             enabled: self.enabled.or(stored.map(|rule| rule.enabled)).unwrap_or(true),
+            locked: self.locked.or(stored.map(|rule| rule.locked)).unwrap_or(false),
             mode,
             threshold,
             amount: None,
@@ -105,8 +108,12 @@ impl Terms {
         let method = FundingMethod::of(rule.funding, writer.customer);
         let is_capped = rule.monthly_charge_limit_cents.is_some();
         let offer = catalog.offer(rule.lot(Value::ZERO), &wallet.denomination, method, is_capped);
-        offer.map_err(|error| error.for_field(field))?;
-        Ok(rule)
+        let has_package_already = stored.is_some_and(|old| old.package_code == rule.package_code);
+        match offer {
+            // A rule outlives its package, and must still be editable.
+            Err(OfferError::Retired(_)) if has_package_already => Ok(rule),
+            offer => offer.map(|_| rule).map_err(|error| error.for_field(field)),
+        }
     }
 
     fn mode(&self) -> Mode {

@@ -19,6 +19,9 @@ use crate::types::money::{Cents, Credits, Currency, Denomination, Value};
 pub(crate) struct AutoTopUp {
     pub wallet_id: WalletId,
     pub enabled: bool,
+    /// The customer can only turn a locked rule off.
+    #[serde(default)]
+    pub locked: bool,
     pub state: RuleState,
     pub mode: Mode,
     pub threshold_credits: Credits,
@@ -41,7 +44,7 @@ pub(crate) struct AutoTopUp {
     pub total_fires_count: i64,
     pub is_pending: bool,
     pub month_to_date_charge_cents: Cents,
-    /// When the wait after a decline ends.
+    /// When the wait after a decline, or after a request that Stripe refused, ends.
     pub waits_until: Option<DateTime>,
     /// Why this month's latest attempt was skipped, if it was.
     pub skip_reason: Option<SkipReason>,
@@ -92,7 +95,7 @@ pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Ve
     let owners = owners.fetch_all(tx.conn()).await?;
     let owners: HashMap<_, _> = owners.iter().map(|customer| (customer.key, customer)).collect();
     let owned: Vec<_> = rows.iter().map(|row| (row.wallet_id, owners[&row.customer_key])).collect();
-    let mut histories = history::read(tx.conn(), &owned, now).await?;
+    let mut histories = history::read(tx, &owned, now).await?;
 
     let settings = &tx.settings().top_ups;
     let views = rows.into_iter().map(|row| {
@@ -114,6 +117,7 @@ pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Ve
         AutoTopUp {
             wallet_id: row.wallet_id,
             enabled: row.enabled && !row.has_ended,
+            locked: row.locked,
             state,
             mode: row.mode,
             threshold_credits: wallet.credits_of(row.threshold),

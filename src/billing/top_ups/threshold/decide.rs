@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use crate::billing::customers::Customer;
 use crate::billing::top_ups::catalog::Catalog;
 use crate::billing::top_ups::history::AttemptHistory;
+use crate::billing::top_ups::limits::PurchaseLimits;
 use crate::billing::top_ups::order::{Order, TopUpTrigger};
 use crate::billing::top_ups::pricing::Quote;
 use crate::billing::top_ups::rules::ThresholdRule;
@@ -19,6 +20,7 @@ pub(super) struct RuleContext<'a> {
     pub denomination: &'a Denomination,
     pub balance: Value,
     pub history: &'a AttemptHistory,
+    pub limits: PurchaseLimits,
     pub now: DateTime,
 }
 
@@ -36,11 +38,12 @@ pub(super) fn decide(
     catalog: &Catalog,
     settings: &Settings,
 ) -> Decision {
-    let RuleContext { customer, balance, history, now, .. } = *context;
+    let RuleContext { customer, balance, history, limits, now, .. } = *context;
     let method = FundingMethod::of(rule.funding, customer);
     let is_charge = method == FundingMethod::ChargeAutomatically;
     let in_cooldown = is_charge && history.in_cooldown(&settings.top_ups, now);
-    if !rule.enabled || balance > rule.threshold || history.is_pending() || in_cooldown {
+    let expects_credit = history.is_pending() || history.has_period_retry;
+    if !rule.enabled || balance > rule.threshold || expects_credit || in_cooldown {
         return Decision::Wait;
     }
     let (quote, skip) = quote(rule, context, method, catalog)
@@ -48,7 +51,7 @@ pub(super) fn decide(
     let limit = rule.monthly_charge_limit_cents;
     let trigger = TopUpTrigger::Threshold { threshold: rule.threshold, limit };
     let order = Order { trigger, method, quote };
-    match skip.or_else(|| order.reason_to_skip(customer, settings)) {
+    match skip.or_else(|| order.reason_to_skip(customer, limits, settings)) {
         Some(reason) => Decision::Skip(order, reason),
         None => Decision::Fire(order),
     }

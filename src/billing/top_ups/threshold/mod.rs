@@ -12,6 +12,7 @@ use self::decide::{Decision, RuleContext, decide};
 use super::batch::TopUpBatch;
 use super::breaker::Breaker;
 use super::catalog::Catalog;
+use super::limits::PurchaseLimits;
 use super::periods::BuyDuePeriods;
 use super::rules::{self, ThresholdRule};
 use super::{SkipReason, charges, history};
@@ -94,7 +95,8 @@ impl CustomerWork for ThresholdCheck {
         let owned =
             |rule: &ThresholdRule| Some((rule.wallet_id, customers.get(rule.customer_key)?));
         let wallets: Vec<_> = due.iter().filter_map(owned).collect();
-        let mut histories = history::read(tx.conn(), &wallets, now).await?;
+        let mut histories = history::read(tx, &wallets, now).await?;
+        let limits = PurchaseLimits::read(tx, due.iter().map(|rule| rule.wallet_id)).await?;
         let packages: Vec<_> = due.iter().filter_map(|rule| rule.package_code.as_deref()).collect();
         let catalog = Catalog::read(tx.conn(), &packages).await?;
 
@@ -107,6 +109,7 @@ impl CustomerWork for ThresholdCheck {
                 denomination: &writer.wallet().denomination,
                 balance: writer.balance(),
                 history: &history,
+                limits: limits.get(&rule.wallet_id).copied().unwrap_or_default(),
                 now,
             };
             let (order, skip) = match decide(rule, &context, &catalog, tx.settings()) {

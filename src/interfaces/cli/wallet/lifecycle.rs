@@ -7,7 +7,7 @@ use crate::interfaces::cli::request::KeyArg;
 use crate::platform::db::Db;
 use crate::types::calendar::{self, DateTime};
 use crate::types::error::Result;
-use crate::types::money::{Credits, Currency, Rate};
+use crate::types::money::{Cents, Credits, Currency, Rate};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -16,7 +16,7 @@ pub(crate) enum Command {
         after_help = "Example:\n  drawdown wallet create acme/promo --credits 25 --expiration-at 2027-06-30"
     )]
     Create(Box<Create>),
-    /// Change a wallet's name, priority or expiry
+    /// Change a wallet's name, priority, expiry or purchase limits
     Update {
         #[command(flatten)]
         target: Target,
@@ -31,6 +31,11 @@ pub(crate) enum Command {
         /// Remove the expiry
         #[arg(long, conflicts_with = "expiration_at")]
         no_expiration: bool,
+        #[command(flatten)]
+        limits: LimitArgs,
+        /// Remove the wallet's own purchase limits, so that the settings decide
+        #[arg(long, conflicts_with = "LimitArgs")]
+        no_paid_top_up_limits: bool,
     },
     /// Stop all spending and topping up, and keep the balance
     Freeze(Target),
@@ -46,6 +51,16 @@ pub(crate) struct Target {
     wallet: WalletArg,
     #[command(flatten)]
     key: KeyArg,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct LimitArgs {
+    /// The least that one paid top-up may cost, in minor units
+    #[arg(long = "paid-top-up-min-amount-cents", value_name = "N")]
+    min: Option<Cents>,
+    /// The most that one paid top-up may cost, in minor units
+    #[arg(long = "paid-top-up-max-amount-cents", value_name = "N")]
+    max: Option<Cents>,
 }
 
 #[derive(clap::Args)]
@@ -88,6 +103,8 @@ pub(crate) struct Create {
     #[arg(long, value_name = "N")]
     low_balance_credits: Option<Credits>,
     #[command(flatten)]
+    limits: LimitArgs,
+    #[command(flatten)]
     key: KeyArg,
 }
 
@@ -95,7 +112,18 @@ impl Command {
     pub(crate) async fn perform(self, db: &Db) -> Result<WalletView> {
         let (target, status) = match self {
             Self::Create(create) => return create.perform(db).await,
-            Self::Update { target, name, priority, expiration_at, no_expiration } => {
+            Self::Update {
+                target,
+                name,
+                priority,
+                expiration_at,
+                no_expiration,
+                limits,
+                no_paid_top_up_limits,
+            } => {
+                let limit = |cents: Option<Cents>| {
+                    (no_paid_top_up_limits || cents.is_some()).then_some(cents)
+                };
                 let expiration_at =
                     (no_expiration || expiration_at.is_some()).then_some(expiration_at);
                 let update = UpdateWallet {
@@ -103,6 +131,8 @@ impl Command {
                     name: name.map(Some),
                     expiration_at,
                     priority,
+                    paid_top_up_min_amount_cents: limit(limits.min),
+                    paid_top_up_max_amount_cents: limit(limits.max),
                 };
                 return target.key.perform(db, update).await;
             }
@@ -132,6 +162,8 @@ impl Create {
             expiration_at: self.expiration_at,
             applies_to: self.applies_to,
             low_balance_credits: self.low_balance_credits,
+            paid_top_up_min_amount_cents: self.limits.min,
+            paid_top_up_max_amount_cents: self.limits.max,
         };
         self.key.perform(db, record).await
     }

@@ -17,7 +17,7 @@ use crate::platform::db::Db;
 use crate::types::calendar;
 use crate::types::error::Result;
 use crate::types::ids::WalletId;
-use crate::types::money::{Credits, Rate, Value};
+use crate::types::money::{Cents, Credits, Rate, Value};
 
 const GRANTS_SHOWN: i64 = 50;
 const ENTRIES_SHOWN: i64 = 10;
@@ -80,6 +80,14 @@ fn summary_rows(wallet: &WalletView) -> Vec<(&'static str, String)> {
     if wallet.rate_amount != Rate::ONE {
         balance += &format!(" ({} credits at {})", wallet.credits_balance, wallet.rate_amount);
     }
+    // A credit currency is paid for in money, which the wallet does not name.
+    let price = |cents: Cents| {
+        if wallet.currency.is_money() {
+            wallet.currency.display(cents)
+        } else {
+            format!("{cents} minor units")
+        }
+    };
     let rows = [
         (
             "Wallet",
@@ -93,6 +101,8 @@ fn summary_rows(wallet: &WalletView) -> Vec<(&'static str, String)> {
         ("Consumed", credits(wallet.consumed_credits)),
         ("Pays only", wallet.applies_to.as_ref().map(|fee_types| fee_types.join(", "))),
         ("Expires", wallet.expiration_at.map(calendar::display)),
+        ("Minimum purchase", wallet.paid_top_up_min_amount_cents.map(price)),
+        ("Maximum purchase", wallet.paid_top_up_max_amount_cents.map(price)),
     ];
     rows.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
 }

@@ -2,8 +2,8 @@
 
 use super::WalletArg;
 use crate::billing::top_ups::{
-    self, AutoTopUp, Item, Purchase, PurchaseOutcome, Receipt, Requester, SwitchAutoTopUp,
-    WalletChoice,
+    self, AutoTopUp, Item, PaymentMethodSetup, Purchase, PurchaseOutcome, Receipt, Requester,
+    SwitchAutoTopUp, WalletChoice,
 };
 use crate::interfaces::cli::output::{Output, fields, or_dash};
 use crate::interfaces::cli::request::KeyArg;
@@ -32,10 +32,24 @@ pub(crate) enum Command {
         /// Give a token for a payment form, in place of charging the saved card
         #[arg(long)]
         force_form: bool,
+        /// Give a token for a payment form, and save the card that pays it
+        #[arg(long, alias = "save-card")]
+        save_payment_method: bool,
+        /// The customer is at hand to answer the bank
+        #[arg(long)]
+        on_session: bool,
         #[command(flatten)]
         key: KeyArg,
     },
-    /// Enable or disable a wallet's threshold rule
+    /// Give a token for a form that saves a card for the wallet's customer, with no purchase
+    #[command(alias = "save-card")]
+    SavePaymentMethod {
+        #[command(flatten)]
+        wallet: WalletArg,
+        #[command(flatten)]
+        key: KeyArg,
+    },
+    /// Enable, disable, lock or unlock a wallet's threshold rule
     #[command(after_help = "Example:\n  drawdown wallet auto-top-up acme/main enable")]
     AutoTopUp {
         #[command(flatten)]
@@ -50,23 +64,53 @@ pub(crate) enum Switch {
     Enable,
     /// Keeps the rule's terms
     Disable,
+    /// The customer can then only turn it off
+    Lock,
+    /// The customer can change it again
+    Unlock,
 }
 
 impl Command {
     pub(crate) async fn run(self, db: &Db, output: Output) -> Result<()> {
         match self {
-            Self::Buy { wallet, credits, package, force_form, key } => {
+            Self::Buy {
+                wallet,
+                credits,
+                package,
+                force_form,
+                save_payment_method,
+                on_session,
+                key,
+            } => {
                 let wallet = WalletChoice::Id(wallet.id(db).await?);
                 let item =
                     package.map_or(Item::Credits(credits.unwrap_or_default()), Item::Package);
-                let purchase = Purchase { wallet, item, force_form, by_customer: false };
+                let purchase = Purchase {
+                    wallet,
+                    item,
+                    force_form,
+                    by_customer: false,
+                    save_payment_method,
+                    on_session,
+                };
                 let bought = key.offer(async |key| top_ups::buy(db, &purchase, key).await).await?;
                 output.show(&bought, receipt)
             }
+            Self::SavePaymentMethod { wallet, key } => {
+                let wallet = WalletChoice::Id(wallet.id(db).await?);
+                let customer = wallet.owner(&mut *db.connection().await?).await?;
+                let open =
+                    async |key| top_ups::open_setup(db, &customer, Requester::Operator, key).await;
+                output.show(&key.offer(open).await?, setup)
+            }
             Self::AutoTopUp { wallet, switch } => {
                 let wallet = WalletChoice::Id(wallet.id(db).await?);
-                let enabled = switch == Switch::Enable;
-                let request = SwitchAutoTopUp { wallet, enabled, caller: Requester::Operator };
+                let (enabled, locked) = match switch {
+                    Switch::Enable | Switch::Disable => (Some(switch == Switch::Enable), None),
+                    Switch::Lock | Switch::Unlock => (None, Some(switch == Switch::Lock)),
+                };
+                let request =
+                    SwitchAutoTopUp { wallet, enabled, locked, requester: Requester::Operator };
                 output.show(&db.perform(&request, None).await?, rule)
             }
         }
@@ -92,6 +136,13 @@ fn receipt(receipt: &Receipt) -> String {
     ])
 }
 
+fn setup(setup: &PaymentMethodSetup) -> String {
+    present([
+        ("Setup", Some(format!("{} ({})", setup.id, setup.status))),
+        ("Client token", setup.client.as_ref().map(|form| form.token.clone())),
+    ])
+}
+
 pub(crate) fn rule(rule: &AutoTopUp) -> String {
     let buys = match (&rule.package_code, rule.target_credits) {
         (Some(code), _) => format!("package {code}"),
@@ -106,6 +157,7 @@ pub(crate) fn rule(rule: &AutoTopUp) -> String {
         |last| format!("{} ({} in a row)", calendar::display(last), rule.consecutive_failures);
     present([
         ("State", Some(format!("{}{}", rule.state, until.unwrap_or_default()))),
+        ("Locked", rule.locked.then(|| "the customer can only turn it off".into())),
         ("Adds", Some(format!("{buys}, at or below {}", rule.threshold_credits))),
         ("Funding", Some(rule.funding_method.to_string())),
         ("This month", Some(in_money(rule.month_to_date_charge_cents) + &cap.unwrap_or_default())),

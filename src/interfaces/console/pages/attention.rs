@@ -68,6 +68,14 @@ fn describe(visit: &Visit, concern: &Concern) -> (String, String, Markup) {
             "Check that sweep_top_ups runs, and that it can reach the provider.".into(),
             top_ups("pending"),
         ),
+        Concern::ProviderErrors(errors) => (
+            format!("Stripe refuses our requests for {}", words::count(errors.wallets, "wallet")),
+            format!(
+                "Check the key's mode and account, and the customers' Stripe ids. Last error: {}",
+                errors.latest.as_deref().unwrap_or_default()
+            ),
+            look(links::TOP_UPS),
+        ),
         Concern::SetAside(count) => (
             format!("{} set aside", words::count(*count, "invoice")),
             "Each holds up its customer's later invoices until it is retried.".into(),

@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 
 use crate::billing::interval_rules::IntervalRuleView;
+use crate::billing::ledger::Funding;
 use crate::billing::top_ups::AutoTopUp;
 use crate::interfaces::console::widgets::{
     badge, card, card_with, cells, empty, facts, maybe, table,
@@ -19,6 +20,11 @@ pub(crate) fn auto_top_up(rule: Option<&AutoTopUp>) -> Markup {
         Some(code) => format!("Package {code}"),
         None => amount(rule.credits, rule.target_credits),
     };
+    let customer_can = match rule.funding {
+        Funding::Free => "Only see it",
+        Funding::Paid if rule.locked => "Only turn it off",
+        Funding::Paid => "Change it",
+    };
     let declines = Some(rule.consecutive_failures).filter(|declines| *declines > 0);
     let body = html! {
         (cap_usage(rule))
@@ -26,6 +32,7 @@ pub(crate) fn auto_top_up(rule: Option<&AutoTopUp>) -> Markup {
             ("At or below", html! { (words::number(rule.threshold_credits)) " credits" }),
             ("Adds", html! { (adds) }),
             ("Funding", html! { (words::label(rule.funding_method)) }),
+            ("Customer can", html! { (customer_can) }),
             ("Last fired", maybe(rule.last_fired_at.map(words::time))),
             ("Declines in a row", maybe(declines)),
             ("Waits until", maybe(rule.waits_until.map(words::time))),

@@ -12,7 +12,7 @@ pub(crate) fn add(routes: &mut Routes) {
     let rule = "/v1/wallets/{id}/auto_topup";
     routes
         .get(rule, read, "Read a wallet's auto top-up rule")
-        .put(rule, save, "Set the rule, or with `enabled` alone switch it on or off")
+        .put(rule, save, "Set the rule, or with only `enabled` and `locked` switch it")
         .post(rule, save, "The same as PUT")
         .delete(rule, disable, "Disable the rule, keeping its terms");
 }
@@ -22,11 +22,11 @@ async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<A
     Ok(Json(rule.ok_or_else(|| Error::not_found("auto top-up rule for wallet", id))?))
 }
 
-/// Replaces the rule's terms, except that a missing `funding` or `enabled` is kept.
+/// Replaces the rule's terms, except that a missing `funding`, `enabled` or `locked` is kept.
 #[derive(Default, PartialEq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct AutoTopUpRequest {
-    /// Required, unless `enabled` is the only field.
+    /// Required, unless `enabled` and `locked` are the only fields.
     threshold_credits: Option<Credits>,
     mode: Option<Mode>,
     credits: Option<Credits>,
@@ -34,7 +34,10 @@ struct AutoTopUpRequest {
     target_credits: Option<Credits>,
     monthly_charge_limit_cents: Option<Cents>,
     funding: Option<Funding>,
+    /// True also lifts a suspension, unless the bank said not to try the card again.
     enabled: Option<bool>,
+    /// The customer can only turn a locked rule off.
+    locked: Option<bool>,
 }
 
 async fn save(
@@ -42,10 +45,11 @@ async fn save(
     Segment(id): Segment<WalletId>,
     Body(request): Body<AutoTopUpRequest>,
 ) -> Result<Written<AutoTopUp>> {
-    if let Some(enabled) = request.enabled
-        && request == (AutoTopUpRequest { enabled: Some(enabled), ..Default::default() })
-    {
-        return switch(&caller, WalletChoice::Id(id), enabled).await;
+    let (wallet, requester) = (WalletChoice::Id(id), caller.requester());
+    let AutoTopUpRequest { enabled, locked, .. } = request;
+    let only_switches = AutoTopUpRequest { enabled, locked, ..Default::default() };
+    if enabled.or(locked).is_some() && request == only_switches {
+        return caller.perform(SwitchAutoTopUp { wallet, enabled, locked, requester }).await;
     }
     let threshold = request.threshold_credits.map(Amount::Credits);
     let terms = Terms {
@@ -56,34 +60,13 @@ async fn save(
         target: request.target_credits.map(Amount::Credits),
         monthly_charge_limit_cents: request.monthly_charge_limit_cents,
         funding: request.funding,
-        enabled: request.enabled,
+        enabled,
+        locked,
     };
-    put(&caller, WalletChoice::Id(id), terms).await
+    caller.perform(PutAutoTopUp { wallet, terms, requester }).await
 }
 
 async fn disable(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Written<AutoTopUp>> {
-    switch(&caller, WalletChoice::Id(id), false).await
-}
-
-pub(crate) async fn put(
-    caller: &Caller,
-    wallet: WalletChoice,
-    terms: Terms,
-) -> Result<Written<AutoTopUp>> {
-    caller.perform(PutAutoTopUp { wallet, terms, caller: role(caller) }).await
-}
-
-pub(crate) async fn switch(
-    caller: &Caller,
-    wallet: WalletChoice,
-    enabled: bool,
-) -> Result<Written<AutoTopUp>> {
-    caller.perform(SwitchAutoTopUp { wallet, enabled, caller: role(caller) }).await
-}
-
-fn role(caller: &Caller) -> top_ups::Requester {
-    match caller.customer {
-        Some(_) => top_ups::Requester::Customer,
-        None => top_ups::Requester::Operator,
-    }
+    let (wallet, requester) = (WalletChoice::Id(id), caller.requester());
+    caller.perform(SwitchAutoTopUp { wallet, enabled: Some(false), locked: None, requester }).await
 }

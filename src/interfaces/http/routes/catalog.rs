@@ -1,7 +1,7 @@
 //! What is for sale: credit currencies and packages.
 
 use super::prelude::*;
-use crate::billing::top_ups::{self, Package, PackageRecord};
+use crate::billing::top_ups::{self, Package, PackageRecord, SwitchPackage};
 use crate::billing::wallets::{CurrencyRecord, currencies};
 use crate::types::error::Error;
 use crate::types::money::Currency;
@@ -13,7 +13,12 @@ pub(crate) fn add(routes: &mut Routes) {
         .get("/v1/currencies/{slug}", read_currency, "Read a credit currency")
         .post("/v1/packages", save_package, "Create a package, or replace its terms")
         .get("/v1/packages", list_packages, "List packages")
-        .get("/v1/packages/{code}", read_package, "Read a package, by code or id");
+        .get("/v1/packages/{code}", read_package, "Read a package, by code or id")
+        .delete(
+            "/v1/packages/{code}",
+            retire_package,
+            "Retire a package, so that nobody can buy it",
+        );
 }
 
 async fn save_currency(
@@ -58,4 +63,11 @@ async fn list_packages(
 
 async fn read_package(caller: Operator, Segment(code): Segment<String>) -> Result<Json<Package>> {
     Ok(Json(top_ups::find_package(&mut *caller.db.connection().await?, &code).await?))
+}
+
+async fn retire_package(
+    caller: Operator,
+    Segment(package): Segment<String>,
+) -> Result<Written<Package>> {
+    caller.perform(SwitchPackage { package, active: false }).await
 }

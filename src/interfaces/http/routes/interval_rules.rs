@@ -38,6 +38,7 @@ struct IntervalRuleRequest {
     started_at: Option<DateTime>,
     #[serde(default, deserialize_with = "input::expiry")]
     ends_at: Option<DateTime>,
+    /// If left out, a new rule is `free` and a stored one keeps its funding.
     funding: Option<Funding>,
     catch_up: Option<CatchUp>,
     expires_with_period: Option<bool>,
@@ -63,6 +64,7 @@ async fn save<const STATUS: u16>(
         catch_up: request.catch_up,
         expires_with_period: request.expires_with_period,
         rollover_max_credits: request.rollover_max_credits,
+        is_first_load: false,
     };
     caller.perform(record).await
 }

@@ -33,6 +33,11 @@ struct PurchaseRequest {
     package_code: Option<String>,
     /// Asks for a payment form even though a card is saved.
     force_form: Option<bool>,
+    /// Asks for a payment form, and saves the card that pays it for later top-ups.
+    #[serde(alias = "save_card")]
+    save_payment_method: Option<bool>,
+    /// False says that the customer is at hand to answer the bank. In the portal they always are.
+    off_session: Option<bool>,
     /// Allowed, as in a free top-up, but a purchase is always `manual`.
     #[serde(rename = "source")]
     _source: Option<GrantSource>,
@@ -59,13 +64,15 @@ async fn buy(
         item,
         force_form,
         by_customer: caller.customer.is_some(),
+        save_payment_method: request.save_payment_method.unwrap_or(false),
+        on_session: request.off_session == Some(false),
     };
     Ok(Charged(top_ups::buy(&caller.db, &purchase, caller.key).await?))
 }
 
 #[derive(Serialize, ToSchema)]
 struct EventReceipt {
-    /// Whether the event was about one of Drawdown's top-ups.
+    /// Whether the event matched one of Drawdown's payments or setups.
     recognized: bool,
 }
 

@@ -9,13 +9,18 @@ use crate::billing::wallets::{
     self, SetStatus, UpdateWallet, WalletFilter, WalletRecord, WalletView,
 };
 use crate::interfaces::http::reply::NoContent;
+use crate::types::money::Cents;
 
 pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/wallets", create, "Create a wallet")
         .get("/v1/wallets", list, "List wallets")
         .get("/v1/wallets/{id}", read, "Read a wallet")
-        .put("/v1/wallets/{id}", update, "Change a wallet's name, expiry or priority")
+        .put(
+            "/v1/wallets/{id}",
+            update,
+            "Change a wallet's name, expiry, priority or purchase limits",
+        )
         .delete("/v1/wallets/{id}", terminate, "Terminate a wallet, forfeiting its balance")
         .post("/v1/wallets/{id}/freeze", freeze, "Freeze a wallet")
         .post("/v1/wallets/{id}/unfreeze", unfreeze, "Unfreeze a wallet");
@@ -46,19 +51,25 @@ async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<W
     Ok(Json(wallets::find(&mut *caller.db.connection().await?, id).await?))
 }
 
-/// A field that is left out stays as it is. Null clears `name` or `expiration_at`.
+/// A field that is left out stays as it is. Null clears any field but `priority`.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct WalletChanges {
-    #[serde(default, deserialize_with = "given_name")]
+    #[serde(default, deserialize_with = "given")]
     name: Option<Option<String>>,
     #[serde(default, deserialize_with = "given_expiry")]
     expiration_at: Option<Option<DateTime>>,
     #[schema(minimum = 1, maximum = 50)]
     priority: Option<i16>,
+    #[serde(default, deserialize_with = "given")]
+    paid_top_up_min_amount_cents: Option<Option<Cents>>,
+    #[serde(default, deserialize_with = "given")]
+    paid_top_up_max_amount_cents: Option<Option<Cents>>,
 }
 
-fn given_name<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Option<String>>, D::Error> {
+fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    source: D,
+) -> Result<Option<Option<T>>, D::Error> {
     Option::deserialize(source).map(Some)
 }
 
@@ -71,9 +82,17 @@ fn given_expiry<'de, D: Deserializer<'de>>(
 async fn update(
     caller: Operator,
     Segment(wallet_id): Segment<WalletId>,
-    Body(WalletChanges { name, expiration_at, priority }): Body<WalletChanges>,
+    Body(changes): Body<WalletChanges>,
 ) -> Result<Written<WalletView>> {
-    caller.perform(UpdateWallet { wallet_id, name, expiration_at, priority }).await
+    let update = UpdateWallet {
+        wallet_id,
+        name: changes.name,
+        expiration_at: changes.expiration_at,
+        priority: changes.priority,
+        paid_top_up_min_amount_cents: changes.paid_top_up_min_amount_cents,
+        paid_top_up_max_amount_cents: changes.paid_top_up_max_amount_cents,
+    };
+    caller.perform(update).await
 }
 
 async fn terminate(caller: Operator, Segment(wallet_id): Segment<WalletId>) -> Result<NoContent> {

@@ -4,7 +4,7 @@ WITH counted AS (
     WHERE trigger_source = 'auto' AND status IN ('pending', 'succeeded') AND NOT succeeded_late
 ), running AS (
     SELECT *, sum(charge_amount_cents) OVER (
-        PARTITION BY wallet_id, charge_currency, month_start ORDER BY position) AS spent
+        PARTITION BY wallet_id, charge_currency, month ORDER BY position) AS spent
     FROM counted WHERE limit_at_fire_cents IS NOT NULL
 )
 SELECT customer_key,

@@ -1,7 +1,10 @@
+use chrono::TimeDelta;
+
 use super::*;
 use crate::billing::top_ups::TriggerSource;
+use crate::platform::settings::Settings;
 use crate::types::calendar::DateTime;
-use crate::types::ids::{CustomerKey, GrantId, Id, TopUpId};
+use crate::types::ids::{CustomerKey, GrantId, Id, TopUpId, WalletId};
 use crate::types::money::{Cents, Currency};
 
 /// An automatic charge of $20 that has been sent once, changed by each of `words`.
@@ -11,6 +14,8 @@ fn charge(words: &str) -> Charge {
     Charge {
         id: TopUpId::generate(),
         customer_key: CustomerKey::default(),
+        wallet_id: WalletId::generate(),
+        payment_method_id: Some("pm_1".into()),
         grant_id: GrantId::generate(),
         status: status.unwrap_or(AttemptStatus::Pending),
         trigger_source: if has("manual") { TriggerSource::Manual } else { TriggerSource::Auto },
@@ -48,7 +53,7 @@ fn outcome(words: &str, update: &ChargeUpdate) -> String {
         Transition::Wait { awaits_customer: true, .. } => "await customer".into(),
         Transition::Wait { .. } => "wait".into(),
         Transition::Succeed => "succeed".into(),
-        Transition::Fail { reason, .. } => format!("fail {}", reason.code),
+        Transition::Fail(reason) => format!("fail {}", reason.code),
         Transition::Refund(reason) => format!("refund {reason}"),
     }
 }
@@ -60,6 +65,8 @@ fn a_payment_moves_its_charge_on() {
         ("", Untried, "wait"),
         ("", Processing, "wait"),
         ("", NeedsAuthentication, "await customer"),
+        ("", AwaitingVerification, "wait"),
+        ("manual", AwaitingVerification, "await customer"),
         ("", Declined, "fail card_declined"),
         ("", Cancelled, "fail payment_cancelled"),
         ("", Succeeded, "succeed"),
@@ -81,7 +88,7 @@ fn nothing_undoes_or_repeats_a_success() {
     let others = [
         ChargeUpdate::Declined(reason("card_declined")),
         ChargeUpdate::NoAnswer(reason("provider_timeout")),
-        ChargeUpdate::NoPayment { sends: 1, reason: reason("gone"), is_decline: false },
+        ChargeUpdate::NoPayment { sends: 1, reason: reason("gone") },
     ];
     for update in states.map(|state| payment("pi_1", state, 2000)).iter().chain(&others) {
         assert_eq!(outcome("known succeeded", update), "ignore");
@@ -98,8 +105,40 @@ fn money_that_is_not_the_price_or_not_the_first_is_to_be_refunded() {
 
 #[test]
 fn a_charge_is_given_up_only_if_it_has_not_been_sent_since() {
-    let none = |sends| ChargeUpdate::NoPayment { sends, reason: reason("gone"), is_decline: false };
+    let none = |sends| ChargeUpdate::NoPayment { sends, reason: reason("gone") };
     assert_eq!(outcome("", &none(1)), "fail gone");
     assert_eq!(outcome("", &none(0)), "ignore");
+    assert_eq!(outcome("known", &none(1)), "ignore");
     assert_eq!(outcome("", &ChargeUpdate::NoAnswer(reason("provider_timeout"))), "wait");
+}
+
+#[test]
+fn an_event_about_another_payment_buys_nothing() {
+    let event = |id: &str, state| {
+        ChargeUpdate::Event(ProviderPayment { id: id.into(), state, ..ProviderPayment::default() })
+    };
+    assert_eq!(outcome("", &event("pi_2", PaymentState::Succeeded)), "succeed");
+    assert_eq!(outcome("known", &event("pi_1", PaymentState::Succeeded)), "succeed");
+    assert_eq!(outcome("known", &event("pi_2", PaymentState::Cancelled)), "ignore");
+    let outcome = outcome("known", &event("pi_2", PaymentState::Succeeded));
+    assert_eq!(outcome, "refund duplicate_payment");
+}
+
+#[test]
+fn a_payment_is_abandoned_when_its_customer_is_absent_or_out_of_time() {
+    use PaymentState::*;
+    let settings = Settings::built_in(&[]).unwrap().top_ups;
+    for (words, state, hours, expected) in [
+        ("", NeedsAuthentication, 0, true),
+        ("manual", NeedsAuthentication, 23, false),
+        ("manual", Untried, 24, true),
+        ("", AwaitingVerification, 719, false),
+        ("manual", AwaitingVerification, 719, false),
+        ("manual", AwaitingVerification, 720, true),
+        ("", Processing, 9999, false),
+        ("failed", Declined, 9999, false),
+    ] {
+        let charge = Charge { now: DateTime::default() + TimeDelta::hours(hours), ..charge(words) };
+        assert_eq!(is_abandoned(&charge, state, &settings), expected, "{words} {state:?} {hours}");
+    }
 }

@@ -35,6 +35,7 @@ impl<'a> Case<'a> {
             wallet_id: WalletId::generate(),
             customer_key: CustomerKey::default(),
             enabled: !self.has("disabled"),
+            locked: false,
             mode: if self.has("target") { Mode::Target } else { Mode::Amount },
             threshold: self.value("threshold").unwrap_or_default(),
             amount: self.value("amount"),
@@ -68,6 +69,10 @@ impl<'a> Case<'a> {
         AttemptHistory {
             pending: self.value("pending").unwrap_or_default(),
             declines: self.0.get("declines").map_or(0, |count| *count as usize),
+            has_open_purchase: self.has("purchase"),
+            is_card_blocked: self.has("blocked"),
+            provider_errors: self.0.get("errors").map_or(0, |count| *count as usize),
+            last_error_at: Some(DateTime::default()),
             last_declined_at: Some(DateTime::default()),
             spent: Vec::from_iter(self.cents("spent").map(|cents| (Currency::USD, cents))),
             ..AttemptHistory::default()
@@ -89,6 +94,7 @@ fn assert_decisions(cases: &[(&str, &str)]) {
             denomination: &Denomination { currency: Currency::USD, rate: Rate::ONE },
             balance: case.value("balance").unwrap_or_default(),
             history: &case.history(),
+            limits: PurchaseLimits { min: case.cents("min"), max: case.cents("max") },
             now: DateTime::default() + TimeDelta::minutes(*case.0.get("minutes").unwrap_or(&0)),
         };
         let decision = match decide(&case.rule(), &context, &Catalog::default(), &case.settings()) {
@@ -109,6 +115,7 @@ fn one_top_up_clears_the_threshold() {
         ("threshold=600 target=20000 balance=550", "fire 19450"),
         ("amount=2000 disabled", "wait"),
         ("amount=2000 pending=1", "wait"),
+        ("amount=2000 purchase", "wait"),
     ]);
 }
 
@@ -130,6 +137,7 @@ fn declines_hold_back_only_the_card() {
         ("amount=2000 declines=1 minutes=60", "fire 2000"),
         ("amount=2000 declines=2 minutes=359", "wait"),
         ("amount=2000 declines=3 minutes=999999", "wait"),
+        ("amount=2000 blocked minutes=999999", "wait"),
         ("amount=2000 declines=3 invoiced", "fire 2000"),
         ("amount=2000 declines=3 free", "fire 2000"),
     ]);
@@ -140,7 +148,30 @@ fn a_charge_that_cannot_be_made_is_skipped() {
     assert_decisions(&[
         ("amount=2000 no_key", "skip 2000 provider_not_configured"),
         ("amount=2000 no_card", "skip 2000 no_payment_method"),
+        ("amount=1000000000000", "skip 1000000000000 amount_too_large"),
         ("amount=49", "skip 49 below_provider_minimum"),
         ("amount=49 no_key no_card invoiced", "fire 49"),
+    ]);
+}
+
+#[test]
+fn our_own_mistakes_back_off_and_never_suspend() {
+    assert_decisions(&[
+        ("amount=2000 errors=1 minutes=9", "wait"),
+        ("amount=2000 errors=1 minutes=10", "fire 2000"),
+        ("amount=2000 errors=2 minutes=29", "wait"),
+        ("amount=2000 errors=99 minutes=179", "wait"),
+        ("amount=2000 errors=99 minutes=180", "fire 2000"),
+    ]);
+}
+
+#[test]
+fn a_price_outside_the_wallets_limits_is_skipped_whole() {
+    assert_decisions(&[
+        ("amount=2000 min=2000 max=2000", "fire 2000"),
+        ("amount=2000 min=2001", "skip 2000 below_minimum_purchase"),
+        ("amount=2000 threshold=2000 max=3999", "skip 4000 above_maximum_purchase"),
+        ("target=9000 max=5000 invoiced", "skip 9000 above_maximum_purchase"),
+        ("target=9000 max=5000 free", "fire 9000"),
     ]);
 }

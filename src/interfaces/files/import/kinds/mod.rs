@@ -11,6 +11,7 @@ use serde::Serialize;
 
 use super::row::Row;
 use super::{File, Progress, Report, sets};
+use crate::billing::reloads::{Reloadable, Reloaded};
 use crate::interfaces::files::columns::{Field, Need};
 use crate::platform::db::{Record, Tx};
 use crate::types::error::Result;
@@ -19,6 +20,14 @@ pub(crate) trait FromRow: Record + 'static {
     const FIELDS: &'static [Field];
 
     fn from_row(row: &Row<'_>) -> Result<Self>;
+}
+
+impl<R: FromRow + Reloadable> FromRow for Reloaded<R> {
+    const FIELDS: &'static [Field] = R::FIELDS;
+
+    fn from_row(row: &Row<'_>) -> Result<Self> {
+        R::from_row(row).map(Self)
+    }
 }
 
 macro_rules! kinds {
@@ -54,14 +63,14 @@ macro_rules! kinds {
 }
 
 kinds! {
-    Customers => crate::billing::customers::CustomerRecord,
+    Customers => Reloaded<crate::billing::customers::CustomerRecord>,
     Wallets => crate::billing::wallets::WalletRecord,
     Grants => crate::billing::wallets::GrantRecord,
     Invoices => crate::billing::invoices::InvoiceRecord,
-    Currencies => crate::billing::wallets::CurrencyRecord,
-    Packages => crate::billing::top_ups::PackageRecord,
-    IntervalRules => crate::billing::interval_rules::IntervalRuleRecord,
-    AutoTopups => crate::billing::top_ups::AutoTopUpRecord,
+    Currencies => Reloaded<crate::billing::wallets::CurrencyRecord>,
+    Packages => Reloaded<crate::billing::top_ups::PackageRecord>,
+    IntervalRules => Reloaded<crate::billing::interval_rules::IntervalRuleRecord>,
+    AutoTopups => Reloaded<crate::billing::top_ups::AutoTopUpRecord>,
 }
 
 const CUSTOMER_ID: Field = Field::text(

@@ -43,6 +43,7 @@ impl FromRow for IntervalRuleRecord {
             catch_up: row.get("catch_up").word()?,
             expires_with_period: row.get("expires_with_period").yes_or_no()?,
             rollover_max_credits: row.get("rollover_max_credits").credits()?,
+            is_first_load: false,
         })
     }
 }
@@ -61,6 +62,7 @@ impl FromRow for AutoTopUpRecord {
         Field::number("monthly_charge_limit", "monthlylimit monthlycap cap limit"),
         FUNDING,
         Field::text("enabled", "active"),
+        Field::text("locked", ""),
     ];
 
     fn from_row(row: &Row<'_>) -> Result<Self> {
@@ -79,6 +81,8 @@ impl FromRow for AutoTopUpRecord {
             monthly_charge_limit_cents: row.get("monthly_charge_limit_cents").cents()?,
             funding: row.get("funding").word()?,
             enabled: row.get("enabled").yes_or_no()?,
+            locked: row.get("locked").yes_or_no()?,
+            keeps_cap: false,
         })
     }
 }
@@ -92,17 +96,28 @@ impl FromRow for PackageRecord {
         Field::text("price_currency", "").need(Required),
         Field::text("name", "packagename"),
         Field::number("valid_days", "validitydays daysvalid validfordays"),
+        Field::number("rate_amount", "rate creditrate"),
+        Field::text("active", ""),
+        Field::text("retired", "archived"),
     ];
 
     fn from_row(row: &Row<'_>) -> Result<Self> {
+        let currency = row.currency()?;
+        let retired = row.get("retired").yes_or_no()?;
+        let active = row.get("active").yes_or_no()?;
+        if active.is_some() && active == retired {
+            return Err(Error::invalid("retired", "contradicts active"));
+        }
         Ok(Self {
             code: row.required("code", Value::text)?,
-            currency: row.currency()?,
             credits: row.required("credits", Value::credits)?,
             price_cents: row.required("price_cents", Value::cents)?,
             price_currency: row.required("price_currency", Value::currency)?,
             name: row.get("name").text()?,
             valid_days: row.get("valid_days").whole()?,
+            rate_amount: row.get("rate_amount").rate(Some(&currency))?,
+            active: active.or(retired.map(|retired| !retired)),
+            currency,
         })
     }
 }

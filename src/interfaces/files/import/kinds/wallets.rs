@@ -24,6 +24,8 @@ impl FromRow for WalletRecord {
         Field::date("expiration_at", EXPIRY_SYNONYMS),
         Field::text("applies_to", "feetypes"),
         Field::number("low_balance_credits", "lowbalance lowbalancethreshold"),
+        Field::number("paid_top_up_min_amount_cents", "minpurchasecents"),
+        Field::number("paid_top_up_max_amount_cents", "maxpurchasecents"),
     ];
 
     fn from_row(row: &Row<'_>) -> Result<Self> {
@@ -40,6 +42,8 @@ impl FromRow for WalletRecord {
             expiration_at: row.get("expiration_at").expiry()?,
             applies_to: row.get("applies_to").list()?,
             low_balance_credits: row.get("low_balance_credits").credits_worth(at_par)?,
+            paid_top_up_min_amount_cents: row.get("paid_top_up_min_amount_cents").cents()?,
+            paid_top_up_max_amount_cents: row.get("paid_top_up_max_amount_cents").cents()?,
             currency,
         })
     }

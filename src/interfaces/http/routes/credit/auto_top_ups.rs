@@ -1,8 +1,9 @@
-//! Auto top-up of a customer's default wallet in a currency.
+//! A customer's auto top-up in a currency.
 
 use super::{MinorUnits, Subject, with_camel_case_fields};
-use crate::billing::top_ups::{Amount, AutoTopUp, Mode, RuleState, Terms, WalletChoice};
-use crate::interfaces::http::routes::auto_top_ups::{put, switch};
+use crate::billing::top_ups::{
+    Amount, AutoTopUp, Mode, PutAutoTopUp, RuleState, SwitchAutoTopUp, Terms, WalletChoice,
+};
 use crate::interfaces::http::routes::prelude::*;
 use crate::types::error::Context;
 use crate::types::ids::PackageId;
@@ -13,6 +14,8 @@ use crate::types::money::{Cents, Currency};
 #[serde(rename_all = "camelCase")]
 pub(crate) struct CreditAutoTopup {
     enabled: bool,
+    /// The operator has locked the rule, so the customer can only turn it off.
+    locked: bool,
     mode: Option<Mode>,
     threshold: Option<MinorUnits>,
     package_id: Option<PackageId>,
@@ -27,6 +30,7 @@ impl From<&AutoTopUp> for CreditAutoTopup {
     fn from(rule: &AutoTopUp) -> Self {
         Self {
             enabled: rule.enabled,
+            locked: rule.locked,
             mode: Some(rule.mode),
             threshold: Some(rule.threshold_cents.into()),
             package_id: rule.package_id,
@@ -63,7 +67,7 @@ impl From<&AutoTopUp> for CreditAutoTopupRuntime {
     }
 }
 
-/// Replaces the rule's terms.
+/// Replaces the terms of the rule that the customer has in this currency, or creates one.
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub(crate) struct CreditAutoTopupRequest {
@@ -76,7 +80,7 @@ pub(crate) struct CreditAutoTopupRequest {
     threshold: MinorUnits,
     /// No limit if left out.
     monthly_charge_limit: Option<MinorUnits>,
-    /// True if left out.
+    /// True if left out. False turns off all of the customer's rules in this currency.
     enabled: Option<bool>,
 }
 
@@ -102,15 +106,18 @@ pub(crate) async fn save(
             .field("monthlyChargeLimit")?,
         funding: None,
         enabled: request.enabled.or(Some(true)),
+        locked: None,
     };
     let subject = subject.or_named(request.customer_id)?;
-    render(put(&subject.caller, default_wallet(&subject, currency).await?, terms).await)
+    let (wallet, requester) =
+        (default_wallet(&subject, currency).await?, subject.caller.requester());
+    render(subject.caller.perform(PutAutoTopUp { wallet, terms, requester }).await)
 }
 
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub(crate) struct CustomerChoice {
-    customer_id: Option<String>,
+    pub customer_id: Option<String>,
 }
 
 pub(crate) async fn disable(
@@ -119,7 +126,10 @@ pub(crate) async fn disable(
     Body(CustomerChoice { customer_id }): Body<CustomerChoice>,
 ) -> Result<Written<CreditAutoTopup>> {
     let subject = subject.or_named(customer_id)?;
-    render(switch(&subject.caller, default_wallet(&subject, currency).await?, false).await)
+    let (wallet, requester) =
+        (default_wallet(&subject, currency).await?, subject.caller.requester());
+    let turn_off = SwitchAutoTopUp { wallet, enabled: Some(false), locked: None, requester };
+    render(subject.caller.perform(turn_off).await)
 }
 
 async fn default_wallet(subject: &Subject, currency: Currency) -> Result<WalletChoice> {

@@ -66,7 +66,9 @@ pub(crate) async fn list_currencies(
     let mut conn = subject.caller.db.connection().await?;
     let defined = currencies::all(&mut conn).await?;
     let mut all: BTreeSet<_> = defined.iter().map(|record| record.slug.clone()).collect();
-    all.extend(all_packages(&mut conn, None).await?.into_iter().map(|package| package.currency));
+    all.extend(
+        packages_on_sale(&mut conn, None).await?.into_iter().map(|package| package.currency),
+    );
     if let Some(customer) = customer {
         let wallets = wallets::of_customer(&mut conn, customer.key).await?;
         all.extend(wallets.into_iter().map(|wallet| wallet.currency));
@@ -83,11 +85,13 @@ pub(crate) struct CreditPackage {
     code: String,
     name: Option<String>,
     credit_currency_id: Currency,
-    /// As the package states them. A money wallet gets their value at its own rate.
+    /// As the package states them.
     credits: MinorUnits,
     price_cents: MinorUnits,
     price_currency: Currency,
     valid_days: Option<i32>,
+    /// Major units for one of its credits. If null, they are worth the wallet's own rate.
+    rate_amount: Option<MinorUnits>,
 }
 
 impl From<Package> for CreditPackage {
@@ -101,6 +105,7 @@ impl From<Package> for CreditPackage {
             price_cents: package.price_cents.into(),
             price_currency: package.price_currency,
             valid_days: package.valid_days,
+            rate_amount: package.rate_amount.map(|rate| Value::from(Decimal::from(rate)).into()),
         }
     }
 }
@@ -118,15 +123,16 @@ pub(crate) async fn list_packages(
     after: After<PackageId>,
 ) -> Result<CursorPage<CreditPackage>> {
     let mut conn = subject.caller.db.connection().await?;
-    let mut packages = all_packages(&mut conn, filter.credit_currency_id.as_ref()).await?;
+    let mut packages = packages_on_sale(&mut conn, filter.credit_currency_id.as_ref()).await?;
     packages.retain(|package| after.cursor.is_none_or(|cursor| package.id < cursor));
     Ok(after.page(packages, |package| package.id))
 }
 
 /// A price list is short, so it is read whole.
-async fn all_packages(
+async fn packages_on_sale(
     conn: &mut sqlx::PgConnection,
     currency: Option<&Currency>,
 ) -> Result<Vec<Package>> {
-    Ok(top_ups::list_packages(conn, currency, Page::first(i64::MAX)).await?.items)
+    let all = top_ups::list_packages(conn, currency, Page::first(i64::MAX)).await?.items;
+    Ok(all.into_iter().filter(|package| package.active).collect())
 }

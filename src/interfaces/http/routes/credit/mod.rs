@@ -6,6 +6,7 @@ mod auto_top_ups;
 mod catalog;
 mod ledger;
 mod paging;
+mod setups;
 mod subject;
 mod top_ups;
 
@@ -28,8 +29,14 @@ pub(crate) fn add(routes: &mut Routes, prefix: &str) {
         .get(&path("packages"), catalog::list_packages, "List what can be bought")
         .get(&path("topups"), top_ups::list, "List top-up attempts")
         .post(&path("topups"), top_ups::buy, "Buy credit")
+        .post(&path("payment-method-setups"), setups::open, "Open a form that saves a card")
+        .get(&path("payment-method-setups/{id}"), setups::read, "See whether the card is saved")
         .put(&rule, auto_top_ups::save, "Set up auto top-up in a currency")
-        .delete(&rule, auto_top_ups::disable, "Disable auto top-up, keeping its terms");
+        .delete(
+            &rule,
+            auto_top_ups::disable,
+            "Turn off every rule in a currency, keeping its terms",
+        );
 }
 
 /// An exact number of minor units. In a credit currency, these are its credits.

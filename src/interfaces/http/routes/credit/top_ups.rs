@@ -97,8 +97,9 @@ pub(crate) async fn list(
     };
     let mut conn = subject.caller.db.connection().await?;
     let page = feed::page(&mut conn, &filter, after.cursor, after.limit).await?;
+    let shown = |attempt: Attempt| attempt.shown_to(subject.caller.requester()).into();
     Ok(CursorPage {
-        data: page.attempts.into_iter().map(Into::into).collect(),
+        data: page.attempts.into_iter().map(shown).collect(),
         next_cursor: page.next_cursor.map(|cursor| cursor.to_string()),
     })
 }
@@ -114,6 +115,11 @@ pub(crate) struct CreditTopupRequest {
     credit_package_id: Option<String>,
     /// Asks for a payment form even though a card is saved.
     force_form: Option<bool>,
+    /// Asks for a payment form, and saves the card that pays it for later top-ups.
+    #[serde(alias = "saveCard")]
+    save_payment_method: Option<bool>,
+    /// False says that the customer is at hand to answer the bank. In the portal they always are.
+    off_session: Option<bool>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -144,6 +150,8 @@ pub(crate) async fn buy(
         item,
         force_form: request.force_form.unwrap_or(false),
         by_customer: subject.caller.customer.is_some(),
+        save_payment_method: request.save_payment_method.unwrap_or(false),
+        on_session: request.off_session == Some(false),
     };
     let bought = top_ups::buy(&subject.caller.db, &purchase, subject.caller.key).await;
     let receipt = bought.map_err(|error| with_camel_case_fields(error.into()))?;
