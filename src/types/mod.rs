@@ -5,5 +5,6 @@
 pub(crate) mod calendar;
 pub(crate) mod error;
 pub(crate) mod ids;
+pub(crate) mod metadata;
 pub(crate) mod money;
 pub(crate) mod text;

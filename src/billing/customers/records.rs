@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{CollectionMethod, Customer, lock};
+use super::{CollectionMethod, Customer, Locked, lock};
 use crate::billing::reloads::{Changes, Reloadable};
 use crate::platform::db::{Loaded, Outcome, Tx, Unnest, row};
 use crate::types::calendar::Zone;
@@ -85,11 +85,11 @@ pub(crate) async fn ensure(tx: &mut Tx, customer_ids: &[&str]) -> Result<Custome
     Ok(known)
 }
 
-/// Also returns the keys of customers whose time zone changed, since their rules must follow.
+/// Also returns, as they were before, the customers whose time zone changed.
 pub(crate) async fn save(
     tx: &mut Tx,
     records: &[CustomerRecord],
-) -> Result<(Loaded<CustomerKey>, Vec<CustomerKey>)> {
+) -> Result<(Loaded<CustomerKey>, Locked)> {
     let checks: Vec<_> = records.iter().map(CustomerRecord::check).collect();
     let ids: Vec<&str> = records
         .iter()
@@ -122,10 +122,11 @@ pub(crate) async fn save(
         .collect();
 
     update(tx, &changed).await?;
-    let moved = changed.values().filter(|after| {
-        stored.get(after.key).is_some_and(|before| before.timezone != after.timezone)
+    let zone_of = |customer: Option<&Customer>| customer.map(|customer| customer.timezone);
+    let moved = stored.only(|key| {
+        changed.contains_key(&key) && zone_of(changed.get(&key)) != zone_of(stored.get(key))
     });
-    Ok((Loaded { rows, new_customers }, moved.map(|customer| customer.key).collect()))
+    Ok((Loaded { rows, new_customers }, moved))
 }
 
 row! {

@@ -32,7 +32,7 @@ impl Operation for IntervalRuleRecord {
     }
 }
 
-/// Free periods that are already due are granted first. What the rule has granted stays.
+/// Periods that have started are still granted or bought, unless the wallet was frozen at the time.
 #[derive(Debug, Serialize)]
 pub(crate) struct EndIntervalRule {
     pub wallet_id: WalletId,
@@ -48,7 +48,11 @@ impl Operation for EndIntervalRule {
         let now = books.now();
         books.save(tx).await?;
         sqlx::query!(
-            "UPDATE interval_rules
+            "WITH dropped AS (
+                 DELETE FROM waiting_periods p USING interval_rules r
+                 WHERE (r.wallet_id, r.code) = ($1, $2) AND p.was_frozen
+                   AND (p.customer_key, p.rule_id) = (r.customer_key, r.id))
+             UPDATE interval_rules
              SET next_period_at = NULL, ends_at = least(ends_at, $3), updated_at = $3
              WHERE wallet_id = $1 AND code = $2 AND next_period_at IS NOT NULL",
             self.wallet_id as _,

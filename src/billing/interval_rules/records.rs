@@ -1,14 +1,13 @@
-//! Stores interval rules, and keeps them in step with their customers' time zones.
+//! Stores interval rules.
 
 use std::collections::HashMap;
 
+use chrono::NaiveDate;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use crate::billing::customers::{self, CustomerRecord};
 use crate::billing::ledger::{
-    Books, CatchUp, Funding, IntervalRule, ServedPeriods, WalletLookup, WalletName, WalletWriter,
-    read_rules,
+    Books, CatchUp, Funding, IntervalRule, WalletLookup, WalletName, WalletWriter,
 };
 use crate::billing::reloads::{Changes, Reloadable};
 use crate::platform::db::{Loaded, Outcome, Record, Tx, Unnest, row};
@@ -53,14 +52,12 @@ impl Record for IntervalRuleRecord {
         // Periods that are already due are served on the old terms.
         let mut books = Books::open(tx, locked).await?;
         let mut by_wallet = HashMap::<WalletId, Vec<IntervalRule>>::new();
-        for rule in read_rules(tx, &books.customers().keys()).await? {
-            by_wallet.entry(rule.wallet_id).or_default().push(rule);
-        }
 
         let mut changed = IndexSet::new();
         let mut store_one = |record: &Self, wallet_id| {
-            let (writer, rules) =
-                (books.writer(wallet_id)?, by_wallet.entry(wallet_id).or_default());
+            let writer = books.writer(wallet_id)?;
+            let rules =
+                by_wallet.entry(wallet_id).or_insert_with(|| writer.wallet().rules().to_vec());
             let (index, outcome) = record.merge_into(rules, &writer)?;
             if outcome != Outcome::Unchanged {
                 changed.insert((wallet_id, index));
@@ -72,8 +69,8 @@ impl Record for IntervalRuleRecord {
 
         let changed: Vec<&IntervalRule> =
             changed.iter().map(|(wallet_id, index)| &by_wallet[wallet_id][*index]).collect();
-        upsert(tx, &changed).await?;
         books.save(tx).await?;
+        upsert(tx, &changed).await?;
         Ok(Loaded { rows, new_customers: 0 })
     }
 }
@@ -186,6 +183,7 @@ impl IntervalRuleRecord {
             credits: self.credits,
             target_credits: self.target_credits,
             started_at: started_at.or(stored.map(|rule| rule.started_at)).unwrap_or(now),
+            started_on: None,
             ends_at,
             funding: self.funding.or(stored.map(|rule| rule.funding)).unwrap_or(Funding::Free),
             catch_up: self.catch_up.unwrap_or(CatchUp::All),
@@ -209,6 +207,7 @@ row! {
         credits: Option<Credits>,
         target_credits: Option<Credits>,
         started_at: DateTime,
+        started_on: Option<NaiveDate>,
         ends_at: Option<DateTime>,
         funding: Funding,
         catch_up: CatchUp,
@@ -220,7 +219,7 @@ row! {
     }
 }
 
-async fn upsert(tx: &mut Tx, rules: &[&IntervalRule]) -> Result<()> {
+pub(super) async fn upsert(tx: &mut Tx, rules: &[&IntervalRule]) -> Result<()> {
     let rows: Vec<_> = rules
         .iter()
         .map(|rule| RuleRow {
@@ -232,6 +231,7 @@ async fn upsert(tx: &mut Tx, rules: &[&IntervalRule]) -> Result<()> {
             credits: rule.credits,
             target_credits: rule.target_credits,
             started_at: rule.started_at,
+            started_on: rule.started_on,
             ends_at: rule.ends_at,
             funding: rule.funding,
             catch_up: rule.catch_up,
@@ -247,34 +247,11 @@ async fn upsert(tx: &mut Tx, rules: &[&IntervalRule]) -> Result<()> {
            ON CONFLICT (id) DO UPDATE SET
                "interval" = excluded."interval", credits = excluded.credits,
                target_credits = excluded.target_credits, started_at = excluded.started_at,
+               started_on = excluded.started_on,
                ends_at = excluded.ends_at, funding = excluded.funding, catch_up = excluded.catch_up,
                expires_with_period = excluded.expires_with_period,
                rollover_max_credits = excluded.rollover_max_credits,
                next_period_at = excluded.next_period_at, updated_at = excluded.updated_at"#,
     );
     upsert.execute(tx.conn(), &rows).await.map(drop)
-}
-
-/// Lives here because a new time zone moves the first period of rules that have served none.
-/// Any other rule goes on from the end of its last period.
-impl Record for CustomerRecord {
-    type Id = CustomerKey;
-
-    async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<CustomerKey>> {
-        let (loaded, moved) = customers::save(tx, records).await?;
-        if !moved.is_empty() {
-            let moved = customers::lock(tx, &moved).await?;
-            let mut served = ServedPeriods::new();
-            for mut rule in read_rules(tx, &moved.keys()).await? {
-                if let (None, Some(_), Some(customer)) =
-                    (rule.served_until, rule.next_period_at, moved.get(rule.customer_key))
-                {
-                    rule.schedule_from(rule.updated_at, customer.timezone);
-                    served.note_schedule(&rule);
-                }
-            }
-            served.save(tx).await?;
-        }
-        Ok(loaded)
-    }
 }

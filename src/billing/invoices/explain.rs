@@ -1,6 +1,7 @@
 //! Who paid an invoice, and why the customer's other wallets did not, as things stood then.
 
 use serde::Serialize;
+use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::settlements::{self, Draw, SettlementView};
@@ -79,7 +80,27 @@ pub(crate) async fn explain(db: &Db, id: InvoiceId) -> Result<Explanation> {
         _ if invoice.invoice_type == InvoiceType::TopUp => {
             Some("a top-up invoice: credit never pays for credit".into())
         }
-        _ => wallets.is_empty().then(|| "the customer had no wallet".into()),
+        _ if wallets.is_empty() => Some("the customer had no wallet".into()),
+        _ => missed_grace(tx.conn(), &invoice).await?,
     };
     Ok(Explanation { invoice, note, wallets, settlements })
+}
+
+/// Says so if a longer grace would have let expired credit pay.
+async fn missed_grace(conn: &mut PgConnection, invoice: &InvoiceView) -> Result<Option<String>> {
+    let missed = sqlx::query_scalar!(
+        "SELECT missed_credit_cents FROM invoices WHERE id = $1",
+        invoice.id as _
+    );
+    Ok(missed.fetch_one(conn).await?.zip(invoice.period_end).map(|(missed, period_end)| {
+        let wait = match invoice.created_at - period_end {
+            late if late.num_days() == 0 => format!("{}h", late.num_hours() + 1),
+            late => format!("{}d", late.num_days() + 1),
+        };
+        format!(
+            "it came after its period's credit had expired. With expiry.grace set to {wait} or \
+             more, {} of that credit would have paid it",
+            invoice.currency.display(missed)
+        )
+    }))
 }

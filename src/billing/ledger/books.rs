@@ -2,56 +2,52 @@
 
 use std::collections::HashMap;
 
-use chrono::TimeDelta;
-
 use super::entry::PendingWrites;
-use super::{Wallet, WalletWriter};
+use super::{InvoiceTimes, SettlementTime, Wallet, WalletWriter};
 use crate::billing::customers::Locked;
 use crate::platform::events::Outbox;
-use crate::platform::runs::RunStats;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
-use crate::types::money::Value;
 
 pub(crate) struct Books {
     pub(super) customers: Locked,
     /// Sorted by customer, then in draw order.
     pub(super) wallets: Vec<Wallet>,
-    pub(super) index_by_id: HashMap<WalletId, usize>,
+    index_by_id: HashMap<WalletId, usize>,
     pub(super) writes: PendingWrites,
-    pub(super) has_expired_holds: bool,
 }
 
 impl Books {
+    pub(super) fn new(customers: Locked, mut wallets: Vec<Wallet>, writes: PendingWrites) -> Self {
+        wallets.sort_by_key(|wallet| (wallet.customer_key, wallet.priority, wallet.ordinal));
+        let index_by_id = wallets.iter().map(|wallet| wallet.id).zip(0..).collect();
+        Self { customers, wallets, index_by_id, writes }
+    }
+
     /// Business time, read once, after the locks were taken.
     pub(crate) fn now(&self) -> DateTime {
         self.writes.now
     }
 
-    /// Whatever expired by this time is past its grace too.
-    pub(crate) fn lapsed_by(&self) -> DateTime {
-        self.writes.lapsed_by
-    }
-
-    /// The time at which credit must have been live to pay an invoice for a period that ends at
-    /// `period_end`: now or, during the grace, that period's last instant.
-    pub(crate) fn invoice_time(&self, period_end: Option<DateTime>) -> DateTime {
-        period_end.map_or(self.now(), |end| {
-            (end - TimeDelta::microseconds(1)).clamp(self.lapsed_by(), self.now())
-        })
+    pub(crate) fn settlement_time(&self, invoice: InvoiceTimes) -> SettlementTime {
+        SettlementTime::of(invoice, self.writes.grace, self.now())
     }
 
     pub(crate) fn customers(&self) -> &Locked {
         &self.customers
     }
 
+    pub(crate) fn wallets(&self) -> &[Wallet] {
+        &self.wallets
+    }
+
     pub(crate) fn outbox(&mut self) -> &mut Outbox {
         &mut self.writes.outbox
     }
 
-    pub(crate) fn wallets(&self) -> &[Wallet] {
-        &self.wallets
+    pub(crate) fn wallet_ids(&self, chosen: impl Fn(&Wallet) -> bool) -> Vec<WalletId> {
+        self.wallets.iter().filter(|wallet| chosen(wallet)).map(|wallet| wallet.id).collect()
     }
 
     /// In draw order: priority, then order of creation.
@@ -93,14 +89,12 @@ impl Books {
         damaged.map_or(Ok(()), |id| self.writer(id).map(drop))
     }
 
-    /// Adds what has been forfeited since the books were read to a run's figures.
-    pub(crate) fn count_forfeits(&self, stats: &mut RunStats) {
-        for wallet in self.wallets.iter().filter(|wallet| wallet.changes.forfeited > Value::ZERO) {
-            stats.amount("forfeited", &wallet.denomination.currency, wallet.changes.forfeited);
-        }
+    pub(super) fn wallet_mut(&mut self, id: WalletId) -> Result<&mut Wallet> {
+        let index = self.index_of(id)?;
+        Ok(&mut self.wallets[index])
     }
 
-    pub(super) fn index_of(&self, id: WalletId) -> Result<usize> {
+    fn index_of(&self, id: WalletId) -> Result<usize> {
         self.index_by_id.get(&id).copied().ok_or_else(|| Error::not_found("wallet", id))
     }
 }

@@ -1,10 +1,9 @@
-//! Credit coming in: new grants, bought credit that waits for its payment, and returns.
+//! Credit coming in: new grants, credit that waits for its start, and bought credit that waits for
+//! its payment.
 
+use super::entry::Posting;
 use super::grant::PendingChange;
-use super::{
-    Cause, EntryType, Grant, GrantStatus, LedgerError, NewGrant, Portion, Reason, SequenceRange,
-    WalletWriter,
-};
+use super::{Cause, EntryType, Grant, GrantStatus, LedgerError, NewGrant, Reason, WalletWriter};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{GrantId, Id, InvoiceId};
@@ -16,87 +15,132 @@ pub(crate) enum ActivationOutcome {
     Usable,
     /// The wallet has been terminated or has expired, so the payment needs a refund.
     Forfeited,
-    /// It had landed before; nothing changed.
+    /// It had been activated before; nothing changed.
     Repeated,
 }
 
 impl WalletWriter<'_> {
-    /// Adds credit. Whether the wallet may take it is for the caller to check.
-    pub(crate) fn deposit(
-        &mut self,
-        grant: NewGrant,
-        cause: Cause,
-    ) -> Result<GrantId, LedgerError> {
-        let entry_type = if cause.reason == Reason::ManualAdjustment {
-            EntryType::Adjustment
-        } else {
-            EntryType::Credit
-        };
-        self.add_grant(grant, GrantStatus::Open, entry_type, cause)
+    /// Adds credit, at once or from its `effective_at`. Whether the wallet may take it is for the
+    /// caller to check.
+    pub(crate) fn deposit(&mut self, grant: NewGrant, cause: Cause) -> Result<GrantId> {
+        self.require_room_for(grant.value)?;
+        if grant.effective_at.is_some_and(|start| start > self.now()) {
+            return Ok(self.add_grant(grant, GrantStatus::Scheduled));
+        }
+        let has_expired = grant.expires_at.is_some_and(|expiry| expiry <= self.now());
+        let id = self.deposit_now(grant, cause)?;
+        if has_expired {
+            self.expire_grant(id)?;
+        }
+        Ok(id)
+    }
+
+    /// Adds several grants as one transaction.
+    pub(crate) fn deposit_together(&mut self, grants: Vec<NewGrant>, cause: Cause) -> Result<()> {
+        self.require_room_for(grants.iter().map(|grant| grant.value).sum())?;
+        for (number, grant) in grants.into_iter().enumerate() {
+            let id = self.add_grant(grant, GrantStatus::Open);
+            self.post_first_entry(id, EntryType::Credit, cause, number == 0)?;
+        }
+        Ok(())
     }
 
     /// Puts bought credit on the ledger, where it cannot be spent until [`Self::activate`].
-    pub(crate) fn deposit_pending(&mut self, grant: NewGrant) -> Result<GrantId, LedgerError> {
+    pub(crate) fn deposit_pending(&mut self, grant: NewGrant) -> Result<GrantId> {
+        self.require_room_for(grant.value)?;
         let reason = purchase_reason(grant.package_code.as_deref());
-        self.add_grant(grant, GrantStatus::Pending, EntryType::Pending, reason.into())
+        let id = self.add_grant(grant, GrantStatus::Pending);
+        self.post_first_entry(id, EntryType::Pending, reason.into(), true)?;
+        Ok(id)
     }
 
-    fn add_grant(
-        &mut self,
-        new: NewGrant,
-        status: GrantStatus,
-        entry_type: EntryType,
-        cause: Cause,
-    ) -> Result<GrantId, LedgerError> {
-        // A rollover only moves credit that the wallet had a moment ago.
-        if cause.reason != Reason::Rollover
-            && (self.wallet.head.balance + new.value).within_limit().is_err()
-        {
-            return Err(LedgerError::BalanceLimit(self.name()));
-        }
-        let id = GrantId::generate();
-        let index = self.wallet.insert_grant(Grant {
+    pub(crate) fn require_room_for(&self, value: Value) -> Result<(), LedgerError> {
+        let balance = (self.wallet.balance() + value).within_limit();
+        balance.map(drop).map_err(|_| LedgerError::BalanceLimit(self.name()))
+    }
+
+    /// Adds credit, whatever its dates and the limit on balances say.
+    pub(super) fn deposit_now(&mut self, grant: NewGrant, cause: Cause) -> Result<GrantId> {
+        let entry_type = match cause.reason {
+            Reason::ManualAdjustment => EntryType::Adjustment,
+            _ => EntryType::Credit,
+        };
+        let id = self.add_grant(grant, GrantStatus::Open);
+        self.post_first_entry(id, entry_type, cause, true)?;
+        Ok(id)
+    }
+
+    /// Puts a scheduled grant on the ledger.
+    pub(super) fn start_grant(&mut self, id: GrantId) -> Result<()> {
+        let now = self.now();
+        let grant = self.wallet.grant_mut(id)?.edit();
+        (grant.status, grant.funded_at) = (GrantStatus::Open, now);
+        self.post_first_entry(id, EntryType::Credit, Reason::Grant.into(), true)
+    }
+
+    fn add_grant(&mut self, new: NewGrant, status: GrantStatus) -> GrantId {
+        let (id, now) = (GrantId::generate(), self.now().max(self.wallet.head.written_at));
+        let is_a_periods_own = new.rule_id.is_some() && new.rollover_of.is_none();
+        let grant = Grant {
             id,
             wallet_id: self.wallet.id,
-            sequence: self.wallet.head.sequence + 1,
+            sequence: 0,
             status,
             kind: new.kind,
             priority: new.priority,
             amount: new.value,
             remaining: Value::ZERO,
+            effective_at: new.effective_at,
             expires_at: new.expires_at,
+            period_end: new.expires_at.filter(|_| is_a_periods_own),
+            funded_at: now,
+            expired_at: None,
+            forfeited: Value::ZERO,
+            rolled_over: Value::ZERO,
+            rollover_of: new.rollover_of,
             valid_days: new.valid_days,
             rule_id: new.rule_id,
             package_code: new.package_code,
-            change: PendingChange::Insert(Box::new(new.origin)),
-        });
-        self.post(index, entry_type, new.value, cause);
-        self.wallet.changes.took_deposit = true;
-        Ok(id)
+            metadata: new.metadata,
+            change: PendingChange::Insert { origin: Box::new(new.origin), created_at: now },
+        };
+        self.wallet.grants.insert(id, grant);
+        id
     }
 
-    /// Makes bought credit usable until `expires_at`. Money that has arrived always counts, so
-    /// this also revives a purchase that was cancelled.
+    fn post_first_entry(
+        &mut self,
+        id: GrantId,
+        entry_type: EntryType,
+        cause: Cause,
+        opens_transaction: bool,
+    ) -> Result<()> {
+        let sequence = self.wallet.head.sequence + 1;
+        let grant = self.wallet.grant_mut(id)?.edit();
+        grant.sequence = sequence;
+        let posting = Posting { entry_type, amount: grant.amount, cause, opens_transaction };
+        self.wallet.changes.took_deposit = true;
+        self.writes.post(self.wallet, id, posting)
+    }
+
+    /// Makes bought credit usable. Money that has arrived always counts, so this also revives a
+    /// purchase that was cancelled.
     pub(crate) fn activate(
         &mut self,
         id: GrantId,
-        expires_at: Option<DateTime>,
         invoice_id: Option<InvoiceId>,
     ) -> Result<ActivationOutcome> {
-        let index = self.index_of(id)?;
-        if !matches!(
-            self.wallet.grants[index].status,
-            GrantStatus::Pending | GrantStatus::Cancelled
-        ) {
+        let (now, grant) = (self.now(), self.wallet.grant(id)?);
+        if !matches!(grant.status, GrantStatus::Pending | GrantStatus::Cancelled) {
             return Ok(ActivationOutcome::Repeated);
         }
-        let mut grant = self.wallet.grants.remove(index);
-        grant.edit().status = GrantStatus::Open;
-        grant.expires_at = expires_at;
+        let expires_at = self.expiry_once_paid(grant);
+        let grant = self.wallet.grant_mut(id)?.edit();
+        (grant.status, grant.funded_at, grant.expires_at) = (GrantStatus::Open, now, expires_at);
+        grant.period_end = grant.period_end.and(expires_at);
         let (amount, reason) = (grant.amount, purchase_reason(grant.package_code.as_deref()));
-        let index = self.wallet.insert_grant(grant);
         let cause = Cause { reason, invoice_id, ..Cause::default() };
-        self.post(index, EntryType::Credit, amount, cause);
+        self.post(id, EntryType::Credit, amount, cause)?;
         self.wallet.changes.took_deposit = true;
 
         let reason = match self.require_alive() {
@@ -104,8 +148,22 @@ impl WalletWriter<'_> {
             Err(LedgerError::WalletExpired(_)) => Reason::Expiration,
             Err(_) => Reason::Termination,
         };
-        self.close_grant(index, Cause { reason, ..cause });
+        // The payment is owed back, so no late invoice may have this credit.
+        self.forfeit_for_good(id, Cause { reason, ..cause })?;
         Ok(ActivationOutcome::Forfeited)
+    }
+
+    /// A package's days count from the payment, and a period's credit that is paid for late lasts
+    /// to the end of the present period.
+    fn expiry_once_paid(&self, grant: &Grant) -> Option<DateTime> {
+        let now = self.now();
+        match (grant.valid_days, grant.expires_at, self.wallet.rule_of(grant)) {
+            (Some(days), _, _) => now.checked_add_signed(chrono::TimeDelta::days(days.into())),
+            (None, Some(expiry), Some(rule)) if expiry <= now => {
+                Some(rule.periods(self.customer.timezone).next_start_after(now))
+            }
+            (None, expiry, _) => expiry,
+        }
     }
 
     /// Drops bought credit that will not be paid for. Returns whether it was still pending.
@@ -114,32 +172,15 @@ impl WalletWriter<'_> {
         id: GrantId,
         invoice_id: Option<InvoiceId>,
     ) -> Result<bool> {
-        let index = self.index_of(id)?;
-        let grant = &mut self.wallet.grants[index];
+        let grant = self.wallet.grant_mut(id)?;
         if grant.status != GrantStatus::Pending {
             return Ok(false);
         }
         grant.edit().status = GrantStatus::Cancelled;
         let amount = -grant.amount;
-        self.post(
-            index,
-            EntryType::Pending,
-            amount,
-            Cause { reason: Reason::PurchaseCancelled, invoice_id, ..Cause::default() },
-        );
+        let cause = Cause { reason: Reason::PurchaseCancelled, invoice_id, ..Cause::default() };
+        self.post(id, EntryType::Pending, amount, cause)?;
         Ok(true)
-    }
-
-    /// Returns value to the grants it came from. What returns to a dead grant is forfeited at once.
-    pub(crate) fn return_portions(
-        &mut self,
-        portions: &[Portion],
-        entry_type: EntryType,
-        cause: Cause,
-    ) -> Result<SequenceRange> {
-        let span = self.post_portions(portions, entry_type, cause, |value| value)?;
-        self.reopen_or_forfeit(portions, cause, self.now())?;
-        Ok(span)
     }
 }
 

@@ -1,12 +1,16 @@
 //! Ledger entries: their types and causes, and the writes that wait for the end of a transaction.
 
-use super::{Grant, Wallet};
+use chrono::TimeDelta;
+
+use super::Wallet;
 use crate::platform::db::{CopyRows, row};
 use crate::platform::events::Outbox;
 use crate::types::calendar::DateTime;
+use crate::types::error::Result;
 use crate::types::ids::{
     CustomerKey, EntryId, GrantId, HoldId, Id, InvoiceId, TransferId, WalletId,
 };
+use crate::types::metadata::Metadata;
 use crate::types::money::Value;
 use crate::types::text::word_enum;
 
@@ -32,6 +36,7 @@ word_enum! {
         GrantVoid,
         Expiration,
         Termination,
+        ExpirationReversal,
     }
 }
 
@@ -61,6 +66,7 @@ pub(crate) struct Cause<'a> {
     pub usage_event_id: Option<&'a str>,
     pub feature_id: Option<&'a str>,
     pub note: Option<&'a str>,
+    pub metadata: Option<&'a Metadata>,
 }
 
 impl From<Reason> for Cause<'_> {
@@ -91,36 +97,49 @@ row! {
         feature_id: Option<&'a str>,
         note: Option<&'a str>,
         actor: Option<&'a str>,
+        metadata: Option<&'a Metadata>,
     }
 }
 
-/// The entries and events of one transaction, and the moment at which they all happen.
+/// The entries, events and served periods of one transaction.
 pub(super) struct PendingWrites {
+    /// The moment at which things happen. While books catch up, it steps through the past.
     pub now: DateTime,
-    /// Whatever expired by this time is past its grace too.
-    pub lapsed_by: DateTime,
+    /// The setting `expiry.grace`.
+    pub grace: TimeDelta,
+    pub actor: Option<String>,
     pub outbox: Outbox,
     pub entries: CopyRows,
-    actor: Option<String>,
+    pub served_periods: CopyRows,
 }
 
 impl PendingWrites {
-    pub(crate) fn new(now: DateTime, lapsed_by: DateTime, actor: Option<&str>) -> Self {
-        let entries = CopyRows::new("ledger_entries");
-        Self { now, lapsed_by, outbox: Outbox::new(now), entries, actor: actor.map(Into::into) }
+    pub(crate) fn new(now: DateTime, grace: TimeDelta, actor: Option<&str>) -> Self {
+        Self {
+            now,
+            grace,
+            actor: actor.map(Into::into),
+            outbox: Outbox::new(now),
+            entries: CopyRows::new("ledger_entries"),
+            served_periods: CopyRows::new("served_periods"),
+        }
     }
 
     /// The one place where a balance changes: the grant and the ledger move together.
-    pub(crate) fn post(&mut self, wallet: &mut Wallet, grant_index: usize, posting: Posting) {
+    pub(crate) fn post(
+        &mut self,
+        wallet: &mut Wallet,
+        grant_id: GrantId,
+        posting: Posting,
+    ) -> Result<()> {
         let Posting { entry_type, amount, cause, opens_transaction } = posting;
-        let grant: &mut Grant = wallet.grants[grant_index].edit();
+        let change = if entry_type == EntryType::Pending { Value::ZERO } else { amount };
+        wallet.grant_mut(grant_id)?.add_to_remainder(change);
         let head = &mut wallet.head;
         let balance_before = head.balance;
         head.sequence += 1;
-        if entry_type != EntryType::Pending {
-            grant.remaining += amount;
-            head.balance += amount;
-        }
+        head.balance += change;
+        head.is_forfeit = entry_type == EntryType::Expire;
         if cause.reason.is_consumption() {
             head.consumed -= amount;
         }
@@ -128,14 +147,14 @@ impl PendingWrites {
             head.transaction_count += 1;
         }
         // Searches by time rely on this, even if the server's clock is stepped back.
-        let created_at = head.written_at.map_or(self.now, |last| last.max(self.now));
+        head.written_at = head.written_at.max(self.now);
         self.entries.push(EntryRow {
             id: EntryId::generate(),
             wallet_id: wallet.id,
             sequence: head.sequence,
             customer_key: wallet.customer_key,
-            created_at,
-            grant_id: grant.id,
+            created_at: head.written_at,
+            grant_id,
             r#type: entry_type,
             reason: cause.reason,
             transaction_count: head.transaction_count,
@@ -150,7 +169,9 @@ impl PendingWrites {
             feature_id: cause.feature_id,
             note: cause.note,
             actor: self.actor.as_deref(),
+            metadata: cause.metadata,
         });
+        Ok(())
     }
 }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::types::calendar::DateTime;
 use crate::types::ids::{GrantId, RuleId, TopUpId, TransferId, WalletId};
+use crate::types::metadata::Metadata;
 use crate::types::money::Value;
 use crate::types::text::word_enum;
 
@@ -17,7 +18,9 @@ word_enum! {
 }
 
 word_enum! {
-    pub(crate) enum GrantStatus as "grant_status", "snake_case" { Pending, Open, Spent, Expired, Voided, Cancelled }
+    pub(crate) enum GrantStatus as "grant_status", "snake_case" {
+        Pending, Open, Spent, Expired, Voided, Cancelled, Scheduled,
+    }
 }
 
 impl GrantKind {
@@ -37,26 +40,49 @@ impl GrantKind {
 pub(crate) struct Grant {
     pub id: GrantId,
     pub wallet_id: WalletId,
+    /// That of its first ledger entry, or 0 while it has none.
     pub sequence: i64,
     pub status: GrantStatus,
     pub kind: GrantKind,
     pub priority: i16,
     pub amount: Value,
     pub remaining: Value,
+    /// The start of its period, or the start that it was given.
+    pub effective_at: Option<DateTime>,
     pub expires_at: Option<DateTime>,
+    /// The end of the period of a rule's expiring credit, which an edited expiry does not move.
+    pub period_end: Option<DateTime>,
+    /// When it became usable.
+    pub funded_at: DateTime,
+    /// When it or its wallet expired, if any of it was forfeited or rolled over then.
+    pub expired_at: Option<DateTime>,
+    /// What expiry took, less what late invoices have taken back.
+    pub forfeited: Value,
+    /// What moved on to the next period, less what late invoices have taken back.
+    pub rolled_over: Value,
+    pub rollover_of: Option<GrantId>,
     pub valid_days: Option<i32>,
     pub rule_id: Option<RuleId>,
     pub package_code: Option<String>,
+    pub metadata: Option<Metadata>,
     pub(super) change: PendingChange,
 }
 
-/// What saving has to do for a grant.
+/// What saving has to do for a grant. An update insists on finding the `stored` remainder.
 #[derive(Clone, Debug)]
 pub(super) enum PendingChange {
     None,
-    Insert(Box<GrantOrigin>),
-    /// With the stored remainder, which the update insists on finding.
-    Update(Value),
+    Insert {
+        origin: Box<GrantOrigin>,
+        created_at: DateTime,
+    },
+    /// Most changes are draws, and updating the remainder alone is cheaper.
+    Remainder {
+        stored: Value,
+    },
+    Update {
+        stored: Value,
+    },
 }
 
 impl Grant {
@@ -64,14 +90,19 @@ impl Grant {
         (self.priority, self.expires_at.unwrap_or(DateTime::MAX_UTC), self.sequence)
     }
 
-    pub(crate) fn is_live_at(&self, time: DateTime) -> bool {
-        self.status == GrantStatus::Open && self.expires_at.is_none_or(|expiry| expiry > time)
+    pub(super) fn add_to_remainder(&mut self, amount: Value) {
+        if matches!(self.change, PendingChange::None) {
+            self.change = PendingChange::Remainder { stored: self.remaining };
+        }
+        self.remaining += amount;
     }
 
-    /// The grant, marked for saving. Every change goes through here.
+    /// The grant, marked for saving. Every change but that of the remainder goes through here.
     pub(super) fn edit(&mut self) -> &mut Self {
-        if matches!(self.change, PendingChange::None) {
-            self.change = PendingChange::Update(self.remaining);
+        match self.change {
+            PendingChange::None => self.change = PendingChange::Update { stored: self.remaining },
+            PendingChange::Remainder { stored } => self.change = PendingChange::Update { stored },
+            _ => {}
         }
         self
     }
@@ -82,25 +113,31 @@ pub(crate) struct NewGrant {
     pub value: Value,
     pub kind: GrantKind,
     pub priority: i16,
+    pub effective_at: Option<DateTime>,
     pub expires_at: Option<DateTime>,
     /// For bought credit: how long it lasts once it is paid for.
     pub valid_days: Option<i32>,
     pub rule_id: Option<RuleId>,
+    pub rollover_of: Option<GrantId>,
     pub package_code: Option<String>,
+    pub metadata: Option<Metadata>,
     pub origin: GrantOrigin,
 }
 
 impl NewGrant {
-    /// With its kind's priority, and no expiry.
+    /// With its kind's priority, and no start or expiry.
     pub(crate) fn new(value: Value, kind: GrantKind, source: GrantSource) -> Self {
         Self {
             value,
             kind,
             priority: kind.default_priority(),
+            effective_at: None,
             expires_at: None,
             valid_days: None,
             rule_id: None,
+            rollover_of: None,
             package_code: None,
+            metadata: None,
             origin: GrantOrigin { source, ..GrantOrigin::default() },
         }
     }
@@ -118,8 +155,24 @@ pub(crate) struct GrantOrigin {
 }
 
 /// Value taken from one grant.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Portion {
     pub grant_id: GrantId,
     pub value: Value,
+}
+
+impl Portion {
+    pub(crate) fn total(portions: &[Self]) -> Value {
+        portions.iter().map(|portion| portion.value).sum()
+    }
+
+    /// The first `value` of `portions`, or all of them if they hold less.
+    pub(crate) fn first(portions: impl IntoIterator<Item = Self>, mut value: Value) -> Vec<Self> {
+        let take = |portion: Self| {
+            let taken = (value > Value::ZERO).then_some(portion.value.min(value))?;
+            value -= taken;
+            Some(Self { value: taken, ..portion })
+        };
+        portions.into_iter().filter(|portion| portion.value > Value::ZERO).map_while(take).collect()
+    }
 }

@@ -1,8 +1,7 @@
-//! One interval rule, and the periods that it has yet to serve.
+//! One interval rule, its schedule, and its periods that wait for their grant.
 
-use chrono::TimeDelta;
+use chrono::{NaiveDate, TimeDelta};
 
-use super::Wallet;
 use crate::types::calendar::{DateTime, Interval, Period, Periods, Zone};
 use crate::types::ids::{CustomerKey, RuleId, WalletId};
 use crate::types::money::{Credits, Value};
@@ -17,21 +16,33 @@ word_enum! {
     pub(crate) enum CatchUp as "catch_up", "snake_case" { All, Latest }
 }
 
-/// What a rule gives each period.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum PeriodAmount {
-    Fixed(Credits),
-    UpTo(Credits),
+/// A period that has started and has no grant yet: a paid one until it is bought, and a free one
+/// until its wallet is unfrozen. Its terms were fixed at its start.
+#[derive(Clone, Debug)]
+pub(crate) struct WaitingPeriod {
+    pub rule_id: RuleId,
+    pub starts_at: DateTime,
+    pub expires_at: Option<DateTime>,
+    /// For a target, what the wallet was short of it, not counting other waiting periods.
+    pub(super) amount: Value,
+    pub(super) is_target: bool,
+    pub(super) funding: Funding,
+    pub(super) catch_up: CatchUp,
+    pub(super) was_frozen: bool,
+    /// Where the wallet's ledger ended at the period's start.
+    pub(super) ledger_sequence: i64,
+    pub(super) is_stored: bool,
 }
 
-impl PeriodAmount {
-    /// What to add to `wallet`, given `balance`; nothing if it is already at its target.
-    pub(crate) fn value(self, wallet: &Wallet, balance: Value) -> Option<Value> {
-        let value = match self {
-            Self::Fixed(credits) => wallet.denomination.value_of(credits).ok()?,
-            Self::UpTo(target) => wallet.denomination.value_of(target).ok()? - balance,
-        };
+impl WaitingPeriod {
+    /// What the period gives, if anything, once waiting periods before it have brought `earlier`.
+    pub(crate) fn value_after(&self, earlier: Value) -> Option<Value> {
+        let value = if self.is_target { self.amount - earlier } else { self.amount };
         (value > Value::ZERO).then_some(value)
+    }
+
+    pub(super) fn key(&self) -> (RuleId, DateTime) {
+        (self.rule_id, self.starts_at)
     }
 }
 
@@ -45,6 +56,8 @@ pub(crate) struct IntervalRule {
     pub credits: Option<Credits>,
     pub target_credits: Option<Credits>,
     pub started_at: DateTime,
+    /// Set if the start was given as a date alone, which follows the customer's time zone.
+    pub started_on: Option<NaiveDate>,
     pub ends_at: Option<DateTime>,
     pub funding: Funding,
     pub catch_up: CatchUp,
@@ -57,13 +70,6 @@ pub(crate) struct IntervalRule {
 }
 
 impl IntervalRule {
-    pub(crate) fn amount(&self) -> PeriodAmount {
-        self.credits.map_or(
-            PeriodAmount::UpTo(self.target_credits.unwrap_or_default()),
-            PeriodAmount::Fixed,
-        )
-    }
-
     pub(crate) fn periods(&self, zone: Zone) -> Periods {
         Periods { anchor: self.started_at, interval: self.interval, zone }
     }
@@ -80,18 +86,11 @@ impl IntervalRule {
         self.next_period_at = Some(start).filter(|&start| self.covers(start));
     }
 
-    /// Moves past every period that has started by `now`, and returns those to serve.
-    pub(crate) fn take_due(&mut self, now: DateTime, zone: Zone) -> Vec<Period> {
-        let mut due = Vec::new();
-        while let Some(start) = self.next_period_at.filter(|&start| start <= now) {
-            let period = self.periods(zone).starting_at(start);
-            if self.catch_up == CatchUp::Latest {
-                due.clear();
-            }
-            due.push(period);
-            self.served_until = Some(period.end);
-            self.next_period_at = Some(period.end).filter(|&next| self.covers(next));
-        }
-        due
+    /// Moves past the next period, and returns it.
+    pub(super) fn advance(&mut self, zone: Zone) -> Option<Period> {
+        let period = self.periods(zone).starting_at(self.next_period_at?);
+        self.served_until = Some(period.end);
+        self.next_period_at = Some(period.end).filter(|&next| self.covers(next));
+        Some(period)
     }
 }

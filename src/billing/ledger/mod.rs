@@ -2,35 +2,46 @@
 //!
 //! [`Books::open`] reads locked customers' wallets into memory, and applies whatever the passing
 //! of time has brought due. A [`WalletWriter`] then moves one wallet's money there, with no I/O
-//! and no clock. [`Books::save`] writes everything in sets.
+//! and no clock. [`Books::save`] writes everything in sets. A read calls [`refresh`] first.
 
 mod books;
 mod catch_up;
 mod deposits;
+pub(crate) mod due;
 mod entry;
-mod forfeits;
+mod expiry;
 mod grant;
-mod holds;
+mod hold;
+mod holding;
 mod interval_rule;
+mod invoice_credit;
 mod lookup;
 mod open;
 mod read;
+mod refresh;
+mod returns;
 mod save;
-mod served_periods;
+mod save_grants;
+mod save_periods;
+mod status;
+#[cfg(test)]
+mod tests;
 mod wallet;
 mod writer;
 
 pub(crate) use books::Books;
 pub(crate) use deposits::ActivationOutcome;
+pub(crate) use due::DueWork;
 pub(crate) use entry::{Cause, EntryType, Reason};
 pub(crate) use grant::{
     Grant, GrantKind, GrantOrigin, GrantSource, GrantStatus, NewGrant, Portion,
 };
-pub(crate) use holds::{Hold, HoldStatus};
-pub(crate) use interval_rule::{CatchUp, Funding, IntervalRule, PeriodAmount};
+pub(crate) use hold::HoldStatus;
+pub(crate) use interval_rule::{CatchUp, Funding, IntervalRule, WaitingPeriod};
+pub(crate) use invoice_credit::{InvoiceCredit, InvoiceTimes, SettlementTime};
 pub(crate) use lookup::{WalletLookup, WalletName, resolve};
 pub(crate) use read::HoldFilter;
-pub(crate) use served_periods::{ServedPeriods, end_rules, read_rules};
+pub(crate) use refresh::{ReadScope, refresh};
 pub(crate) use wallet::{Wallet, WalletStatus};
 pub(crate) use writer::{SequenceRange, WalletWriter};
 
@@ -55,6 +66,8 @@ pub(crate) enum LedgerError {
     HoldEnded(HoldStatus),
     #[error("the grant is {0}, so it cannot be voided")]
     GrantNotVoidable(GrantStatus),
+    #[error("the grant is {0}, so its expiry cannot be changed")]
+    GrantNotEditable(GrantStatus),
 }
 
 impl crate::types::error::Refusal for LedgerError {}

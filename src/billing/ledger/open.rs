@@ -1,16 +1,20 @@
 //! The one way in to customers' money: their books, as they would stand had every job run on time.
 
-use super::catch_up::Replay;
-use super::{Books, Funding, Grant, GrantStatus, HoldFilter, ServedPeriods, read_rules};
+use std::collections::{HashMap, HashSet};
+
+use futures_util::future::BoxFuture;
+
+use super::catch_up::{catch_up, is_behind};
+use super::{Books, Funding, HoldFilter, IntervalRule, Wallet, due};
 use crate::billing::customers::{self, Locked};
 use crate::platform::db::Tx;
 use crate::platform::runs::RunStats;
-use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::WalletId;
+use crate::types::money::Value;
 
 impl Books {
-    /// Reads the books, releases expired holds, and applies due free periods and rollovers.
+    /// Reads the books, and applies every expiry, rollover and start that has come due.
     pub(crate) async fn open(tx: &mut Tx, customers: Locked) -> Result<Self> {
         Self::open_counting(tx, customers, &mut RunStats::default()).await
     }
@@ -22,55 +26,106 @@ impl Books {
     }
 
     /// Books for deposits alone, whose cost does not grow with the grants that wallets already have.
-    /// Only a rule that fills to a target cares whether a deposit came before its period or after.
     pub(crate) async fn open_for_deposits(tx: &mut Tx, customers: Locked) -> Result<Self> {
-        let rules = read_rules(tx, &customers.keys()).await?;
-        if rules.iter().any(|rule| rule.target_credits.is_some()) {
-            return Self::open(tx, customers).await;
+        let keys = customers.keys();
+        // The wallets come first, so that nothing can fall due between the check and their time.
+        let (books, _) = Self::read_wallets(tx, customers).await?;
+        if due::among(tx.conn(), &keys).await?.is_empty() {
+            return Ok(books);
         }
-        Books::read_for_deposits(tx, customers).await
+        Self::open(tx, books.customers).await
     }
 
-    /// As [`Self::open`], adding what it did to a run's figures.
-    pub(crate) async fn open_counting(
+    /// Books of wallets that this transaction has just created, which have no past to catch up.
+    pub(crate) async fn open_new_wallets(
+        tx: &mut Tx,
+        customers: Locked,
+        ids: &[WalletId],
+    ) -> Result<Self> {
+        let (Self { customers, mut wallets, writes, .. }, _) =
+            Self::read_wallets(tx, customers).await?;
+        let ids: HashSet<_> = ids.iter().collect();
+        wallets.retain(|wallet| ids.contains(&wallet.id));
+        Ok(Self::new(customers, wallets, writes))
+    }
+
+    /// Does nothing but open and save the books, which is all that the jobs of time have to do.
+    pub(crate) async fn bring_up_to_date(tx: &mut Tx, customers: Locked) -> Result<RunStats> {
+        let mut stats = RunStats::default();
+        let mut books = Self::open_counting(tx, customers, &mut stats).await?;
+        let now = books.now();
+        // Only a damaged wallet can still be behind, and a job must say so.
+        let stuck =
+            books.wallets.iter().find(|wallet| wallet.changes.damaged && is_behind(wallet, now));
+        if let Some(id) = stuck.map(|wallet| wallet.id) {
+            books.writer(id)?;
+        }
+        for wallet in books.wallets.iter().filter(|wallet| wallet.changes.forfeited > Value::ZERO) {
+            stats.amount("forfeited", &wallet.denomination.currency, wallet.changes.forfeited);
+        }
+        books.save(tx).await?;
+        Ok(stats)
+    }
+
+    /// It is boxed so that it is compiled once, and not into each of its many callers.
+    fn open_counting<'a>(
+        tx: &'a mut Tx,
+        customers: Locked,
+        stats: &'a mut RunStats,
+    ) -> BoxFuture<'a, Result<Self>> {
+        Box::pin(Self::read_and_catch_up(tx, customers, stats))
+    }
+
+    async fn read_and_catch_up(
         tx: &mut Tx,
         customers: Locked,
         stats: &mut RunStats,
     ) -> Result<Self> {
-        let mut rules = read_rules(tx, &customers.keys()).await?;
-        let mut books = Books::read(tx, customers).await?;
-        let now = books.now();
+        let (mut books, also_due) = Self::read_wallets(tx, customers).await?;
+        books.read_rules(tx).await?;
+        books.read_open_grants(tx).await?;
+        if also_due.has_starting_grants {
+            books.read_starting_grants(tx).await?;
+        }
 
-        // Each hold ends at its own time among the periods, since it may return credit to one.
-        let holders = books.read_holds(tx, HoldFilter::Expired).await?;
-        let mut served = ServedPeriods::new();
-        for rules in rules.chunk_by_mut(|a, b| a.wallet_id == b.wallet_id) {
-            let wallet = books.wallet(rules[0].wallet_id)?;
-            let has_due_period = rules.iter().any(|rule| {
-                rule.funding == Funding::Free
-                    && rule.next_period_at.is_some_and(|start| start <= now)
-            });
-            let has_lapsed_grant = wallet
-                .grants()
-                .iter()
-                .any(|grant| is_lapsed_period_grant(grant, books.lapsed_by()));
-            if has_due_period || has_lapsed_grant || holders.binary_search(&wallet.id).is_ok() {
-                let grace = now - books.lapsed_by();
-                let writer = books.writer(wallet.id)?;
-                Replay { writer, grace, stats }.run(rules, &mut served)?;
-            }
+        let now = books.now();
+        let has_due_target = |wallet: &Wallet, funding| {
+            let is_due =
+                |rule: &IntervalRule| rule.next_period_at.is_some_and(|start| start <= now);
+            let mut targets = wallet.rules.iter().filter(|rule| rule.target_credits.is_some());
+            targets.any(|rule| rule.funding == funding && is_due(rule))
+        };
+        let buyers = books.wallet_ids(|wallet| has_due_target(wallet, Funding::Paid));
+        let incoming = read_incoming(tx, &buyers).await?;
+        // A target counts held credit, and a wallet's expiry ends its holds.
+        let holders = books.wallet_ids(|wallet| {
+            let is_ending = wallet.is_expired_at(now) && is_behind(wallet, now);
+            is_ending
+                || has_due_target(wallet, Funding::Free)
+                || has_due_target(wallet, Funding::Paid)
+        });
+        if also_due.has_expired_holds || !holders.is_empty() {
+            books.read_holds(tx, HoldFilter::ExpiredOrIn(&holders)).await?;
         }
-        for id in holders {
-            let released = books.writer(id)?.release_holds_expired_by(now)?;
-            stats.count("holds_released", released);
+
+        for id in books.wallet_ids(|wallet| !wallet.changes.damaged && is_behind(wallet, now)) {
+            let incoming = incoming.get(&id).copied().unwrap_or_default();
+            catch_up(&mut books.writer(id)?, incoming, stats)?;
         }
-        served.save(tx).await?;
         Ok(books)
     }
 }
 
-fn is_lapsed_period_grant(grant: &Grant, lapsed_by: DateTime) -> bool {
-    grant.status == GrantStatus::Open
-        && grant.rule_id.is_some()
-        && grant.expires_at.is_some_and(|expiry| expiry <= lapsed_by)
+/// For each wallet, the credit that its rules have bought and that is not paid for yet.
+async fn read_incoming(tx: &mut Tx, wallets: &[WalletId]) -> Result<HashMap<WalletId, Value>> {
+    if wallets.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let sums = sqlx::query!(
+        r#"SELECT wallet_id, sum(amount) AS "value!: Value" FROM grants
+           WHERE wallet_id = ANY ($1) AND status = 'pending' AND source <> 'manual' GROUP BY 1"#,
+        wallets as _,
+    );
+    let sums = sums.fetch_all(tx.conn()).await?;
+    Ok(sums.into_iter().map(|sum| (sum.wallet_id, sum.value)).collect())
 }

@@ -1,36 +1,50 @@
-//! Reads wallets, grants and holds, always after their customers have been locked.
+//! Reads wallets, grants, holds and rules, always after their customers have been locked.
 
-use std::collections::HashSet;
-
+use chrono::TimeDelta;
+use indexmap::IndexMap;
 use sqlx::types::Json;
 
 use super::entry::PendingWrites;
 use super::grant::PendingChange;
+use super::hold::Hold;
 use super::wallet::{Changes, LedgerHead};
-use super::{Books, Grant, Hold, Portion, Wallet};
+use super::{
+    ActivationOutcome, Books, EntryType, Grant, IntervalRule, Portion, WaitingPeriod, Wallet,
+    WalletStatus,
+};
 use crate::billing::customers::Locked;
 use crate::platform::db::{Tx, clock};
-use crate::types::calendar;
+use crate::types::calendar::DateTime;
 use crate::types::error::Result;
-use crate::types::ids::{GrantId, HoldId, WalletId};
+use crate::types::ids::{CustomerKey, GrantId, HoldId, InvoiceId, WalletId};
 use crate::types::money::{Denomination, Value};
 
 /// Which holds to read.
 #[derive(Clone, Copy)]
 pub(crate) enum HoldFilter<'a> {
-    Expired,
-    LiveIn(&'a [WalletId]),
+    /// Those that have expired, and all that these wallets still hold.
+    ExpiredOrIn(&'a [WalletId]),
     One(HoldId),
 }
 
-macro_rules! read_grants {
-    ($tx:expr, $condition:literal, $ids:expr) => {
+/// Rare things that are due. Knowing that there are none saves a round trip for each.
+#[derive(Default)]
+pub(super) struct AlsoDue {
+    pub has_expired_holds: bool,
+    pub has_starting_grants: bool,
+}
+
+/// A query for the grants `g` of a `FROM` clause.
+macro_rules! select_grants {
+    ($from:literal, $($argument:expr),+) => {
         sqlx::query!(
-            "SELECT id, wallet_id, sequence, status, kind, priority, amount, remaining, expires_at,
-                    valid_days, rule_id, package_code
-             FROM grants WHERE "
-                + $condition,
-            $ids as _,
+            r#"SELECT g.id, g.wallet_id, g.sequence, g.status, g.kind, g.priority, g.amount,
+                      g.remaining, g.effective_at, g.expires_at, g.period_end,
+                      coalesce(g.funded_at, g.created_at) AS "funded_at!", g.expired_at,
+                      g.forfeited, g.rolled_over, g.rollover_of, g.valid_days, g.rule_id,
+                      g.package_code, g.metadata
+               FROM "# + $from,
+            $($argument),+
         )
         .map(|row| Grant {
             id: row.id,
@@ -41,100 +55,153 @@ macro_rules! read_grants {
             priority: row.priority,
             amount: row.amount,
             remaining: row.remaining,
+            effective_at: row.effective_at,
             expires_at: row.expires_at,
+            period_end: row.period_end,
+            funded_at: row.funded_at,
+            expired_at: row.expired_at,
+            forfeited: row.forfeited,
+            rolled_over: row.rolled_over,
+            rollover_of: row.rollover_of,
             valid_days: row.valid_days,
             rule_id: row.rule_id,
             package_code: row.package_code,
+            metadata: row.metadata,
             change: PendingChange::None,
         })
-        .fetch_all($tx.conn())
     };
 }
 
 impl Books {
-    /// Reads the wallets and their open grants.
-    pub(super) async fn read(tx: &mut Tx, customers: Locked) -> Result<Self> {
-        let keys = customers.keys();
-        let mut books = Self::read_for_deposits(tx, customers).await?;
-        books.add_grants(
-            read_grants!(tx, "customer_key = ANY ($1) AND status = 'open'", keys).await?,
-        )?;
-        for wallet in &mut books.wallets {
-            wallet.changes.damaged =
-                wallet.grants.iter().map(|grant| grant.remaining).sum::<Value>()
-                    != wallet.head.balance;
-        }
-        Ok(books)
-    }
-
-    /// Reads the wallets alone. That is enough for a deposit, but their balances read as zero.
-    pub(super) async fn read_for_deposits(tx: &mut Tx, customers: Locked) -> Result<Self> {
-        let keys = customers.keys();
-        let mut moment = None;
-        let mut wallets = sqlx::query!(
+    /// Reads the wallets alone, with the time at which everything in this transaction happens.
+    pub(super) async fn read_wallets(tx: &mut Tx, customers: Locked) -> Result<(Self, AlsoDue)> {
+        let rows = sqlx::query!(
             r#"WITH moment AS MATERIALIZED (SELECT business_now() AS now)
                SELECT (SELECT now FROM moment) AS "now!",
                       EXISTS (SELECT FROM holds WHERE customer_key = ANY ($1) AND status = 'held'
                               AND expires_at <= (SELECT now FROM moment)) AS "has_expired_holds!",
-                      w.id, w.customer_key, w.ordinal, w.code, w.status, w.priority, w.currency,
-                      w.rate_amount, w.applies_to, w.expiration_at, w.low_balance_credits,
-                      w.wake_at_or_below, head.sequence AS "sequence?", head.balance_after AS "balance?",
-                      head.consumed_total AS "consumed?", head.transaction_count AS "transaction_count?",
-                      head.created_at AS "written_at?"
+                      EXISTS (SELECT FROM grants WHERE customer_key = ANY ($1) AND status = 'scheduled'
+                              AND effective_at <= (SELECT now FROM moment)) AS "has_starting_grants!",
+                      w.id, w.customer_key, w.ordinal, w.code, w.status, w.status_at_expiry,
+                      w.priority, w.currency, w.rate_amount, w.applies_to, w.expiration_at,
+                      w.metadata, w.low_balance_credits, w.wake_at_or_below,
+                      head.sequence AS "sequence?", head.balance_after AS "balance?",
+                      head.consumed_total AS "consumed?", head.type AS "last_type?",
+                      head.transaction_count AS "transaction_count?",
+                      coalesce(head.created_at, w.created_at) AS "written_at!"
                FROM wallets w LEFT JOIN LATERAL (
-                   SELECT sequence, balance_after, consumed_total, transaction_count, created_at
+                   SELECT sequence, type, balance_after, consumed_total, transaction_count, created_at
                    FROM ledger_entries WHERE wallet_id = w.id ORDER BY sequence DESC LIMIT 1
                ) head ON true
                WHERE w.customer_key = ANY ($1)"#,
-            &keys as _,
-        )
-        .map(|row| {
-moment = Some((row.now, row.has_expired_holds));
-let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
-            Wallet {
+            customers.keys() as _,
+        );
+        let rows = rows.fetch_all(tx.conn()).await?;
+        let (now, also_due) = match rows.first() {
+            Some(row) => (
+                row.now,
+                AlsoDue {
+                    has_expired_holds: row.has_expired_holds,
+                    has_starting_grants: row.has_starting_grants,
+                },
+            ),
+            None => (clock::now(tx.conn()).await?, AlsoDue::default()),
+        };
+
+        let mut wallets = Vec::with_capacity(rows.len());
+        for row in rows {
+            let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
+            let low_balance =
+                row.low_balance_credits.and_then(|mark| denomination.value_of(mark).ok());
+            let head = LedgerHead {
+                sequence: row.sequence.unwrap_or_default(),
+                balance: row.balance.unwrap_or_default(),
+                consumed: row.consumed.unwrap_or_default(),
+                transaction_count: row.transaction_count.unwrap_or_default(),
+                written_at: row.written_at,
+                is_forfeit: row.last_type == Some(EntryType::Expire),
+            };
+            wallets.push(Wallet {
                 id: row.id,
                 customer_key: row.customer_key,
                 ordinal: row.ordinal,
                 code: row.code,
                 status: row.status,
+                status_at_expiry: row.status_at_expiry,
                 priority: row.priority,
+                denomination,
                 applies_to: row.applies_to,
                 expiration_at: row.expiration_at,
-                low_balance: row.low_balance_credits.and_then(|mark| denomination.value_of(mark).ok()),
+                metadata: row.metadata,
+                low_balance,
                 wake_at_or_below: row.wake_at_or_below,
-                denomination,
-                head: LedgerHead {
-                    sequence: row.sequence.unwrap_or_default(),
-                    balance: row.balance.unwrap_or_default(),
-                    consumed: row.consumed.unwrap_or_default(),
-                    transaction_count: row.transaction_count.unwrap_or_default(),
-written_at: row.written_at,
-                },
-                grants: Vec::new(),
-                holds: Vec::new(),
+                head,
+                grants: IndexMap::new(),
+                holds: IndexMap::new(),
+                rules: Vec::new(),
+                waiting_periods: Vec::new(),
                 changes: Changes::default(),
-            }
-        })
-        .fetch_all(tx.conn())
-        .await?;
-        wallets.sort_by_key(|wallet| (wallet.customer_key, wallet.priority, wallet.ordinal));
+            });
+        }
+        let grace = TimeDelta::from_std(tx.settings().expiry.grace).unwrap_or(TimeDelta::MAX);
+        Ok((Self::new(customers, wallets, PendingWrites::new(now, grace, tx.actor())), also_due))
+    }
 
-        let (now, has_expired_holds) = match moment {
-            Some(moment) => moment,
-            None => (clock::now(tx.conn()).await?, false),
-        };
-        let lapsed_by = calendar::before(now, tx.settings().expiry.grace);
-        Ok(Self {
-            customers,
-            index_by_id: wallets
-                .iter()
-                .enumerate()
-                .map(|(index, wallet)| (wallet.id, index))
-                .collect(),
-            wallets,
-            writes: PendingWrites::new(now, lapsed_by, tx.actor()),
-            has_expired_holds,
-        })
+    pub(super) async fn read_rules(&mut self, tx: &mut Tx) -> Result<()> {
+        let rules = sqlx::query_as!(
+            IntervalRule,
+            r#"SELECT id, wallet_id, customer_key, code, "interval", credits, target_credits,
+                      started_at, started_on, ends_at, funding, catch_up, expires_with_period,
+                      rollover_max_credits, served_until, next_period_at, created_at, updated_at
+               FROM interval_rules WHERE customer_key = ANY ($1)"#,
+            self.customers.keys() as _
+        );
+        let mut rules = rules.fetch_all(tx.conn()).await?;
+        rules.sort_by_key(|rule| rule.id);
+        for rule in rules {
+            self.wallet_mut(rule.wallet_id)?.rules.push(rule);
+        }
+        Ok(())
+    }
+
+    pub(super) async fn read_open_grants(&mut self, tx: &mut Tx) -> Result<()> {
+        let keys = self.customers.keys();
+        let open =
+            select_grants!("grants g WHERE customer_key = ANY ($1) AND status = 'open'", keys as _);
+        self.add_grants(open.fetch_all(tx.conn()).await?)?;
+        for wallet in &mut self.wallets {
+            let remaining: Value = wallet.grants.values().map(|grant| grant.remaining).sum();
+            wallet.changes.damaged = remaining != wallet.head.balance;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn read_starting_grants(&mut self, tx: &mut Tx) -> Result<()> {
+        let starting = select_grants!(
+            "grants g WHERE customer_key = ANY ($1) AND status = 'scheduled' AND effective_at <= $2",
+            self.customers.keys() as _,
+            self.now()
+        );
+        self.add_grants(starting.fetch_all(tx.conn()).await?)
+    }
+
+    /// Reads the grants that have expired since a time of each customer's own.
+    pub(crate) async fn read_expired_grants(
+        &mut self,
+        tx: &mut Tx,
+        since: IndexMap<CustomerKey, DateTime>,
+    ) -> Result<()> {
+        if since.is_empty() {
+            return Ok(());
+        }
+        let expired = select_grants!(
+            "unnest($1::bigint[], $2::timestamptz[]) AS n (customer_key, since), LATERAL (
+                 SELECT * FROM grants
+                 WHERE customer_key = n.customer_key AND expired_at > n.since OFFSET 0) g",
+            Vec::from_iter(since.keys()) as _,
+            Vec::from_iter(since.values()) as _
+        );
+        self.add_grants(expired.fetch_all(tx.conn()).await?)
     }
 
     /// Makes sure that these grants are at hand, whatever their status, and finds their wallets.
@@ -146,35 +213,46 @@ written_at: row.written_at,
         if ids.is_empty() {
             return Ok(Vec::new());
         }
-        let mut grants = read_grants!(tx, "id = ANY ($1)", ids).await?;
+        let grants = select_grants!("grants g WHERE id = ANY ($1) ORDER BY id", ids as _);
+        let grants = grants.fetch_all(tx.conn()).await?;
         let homes = grants.iter().map(|grant| (grant.wallet_id, grant.id)).collect();
-        let at_hand: HashSet<GrantId> =
-            self.wallets.iter().flat_map(|wallet| &wallet.grants).map(|grant| grant.id).collect();
-        grants.retain(|grant| !at_hand.contains(&grant.id));
         self.add_grants(grants)?;
         Ok(homes)
     }
 
+    /// Makes bought credit usable, and says what became of each grant.
+    pub(crate) async fn activate(
+        &mut self,
+        tx: &mut Tx,
+        grants: &[GrantId],
+        invoice: Option<InvoiceId>,
+    ) -> Result<Vec<(GrantId, ActivationOutcome)>> {
+        let homes = self.read_grants(tx, grants).await?;
+        homes
+            .into_iter()
+            .map(|(wallet, id)| Ok((id, self.writer(wallet)?.activate(id, invoice)?)))
+            .collect()
+    }
+
+    /// A grant that is already at hand may have changed, so it is kept.
     fn add_grants(&mut self, mut grants: Vec<Grant>) -> Result<()> {
         grants.sort_by_key(Grant::draw_order);
         for grant in grants {
-            let index = self.index_of(grant.wallet_id)?;
-            self.wallets[index].insert_grant(grant);
+            let at_hand = &mut self.wallet_mut(grant.wallet_id)?.grants;
+            // Most wallets have one grant, and a batch has thousands of wallets.
+            if at_hand.is_empty() {
+                at_hand.reserve_exact(1);
+            }
+            at_hand.entry(grant.id).or_insert(grant);
         }
         Ok(())
     }
 
-    /// Reads holds, with the grants that they came from. Returns the wallets that have any.
-    pub(crate) async fn read_holds(
-        &mut self,
-        tx: &mut Tx,
-        which: HoldFilter<'_>,
-    ) -> Result<Vec<WalletId>> {
-        let (until, wallets, one) = match which {
-            HoldFilter::Expired if !self.has_expired_holds => return Ok(Vec::new()),
-            HoldFilter::Expired => (Some(self.now()), &[][..], None),
-            HoldFilter::LiveIn(wallets) => (None, wallets, None),
-            HoldFilter::One(id) => (None, &[][..], Some(id)),
+    /// Reads holds, with the grants that they came from.
+    pub(crate) async fn read_holds(&mut self, tx: &mut Tx, which: HoldFilter<'_>) -> Result<()> {
+        let (wallets, one) = match which {
+            HoldFilter::ExpiredOrIn(wallets) => (wallets, None),
+            HoldFilter::One(id) => (&[][..], Some(id)),
         };
         let rows = sqlx::query!(
             r#"SELECT id, wallet_id, status, amount, expires_at, portions AS "portions: Json<Vec<Portion>>"
@@ -183,30 +261,58 @@ written_at: row.written_at,
                    WHERE customer_key = ANY ($1) AND status = 'held' AND $4::uuid IS NULL
                      AND (expires_at <= $2 OR wallet_id = ANY ($3))) || $4)
                ORDER BY id"#,
-            self.customers.keys() as _, until, wallets as _, one as _,
-        )
-        .fetch_all(tx.conn())
-        .await?;
+            self.customers.keys() as _,
+            self.now(),
+            wallets as _,
+            one as _,
+        );
+        let mut grants = Vec::new();
+        for row in rows.fetch_all(tx.conn()).await? {
+            grants.extend(row.portions.iter().map(|portion| portion.grant_id));
+            let hold = Hold {
+                id: row.id,
+                status: row.status,
+                amount: row.amount,
+                expires_at: row.expires_at,
+                portions: row.portions.0,
+                is_changed: false,
+            };
+            self.wallet_mut(row.wallet_id)?.holds.entry(hold.id).or_insert(hold);
+        }
+        self.read_grants(tx, &grants).await.map(drop)
+    }
 
-        let (mut grants, mut holders) = (Vec::new(), Vec::new());
-        for row in rows {
-            let index = self.index_of(row.wallet_id)?;
-            let holds = &mut self.wallets[index].holds;
-            holders.push(row.wallet_id);
-            if holds.iter().all(|hold| hold.id != row.id) {
-                grants.extend(row.portions.iter().map(|portion| portion.grant_id));
-                holds.push(Hold {
-                    id: row.id,
-                    status: row.status,
-                    amount: row.amount,
-                    expires_at: row.expires_at,
-                    portions: row.portions.0,
-                });
+    /// Adds the stored waiting periods to those that have just started. Call it once.
+    pub(crate) async fn read_waiting_periods(&mut self, tx: &mut Tx) -> Result<()> {
+        // What earlier periods have bought since a target's period started counts toward it.
+        let rows = sqlx::query!(
+            r#"SELECT p.*, CASE WHEN is_target AND funding = 'paid' THEN (
+                   SELECT sum(g.amount) FROM ledger_entries e JOIN grants g ON g.id = e.grant_id
+                   WHERE e.wallet_id = p.wallet_id AND e.sequence > p.ledger_sequence
+                     AND e.sequence = g.sequence AND e.type = 'PENDING'
+                     AND g.rule_id IS NOT NULL AND g.status <> 'cancelled')
+                   END AS "bought_since: Value"
+               FROM waiting_periods p WHERE customer_key = ANY ($1)"#,
+            self.customers.keys() as _,
+        );
+        for row in rows.fetch_all(tx.conn()).await? {
+            let period = WaitingPeriod {
+                rule_id: row.rule_id,
+                starts_at: row.starts_at,
+                expires_at: row.expires_at,
+                amount: row.amount - row.bought_since.unwrap_or_default(),
+                is_target: row.is_target,
+                funding: row.funding,
+                catch_up: row.catch_up,
+                was_frozen: row.was_frozen,
+                ledger_sequence: row.ledger_sequence,
+                is_stored: true,
+            };
+            let wallet = self.wallet_mut(row.wallet_id)?;
+            if wallet.status != WalletStatus::Terminated {
+                wallet.waiting_periods.push(period);
             }
         }
-        self.read_grants(tx, &grants).await?;
-        holders.sort();
-        holders.dedup();
-        Ok(holders)
+        Ok(())
     }
 }

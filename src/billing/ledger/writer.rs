@@ -3,12 +3,13 @@
 use serde::Serialize;
 
 use super::entry::{PendingWrites, Posting};
-use super::{Cause, EntryType, LedgerError, Portion, Wallet, WalletStatus};
+use super::{Cause, EntryType, LedgerError, Portion, WaitingPeriod, Wallet, WalletStatus};
 use crate::billing::customers::Customer;
 use crate::platform::events::EventType;
 use crate::types::calendar::DateTime;
-use crate::types::error::{Error, Result};
+use crate::types::error::Result;
 use crate::types::ids::{GrantId, WalletId};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Credits, Currency, Value};
 
 pub(crate) struct WalletWriter<'a> {
@@ -32,6 +33,7 @@ struct WalletEvent<'a> {
     status: WalletStatus,
     currency: &'a Currency,
     credits_balance: Credits,
+    metadata: Option<&'a Metadata>,
 }
 
 impl WalletWriter<'_> {
@@ -45,7 +47,8 @@ impl WalletWriter<'_> {
 
     /// What can be spent now.
     pub(crate) fn balance(&self) -> Value {
-        self.wallet.balance_at(self.now())
+        // A wallet can be created with an expiry that has already come.
+        if self.wallet.is_expired_at(self.now()) { Value::ZERO } else { self.wallet.balance() }
     }
 
     /// `CUSTOMER/CODE`, or the id of a wallet that has no code.
@@ -56,75 +59,75 @@ impl WalletWriter<'_> {
         }
     }
 
-    pub(crate) fn require_not_terminated(&self) -> Result<(), LedgerError> {
-        match self.wallet.status {
+    /// Refuses a wallet that is terminated or has expired.
+    pub(crate) fn require_alive(&self) -> Result<(), LedgerError> {
+        match self.wallet.status_apart_from_expiry() {
             WalletStatus::Terminated => Err(LedgerError::WalletTerminated(self.name())),
+            _ if self.wallet.is_expired_at(self.now()) => {
+                Err(LedgerError::WalletExpired(self.name()))
+            }
             _ => Ok(()),
         }
     }
 
-    pub(crate) fn require_not_frozen(&self) -> Result<(), LedgerError> {
+    /// Refuses a wallet that may neither spend nor take new credit.
+    pub(crate) fn require_usable(&self) -> Result<(), LedgerError> {
+        self.require_alive()?;
         match self.wallet.status {
             WalletStatus::Frozen => Err(LedgerError::WalletFrozen(self.name())),
             _ => Ok(()),
         }
     }
 
-    /// Refuses a wallet that is terminated or has expired.
-    pub(crate) fn require_alive(&self) -> Result<(), LedgerError> {
-        self.require_not_terminated()?;
-        if self.wallet.is_expired_at(self.now()) {
-            return Err(LedgerError::WalletExpired(self.name()));
+    /// Whether `expiry` came so recently that late invoices may still want its credit.
+    pub(super) fn is_in_grace(&self, expiry: Option<DateTime>) -> bool {
+        expiry.is_some_and(|expiry| expiry <= self.now() && self.now() - expiry < self.writes.grace)
+    }
+
+    /// As [`Self::require_alive`], but a wallet that can still pay late invoices will do.
+    pub(super) fn require_alive_or_in_grace(&self) -> Result<(), LedgerError> {
+        match self.require_alive() {
+            Err(LedgerError::WalletExpired(_)) if self.is_in_grace(self.wallet.expiration_at) => {
+                Ok(())
+            }
+            outcome => outcome,
         }
-        Ok(())
     }
 
-    /// Refuses a wallet that may neither spend nor take new credit.
-    pub(crate) fn require_usable(&self) -> Result<(), LedgerError> {
-        self.require_alive()?;
-        self.require_not_frozen()
-    }
-
-    /// Takes `value`, all or nothing, from the grants that are live at `as_of`, in draw order.
+    /// Takes `value`, all or nothing, from the grants in draw order.
     pub(crate) fn draw(
         &mut self,
         value: Value,
-        as_of: DateTime,
         entry_type: EntryType,
         cause: Cause,
-    ) -> Result<(Vec<Portion>, SequenceRange)> {
-        let portions = self.plan_draw(value, as_of)?;
+    ) -> Result<Vec<Portion>> {
+        let portions = self.plan_draw(value)?;
         let before = self.balance();
-        let span = self.post_portions(&portions, entry_type, cause, |value| -value)?;
+        self.post_portions(&portions, entry_type, cause, |value| -value)?;
         self.report_fall_from(before);
-        Ok((portions, span))
+        Ok(portions)
     }
 
-    pub(super) fn plan_draw(
+    pub(super) fn plan_draw(&self, value: Value) -> Result<Vec<Portion>, LedgerError> {
+        let grants = self.wallet.in_draw_order(|grant| grant.remaining > Value::ZERO);
+        let offers =
+            grants.iter().map(|grant| Portion { grant_id: grant.id, value: grant.remaining });
+        self.take_from(offers, value)
+    }
+
+    /// The first `value` of `offers`, which must hold that much.
+    pub(super) fn take_from(
         &self,
+        offers: impl IntoIterator<Item = Portion>,
         value: Value,
-        as_of: DateTime,
     ) -> Result<Vec<Portion>, LedgerError> {
-        let mut needed = value;
-        let mut portions = Vec::new();
-        let live = self
-            .wallet
-            .grants
-            .iter()
-            .filter(|grant| grant.is_live_at(as_of) && !self.wallet.is_expired_at(as_of));
-        for grant in live.filter(|grant| grant.remaining > Value::ZERO) {
-            if needed == Value::ZERO {
-                break;
-            }
-            let taken = grant.remaining.min(needed);
-            portions.push(Portion { grant_id: grant.id, value: taken });
-            needed -= taken;
-        }
-        if needed > Value::ZERO {
+        let portions = Portion::first(offers, value);
+        let available = Portion::total(&portions);
+        if available < value {
             let credits = |value| self.wallet.denomination.credits_of(value);
             return Err(LedgerError::InsufficientCredit {
                 wallet: self.name(),
-                available: credits(value - needed),
+                available: credits(available),
                 needed: credits(value),
             });
         }
@@ -140,16 +143,10 @@ impl WalletWriter<'_> {
         signed: fn(Value) -> Value,
     ) -> Result<SequenceRange> {
         let first_sequence = self.wallet.head.sequence + 1;
-        let mut index = 0;
         for (number, portion) in portions.iter().enumerate() {
-            index = self.index_from(index, portion.grant_id)?;
-            let posting = Posting {
-                entry_type,
-                amount: signed(portion.value),
-                cause,
-                opens_transaction: number == 0,
-            };
-            self.writes.post(self.wallet, index, posting);
+            let (amount, opens_transaction) = (signed(portion.value), number == 0);
+            let posting = Posting { entry_type, amount, cause, opens_transaction };
+            self.writes.post(self.wallet, portion.grant_id, posting)?;
         }
         Ok(SequenceRange { first_sequence, last_sequence: self.wallet.head.sequence })
     }
@@ -157,35 +154,19 @@ impl WalletWriter<'_> {
     /// Writes a movement of one entry.
     pub(super) fn post(
         &mut self,
-        grant_index: usize,
+        grant: GrantId,
         entry_type: EntryType,
         amount: Value,
         cause: Cause,
-    ) {
-        self.writes.post(
-            self.wallet,
-            grant_index,
-            Posting { entry_type, amount, cause, opens_transaction: true },
-        );
-    }
-
-    pub(super) fn index_of(&self, id: GrantId) -> Result<usize> {
-        self.index_from(0, id)
-    }
-
-    /// Portions come in draw order, so the next one's grant is usually just past the last one's.
-    fn index_from(&self, start: usize, id: GrantId) -> Result<usize> {
-        let grants = &self.wallet.grants;
-        (start..grants.len())
-            .chain(0..start)
-            .find(|&index| grants[index].id == id)
-            .ok_or_else(|| Error::Damaged(format!("wallet {} has no grant {id}", self.name())))
+    ) -> Result<()> {
+        let posting = Posting { entry_type, amount, cause, opens_transaction: true };
+        self.writes.post(self.wallet, grant, posting)
     }
 
     /// Raises the events and the wake-up that a fall from `before` to the present balance calls for.
     pub(super) fn report_fall_from(&mut self, before: Value) {
         let after = self.balance();
-        if after >= before {
+        if after >= before || self.wallet.status == WalletStatus::Terminated {
             return;
         }
         if self.wallet.low_balance.is_some_and(|mark| after <= mark && mark < before) {
@@ -202,6 +183,20 @@ impl WalletWriter<'_> {
             self.wallet.wake_at_or_below.is_some_and(|mark| self.balance() <= mark);
     }
 
+    /// Notes that a waiting period has been granted, bought or passed over.
+    pub(crate) fn take_period(&mut self, period: &WaitingPeriod) {
+        self.wallet.changes.periods_taken.insert(period.key());
+    }
+
+    /// In a wallet that has expired, this sets the status that late invoices go by.
+    pub(super) fn set_status(&mut self, status: WalletStatus, event_type: EventType) {
+        let current = self.wallet.status_at_expiry.as_mut().unwrap_or(&mut self.wallet.status);
+        if std::mem::replace(current, status) != status {
+            self.wallet.changes.status_changed_at = Some(self.now());
+            self.raise_event(event_type);
+        }
+    }
+
     /// Raises a `wallet.*` event.
     pub(crate) fn raise_event(&mut self, event_type: EventType) {
         let wallet = &*self.wallet;
@@ -212,27 +207,8 @@ impl WalletWriter<'_> {
             status: wallet.status,
             currency: &wallet.denomination.currency,
             credits_balance: wallet.denomination.credits_of(self.balance()),
+            metadata: wallet.metadata.as_ref(),
         };
         self.writes.outbox.push(event_type, Some(wallet.customer_key), &event);
-    }
-
-    /// Freezes or unfreezes. Asking for the state that it is already in changes nothing.
-    pub(crate) fn set_frozen(&mut self, frozen: bool) -> Result<()> {
-        self.require_not_terminated()?;
-        if frozen {
-            self.set_status(WalletStatus::Frozen, EventType::WalletFrozen);
-        } else {
-            self.set_status(WalletStatus::Active, EventType::WalletUnfrozen);
-            self.wake_if_low();
-        }
-        Ok(())
-    }
-
-    pub(super) fn set_status(&mut self, status: WalletStatus, event_type: EventType) {
-        if self.wallet.status != status {
-            self.wallet.status = status;
-            self.wallet.changes.status_changed = true;
-            self.raise_event(event_type);
-        }
     }
 }

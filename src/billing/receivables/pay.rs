@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::billing::interval_rules;
 use crate::billing::invoices::settlements::{self, NewSettlement, SettlementRows};
 use crate::billing::invoices::{
     self, InvoiceError, InvoiceStatus, InvoiceType, InvoiceView, SettlementType,
@@ -87,7 +86,7 @@ async fn pay(tx: &mut Tx, payment: &Payment) -> Result<InvoiceView> {
         return invoices::find(tx.conn(), id).await;
     }
     let (bought, now) = (invoices::grants_on(tx, id).await?, books.now());
-    let activations = interval_rules::activate(tx, &mut books, &bought, Some(id)).await?;
+    let activations = books.activate(tx, &bought, Some(id)).await?;
     let invoice = invoices::raise_event(tx, books.outbox(), EventType::InvoicePaid, id).await?;
     books.save(tx).await?;
     finish::paid(tx, now, &activations, None).await?;

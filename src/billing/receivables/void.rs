@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::billing::invoices::settlements::{self, NewSettlement, SettlementRows};
 use crate::billing::invoices::{self, InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
-use crate::billing::ledger::{Books, Cause, EntryType, Portion, Reason};
+use crate::billing::ledger::{Books, Cause, Portion, Reason};
 use crate::billing::payments::FailureReason;
 use crate::billing::top_ups::finish;
 use crate::platform::db::{Operation, Tx};
@@ -91,7 +91,11 @@ async fn reverse_settlements(tx: &mut Tx, books: &mut Books, invoice: &InvoiceVi
             }
             wallet = Some((
                 wallet_id,
-                books.writer(wallet_id)?.return_portions(&portions, EntryType::Credit, cause)?,
+                books.writer(wallet_id)?.return_invoice_draw(
+                    &portions,
+                    settlement.created_at,
+                    cause,
+                )?,
             ));
         }
         rows.push(NewSettlement {

@@ -8,11 +8,12 @@ use serde::Serialize;
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-use crate::billing::ledger::{EntryType, Reason};
+use crate::billing::ledger::{EntryType, ReadScope, Reason, refresh};
 use crate::platform::db::Db;
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, EntryId, GrantId, HoldId, InvoiceId, TransferId, WalletId};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Currency, Value};
 
 /// Amounts are in minor units.
@@ -40,7 +41,10 @@ pub(crate) struct EntryView {
     pub usage_event_id: Option<String>,
     pub note: Option<String>,
     pub actor: Option<String>,
+    /// When it took effect, which for an expiry or a period's start may be before it was written.
     pub created_at: DateTime,
+    /// That of a debit.
+    pub metadata: Option<Metadata>,
     #[serde(skip)]
     pub position: i64,
 }
@@ -77,7 +81,7 @@ macro_rules! select_entries {
             r#"SELECT e.id, c.customer_id, e.wallet_id, w.code AS wallet_code, e.sequence, e.type AS entry_type,
                       e.reason, e.amount, e.balance_before, e.balance_after, w.currency, e.grant_id,
                       e.invoice_id, e.hold_id, e.transfer_id, e.feature_id, e.usage_event_id, e.note, e.actor,
-                      e.created_at, e.position "# + $rest
+                      e.created_at, e.metadata, e.position "# + $rest
             $(, $argument)*
         )
     };
@@ -104,6 +108,7 @@ pub(crate) async fn page(
     cursor: Option<EntryCursor>,
     limit: i64,
 ) -> Result<Vec<EntryView>> {
+    refresh(db, ReadScope::customer(&filter.customer)).await?;
     let entries = select_entries!(
         "FROM customers c JOIN wallets w ON w.customer_key = c.key, LATERAL (
              SELECT * FROM ledger_entries

@@ -6,6 +6,7 @@ use chrono::{Days, NaiveDate};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::wallets;
 use crate::platform::db::{Db, clock};
 use crate::types::calendar::{self, start_of_day};
@@ -40,6 +41,7 @@ pub(crate) async fn read(
 ) -> Result<Timeline> {
     calendar::checked("start_date", start.map(start_of_day))?;
     calendar::checked("end_date", end.map(start_of_day))?;
+    refresh(db, ReadScope::Wallet(id)).await?;
     let mut tx = db.snapshot().await?;
     let wallet = wallets::find(tx.conn(), id).await?;
     let now = clock::now(tx.conn()).await?;

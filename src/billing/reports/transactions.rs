@@ -11,6 +11,7 @@ use crate::platform::db::{Listed, Page};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{EntryId, InvoiceId, WalletId};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Credits, Value};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -30,6 +31,8 @@ pub(crate) struct TransactionView {
     pub amount: Decimal,
     pub credit_amount: Credits,
     pub invoice_id: Option<InvoiceId>,
+    /// That of a debit.
+    pub metadata: Option<Metadata>,
     pub created_at: DateTime,
     pub updated_at: DateTime,
 }
@@ -44,7 +47,7 @@ pub(crate) enum Direction {
 }
 
 /// `invoiced` is consumption, by an invoice or by usage. `voided` is any other loss of credit,
-/// and credit that a voided invoice returned.
+/// and credit that comes back: from a voided invoice, or from expiry for a late one.
 #[derive(Clone, Copy, Debug, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = TransactionStatus)]
@@ -83,6 +86,7 @@ pub(crate) async fn list(
     }
     let rows = sqlx::query!(
         r#"SELECT e.id, e.transaction_count, e.type AS entry_type, e.reason, e.amount, e.created_at,
+                  e.metadata,
                   coalesce(e.invoice_id, (SELECT invoice_id FROM top_up_lines
                                           WHERE e.type = 'PENDING' AND grant_id = e.grant_id)) AS "invoice_id: InvoiceId",
                   g.source, g.status AS grant_status, g.updated_at AS grant_updated_at
@@ -110,7 +114,8 @@ pub(crate) async fn list(
                 (Reason::InvoiceSettlement | Reason::UsageDeduction, _) => {
                     TransactionStatus::Invoiced
                 }
-                (Reason::InvoiceVoid, _) | (_, Direction::Outbound) => TransactionStatus::Voided,
+                (Reason::InvoiceVoid | Reason::ExpirationReversal, _)
+                | (_, Direction::Outbound) => TransactionStatus::Voided,
                 (_, Direction::Inbound) => TransactionStatus::Granted,
             };
             let is_purchase = matches!(transaction_status, TransactionStatus::Purchased);
@@ -137,6 +142,7 @@ pub(crate) async fn list(
                 amount: wallet.currency.major(amount.abs()),
                 credit_amount: denomination.credits_of(amount.abs()),
                 invoice_id: first.invoice_id,
+                metadata: first.metadata.clone(),
                 created_at: first.created_at,
                 updated_at: if is_purchase { first.grant_updated_at } else { first.created_at },
             }

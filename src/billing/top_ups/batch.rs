@@ -8,7 +8,7 @@ use super::order::{Order, TopUpTrigger};
 use super::pricing::Quote;
 use super::{Attempt, AttemptStatus, FundingMethod, SkipReason, TriggerSource, feed, history};
 use crate::billing::invoices::{self, Sale};
-use crate::billing::ledger::{Books, LedgerError, Reason, WalletWriter};
+use crate::billing::ledger::{Books, Reason, WalletWriter};
 use crate::billing::payments::ChargeRequest;
 use crate::platform::db::{CopyRows, Tx, row};
 use crate::platform::runs::RunStats;
@@ -77,11 +77,7 @@ impl TopUpBatch {
         }
     }
 
-    pub(crate) fn start(
-        &mut self,
-        writer: &mut WalletWriter,
-        order: &Order,
-    ) -> Result<TopUpId, LedgerError> {
+    pub(crate) fn start(&mut self, writer: &mut WalletWriter, order: &Order) -> Result<TopUpId> {
         let (id, balance) = (TopUpId::generate(), writer.balance());
         let grant = order.grant(id, writer.now());
         let (grant_id, status) = if order.method == FundingMethod::Free {

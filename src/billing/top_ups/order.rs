@@ -6,8 +6,7 @@ use super::limits::PurchaseLimits;
 use super::pricing::Quote;
 use super::{FundingMethod, SkipReason};
 use crate::billing::customers::Customer;
-use crate::billing::interval_rules::PaidPeriod;
-use crate::billing::ledger::{GrantKind, GrantSource, NewGrant};
+use crate::billing::ledger::{GrantKind, GrantSource, NewGrant, WaitingPeriod};
 use crate::billing::payments::{Collection, ProviderUnits};
 use crate::platform::settings::Settings;
 use crate::types::calendar::DateTime;
@@ -25,7 +24,7 @@ pub(crate) enum TopUpTrigger {
         threshold: Value,
         limit: Option<Cents>,
     },
-    Period(PaidPeriod),
+    Period(WaitingPeriod),
     /// A period whose first top-up failed through a mistake of ours.
     Retry {
         rule_id: RuleId,
@@ -115,6 +114,7 @@ impl Order {
         grant.valid_days = self.quote.valid_days;
         if let TopUpTrigger::Period(period) = &self.trigger {
             (grant.rule_id, grant.expires_at) = (Some(period.rule_id), period.expires_at);
+            grant.effective_at = Some(period.starts_at);
         } else if let TopUpTrigger::Retry { rule_id, expires_at } = self.trigger {
             (grant.rule_id, grant.expires_at) = (Some(rule_id), expires_at);
         } else if is_free {

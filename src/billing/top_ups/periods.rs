@@ -1,7 +1,8 @@
 //! The paid half of `interval_top_ups`: buys each due period's credit.
 //!
 //! A card is asked for one period at a time, so that missed periods can never become a burst of
-//! tries on a dead card. Periods that must wait their turn stay due.
+//! tries on a dead card. Periods that must wait their turn go on waiting, with
+//! the amounts that the ledger fixed at their start.
 
 use sqlx::PgConnection;
 
@@ -14,12 +15,13 @@ use super::pricing::Quote;
 use super::{FundingMethod, SkipReason, charges, history, retries};
 use crate::billing::batch_runner::{self, BatchJob, CustomerWork, KeyRange, Progress};
 use crate::billing::customers::Locked;
-use crate::billing::interval_rules::{self, PaidPeriods};
-use crate::billing::ledger::{Books, Funding};
+use crate::billing::interval_rules;
+use crate::billing::ledger::{Books, Funding, Wallet, WalletStatus};
 use crate::platform::db::{Db, Tx};
 use crate::platform::runs::JobContext;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
+use crate::types::money::Value;
 
 pub(crate) async fn buy_due_periods(db: &Db, context: &JobContext) -> Result<()> {
     loop {
@@ -36,6 +38,11 @@ pub(crate) async fn buy_due_periods(db: &Db, context: &JobContext) -> Result<()>
     }
 }
 
+/// The wallet's waiting periods must have been read.
+pub(super) fn has_period_to_buy(wallet: &Wallet) -> bool {
+    wallet.status == WalletStatus::Active && !wallet.waiting_periods(Funding::Paid).is_empty()
+}
+
 pub(crate) struct BuyDuePeriods {
     pub batch_size: u32,
 }
@@ -46,7 +53,7 @@ impl BatchJob for BuyDuePeriods {
         conn: &mut PgConnection,
         range: KeyRange,
     ) -> Result<Vec<Vec<CustomerKey>>> {
-        let keys = interval_rules::due_customers(conn, Funding::Paid, range).await?;
+        let keys = interval_rules::customers_with_paid_periods(conn, range).await?;
         Ok(batch_runner::in_groups(&keys, self.batch_size))
     }
 }
@@ -55,16 +62,17 @@ impl CustomerWork for BuyDuePeriods {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let mut books = Books::open(tx, customers.clone()).await?;
         let now = books.now();
-        let mut periods = PaidPeriods::read(tx, &books).await?;
-        let owned = |(wallet_id, key)| Some((wallet_id, customers.get(key)?));
-        let wallets: Vec<_> = periods.wallets().filter_map(owned).collect();
+        books.read_waiting_periods(tx).await?;
+        let owned = |id| Some((id, customers.get(books.wallet(id).ok()?.customer_key)?));
+        let wallets: Vec<_> =
+            books.wallet_ids(has_period_to_buy).into_iter().filter_map(owned).collect();
         let mut histories = history::read(tx, &wallets, now).await?;
         let limits = PurchaseLimits::read(tx, wallets.iter().map(|(id, _)| *id)).await?;
         let catalog = Catalog::read(tx.conn(), &[]).await?;
 
         let (mut batch, mut breaker) = (TopUpBatch::new(tx), Breaker::new(now));
         for (wallet_id, customer) in wallets {
-            let mut history = histories.remove(&wallet_id).unwrap_or_default();
+            let history = histories.remove(&wallet_id).unwrap_or_default();
             let method = FundingMethod::of(Funding::Paid, customer);
             let is_charge = method == FundingMethod::ChargeAutomatically;
             let is_suspended = history.is_suspended(&tx.settings().top_ups);
@@ -75,12 +83,12 @@ impl CustomerWork for BuyDuePeriods {
             }
 
             let mut writer = books.writer(wallet_id)?;
-            while let Some(period) = periods.take_next(wallet_id, customer.timezone) {
-                // Credit that is on its way counts toward a target.
-                let balance = writer.balance() + history.pending;
-                let Some(value) = period.amount.value(writer.wallet(), balance) else {
-                    continue;
-                };
+            let mut bought = Value::ZERO;
+            for period in writer.wallet().waiting_periods(Funding::Paid) {
+                writer.take_period(&period);
+                // Credit that would already have expired is never charged for.
+                let is_over = period.expires_at.is_some_and(|expiry| expiry <= now);
+                let Some(value) = period.value_after(bought).filter(|_| !is_over) else { continue };
                 let denomination = &writer.wallet().denomination;
                 let quote = catalog
                     .offer(Lot::Value(value), denomination, method, false)
@@ -98,11 +106,10 @@ impl CustomerWork for BuyDuePeriods {
                 match skip {
                     Some(reason) => _ = batch.skip(&writer, &order, reason),
                     None if is_charge => break,
-                    None => history.pending += value,
+                    None => bought += value,
                 }
             }
         }
-        periods.save(tx).await?;
         Ok(batch.save(tx, books).await?.into())
     }
 }

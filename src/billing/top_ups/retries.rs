@@ -110,7 +110,7 @@ impl CustomerWork for RetryPeriods {
             };
             let is_waiting =
                 history.is_in_flight || history.waits_until(&tx.settings().top_ups, now).is_some();
-            if writer.require_not_frozen().is_err()
+            if writer.require_usable().is_err()
                 || (order.is_charge() && (is_waiting || !breaker.admit(tx).await?))
             {
                 continue;

@@ -44,7 +44,7 @@ impl WalletChoice {
         if requester == Requester::Customer {
             let mut books = Books::open(tx, locked).await?;
             if let Some(id) = frozen_wallet(&books, customer.key, currency) {
-                books.writer(id)?.require_not_frozen()?;
+                books.writer(id)?.require_usable()?;
             }
             books.save(tx).await?;
         }

@@ -159,7 +159,8 @@ impl Record for WalletRecord {
         inserts.insert(tx.conn()).await?;
 
         if !created.is_empty() {
-            let mut books = Books::open_for_deposits(tx, locked).await?;
+            let ids: Vec<_> = created.iter().map(|&(id, _)| id).collect();
+            let mut books = Books::open_new_wallets(tx, locked, &ids).await?;
             for (id, opening) in created {
                 let mut writer = books.writer(id)?;
                 if opening > Value::ZERO {

@@ -12,6 +12,7 @@ use crate::types::error::{Error, Result};
 use crate::types::ids::{
     CustomerKey, GrantId, InvoiceId, PackageId, RuleId, TopUpId, TransferId, WalletId,
 };
+use crate::types::metadata::Metadata;
 use crate::types::money::{Credits, Currency, Denomination, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -24,7 +25,6 @@ pub(crate) struct GrantView {
     pub reference: Option<String>,
     pub kind: GrantKind,
     pub source: GrantSource,
-    /// `expired` from the instant of expiry, though the remainder stays until it is forfeited.
     pub status: GrantStatus,
     pub priority: i16,
     pub credits: Credits,
@@ -47,6 +47,9 @@ pub(crate) struct GrantView {
     pub voided_at: Option<DateTime>,
     pub created_at: DateTime,
     pub updated_at: DateTime,
+    /// The start of its period, or the start that it was given. Until then it is `scheduled`.
+    pub effective_at: Option<DateTime>,
+    pub metadata: Option<Metadata>,
 }
 
 macro_rules! select_grants {
@@ -54,7 +57,8 @@ macro_rules! select_grants {
         sqlx::query!(
             r#"SELECT g.id, g.wallet_id, g.reference, g.kind, g.source, g.priority, g.amount, g.remaining,
                       g.expires_at, g.description, g.package_code, g.rule_id, g.top_up_id, g.transfer_id,
-                      g.voided_at, g.created_at, g.updated_at, w.code, w.currency, w.rate_amount, c.customer_id,
+                      g.voided_at, g.created_at, g.updated_at, g.effective_at, g.metadata,
+                      w.code, w.currency, w.rate_amount, c.customer_id,
                       CASE WHEN g.status <> 'open' THEN g.status
                            WHEN g.remaining = 0 THEN 'spent'
                            WHEN least(g.expires_at, w.expiration_at) <= (SELECT business_now()) THEN 'expired'
@@ -93,6 +97,8 @@ macro_rules! select_grants {
                 voided_at: row.voided_at,
                 created_at: row.created_at,
                 updated_at: row.updated_at,
+                effective_at: row.effective_at,
+                metadata: row.metadata,
             }
         })
     };
@@ -152,7 +158,7 @@ pub(crate) struct GrantFilter {
     pub currency: Option<Currency>,
 }
 
-/// A customer's grants, newest first, from just past `cursor`.
+/// A customer's grants, newest first, from just past `cursor`. One that has not started is left out.
 pub(crate) async fn page(
     conn: &mut PgConnection,
     filter: &GrantFilter,
@@ -160,7 +166,7 @@ pub(crate) async fn page(
     limit: i64,
 ) -> Result<Vec<GrantView>> {
     let grants = select_grants!(
-        "WHERE g.customer_key = $1 AND g.id < $2
+        "WHERE g.customer_key = $1 AND g.id < $2 AND g.sequence > 0
            AND ($3::uuid IS NULL OR g.wallet_id = $3) AND ($4::text IS NULL OR w.currency = $4)
          ORDER BY g.id DESC LIMIT $5",
         filter.customer as _,

@@ -1,4 +1,4 @@
-//! Free credit: top-ups, grants with terms of their own, and voiding a grant.
+//! Free credit: top-ups, grants with terms of their own, and editing or voiding a grant.
 
 use std::collections::HashMap;
 
@@ -14,6 +14,7 @@ use crate::platform::db::{Loaded, Operation, Outcome, Record, Tx, fingerprint};
 use crate::types::calendar::{self, DateTime};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, WalletId};
+use crate::types::metadata::Metadata;
 use crate::types::money::Credits;
 use crate::types::text::{check_name, check_note};
 
@@ -53,6 +54,10 @@ pub(crate) struct GrantRecord {
     pub priority: Option<i16>,
     pub expires_at: Option<DateTime>,
     pub description: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effective_at: Option<DateTime>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
 }
 
 type ByReference = HashMap<(WalletId, String), (GrantId, Option<Vec<u8>>)>;
@@ -119,47 +124,49 @@ impl GrantRecord {
         known: &mut ByReference,
     ) -> Result<(GrantId, Outcome)> {
         let mut writer = books.writer(wallet_id)?;
-        let grant = self.to_grant(&writer)?;
-        let (key, content) = (
-            self.reference.clone().map(|reference| (wallet_id, reference)),
-            grant.origin.fingerprint.clone(),
-        );
+        let (mut grant, [content, first_format]) = self.to_grant(&writer)?;
+        let key = self.reference.clone().map(|reference| (wallet_id, reference));
         if let Some(((_, reference), (id, stored))) =
             key.as_ref().and_then(|key| known.get_key_value(key))
         {
-            return (*stored == content)
-                .then_some((*id, Outcome::Unchanged))
+            return stored
+                .as_ref()
+                .filter(|&stored| *stored == content || *stored == first_format)
+                .map(|_| (*id, Outcome::Unchanged))
                 .ok_or_else(|| Error::KeyReused { what: "reference", key: reference.clone() });
         }
         writer.require_usable()?;
+        if grant.effective_at.zip(grant.expires_at).is_some_and(|(start, end)| end <= start) {
+            return Err(Error::invalid("expires_at", "must be after effective_at"));
+        }
+        grant.origin.fingerprint = Some(content.clone());
         let id = writer.deposit(grant, Reason::Grant.into())?;
-        known.extend(key.map(|key| (key, (id, content))));
+        known.extend(key.map(|key| (key, (id, Some(content)))));
         Ok((id, Outcome::Created))
     }
 
-    fn to_grant(&self, writer: &WalletWriter) -> Result<NewGrant> {
+    /// Also gives the record's fingerprint, and the one that it had before grants took a start.
+    fn to_grant(&self, writer: &WalletWriter) -> Result<(NewGrant, [Vec<u8>; 2])> {
         let kind = self.kind.unwrap_or(GrantKind::Promotional);
         let priority = self.priority.unwrap_or(kind.default_priority());
-        let (value, expires_at) =
-            (value_of(writer, self.credits)?, calendar::checked("expires_at", self.expires_at)?);
+        let value = value_of(writer, self.credits)?;
+        let expires_at = calendar::checked("expires_at", self.expires_at)?;
+        let effective_at = calendar::checked("effective_at", self.effective_at)?;
+        let terms = (value, kind, priority, expires_at, &self.description);
         let origin = GrantOrigin {
             reference: self.reference.clone(),
             description: self.description.clone(),
-            fingerprint: Some(fingerprint(&(
-                value,
-                kind,
-                priority,
-                expires_at,
-                &self.description,
-            ))?),
             ..GrantOrigin::default()
         };
-        Ok(NewGrant {
+        let grant = NewGrant {
             priority,
+            effective_at,
             expires_at,
+            metadata: self.metadata.clone(),
             origin,
             ..NewGrant::new(value, kind, GrantSource::Manual)
-        })
+        };
+        Ok((grant, [fingerprint(&(terms, effective_at))?, fingerprint(&terms)?]))
     }
 }
 
@@ -181,6 +188,49 @@ async fn read_known(
         .collect())
 }
 
+/// An outer `None` leaves a field alone; an inner one clears it.
+#[derive(Debug, Serialize)]
+pub(crate) struct UpdateGrant {
+    pub grant_id: GrantId,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expires_at: Option<Option<DateTime>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Option<Metadata>>,
+}
+
+impl Operation for UpdateGrant {
+    const NAME: &'static str = "grant.update";
+    type Output = GrantView;
+
+    async fn apply(&self, tx: &mut Tx) -> Result<GrantView> {
+        let id = self.grant_id;
+        let (mut books, wallet_id) = open_with_grant(tx, id).await?;
+        let mut writer = books.writer(wallet_id)?;
+        if let Some(expiry) = self.expires_at {
+            writer.set_expiry(id, calendar::checked("expires_at", expiry)?)?;
+        }
+        let now = books.now();
+        books.save(tx).await?;
+        if let Some(metadata) = &self.metadata {
+            let update = sqlx::query!(
+                "UPDATE grants SET metadata = $2, updated_at = $3 WHERE id = $1",
+                id as _,
+                metadata as _,
+                now
+            );
+            update.execute(tx.conn()).await?;
+        }
+        grant_list::find(tx.conn(), id).await
+    }
+}
+
+async fn open_with_grant(tx: &mut Tx, id: GrantId) -> Result<(Books, WalletId)> {
+    let wallet_id = grant_list::find(tx.conn(), id).await?.wallet_id;
+    let mut books = Books::open_for_wallets(tx, &[wallet_id]).await?;
+    books.read_grants(tx, &[id]).await?;
+    Ok((books, wallet_id))
+}
+
 #[derive(Debug, Serialize)]
 pub(crate) struct VoidGrant {
     pub grant_id: GrantId,
@@ -193,9 +243,7 @@ impl Operation for VoidGrant {
 
     async fn apply(&self, tx: &mut Tx) -> Result<GrantView> {
         check_note("note", &self.note)?;
-        let wallet_id = grant_list::find(tx.conn(), self.grant_id).await?.wallet_id;
-        let mut books = Books::open_for_wallets(tx, &[wallet_id]).await?;
-        books.read_grants(tx, &[self.grant_id]).await?;
+        let (mut books, wallet_id) = open_with_grant(tx, self.grant_id).await?;
         books.writer(wallet_id)?.void_grant(self.grant_id, self.note.as_deref())?;
         books.save(tx).await?;
         grant_list::find(tx.conn(), self.grant_id).await

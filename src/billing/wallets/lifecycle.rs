@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::WalletView;
-use crate::billing::ledger::{self, Books, HoldFilter, WalletStatus};
+use crate::billing::ledger::{Books, HoldFilter, WalletStatus};
 use crate::platform::db::{Operation, Tx};
 use crate::platform::events::EventType;
 use crate::types::calendar::{self, DateTime};
@@ -60,11 +60,10 @@ impl Operation for UpdateWallet {
 
         let mut books = Books::open_for_wallets(tx, &[self.wallet_id]).await?;
         let mut writer = books.writer(self.wallet_id)?;
-        writer.require_not_terminated()?;
-        if self.expiration_at.is_some_and(|_| expiration_at != writer.wallet().expiration_at) {
-            // Expiry is final from its instant, not from when the job gets round to it.
-            writer.require_alive()?;
-        }
+        writer.require_alive()?;
+        // The past cannot change, so an expiry that has gone by ends the wallet now.
+        let expiration_at = expiration_at.map(|expiry| expiry.max(writer.now()));
+        let has_ended = expiration_at == Some(writer.now());
         writer.raise_event(EventType::WalletUpdated);
         sqlx::query!(
             "UPDATE wallets
@@ -84,6 +83,9 @@ impl Operation for UpdateWallet {
         .await?;
         self.set_purchase_limits(tx).await?;
         books.save(tx).await?;
+        if has_ended {
+            Books::open_for_wallets(tx, &[self.wallet_id]).await?.save(tx).await?;
+        }
         super::find(tx.conn(), self.wallet_id).await
     }
 }
@@ -124,17 +126,15 @@ impl Operation for SetStatus {
 
     async fn apply(&self, tx: &mut Tx) -> Result<WalletView> {
         let id = self.wallet_id;
-        if self.status != WalletStatus::Terminated {
-            return super::change(tx, id, |writer| {
-                writer.set_frozen(self.status == WalletStatus::Frozen)
-            })
-            .await;
-        }
         let mut books = Books::open_for_wallets(tx, &[id]).await?;
-        books.read_holds(tx, HoldFilter::LiveIn(&[id])).await?;
-        books.writer(id)?.terminate()?;
+        if self.status == WalletStatus::Terminated {
+            books.read_holds(tx, HoldFilter::ExpiredOrIn(&[id])).await?;
+            books.writer(id)?.terminate()?;
+        } else {
+            books.read_waiting_periods(tx).await?;
+            books.writer(id)?.set_frozen(self.status == WalletStatus::Frozen)?;
+        }
         books.save(tx).await?;
-        ledger::end_rules(tx, &[id]).await?;
         super::find(tx.conn(), id).await
     }
 }

@@ -16,7 +16,7 @@ pub(crate) use create::WalletRecord;
 pub(crate) use currencies::CurrencyRecord;
 pub(crate) use default::{create_on_demand, default_wallet};
 pub(crate) use expiry::expire_due;
-pub(crate) use grants::{GrantRecord, TopUp, VoidGrant};
+pub(crate) use grants::{GrantRecord, TopUp, UpdateGrant, VoidGrant};
 pub(crate) use holds::{ChangeHold, HoldChange, HoldView, PlaceHold, find as find_hold};
 pub(crate) use lifecycle::{SetStatus, UpdateWallet};
 pub(crate) use transfer::{Transfer, Transferred};

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use super::{WalletError, WalletView, find, value_of};
 use crate::billing::ledger::{Books, Cause, EntryType, GrantOrigin, NewGrant, Reason, Wallet};
 use crate::platform::db::{Operation, Tx};
-use crate::types::error::{Error, Result};
+use crate::types::error::Result;
 use crate::types::ids::{Id, TransferId, WalletId};
 use crate::types::money::Credits;
 
@@ -40,21 +40,19 @@ impl Operation for Transfer {
 
         let mut source = books.writer(source_id)?;
         source.require_usable()?;
-        let (portions, _) =
-            source.draw(value_of(&source, self.credits)?, source.now(), EntryType::Debit, cause)?;
+        let portions = source.draw(value_of(&source, self.credits)?, EntryType::Debit, cause)?;
+        let mut arrivals = Vec::new();
         for portion in portions {
-            let wallet = books.wallet(source_id)?;
-            let grant = wallet
-                .grant(portion.grant_id)
-                .ok_or_else(|| Error::not_found("grant", portion.grant_id))?;
-            let arrival = NewGrant {
+            let grant = source.wallet().grant(portion.grant_id)?;
+            arrivals.push(NewGrant {
                 priority: grant.priority,
-                expires_at: wallet.expiry_of(grant),
+                effective_at: grant.effective_at,
+                expires_at: source.wallet().expiry_of(grant),
                 origin: GrantOrigin { transfer_id, ..GrantOrigin::default() },
                 ..NewGrant::new(portion.value, grant.kind, Default::default())
-            };
-            books.writer(target_id)?.deposit(arrival, cause)?;
+            });
         }
+        books.writer(target_id)?.deposit_together(arrivals, cause)?;
         books.save(tx).await?;
         Ok(Transferred {
             source_wallet: find(tx.conn(), source_id).await?,

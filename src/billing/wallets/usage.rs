@@ -7,6 +7,7 @@ use crate::billing::ledger::{Cause, EntryType, GrantKind, GrantSource, NewGrant,
 use crate::platform::db::{Key, Operation, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
+use crate::types::metadata::Metadata;
 use crate::types::money::Credits;
 use crate::types::text::{check_name, check_note};
 
@@ -17,6 +18,8 @@ pub(crate) struct Debit {
     /// Callers default it to the request's key.
     pub usage_event_id: Option<String>,
     pub feature_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
 }
 
 impl Operation for Debit {
@@ -29,12 +32,13 @@ impl Operation for Debit {
             reason: Reason::UsageDeduction,
             usage_event_id: self.usage_event_id.as_deref(),
             feature_id: self.feature_id.as_deref(),
+            metadata: self.metadata.as_ref(),
             ..Cause::default()
         };
         change(tx, self.wallet_id, |writer| {
             let value = value_of(writer, self.credits)?;
             writer.require_usable()?;
-            writer.draw(value, writer.now(), EntryType::Debit, cause).map(drop)
+            writer.draw(value, EntryType::Debit, cause).map(drop)
         })
         .await
     }
@@ -69,7 +73,7 @@ impl Operation for Adjust {
             let value = value_of(writer, self.credits.max(-self.credits))?;
             writer.require_alive()?;
             if self.credits < Credits::ZERO {
-                writer.draw(value, writer.now(), EntryType::Adjustment, cause)?;
+                writer.draw(value, EntryType::Adjustment, cause)?;
             } else {
                 writer.deposit(
                     NewGrant::new(value, GrantKind::Promotional, GrantSource::Manual),

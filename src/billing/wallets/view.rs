@@ -1,12 +1,13 @@
-//! Wallets as users see them. Expired credit is left out, whether or not it has been forfeited.
+//! Wallets as users see them. Expired credit is left out even where it cannot be forfeited first,
+//! as on a standby.
 
 use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-use crate::billing::ledger::WalletStatus;
-use crate::platform::db::{Listed, Page};
+use crate::billing::ledger::{ReadScope, WalletStatus, refresh};
+use crate::platform::db::{Db, Listed, Page};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
@@ -142,28 +143,27 @@ pub(crate) struct WalletFilter {
     pub status: Option<WalletStatus>,
 }
 
-/// Newest first.
-pub(crate) async fn list(
-    conn: &mut PgConnection,
-    filter: WalletFilter,
-    page: Page,
-) -> Result<Listed<WalletView>> {
-    let items = select_wallets!(
-        "WHERE w.id = ANY (ARRAY(
-             SELECT id FROM wallets
-             WHERE ($1::bigint IS NULL OR customer_key = $1) AND ($2::wallet_status IS NULL OR status = $2)
-             ORDER BY id DESC OFFSET $3 LIMIT $4))
-         ORDER BY w.id DESC",
-        filter.customer as _, filter.status as _, page.skip, page.limit
-    );
-    let items = items.fetch_all(&mut *conn).await?;
-    let total = sqlx::query_scalar!(
-        r#"SELECT count(*) AS "total!" FROM wallets
-           WHERE ($1::bigint IS NULL OR customer_key = $1) AND ($2::wallet_status IS NULL OR status = $2)"#,
+/// Newest first. Only the page's own customers are brought up to date, so the filter has to know
+/// that a wallet is terminated from the instant it expires.
+pub(crate) async fn list(db: &Db, filter: WalletFilter, page: Page) -> Result<Listed<WalletView>> {
+    let found = sqlx::query!(
+        r#"WITH matching AS NOT MATERIALIZED (
+               SELECT id, customer_key FROM wallets
+               WHERE ($1::bigint IS NULL OR customer_key = $1) AND ($2::wallet_status IS NULL OR $2 =
+                   CASE WHEN expiration_at <= (SELECT business_now()) THEN 'terminated' ELSE status END))
+           SELECT coalesce(array_agg(id), '{}') AS "ids!: Vec<WalletId>",
+                  coalesce(array_agg(customer_key), '{}') AS "owners!: Vec<CustomerKey>",
+                  (SELECT count(*) FROM matching) AS "total!"
+           FROM (SELECT * FROM matching ORDER BY id DESC OFFSET $3 LIMIT $4) page"#,
         filter.customer as _,
         filter.status as _,
+        page.skip,
+        page.limit,
     );
-    Ok(Listed { items, total: total.fetch_one(conn).await? })
+    let found = found.fetch_one(db.pool()).await?;
+    refresh(db, ReadScope::Customers(&found.owners)).await?;
+    let items = select_wallets!("WHERE w.id = ANY ($1) ORDER BY w.id DESC", found.ids as _);
+    Ok(Listed { items: items.fetch_all(db.pool()).await?, total: found.total })
 }
 
 /// Oldest first.

@@ -54,6 +54,7 @@ pub(crate) fn render(run: &Run) -> String {
     let counts = run.counts.iter().map(|(measure, count)| format!("{count} {}", label(measure)));
     let counts = counts.collect::<Vec<_>>().join(", ");
     rows.push(("Result", if counts.is_empty() { "nothing was done".into() } else { counts }));
+    rows.extend(run.note.clone().map(|note| ("Note", note)));
     format!("{}\n\n{}", fields(rows), render_amounts(run))
 }
 

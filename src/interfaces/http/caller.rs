@@ -83,6 +83,11 @@ impl Caller {
             _ => Ok(wallet),
         }
     }
+
+    /// Operators write notes and metadata for themselves, so a customer is not shown them.
+    pub(crate) fn hide_in_portal<T>(&self, field: &mut Option<T>) {
+        field.take_if(|_| self.customer.is_some());
+    }
 }
 
 impl FromRequestParts<App> for Operator {

@@ -20,8 +20,7 @@ pub(crate) struct PendingTopUps {
 pub(crate) async fn drafts(conn: &mut PgConnection) -> Result<Drafts> {
     let drafts = sqlx::query_as!(
         Drafts,
-        r#"SELECT (SELECT count(*) FROM unblocked_drafts
-                   WHERE finalize_at IS NULL OR finalize_at <= (SELECT business_now())) AS "due!",
+        r#"SELECT (SELECT count(*) FROM due_drafts) AS "due!",
                   (SELECT count(*) FROM draft_invoices
                    WHERE set_aside_at IS NOT NULL) AS "set_aside!""#
     )

@@ -41,7 +41,7 @@ impl CopyRows {
         self.columns = R::COLUMNS;
         self.rows += 1;
         self.buffer.extend_from_slice(&(R::COLUMNS.len() as i16).to_be_bytes());
-        row.each_value(&mut |value| {
+        row.each_value(|value| {
             let written = self.write(value);
             if self.rows <= MAX_ROWS_TO_INSERT {
                 self.first_fields.push(written);

@@ -12,7 +12,7 @@ use crate::types::error::Result;
 pub(crate) trait Row {
     const COLUMNS: &'static [&'static str];
 
-    fn each_value(&self, visit: &mut dyn FnMut(&dyn Field<'_>));
+    fn each_value(&self, visit: impl FnMut(&dyn Field<'_>));
 }
 
 /// Any value that Postgres can take.
@@ -44,7 +44,7 @@ macro_rules! row {
         impl $(<$life>)? $crate::platform::db::Row for $name $(<$life>)? {
             const COLUMNS: &'static [&'static str] = &[$(stringify!($column)),+];
 
-            fn each_value(&self, visit: &mut dyn FnMut(&dyn $crate::platform::db::Field<'_>)) {
+            fn each_value(&self, mut visit: impl FnMut(&dyn $crate::platform::db::Field<'_>)) {
                 $(visit(&self.$column);)+
             }
         }

@@ -29,6 +29,8 @@ pub(crate) enum EventType {
     WalletLowBalance,
     #[strum(serialize = "grant.expired")]
     GrantExpired,
+    #[strum(serialize = "grant.expiring")]
+    GrantExpiring,
     #[strum(serialize = "top_up.succeeded")]
     TopUpSucceeded,
     #[strum(serialize = "top_up.failed")]

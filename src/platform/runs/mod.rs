@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 
 pub(crate) use lifecycle::{Start, close_lost, record, share};
 pub(crate) use prune::prune;
-pub(crate) use report::{Filter, Run, find, list, load};
+pub(crate) use report::{Filter, MISSED_GRACE, Run, find, list, load};
 pub(crate) use stats::RunStats;
 
 use crate::platform::settings::JobName;

@@ -36,7 +36,12 @@ pub(crate) struct Run {
     #[schema(value_type = BTreeMap<String, BTreeMap<String, String>>)]
     pub amounts: BTreeMap<Currency, BTreeMap<String, Value>>,
     pub error: Option<String>,
+    /// What the operator may want to change, given the counts.
+    pub note: Option<String>,
 }
+
+/// Counts the invoices that expired credit would have paid, had they come within the grace.
+pub(crate) const MISSED_GRACE: &str = "missed_grace";
 
 impl Run {
     /// The report of work that has just ended and was not stored.
@@ -60,6 +65,7 @@ impl Run {
             counts: BTreeMap::new(),
             amounts: BTreeMap::new(),
             error: None,
+            note: None,
         };
         for ((measure, currency), amount) in stats.0 {
             run.put(measure.into(), currency, amount);
@@ -88,6 +94,12 @@ impl Run {
         if let Some(currency) = currency {
             self.amounts.entry(currency).or_default().insert(measure + "_cents", amount.into());
         } else {
+            if measure == MISSED_GRACE {
+                self.note = Some(format!(
+                    "{amount} of these invoices came after their period's credit had expired. A \
+                     longer expiry.grace would have let that credit pay; `explain` says how much."
+                ));
+            }
             self.counts.insert(measure, amount.to_i64().unwrap_or(i64::MAX));
         }
     }
@@ -154,6 +166,7 @@ pub(crate) async fn load(conn: &mut PgConnection, ids: &[RunId]) -> Result<Vec<R
             counts: BTreeMap::new(),
             amounts: BTreeMap::new(),
             error: row.error,
+            note: None,
         };
         runs.insert(row.id, run);
     }

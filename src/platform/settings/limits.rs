@@ -78,6 +78,7 @@ const DURATIONS: &[(&str, Duration, Duration)] = &[
     ("history.events", ZERO, DECADE),
     ("wallets.hold_life", SECOND, DECADE),
     ("expiry.grace", ZERO, DECADE),
+    ("expiry.notice", ZERO, DECADE),
     ("top_ups.poll_interval", SHORTEST_POLL, DAY),
     ("top_ups.decline_waits", ZERO, DECADE),
     ("top_ups.breaker_window", ZERO, DECADE),

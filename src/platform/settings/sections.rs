@@ -77,4 +77,6 @@ pub(crate) struct Wallets {
 pub(crate) struct Expiry {
     #[serde(with = "humantime_serde")]
     pub grace: Duration,
+    #[serde(with = "humantime_serde")]
+    pub notice: Duration,
 }

@@ -15,6 +15,20 @@ pub(crate) fn expiry<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Date
     read(source, parse_expiry)
 }
 
+/// For a field of an edit, which is `None` if it is left out and `Some(None)` if it is null.
+pub(crate) fn changed<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    source: D,
+) -> Result<Option<Option<T>>, D::Error> {
+    Option::deserialize(source).map(Some)
+}
+
+/// As [`changed`], for an [`expiry`].
+pub(crate) fn changed_expiry<'de, D: Deserializer<'de>>(
+    source: D,
+) -> Result<Option<Option<DateTime>>, D::Error> {
+    expiry(source).map(Some)
+}
+
 /// Null and empty text are both nothing.
 pub(crate) fn read<'de, D: Deserializer<'de>, T>(
     source: D,

@@ -17,6 +17,26 @@ pub struct Grant {
     pub expiry: Hours,
     pub voided: bool,
     pub may_roll_over: bool,
+    /// The start of its period, if it has one.
+    pub start: Option<Hours>,
+    pub added: Hours,
+    /// The index of the grant that it rolled over from.
+    pub origin: Option<usize>,
+    pub rolled_over: i128,
+}
+
+/// The instant as of which an invoice is settled, in half hours, so that it can fall just short
+/// of a whole one.
+#[derive(Clone, Copy)]
+struct AsOf {
+    half_hours: Hours,
+    keeps_to_period: bool,
+}
+
+impl AsOf {
+    fn is_before(self, time: Hours) -> bool {
+        self.half_hours < time.saturating_mul(2)
+    }
 }
 
 #[derive(Debug)]
@@ -78,45 +98,87 @@ impl Wallet {
         indexes
     }
 
-    pub fn balance_where(&self, counts: impl Fn(Hours) -> bool) -> i128 {
-        self.grants_where(counts).into_iter().map(|index| self.grants[index].remaining).sum()
-    }
-
     pub fn balance(&self, now: Hours) -> i128 {
-        self.balance_where(|expiry| now < expiry)
+        let live = self.grants_where(|expiry| now < expiry);
+        live.into_iter().map(|index| self.grants[index].remaining).sum()
     }
 
-    pub fn add(&mut self, remaining: i128, priority: u8, expiry: Hours) -> &mut Grant {
+    pub fn add(&mut self, remaining: i128, priority: u8, expiry: Hours, now: Hours) -> &mut Grant {
         self.grants.push_mut(Grant {
             remaining,
             priority,
             expiry,
             voided: false,
             may_roll_over: false,
+            start: None,
+            added: now,
+            origin: None,
+            rolled_over: 0,
         })
     }
 
-    pub fn take_where(&mut self, mut value: i128, counts: impl Fn(Hours) -> bool) -> Portions {
-        let take = |index: usize| {
-            let taken = self.grants[index].remaining.min(value);
-            value -= taken;
-            (index, taken)
-        };
-        let portions: Portions = self
-            .grants_where(counts)
-            .into_iter()
-            .map(take)
-            .filter(|&(_, taken)| taken > 0)
-            .collect();
-        for &(index, taken) in &portions {
-            self.grants[index].remaining -= taken;
+    /// A grant and its rollovers, in the order in which they give their credit up.
+    fn family(&self, index: usize) -> Vec<usize> {
+        let rollovers =
+            (0..self.grants.len()).filter(|&other| self.grants[other].origin == Some(index));
+        [index].into_iter().chain(rollovers).collect()
+    }
+
+    fn offer(&self, indexes: &[usize]) -> i128 {
+        let members = indexes.iter().flat_map(|&index| self.family(index));
+        members.map(|member| self.grants[member].remaining).sum()
+    }
+
+    fn take_from(&mut self, indexes: &[usize], mut value: i128) -> Portions {
+        let mut portions = Portions::new();
+        for &index in indexes {
+            let before = value;
+            for member in self.family(index) {
+                let taken = self.grants[member].remaining.min(value);
+                self.grants[member].remaining -= taken;
+                self.grants[index].rolled_over -= if member == index { 0 } else { taken };
+                value -= taken;
+            }
+            portions.extend((value < before).then_some((index, before - value)));
         }
         portions
     }
 
     /// All or nothing.
     pub fn take(&mut self, value: i128, now: Hours) -> Option<Portions> {
-        (value <= self.balance(now)).then(|| self.take_where(value, |expiry| now < expiry))
+        let live = self.grants_where(|expiry| now < expiry);
+        (value <= self.balance(now)).then(|| self.take_from(&live, value))
+    }
+
+    /// The grants that would have paid on time, and then those that have come since.
+    fn invoice_grants(&self, as_of: AsOf, now: Hours) -> [Vec<usize>; 2] {
+        let mut indexes = self.grants_where(|expiry| as_of.is_before(expiry));
+        indexes.retain(|&index| {
+            let grant = &self.grants[index];
+            let is_later_period = grant.start.is_some_and(|start| as_of.is_before(start));
+            !(is_later_period && (as_of.keeps_to_period || grant.origin.is_some()))
+        });
+        let (later, own) = indexes.into_iter().partition(|&index| {
+            let grant = &self.grants[index];
+            let is_live = now < grant.expiry.min(self.expiry);
+            as_of.keeps_to_period
+                && is_live
+                && grant.start.is_none()
+                && as_of.is_before(grant.added)
+        });
+        [own, later]
+    }
+
+    pub fn roll_over(&mut self, index: usize, now: Hours) {
+        let (grant, Some(rule)) = (&mut self.grants[index], &self.rule) else { return };
+        let value = grant.remaining.min(rule.rollover_max - grant.rolled_over);
+        if grant.may_roll_over && !grant.voided && value > 0 {
+            grant.remaining -= value;
+            grant.rolled_over += value;
+            let (start, end) = (grant.expiry, grant.expiry + rule.every);
+            let rollover = self.add(value, 5, end, now);
+            (rollover.start, rollover.origin) = (Some(start), Some(index));
+        }
     }
 
     pub fn put_back(&mut self, portions: &[(usize, i128)]) {
@@ -131,32 +193,41 @@ impl Wallet {
     }
 
     /// Lives through one hour's instant: rollovers, then holds that end, then a period's start.
-    pub fn tick(&mut self, now: Hours, grace: Hours) {
+    pub fn tick(&mut self, now: Hours) {
         for index in 0..self.grants.len() {
-            let grant = self.grants[index].clone();
-            if let Some(rule) = self
-                .rule
-                .clone()
-                .filter(|_| grant.may_roll_over && !grant.voided && grant.expiry + grace <= now)
-            {
-                self.grants[index].may_roll_over = false;
-                self.add(grant.remaining.min(rule.rollover_max), 5, grant.expiry + rule.every);
+            if self.grants[index].expiry == now {
+                self.roll_over(index, now);
             }
         }
-        for hold in self.holds.extract_if(.., |hold| hold.expiry <= now).collect::<Vec<_>>() {
+        let has_ended = self.expiry <= now;
+        for hold in
+            self.holds.extract_if(.., |hold| hold.expiry <= now || has_ended).collect::<Vec<_>>()
+        {
             self.put_back(&hold.portions);
         }
-        if let Some(rule) = self.rule.clone().filter(|rule| rule.next <= now && self.is_usable(now))
+        self.start_periods(now);
+    }
+
+    /// There are several after a freeze.
+    pub fn start_periods(&mut self, now: Hours) {
+        while let Some(rule) =
+            self.rule.clone().filter(|rule| rule.next <= now && self.is_usable(now))
         {
-            let value =
-                if rule.is_target { (rule.value - self.balance(now)).max(0) } else { rule.value };
+            let held = self.holds.iter().flat_map(|hold| &hold.portions);
+            let held = held.filter(|&&(grant, _)| {
+                now < self.grants[grant].expiry && !self.grants[grant].voided
+            });
+            let owned = self.balance(now) + held.map(|(_, value)| value).sum::<i128>();
+            let value = if rule.is_target { (rule.value - owned).max(0) } else { rule.value };
             let end = rule.next + rule.every;
             let (priority, expiry) =
                 (if rule.every == 24 { 0 } else { 10 }, if rule.expires { end } else { NEVER });
-            self.add(value, priority, expiry).may_roll_over = rule.expires;
+            let grant = self.add(value, priority, expiry, now);
+            (grant.may_roll_over, grant.start) = (rule.expires, Some(rule.next));
             self.rule = Some(Rule { next: end, ..rule });
-            // Again, for periods that were missed while frozen.
-            self.tick(now, grace);
+            if expiry <= now {
+                self.roll_over(self.grants.len() - 1, now);
+            }
         }
     }
 }
@@ -169,6 +240,8 @@ pub struct Invoice {
     pub total: i128,
     pub issued: Hours,
     pub period_end: Option<Hours>,
+    pub arrived: Hours,
+    pub settled: Hours,
     pub lines: Vec<(&'static str, i128)>,
     pub is_draft: bool,
     pub voided: bool,
@@ -200,7 +273,7 @@ impl Books {
     pub fn advance(&mut self, hours: Hours) {
         for _ in 0..hours {
             self.now += 1;
-            self.wallets.iter_mut().for_each(|wallet| wallet.tick(self.now, self.grace));
+            self.wallets.iter_mut().for_each(|wallet| wallet.tick(self.now));
         }
     }
 
@@ -215,9 +288,12 @@ impl Books {
 
     fn settle_one(&mut self, index: usize) {
         let (invoice, now, grace) = (&mut self.invoices[index], self.now, self.grace);
-        let period_end = invoice.period_end;
-        let counts = |expiry: Hours| {
-            now < expiry || (now < expiry + grace && period_end.is_some_and(|end| end <= expiry))
+        let as_of = match invoice.period_end {
+            None => AsOf { half_hours: 2 * now, keeps_to_period: false },
+            Some(end) if invoice.arrived < end + grace => {
+                AsOf { half_hours: (2 * end - 1).min(2 * now), keeps_to_period: true }
+            }
+            Some(_) => AsOf { half_hours: 2 * (invoice.arrived - grace), keeps_to_period: false },
         };
         let mut payers: Vec<_> = self
             .wallets
@@ -231,16 +307,25 @@ impl Books {
             .collect();
         payers.sort_by_key(|(_, wallet)| wallet.priority);
 
-        let mut offers = Vec::new();
-        for (number, wallet) in payers {
-            let without = most_payable(&offers, invoice);
-            offers.push((wallet.balance_where(counts) / CENT, wallet.applies_to));
-            let value = (most_payable(&offers, invoice) - without) * CENT;
-            if value > 0 {
-                wallet.consumed += value;
-                invoice.draws.push((number, wallet.take_where(value, counts)));
+        let (mut offers, mut cents) = (Vec::new(), vec![0; payers.len()]);
+        for tier in [0, 1] {
+            for ((_, wallet), cents) in payers.iter().zip(&mut cents) {
+                let [own, later] =
+                    wallet.invoice_grants(as_of, now).map(|tier| wallet.offer(&tier));
+                let offer = [own / CENT, (own + later) / CENT - own / CENT][tier];
+                let without = most_payable(&offers, invoice);
+                offers.extend((offer > 0).then_some((offer, wallet.applies_to)));
+                *cents += most_payable(&offers, invoice) - without;
             }
         }
+        for ((number, wallet), cents) in
+            payers.into_iter().zip(cents).filter(|(_, cents)| *cents > 0)
+        {
+            wallet.consumed += cents * CENT;
+            let grants = wallet.invoice_grants(as_of, now).concat();
+            invoice.draws.push((number, wallet.take_from(&grants, cents * CENT)));
+        }
+        invoice.settled = now;
         invoice.is_draft = false;
     }
 }

@@ -6,6 +6,7 @@ pub mod books;
 mod operations;
 pub mod population;
 mod settlement;
+mod timing;
 
 use std::ops::Range;
 

@@ -17,7 +17,6 @@ fn any_sequence_of_operations_gives_the_models_result() {
         for step in 1..=STEPS {
             pair.step();
             if step % 25 == 0 {
-                pair.run_jobs();
                 pair.compare();
             }
         }
@@ -113,12 +112,6 @@ impl Pair {
         for job in jobs {
             self.expect(true, format!("jobs run {job}"));
         }
-        let lapsed_by = self.model.now - self.model.grace;
-        self.model
-            .wallets
-            .iter_mut()
-            .filter(|wallet| wallet.expiry <= lapsed_by)
-            .for_each(|wallet| wallet.terminate());
     }
 
     fn void_invoice(&mut self) {
@@ -126,8 +119,17 @@ impl Pair {
         let accepted = invoice.paid_by_hand == 0;
         if accepted && !std::mem::replace(&mut invoice.voided, true) {
             for (wallet, portions) in &invoice.draws {
-                self.model.wallets[*wallet].put_back(portions);
-                self.model.wallets[*wallet].consumed -= total_of(portions);
+                let (wallet, now) = (&mut self.model.wallets[*wallet], self.model.now);
+                wallet.put_back(portions);
+                wallet.consumed -= total_of(portions);
+                for &(grant, _) in portions {
+                    let expiry = wallet.grants[grant].expiry;
+                    if expiry <= invoice.settled
+                        || (now - self.model.grace + 1..=now).contains(&expiry)
+                    {
+                        wallet.roll_over(grant, now);
+                    }
+                }
             }
         }
         let command = format!("invoice void {}", invoice.number);
@@ -164,7 +166,7 @@ impl Pair {
         let wallet = &mut self.model.wallets[index];
         let (accepted, reference) = (wallet.is_usable(now), wallet.grants.len());
         if accepted {
-            wallet.add(value, priority, expiry);
+            wallet.add(value, priority, expiry, now);
         }
         let expires = time(expiry).map(|time| format!("--expires-at {time}")).unwrap_or_default();
         self.expect(
@@ -198,7 +200,7 @@ impl Pair {
         let (wallet, now) = (&mut self.model.wallets[index], self.model.now);
         let accepted = wallet.is_alive(now) && (value > 0 || wallet.take(-value, now).is_some());
         if accepted && value > 0 {
-            wallet.add(value, 30, NEVER);
+            wallet.add(value, 30, NEVER, now);
         }
         self.expect(accepted, format!("wallet adjust {} --note model", self.target(index, value)));
     }
@@ -218,7 +220,8 @@ impl Pair {
             let source = &self.model.wallets[from];
             let (priority, expiry) =
                 (source.grants[grant].priority, source.grants[grant].expiry.min(source.expiry));
-            self.model.wallets[to].add(value, priority, expiry);
+            let start = source.grants[grant].start;
+            self.model.wallets[to].add(value, priority, expiry, now).start = start;
         }
         self.expect(
             portions.is_some(),
@@ -257,10 +260,9 @@ impl Pair {
         let mut hold = self.model.wallets[index].holds.remove(0);
 
         let excess = value - total_of(&hold.portions);
-        let has_lapsed = self.model.wallets[index].expiry <= self.model.now - self.model.grace;
         let accepted = match excess {
             1.. => self.spend(index, excess).map(|more| hold.portions.extend(more)).is_some(),
-            _ => verb != "confirm" || !(self.model.wallets[index].frozen || has_lapsed),
+            _ => verb != "confirm" || !self.model.wallets[index].frozen,
         };
         let wallet = &mut self.model.wallets[index];
         let amount = if verb == "release" {
@@ -294,16 +296,11 @@ impl Pair {
             .unwrap_or(index);
         let wallet = &mut self.model.wallets[index];
         if wallet.rule.as_ref().is_none_or(|rule| !rule.is_target) {
-            wallet.frozen ^= true;
-            wallet.tick(self.model.now, self.model.grace);
-            let (accepted, command) = (
-                !wallet.terminated,
-                format!(
-                    "wallet {} {}",
-                    if wallet.frozen { "freeze" } else { "unfreeze" },
-                    wallet.name()
-                ),
-            );
+            let accepted = wallet.is_alive(self.model.now - self.model.grace);
+            wallet.frozen ^= accepted;
+            wallet.start_periods(self.model.now);
+            let verb = if wallet.frozen == accepted { "freeze" } else { "unfreeze" };
+            let command = format!("wallet {verb} {}", wallet.name());
             self.expect(accepted, command);
         }
     }

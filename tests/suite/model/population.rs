@@ -43,7 +43,7 @@ impl Pair {
     }
 
     pub fn on(mut world: World, seed: u64) -> Self {
-        let grace = [0, 6][seed as usize % 2];
+        let grace = [0, 30, 6][seed as usize % 3];
         world.set("expiry.grace", format!("{grace}h"));
         Self {
             world,
@@ -98,7 +98,7 @@ impl Pair {
                 let (kind, priority) =
                     self.pick(&[("plan", 10), ("promotional", 30), ("purchased", 50)]);
                 let wallet = &mut self.model.wallets[index];
-                wallet.add(value, priority, expiry);
+                wallet.add(value, priority, expiry, self.model.now);
                 grant_rows.push(json!({
                     "customer_id": wallet.customer, "wallet_code": wallet.code, "reference": format!("g{reference}"),
                     "credits": credits(wallet, value), "kind": kind, "expires_at": time(expiry),
@@ -145,6 +145,8 @@ impl Pair {
                     Some(now - now % 24),
                 ]),
                 lines,
+                arrived: now,
+                settled: NEVER,
                 is_draft: true,
                 voided: false,
                 paid_by_hand: 0,
@@ -164,7 +166,6 @@ impl Pair {
         rows
     }
 
-    /// Due periods and expired holds show only once something has opened their wallets.
     #[track_caller]
     pub fn compare(&self) {
         let (model, seed) = (&self.model, self.seed);

@@ -58,19 +58,21 @@ fn only_the_grace_lets_decembers_credit_pay_decembers_invoice() {
 fn the_grace_serves_nothing_else_and_ends_at_its_instant() {
     let world = expiring("6h");
     world.clock("2027-01-01T02:00:00Z");
+    assert_eq!(world.run(EXPIRE)["amounts"]["USD"]["forfeited_cents"], "2000");
     world.bill("january --total 1 --period-end 2027-01-01T00:00:01Z");
     world.bill("undated --total 1");
-    world.bill(&format!(
-        "late --total 1 --period-end {NEW_YEAR} --finalize-at 2027-01-01T06:00:00Z"
-    ));
     world.run("settle");
     world.refused("wallet debit acme/grant --credits 1");
     world.refused("wallet top-up acme/wallet --credits 1");
 
+    world.clock("2027-01-01T05:59:59.999999Z");
+    world.bill(&format!("just-in-time --total 1 --period-end {NEW_YEAR}"));
     world.clock("2027-01-01T06:00:00Z");
+    world.bill(&format!("late --total 1 --period-end {NEW_YEAR}"));
+    world.clock("2027-03-01");
     world.run("settle");
-    assert_eq!(world.invoices(), ["finalized 0 100"; 3]);
-    assert_eq!(world.run(EXPIRE)["amounts"]["USD"]["forfeited_cents"], "2000");
+    let unpaid = "finalized 0 100";
+    assert_eq!(world.invoices(), [unpaid, unpaid, "paid 100 0", unpaid]);
 }
 
 #[test]

@@ -6,20 +6,10 @@ use crate::support::World;
 const GRANT: &str = "jobs run interval_top_ups";
 const EXPIRE: &str = "jobs run check_expired_wallets";
 
-/// Stores a rule for `acme/main`, given as `field=value` pairs.
-fn set_rule(world: &World, terms: &str) {
-    let (fields, values): (Vec<_>, Vec<_>) =
-        terms.split(' ').filter_map(|term| term.split_once('=')).unzip();
-    world.import(
-        "interval-rules",
-        &format!("customer_id,wallet_code,{}\nacme,main,{}", fields.join(","), values.join(",")),
-    );
-}
-
 fn with_rule(terms: &str) -> World {
     let world = World::new();
     world.create("main");
-    set_rule(&world, terms);
+    world.set_rule(terms);
     world
 }
 
@@ -134,19 +124,6 @@ fn rollover_is_the_same_whichever_job_runs_first_and_lasts_one_period() {
 }
 
 #[test]
-fn rollover_waits_for_the_grace() {
-    let mut world =
-        with_rule("interval=monthly credits=100 expires_with_period=true rollover_max_credits=30");
-    world.set("expiry.grace", "6h");
-    assert_eq!(balance_at(&world, "2027-02-01T01:00:00Z"), "100");
-    world.bill("I --total 90 --period-end 2027-02-01T00:00:00Z");
-    world.run("settle");
-    world.clock("2027-02-01T06:00:00Z");
-    world.run(EXPIRE);
-    assert_eq!(world.balances(), ["110"]);
-}
-
-#[test]
 fn a_target_is_filled_up_to_and_never_past() {
     let world = with_rule("interval=weekly target_credits=50");
     assert_eq!(balance_at(&world, "2026-12-22"), "50");
@@ -170,9 +147,9 @@ fn periods_that_start_while_frozen_are_missed_not_lost() {
 fn a_new_schedule_takes_over_when_the_granted_period_ends() {
     let world = with_rule("interval=monthly credits=10");
     assert_eq!(balance_at(&world, "2027-01-05"), "10");
-    set_rule(&world, "interval=monthly credits=10 started_at=2026-12-15");
+    world.set_rule("interval=monthly credits=10 started_at=2026-12-15");
     assert_eq!(next_period(&world), "2027-02-15T00:00:00Z");
-    set_rule(&world, "interval=daily credits=10");
+    world.set_rule("interval=daily credits=10");
     assert_eq!(next_period(&world), "2027-02-01T00:00:00Z");
 }
 

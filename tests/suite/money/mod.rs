@@ -1,9 +1,12 @@
 //! The rules of money, each as a small scenario.
 
 mod after_settlement;
+mod catch_up;
 mod expiry;
+mod grant_dates;
 mod holds;
 mod interval_rules;
+mod late_invoices;
 mod ledger;
 mod reports;
 mod settlement;
@@ -30,6 +33,16 @@ impl World {
     #[track_caller]
     fn wallet(&self, code: &str) -> Value {
         self.run(&format!("wallet show acme/{code}"))
+    }
+
+    /// Stores a rule for `acme/main`, given as `field=value` pairs.
+    #[track_caller]
+    fn set_rule(&self, terms: &str) {
+        let (fields, values): (Vec<_>, Vec<_>) =
+            terms.split(' ').filter_map(|term| term.split_once('=')).unzip();
+        let csv =
+            format!("customer_id,wallet_code,{}\nacme,main,{}", fields.join(","), values.join(","));
+        self.import("interval-rules", &csv);
     }
 
     /// In credits, in order of creation.

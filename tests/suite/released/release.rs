@@ -13,7 +13,15 @@ use crate::support::{World, execute};
 
 /// Customers whose exports a later version rightly changes, each with the reason. The amounts
 /// that they must come to are still in `finish.txt`.
-const CORRECTED: &[&str] = &[];
+const CORRECTED: &[&str] = &[
+    // Expiry and rollover no longer wait for the grace.
+    "grace-grant",
+    "grace-wallet",
+    "grace-rollover",
+    "grace-draft",
+    // A read now releases its expired hold.
+    "set-aside",
+];
 
 pub struct Release {
     pub folder: PathBuf,

@@ -21,6 +21,7 @@ pub(crate) fn allocate(total: Cents, lines: &[InvoiceLine], payers: &[Payer]) ->
     let pay = |payer: &Payer| {
         let offer = payer.available.min(unpaid);
         let paid = match (&mut network, payer.applies_to) {
+            _ if offer == Cents::ZERO => Cents::ZERO,
             (Some(network), applies_to) => network.add_payer(offer, applies_to),
             (None, None) => offer,
             // Without lines, nothing on the invoice is of the wallet's fee types.

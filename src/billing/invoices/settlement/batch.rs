@@ -1,30 +1,42 @@
 //! Settles a set of drafts in the caller's transaction, in a fixed number of round trips.
 
-use super::Verdict;
-use super::allocate::{Payer, allocate};
+use indexmap::IndexMap;
+
+use super::decide::{Share, decide, missed_credit};
 use super::drafts::Draft;
 use crate::billing::customers::Locked;
 use crate::billing::invoices::credit_sales::WaitingLines;
 use crate::billing::invoices::event::InvoiceEvent;
 use crate::billing::invoices::settlements::{NewSettlement, SettlementRows};
 use crate::billing::invoices::{InvoiceStatus, SettlementType};
-use crate::billing::ledger::{Books, Cause, EntryType, Reason};
+use crate::billing::ledger::{Books, SettlementTime};
 use crate::platform::db::{Tx, Unnest, expect_rows, row};
 use crate::platform::events::EventType;
-use crate::platform::runs::RunStats;
+use crate::platform::runs::{MISSED_GRACE, RunStats};
+use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
-use crate::types::ids::{InvoiceId, WalletId};
+use crate::types::ids::{CustomerKey, InvoiceId, RunId};
 use crate::types::money::Cents;
 
 /// `drafts` are in settlement order, and belong to `customers`.
-pub(super) async fn settle(tx: &mut Tx, customers: &Locked, drafts: &[Draft]) -> Result<RunStats> {
+pub(super) async fn settle(
+    tx: &mut Tx,
+    customers: &Locked,
+    drafts: &[Draft],
+    run: Option<RunId>,
+) -> Result<RunStats> {
     if drafts.is_empty() {
         return Ok(RunStats::default());
     }
     let customers =
         customers.only(|key| drafts.binary_search_by_key(&key, |draft| draft.customer_key).is_ok());
     let waiting_lines = WaitingLines::read(tx, &customers.keys()).await?;
-    let books = Books::open(tx, customers).await?;
+    // A draft can be amended to another customer while we wait for the lock of its old one.
+    if drafts.iter().any(|draft| customers.get(draft.customer_key).is_none()) {
+        return Err(Error::Raced("invoice"));
+    }
+    let mut books = Books::open(tx, customers).await?;
+    books.read_expired_grants(tx, earliest_past_moments(drafts, books.now())).await?;
     let mut batch = SettlementBatch {
         settlements: SettlementRows::new(books.now()),
         books,
@@ -35,7 +47,7 @@ pub(super) async fn settle(tx: &mut Tx, customers: &Locked, drafts: &[Draft]) ->
     for draft in drafts {
         batch.settle(draft)?;
     }
-    batch.save(tx).await
+    batch.save(tx, run).await
 }
 
 struct SettlementBatch {
@@ -53,6 +65,7 @@ row! {
         prepaid: Cents,
         top_up: Cents,
         verdicts: String,
+        missed_credit: Option<Cents>,
     }
 }
 
@@ -67,17 +80,15 @@ impl SettlementBatch {
                 draft.invoice_number
             )));
         }
-        let (payments, verdicts) = decide(&self.books, draft);
-        let as_of = self.books.invoice_time(draft.period_end);
-        let cause = Cause {
-            reason: Reason::InvoiceSettlement,
-            invoice_id: Some(draft.id),
-            ..Cause::default()
-        };
+        let (wallets, time) =
+            (self.books.wallets_of(draft.customer_key), self.books.settlement_time(draft.times));
+        let shares = decide(wallets, draft, time);
+        let missed_credit = missed_credit(wallets, draft, time, self.books.now());
+        let payments = || shares.iter().filter(|share| share.amount > Cents::ZERO);
 
-        for (ordinal, &(wallet_id, amount)) in (1..).zip(&payments) {
-            let mut writer = self.books.writer(wallet_id)?;
-            let (_, span) = writer.draw(amount.into(), as_of, EntryType::Debit, cause)?;
+        for (ordinal, &Share { wallet_id, amount, ref credit, .. }) in (1..).zip(payments()) {
+            let span =
+                self.books.writer(wallet_id)?.pay_invoice(draft.id, credit, amount.into())?;
             self.settlements.push(NewSettlement {
                 invoice_id: draft.id,
                 ordinal,
@@ -89,7 +100,7 @@ impl SettlementBatch {
             });
         }
 
-        let prepaid = payments.iter().map(|&(_, amount)| amount).sum();
+        let prepaid = payments().map(|share| share.amount).sum();
         let top_up =
             self.waiting_lines.attach(draft.customer_key, &draft.currency, draft.id, draft.total);
         let due = draft.total + top_up - prepaid;
@@ -100,7 +111,7 @@ impl SettlementBatch {
             status,
             prepaid_cents: prepaid,
             due_cents: due,
-            settlements: payments.len(),
+            settlements: payments().count(),
         };
         self.books.outbox().push(EventType::InvoiceFinalized, Some(draft.customer_key), &event);
 
@@ -110,23 +121,35 @@ impl SettlementBatch {
             _ => "partly_paid",
         };
         self.stats.count(measure, 1);
+        if missed_credit.is_some() {
+            self.stats.count(MISSED_GRACE, 1);
+        }
         for (measure, amount) in
             [("invoiced", draft.total + top_up), ("prepaid", prepaid), ("due", due)]
         {
             self.stats.amount(measure, &draft.currency, amount);
         }
-        self.outcomes.push(SettledInvoice { id: draft.id, status, prepaid, top_up, verdicts });
+        self.outcomes.push(SettledInvoice {
+            id: draft.id,
+            status,
+            prepaid,
+            top_up,
+            verdicts: verdict_letters(shares),
+            missed_credit,
+        });
         Ok(())
     }
 
-    async fn save(self, tx: &mut Tx) -> Result<RunStats> {
+    async fn save(self, tx: &mut Tx, run: Option<RunId>) -> Result<RunStats> {
         let update = Unnest::new(
             "UPDATE invoices i
              SET status = n.status, prepaid_cents = n.prepaid, top_up_cents = n.top_up,
-                 wallet_verdicts = n.verdicts, finalized_at = $1
+                 wallet_verdicts = n.verdicts, missed_credit_cents = n.missed_credit,
+                 finalized_at = $1, run_id = $2
              FROM {rows} WHERE i.id = n.id AND i.status = 'draft'",
         );
-        let updated = update.bind(self.books.now()).execute(tx.conn(), &self.outcomes).await?;
+        let updated =
+            update.bind(self.books.now()).bind(run).execute(tx.conn(), &self.outcomes).await?;
         expect_rows("invoices", updated, self.outcomes.len())?;
         self.settlements.insert(tx.conn()).await?;
         self.waiting_lines.save(tx).await?;
@@ -135,38 +158,21 @@ impl SettlementBatch {
     }
 }
 
-/// What each wallet pays, in draw order, and every wallet's verdict, in order of creation.
-fn decide(books: &Books, draft: &Draft) -> (Vec<(WalletId, Cents)>, String) {
-    let wallets = books.wallets_of(draft.customer_key);
-    let as_of = books.invoice_time(draft.period_end);
-    let screened: Vec<_> =
-        wallets.iter().map(|wallet| Verdict::screen(wallet, &draft.currency, as_of)).collect();
-    let payers: Vec<_> = wallets
-        .iter()
-        .zip(&screened)
-        .map(|(wallet, available)| Payer {
-            available: available.unwrap_or_default(),
-            applies_to: wallet.applies_to.as_deref(),
-        })
-        .collect();
-
-    let mut unpaid = draft.total;
-    let (mut payments, mut verdicts) = (Vec::new(), Vec::with_capacity(wallets.len()));
-    for ((wallet, screened), amount) in
-        wallets.iter().zip(screened).zip(allocate(draft.total, &draft.lines, &payers))
-    {
-        let verdict = match screened {
-            Err(verdict) => verdict,
-            Ok(_) if amount > Cents::ZERO => Verdict::Paid,
-            Ok(_) if unpaid == Cents::ZERO => Verdict::NotNeeded,
-            Ok(_) => Verdict::OtherFeeTypes,
-        };
-        if verdict == Verdict::Paid {
-            unpaid -= amount;
-            payments.push((wallet.id, amount));
+/// For each customer, the earliest moment as of which one of its drafts could be settled.
+fn earliest_past_moments(drafts: &[Draft], now: DateTime) -> IndexMap<CustomerKey, DateTime> {
+    let mut earliest = IndexMap::new();
+    for draft in drafts {
+        if let Some(end) = draft.times.period_end.filter(|&end| end <= now) {
+            let as_of = SettlementTime::on_time(end, now).as_of;
+            let moment = earliest.entry(draft.customer_key).or_insert(as_of);
+            *moment = as_of.min(*moment);
         }
-        verdicts.push((wallet.ordinal, char::from(verdict as u8)));
     }
-    verdicts.sort_unstable();
-    (payments, verdicts.into_iter().map(|(_, letter)| letter).collect())
+    earliest
+}
+
+/// A letter for each wallet, in order of creation.
+fn verdict_letters(mut shares: Vec<Share>) -> String {
+    shares.sort_unstable_by_key(|share| share.ordinal);
+    shares.iter().map(|share| char::from(share.verdict as u8)).collect()
 }

@@ -5,8 +5,8 @@ use sqlx::types::Json;
 
 use crate::billing::batch_runner::KeyRange;
 use crate::billing::invoices::{InvoiceLine, InvoiceStatus};
+use crate::billing::ledger::InvoiceTimes;
 use crate::platform::db::Tx;
-use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, InvoiceId};
 use crate::types::money::{Cents, Currency};
@@ -17,7 +17,7 @@ pub(super) struct Draft {
     pub invoice_number: String,
     pub currency: Currency,
     pub total: Cents,
-    pub period_end: Option<DateTime>,
+    pub times: InvoiceTimes,
     pub lines: Vec<InvoiceLine>,
 }
 
@@ -30,9 +30,7 @@ pub(super) async fn next_customers(
 ) -> Result<Vec<CustomerKey>> {
     let mut keys = sqlx::query_scalar!(
         r#"SELECT ARRAY(
-               SELECT customer_key FROM unblocked_drafts
-               WHERE customer_key > $1 AND customer_key <= $2
-                 AND (finalize_at IS NULL OR finalize_at <= (SELECT business_now()))
+               SELECT customer_key FROM due_drafts WHERE customer_key > $1 AND customer_key <= $2
                ORDER BY customer_key LIMIT $3) AS "keys!: Vec<CustomerKey>""#,
         range.after,
         range.last,
@@ -56,7 +54,7 @@ macro_rules! take {
                             RETURNING invoice_id)
              SELECT i.* FROM taken, LATERAL (
                  SELECT id, customer_key, issued_at, arrival, status, invoice_number, currency, total_cents,
-                        period_end, lines AS "lines: Json<Vec<InvoiceLine>>"
+                        period_end, created_at, finalize_at, lines AS "lines: Json<Vec<InvoiceLine>>"
                  FROM invoices WHERE id = taken.invoice_id LIMIT 1) i"#
             $(, $argument)*
         )
@@ -70,10 +68,17 @@ macro_rules! take {
                 invoice_number: row.invoice_number,
                 currency: row.currency,
                 total: row.total_cents,
-                period_end: row.period_end,
+                times: InvoiceTimes {
+                    period_end: row.period_end,
+                    arrived_at: row.created_at,
+                    finalize_at: row.finalize_at,
+                },
                 lines: row.lines.map(|lines| lines.0).unwrap_or_default(),
             }),
-            status => Err(Error::Damaged(format!("invoice {} is {status}, yet queued as a draft", row.invoice_number))),
+            status => Err(Error::Damaged(format!(
+                "invoice {} is {status}, yet queued as a draft",
+                row.invoice_number
+            ))),
         });
         drafts.collect()
     }};
@@ -87,10 +92,10 @@ pub(super) async fn take_due(
 ) -> Result<Vec<Draft>> {
     take!(
         tx,
-        "SELECT row_id FROM unblocked_drafts
-         WHERE customer_key = ANY ($1) AND (finalize_at IS NULL OR finalize_at <= (SELECT business_now()))
+        "SELECT row_id FROM due_drafts WHERE customer_key = ANY ($1)
          ORDER BY customer_key, issued_at, arrival LIMIT $2",
-        customers as _, i64::from(limit)
+        customers as _,
+        i64::from(limit)
     )
 }
 
@@ -114,8 +119,7 @@ pub(super) async fn mark_remaining(
     let remaining = sqlx::query_scalar!(
         "UPDATE draft_invoices SET next_in_run = true WHERE ctid = ANY (ARRAY(
              SELECT next.row_id FROM unnest($1::bigint[]) key, LATERAL (
-                 SELECT row_id FROM unblocked_drafts
-                 WHERE customer_key = key AND (finalize_at IS NULL OR finalize_at <= (SELECT business_now()))
+                 SELECT row_id FROM due_drafts WHERE customer_key = key
                  ORDER BY issued_at, arrival LIMIT 1) next))
          RETURNING customer_key",
         customers as _,

@@ -1,9 +1,11 @@
 //! The settlement engine: lock, read, decide, write.
 //!
-//! A run, a dry run and a request for one invoice all end in [`batch::settle`].
+//! A run, a dry run and a request for one invoice all end in [`batch::settle`]. What each wallet
+//! pays is decided in [`decide`], and `batch` stores it.
 
 mod allocate;
 mod batch;
+mod decide;
 mod drafts;
 mod named;
 mod run;

@@ -32,7 +32,7 @@ impl Operation for Finalize {
         if drafts.is_empty() {
             return Err(why_not(tx.conn(), self.invoice_id).await?.into());
         }
-        batch::settle(tx, &customer, &drafts).await?;
+        batch::settle(tx, &customer, &drafts, None).await?;
         invoices::find(tx.conn(), self.invoice_id).await
     }
 }
@@ -126,7 +126,7 @@ impl FinalizeNamed {
 impl CustomerWork for FinalizeNamed {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let drafts = drafts::take_named(tx, &self.of(&customers)).await?;
-        Ok(batch::settle(tx, &customers, &drafts).await?.into())
+        Ok(batch::settle(tx, &customers, &drafts, None).await?.into())
     }
 }
 

@@ -9,19 +9,23 @@ use crate::platform::db::{Db, Tx};
 use crate::platform::runs::{JobContext, RunStats};
 use crate::platform::settings::Settings;
 use crate::types::error::{Error, Result};
-use crate::types::ids::CustomerKey;
+use crate::types::ids::{CustomerKey, RunId};
 
 /// Any number of processes may call this at once, with the same run or their own.
 pub(crate) async fn settle(db: &Db, context: &JobContext) -> Result<()> {
     nothing_yet().record(&mut *db.connection().await?, context.run_id).await?;
-    batch_runner::run(db, context, SettleDue { batch_size: db.settings().settlement.batch_size })
-        .await
+    batch_runner::run(
+        db,
+        context,
+        SettleDue { batch_size: db.settings().settlement.batch_size, run: Some(context.run_id) },
+    )
+    .await
 }
 
 /// Gives the figures that a run would, from all that `tx` sees, and leaves nothing of its own
 /// behind. Each group is undone as soon as it is counted, so its locks are held no longer.
 pub(crate) async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<RunStats> {
-    let job = SettleDue { batch_size: tx.settings().settlement.batch_size };
+    let job = SettleDue { batch_size: tx.settings().settlement.batch_size, run: None };
     let (mut planner, mut stats) = (Planner::new(customer), nothing_yet());
     while let Some(mut group) = planner.next_in(&job, tx).await? {
         tx.savepoint().await?;
@@ -47,6 +51,8 @@ fn nothing_yet() -> RunStats {
 
 struct SettleDue {
     batch_size: u32,
+    /// A dry run has none.
+    run: Option<RunId>,
 }
 
 impl BatchJob for SettleDue {
@@ -68,7 +74,7 @@ impl CustomerWork for SettleDue {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let mut keys = customers.keys();
         let drafts = drafts::take_due(tx, &keys, self.batch_size).await?;
-        let mut progress = Progress::from(batch::settle(tx, &customers, &drafts).await?);
+        let mut progress = Progress::from(batch::settle(tx, &customers, &drafts, self.run).await?);
         if let Some(last) = drafts.last().filter(|_| drafts.len() == self.batch_size as usize) {
             keys.retain(|&key| key >= last.customer_key);
             progress.unfinished = drafts::mark_remaining(tx, &keys).await?;
@@ -81,7 +87,13 @@ impl CustomerWork for SettleDue {
         let mut progress = Progress::default();
         for _ in 0..self.batch_size {
             tx.savepoint().await?;
-            match batch_runner::apply_guarded(&Self { batch_size: 1 }, tx, customer.clone()).await {
+            match batch_runner::apply_guarded(
+                &Self { batch_size: 1, ..*self },
+                tx,
+                customer.clone(),
+            )
+            .await
+            {
                 Ok(one) => {
                     tx.release_savepoint().await?;
                     progress.stats.merge(one.stats);

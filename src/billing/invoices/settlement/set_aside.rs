@@ -26,14 +26,19 @@ pub(crate) struct SetAside {
 /// Sets aside the invoice that was next for this one customer.
 pub(super) async fn first_due(tx: &mut Tx, customer: &Locked, error: &Error) -> Result<()> {
     let keys = customer.keys();
-    sqlx::query!("UPDATE draft_invoices SET next_in_run = false WHERE customer_key = ANY ($1) AND next_in_run", &keys as _).execute(tx.conn()).await?;
+    let unmark = sqlx::query!(
+        "UPDATE draft_invoices SET next_in_run = false
+         WHERE customer_key = ANY ($1) AND next_in_run",
+        &keys as _,
+    );
+    unmark.execute(tx.conn()).await?;
     sqlx::query!(
         "UPDATE draft_invoices SET set_aside_at = (SELECT business_now()), set_aside_reason = $2
          WHERE ctid = (
-             SELECT row_id FROM unblocked_drafts
-             WHERE customer_key = ANY ($1) AND (finalize_at IS NULL OR finalize_at <= (SELECT business_now()))
+             SELECT row_id FROM due_drafts WHERE customer_key = ANY ($1)
              ORDER BY customer_key, issued_at, arrival LIMIT 1)",
-        keys as _, error.to_string(),
+        keys as _,
+        error.to_string(),
     )
     .execute(tx.conn())
     .await?;

@@ -3,7 +3,6 @@
 use super::Charge;
 use super::state_machine::{ChargeUpdate, Transition, is_abandoned, next_transition};
 use crate::billing::customers::{self, Locked};
-use crate::billing::interval_rules;
 use crate::billing::ledger::Books;
 use crate::billing::payments::{FailureCause, FailureReason, Provider, ProviderPayment};
 use crate::billing::top_ups::{
@@ -167,8 +166,7 @@ impl<'a> ChargeWriter<'a> {
             self.note_card(card).await?;
         }
         let mut books = Books::open(self.tx, customer).await?;
-        let activations =
-            interval_rules::activate(self.tx, &mut books, &[charge.grant_id], None).await?;
+        let activations = books.activate(self.tx, &[charge.grant_id], None).await?;
         books.save(self.tx).await?;
         self.stats.count("charges_succeeded", 1);
         self.stats.amount("charged", &charge.currency, charge.price);

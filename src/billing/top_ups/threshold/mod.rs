@@ -4,7 +4,7 @@
 
 mod decide;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use sqlx::PgConnection;
 
@@ -13,14 +13,13 @@ use super::batch::TopUpBatch;
 use super::breaker::Breaker;
 use super::catalog::Catalog;
 use super::limits::PurchaseLimits;
-use super::periods::BuyDuePeriods;
+use super::periods::{BuyDuePeriods, has_period_to_buy};
 use super::rules::{self, ThresholdRule};
 use super::{SkipReason, charges, history};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
 use crate::billing::customers::Locked;
-use crate::billing::interval_rules::PaidPeriods;
 use crate::billing::invoices;
 use crate::billing::ledger::Books;
 use crate::platform::db::{Db, Tx};
@@ -85,12 +84,13 @@ impl CustomerWork for ThresholdCheck {
         let mut due = rules::read(tx.conn(), &customers.keys()).await?;
         due.retain(|rule| {
             books.wallet(rule.wallet_id).is_ok_and(|wallet| {
-                rule.enabled && wallet.is_usable_at(now) && wallet.balance_at(now) <= rule.threshold
+                rule.enabled && wallet.is_usable_at(now) && wallet.balance() <= rule.threshold
             })
         });
         // A period that is due comes first, or the order of jobs would decide if a card pays twice.
-        let periods: HashMap<_, _> = PaidPeriods::read(tx, &books).await?.wallets().collect();
-        let put_off = due.extract_if(.., |rule| periods.contains_key(&rule.wallet_id));
+        books.read_waiting_periods(tx).await?;
+        let put_off =
+            due.extract_if(.., |rule| books.wallet(rule.wallet_id).is_ok_and(has_period_to_buy));
         let period_buyers: HashSet<_> = put_off.map(|rule| rule.customer_key).collect();
         let owned =
             |rule: &ThresholdRule| Some((rule.wallet_id, customers.get(rule.customer_key)?));

@@ -2,13 +2,16 @@
 
 use super::{Movement, resolve, show};
 use crate::billing::ledger::{GrantKind, GrantSource};
-use crate::billing::wallets::{Adjust, Debit, GrantRecord, TopUp, Transfer, VoidGrant};
+use crate::billing::wallets::{
+    Adjust, Debit, GrantRecord, TopUp, Transfer, UpdateGrant, VoidGrant,
+};
 use crate::interfaces::cli::output::Output;
 use crate::interfaces::cli::request::KeyArg;
 use crate::platform::db::Db;
 use crate::types::calendar::{self, DateTime};
 use crate::types::error::Result;
 use crate::types::ids::GrantId;
+use crate::types::metadata::Metadata;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -35,6 +38,27 @@ pub(crate) enum Command {
         reference: Option<String>,
         #[arg(long)]
         description: Option<String>,
+        /// The credit cannot be seen or spent before this
+        #[arg(long, value_name = "TIME", value_parser = calendar::parse_time)]
+        effective_at: Option<DateTime>,
+        /// A JSON object of your own, kept with the grant
+        #[arg(long, value_name = "JSON")]
+        metadata: Option<Metadata>,
+    },
+    /// Change a grant's expiry or metadata
+    UpdateGrant {
+        grant: GrantId,
+        /// A date alone lasts through that day, and a time in the past ends the grant now
+        #[arg(long, value_name = "TIME", value_parser = calendar::parse_expiry)]
+        expires_at: Option<DateTime>,
+        /// Never expire
+        #[arg(long, conflicts_with = "expires_at")]
+        no_expiration: bool,
+        /// A JSON object that replaces the grant's
+        #[arg(long, value_name = "JSON")]
+        metadata: Option<Metadata>,
+        #[command(flatten)]
+        key: KeyArg,
     },
     /// Remove what is left of a grant
     VoidGrant {
@@ -58,6 +82,9 @@ pub(crate) enum Command {
         /// What was used
         #[arg(long, value_name = "ID")]
         feature_id: Option<String>,
+        /// A JSON object of your own, kept with the debit
+        #[arg(long, value_name = "JSON")]
+        metadata: Option<Metadata>,
     },
     /// Correct a balance, up or down
     #[command(
@@ -94,11 +121,18 @@ impl Command {
                 movement: Movement { wallet, credits, key },
                 usage_event_id,
                 feature_id,
+                metadata,
             } => {
                 let usage_event_id = usage_event_id.or(Some(key.key.clone()));
                 key.perform(
                     db,
-                    Debit { wallet_id: wallet.id(db).await?, credits, usage_event_id, feature_id },
+                    Debit {
+                        wallet_id: wallet.id(db).await?,
+                        credits,
+                        usage_event_id,
+                        feature_id,
+                        metadata,
+                    },
                 )
                 .await?
             }
@@ -112,6 +146,8 @@ impl Command {
                 expires_at,
                 reference,
                 description,
+                effective_at,
+                metadata,
             } => {
                 let record = GrantRecord {
                     wallet_id: Some(wallet.id(db).await?),
@@ -121,11 +157,20 @@ impl Command {
                     priority,
                     expires_at,
                     description,
+                    effective_at,
+                    metadata,
                     ..GrantRecord::default()
                 };
                 return output.show(&key.perform(db, record).await?, |grant| {
                     show::grants(std::slice::from_ref(grant))
                 });
+            }
+            Self::UpdateGrant { grant, expires_at, no_expiration, metadata, key } => {
+                let expires_at = (no_expiration || expires_at.is_some()).then_some(expires_at);
+                let update =
+                    UpdateGrant { grant_id: grant, expires_at, metadata: metadata.map(Some) };
+                let updated = key.perform(db, update).await?;
+                return output.show(&updated, |grant| show::grants(std::slice::from_ref(grant)));
             }
             Self::VoidGrant { grant, note, key } => {
                 let voided = key.perform(db, VoidGrant { grant_id: grant, note }).await?;

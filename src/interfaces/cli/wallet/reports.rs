@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use super::{WalletArg, show};
-use crate::billing::ledger::WalletStatus;
+use crate::billing::ledger::{ReadScope, WalletStatus, refresh};
 use crate::billing::reports::forecast;
 use crate::billing::reports::timeline::{self, Timeline};
 use crate::billing::reports::transactions::{self, Direction, TransactionView};
@@ -62,8 +62,7 @@ impl Command {
         match self {
             Self::List { customer, status, page } => {
                 let filter = WalletFilter { customer: customer.key(db).await?, status };
-                let listed =
-                    wallets::list(db.snapshot().await?.conn(), filter, page.into()).await?;
+                let listed = wallets::list(db, filter, page.into()).await?;
                 note_more(page, listed.items.len(), listed.total);
                 output.show(&listed.items, |wallets| show::list(wallets))
             }
@@ -72,7 +71,9 @@ impl Command {
                 show::Overview::render,
             ),
             Self::Transactions { wallet, page } => {
-                let (id, mut tx) = (wallet.id(db).await?, db.lookup().await?);
+                let id = wallet.id(db).await?;
+                refresh(db, ReadScope::Wallet(id)).await?;
+                let mut tx = db.lookup().await?;
                 let wallet = wallets::find(tx.conn(), id).await?;
                 let listed = transactions::list(tx.conn(), &wallet, page.into()).await?;
                 note_more(page, listed.items.len(), listed.total);
@@ -83,7 +84,9 @@ impl Command {
                 render_timeline,
             ),
             Self::Forecast { wallet, days } => {
-                let (id, mut tx) = (wallet.id(db).await?, db.snapshot().await?);
+                let id = wallet.id(db).await?;
+                refresh(db, ReadScope::Wallet(id)).await?;
+                let mut tx = db.snapshot().await?;
                 let wallet = wallets::find(tx.conn(), id).await?;
                 output.show(&forecast::read(tx.conn(), &wallet, days).await?, |forecast| {
                     show::outlook(&wallet, forecast, days)

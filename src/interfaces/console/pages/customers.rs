@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::invoices;
 use crate::billing::customers::{self, Customer};
+use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::wallets::{self, WalletView};
 use crate::interfaces::console::widgets::{badge, card, cells, facts, maybe, noted, pages, table};
 use crate::interfaces::console::{Page, Visit, links, words};
@@ -23,6 +24,7 @@ pub(crate) async fn list(visit: Visit) -> Result<Page> {
 pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let customer_id: String = visit.required("id")?;
     let customer = customers::find(&mut *visit.db.connection().await?, &customer_id).await?;
+    refresh(&visit.db, ReadScope::customer(&customer.key)).await?;
     let wallets = wallets::of_customer(&mut *visit.db.connection().await?, customer.key).await?;
     let invoices = invoices::newest(&visit, Some(customer.key)).await?;
     let about = facts([

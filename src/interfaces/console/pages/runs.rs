@@ -58,6 +58,7 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
         lead: html! { "Run " code { (id) } },
         body: html! {
             @if let Some(error) = &run.error { p.notice.bad { (error) } }
+            @if let Some(note) = &run.note { p.notice { (note) } }
             (report(&run))
             (card("Details", about))
         },

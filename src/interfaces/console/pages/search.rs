@@ -4,6 +4,7 @@ use maud::html;
 
 use super::customers::{rows as customer_rows, wallet_rows};
 use super::invoices::rows as invoice_rows;
+use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::{customers, invoices, wallets};
 use crate::interfaces::console::widgets::{card, empty, trim};
 use crate::interfaces::console::{Page, Visit};
@@ -21,8 +22,13 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
     let mut conn = visit.db.connection().await?;
     let mut customers = customers::search(&mut conn, text, limit + 1).await?;
     let mut invoices = invoices::search::by_number(&mut conn, text, limit + 1).await?;
-    let wallet = match wallets::resolve(&mut conn, text).await {
-        Ok(id) => Some(wallets::find(&mut conn, id).await?),
+    let wallet = wallets::resolve(&mut conn, text).await;
+    drop(conn);
+    let wallet = match wallet {
+        Ok(id) => {
+            refresh(&visit.db, ReadScope::Wallet(id)).await?;
+            Some(wallets::find(&mut *visit.db.connection().await?, id).await?)
+        }
         Err(error) if error.is_refusal() => None,
         Err(error) => return Err(error),
     };

@@ -13,6 +13,7 @@ use utoipa::PartialSchema;
 pub(crate) use writer::Format;
 
 use self::writer::Writer;
+use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::{customers, invoices, top_ups, wallets};
 use crate::platform::db::Db;
 use crate::platform::events::feed::{self, Event};
@@ -38,15 +39,18 @@ pub(crate) async fn export(
     format: Format,
     out: impl Write,
 ) -> Result<()> {
+    let customer = match customer_id {
+        Some(id) => Some(customers::find(&mut *db.connection().await?, id).await?.key),
+        None => None,
+    };
+    if matches!(kind, Kind::Wallets | Kind::Grants | Kind::Ledger | Kind::Events) {
+        refresh(db, customer.as_ref().map_or(ReadScope::Everyone, ReadScope::customer)).await?;
+    }
     if kind == Kind::Events {
         feed::publish(db).await?;
     }
     let mut snapshot = db.snapshot().await?;
     let conn = snapshot.conn();
-    let customer = match customer_id {
-        Some(id) => Some(customers::find(conn, id).await?.key),
-        None => None,
-    };
     match kind {
         Kind::Wallets => write(wallets::stream(conn, customer), format, out).await,
         Kind::Grants => write(wallets::grant_list::stream(conn, customer), format, out).await,

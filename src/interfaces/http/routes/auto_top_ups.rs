@@ -1,7 +1,7 @@
 //! The rule that tops a wallet up when it runs low.
 
 use super::prelude::*;
-use crate::billing::ledger::Funding;
+use crate::billing::ledger::{Funding, ReadScope, refresh};
 use crate::billing::top_ups::{
     self, Amount, AutoTopUp, Mode, PutAutoTopUp, SwitchAutoTopUp, Terms, WalletChoice,
 };
@@ -18,6 +18,7 @@ pub(crate) fn add(routes: &mut Routes) {
 }
 
 async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<AutoTopUp>> {
+    refresh(&caller.db, ReadScope::Wallet(id)).await?;
     let rule = top_ups::auto_top_ups(&mut caller.db.snapshot().await?, &[id]).await?.pop();
     Ok(Json(rule.ok_or_else(|| Error::not_found("auto top-up rule for wallet", id))?))
 }

@@ -1,10 +1,11 @@
 //! Free credit: top-ups, and grants with terms of their own.
 
 use super::prelude::*;
-use crate::billing::ledger::{GrantKind, GrantSource};
+use crate::billing::ledger::{GrantKind, GrantSource, ReadScope, refresh};
 use crate::billing::wallets::grant_list::{self, GrantView};
-use crate::billing::wallets::{GrantRecord, TopUp, VoidGrant, WalletView};
+use crate::billing::wallets::{GrantRecord, TopUp, UpdateGrant, VoidGrant, WalletView};
 use crate::types::ids::GrantId;
+use crate::types::metadata::Metadata;
 
 pub(crate) fn add(routes: &mut Routes) {
     routes
@@ -12,6 +13,7 @@ pub(crate) fn add(routes: &mut Routes) {
         .post("/v1/wallets/{id}/grants", create, "Grant free credit on terms of its own")
         .get("/v1/wallets/{id}/grants", list, "List a wallet's grants")
         .get("/v1/grants/{id}", read, "Read a grant")
+        .put("/v1/grants/{id}", update, "Change a grant's expiry or metadata")
         .post("/v1/grants/{id}/void", void, "Remove what is left of a grant");
 }
 
@@ -45,6 +47,10 @@ struct GrantRequest {
     #[serde(default, deserialize_with = "input::expiry")]
     expires_at: Option<DateTime>,
     description: Option<String>,
+    /// Until then the grant is `scheduled`, and no part of the balance.
+    #[serde(default, deserialize_with = "input::time")]
+    effective_at: Option<DateTime>,
+    metadata: Option<Metadata>,
 }
 
 async fn create(
@@ -52,15 +58,16 @@ async fn create(
     Segment(wallet_id): Segment<WalletId>,
     Body(request): Body<GrantRequest>,
 ) -> Result<Created<GrantView>> {
-    let GrantRequest { credits, reference, kind, priority, expires_at, description } = request;
     let record = GrantRecord {
         wallet_id: Some(wallet_id),
-        reference,
-        credits,
-        kind,
-        priority,
-        expires_at,
-        description,
+        reference: request.reference,
+        credits: request.credits,
+        kind: request.kind,
+        priority: request.priority,
+        expires_at: request.expires_at,
+        description: request.description,
+        effective_at: request.effective_at,
+        metadata: request.metadata,
         ..GrantRecord::default()
     };
     caller.perform(record).await
@@ -71,13 +78,34 @@ async fn list(
     Segment(id): Segment<WalletId>,
     page: Page,
 ) -> Result<Listed<GrantView>> {
+    refresh(&caller.db, ReadScope::Wallet(id)).await?;
     let mut tx = caller.db.snapshot().await?;
     caller.wallet(tx.conn(), id).await?;
     Ok(grant_list::of_wallet(tx.conn(), id, page).await?)
 }
 
 async fn read(caller: Operator, Segment(id): Segment<GrantId>) -> Result<Json<GrantView>> {
+    refresh(&caller.db, ReadScope::Grant(id)).await?;
     Ok(Json(grant_list::find(&mut *caller.db.connection().await?, id).await?))
+}
+
+/// A field that is left out stays as it is, and null clears it.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct GrantChanges {
+    /// One in the past ends the grant now.
+    #[serde(default, deserialize_with = "input::changed_expiry")]
+    expires_at: Option<Option<DateTime>>,
+    #[serde(default, deserialize_with = "input::changed")]
+    metadata: Option<Option<Metadata>>,
+}
+
+async fn update(
+    caller: Operator,
+    Segment(grant_id): Segment<GrantId>,
+    Body(GrantChanges { expires_at, metadata }): Body<GrantChanges>,
+) -> Result<Written<GrantView>> {
+    caller.perform(UpdateGrant { grant_id, expires_at, metadata }).await
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -1,6 +1,7 @@
 //! A wallet's past and its forecast, for operators and for the wallet's owner.
 
 use super::prelude::*;
+use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::reports::forecast::{self, Forecast};
 use crate::billing::reports::timeline::{self, Timeline};
 use crate::billing::reports::transactions::{self, TransactionView};
@@ -18,9 +19,12 @@ async fn list_transactions(
     Segment(id): Segment<WalletId>,
     page: Page,
 ) -> Result<Listed<TransactionView>> {
+    refresh(&caller.db, ReadScope::Wallet(id)).await?;
     let mut tx = caller.db.lookup().await?;
     let wallet = caller.wallet(tx.conn(), id).await?;
-    Ok(transactions::list(tx.conn(), &wallet, page).await?)
+    let mut listed = transactions::list(tx.conn(), &wallet, page).await?;
+    listed.items.iter_mut().for_each(|item| caller.hide_in_portal(&mut item.metadata));
+    Ok(listed)
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -57,6 +61,7 @@ async fn read_forecast(
     Segment(id): Segment<WalletId>,
     Query(Window { days }): Query<Window>,
 ) -> Result<Json<Forecast>> {
+    refresh(&caller.db, ReadScope::Wallet(id)).await?;
     let mut tx = caller.db.snapshot().await?;
     let wallet = caller.wallet(tx.conn(), id).await?;
     Ok(Json(forecast::read(tx.conn(), &wallet, days.unwrap_or(forecast::DEFAULT_DAYS)).await?))

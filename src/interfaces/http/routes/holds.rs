@@ -1,6 +1,7 @@
 //! Credit set aside until its final amount is known.
 
 use super::prelude::*;
+use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::wallets::{self, ChangeHold, HoldChange, HoldView, PlaceHold};
 use crate::types::ids::HoldId;
 
@@ -31,6 +32,7 @@ async fn place(
 }
 
 async fn read(caller: Operator, Segment(id): Segment<HoldId>) -> Result<Json<HoldView>> {
+    refresh(&caller.db, ReadScope::Hold(id)).await?;
     Ok(Json(wallets::find_hold(&mut *caller.db.connection().await?, id).await?))
 }
 

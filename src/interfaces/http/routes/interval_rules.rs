@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::billing::interval_rules::{self, EndIntervalRule, IntervalRuleRecord, IntervalRuleView};
-use crate::billing::ledger::{CatchUp, Funding};
+use crate::billing::ledger::{CatchUp, Funding, ReadScope, refresh};
 use crate::types::calendar::Interval;
 
 pub(crate) fn add(routes: &mut Routes) {
@@ -19,6 +19,7 @@ async fn list(
     Segment(id): Segment<WalletId>,
     page: Page,
 ) -> Result<Listed<IntervalRuleView>> {
+    refresh(&caller.db, ReadScope::Wallet(id)).await?;
     let mut conn = caller.db.connection().await?;
     caller.wallet(&mut conn, id).await?;
     Ok(page.of(interval_rules::rules_of(&mut conn, id).await?))

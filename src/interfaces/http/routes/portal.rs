@@ -30,12 +30,13 @@ async fn list(
     page: Page,
 ) -> Result<Listed<PortalWallet>> {
     let filter = WalletFilter { customer: Some(subject.customer().await?.key), status };
+    let wallets = wallets::list(&subject.caller.db, filter, page).await?;
     let mut tx = subject.caller.db.lookup().await?;
     let recent = Page::first(tx.settings().portal.recent_transactions.into());
-    let wallets = wallets::list(tx.conn(), filter, page).await?;
     let mut items = Vec::new();
     for wallet in wallets.items {
-        let transactions = transactions::list(tx.conn(), &wallet, recent).await?.items;
+        let mut transactions = transactions::list(tx.conn(), &wallet, recent).await?.items;
+        transactions.iter_mut().for_each(|item| subject.caller.hide_in_portal(&mut item.metadata));
         items.push(PortalWallet { wallet, transactions });
     }
     Ok(Listed { items, total: wallets.total })

@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::billing::wallets::{Adjust, Debit, Transfer, Transferred, WalletView};
+use crate::types::metadata::Metadata;
 
 pub(crate) fn add(routes: &mut Routes) {
     routes
@@ -17,15 +18,18 @@ struct DebitRequest {
     /// A key within the wallet. The `Idempotency-Key` if left out.
     usage_event_id: Option<String>,
     feature_id: Option<String>,
+    metadata: Option<Metadata>,
 }
 
 async fn debit(
     caller: Operator,
     Segment(wallet_id): Segment<WalletId>,
-    Body(DebitRequest { credits, usage_event_id, feature_id }): Body<DebitRequest>,
+    Body(DebitRequest { credits, usage_event_id, feature_id, metadata }): Body<DebitRequest>,
 ) -> Result<Written<WalletView>> {
     let usage_event_id = usage_event_id.or_else(|| Some(caller.key.as_ref()?.value.clone()));
-    caller.spend(wallet_id, Debit { wallet_id, credits, usage_event_id, feature_id }).await
+    caller
+        .spend(wallet_id, Debit { wallet_id, credits, usage_event_id, feature_id, metadata })
+        .await
 }
 
 #[derive(Deserialize, ToSchema)]

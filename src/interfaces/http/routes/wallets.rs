@@ -4,7 +4,7 @@ use serde::Deserializer;
 
 use super::customers::filter_key;
 use super::prelude::*;
-use crate::billing::ledger::WalletStatus;
+use crate::billing::ledger::{ReadScope, WalletStatus, refresh};
 use crate::billing::wallets::{
     self, SetStatus, UpdateWallet, WalletFilter, WalletRecord, WalletView,
 };
@@ -42,12 +42,12 @@ async fn list(
     Query(Filter { customer_id, status }): Query<Filter>,
     page: Page,
 ) -> Result<Listed<WalletView>> {
-    let mut tx = caller.db.snapshot().await?;
-    let customer = filter_key(tx.conn(), customer_id).await?;
-    Ok(wallets::list(tx.conn(), WalletFilter { customer, status }, page).await?)
+    let customer = filter_key(&mut *caller.db.connection().await?, customer_id).await?;
+    Ok(wallets::list(&caller.db, WalletFilter { customer, status }, page).await?)
 }
 
 async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<WalletView>> {
+    refresh(&caller.db, ReadScope::Wallet(id)).await?;
     Ok(Json(wallets::find(&mut *caller.db.connection().await?, id).await?))
 }
 

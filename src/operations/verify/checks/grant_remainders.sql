@@ -7,5 +7,8 @@ LEFT JOIN (SELECT grant_id, sum(amount) FILTER (WHERE type <> 'PENDING') AS net,
            FROM ledger_entries GROUP BY grant_id) e ON e.grant_id = g.id
 WHERE g.remaining NOT BETWEEN 0 AND g.amount
    OR g.remaining <> coalesce(e.net, 0)
-   OR (g.amount, g.sequence) IS DISTINCT FROM (e.deposited, e.first_sequence)
    OR (g.status <> 'open' AND g.remaining <> 0)
+   -- Only a grant that never started has no entry.
+   OR CASE WHEN g.sequence = 0 OR g.status = 'scheduled'
+           THEN e.grant_id IS NOT NULL OR g.status NOT IN ('scheduled', 'voided', 'cancelled')
+           ELSE (g.amount, g.sequence) IS DISTINCT FROM (e.deposited, e.first_sequence) END

@@ -72,6 +72,7 @@ impl FromRow for GrantRecord {
             priority: row.get("priority").whole()?,
             expires_at: row.get("expires_at").expiry()?,
             description: row.get("description").text()?,
+            ..Self::default()
         })
     }
 }

@@ -7,7 +7,7 @@ use super::catalog::CreditCurrency;
 use super::ledger::CreditGrant;
 use super::paging::{After, CursorPage};
 use super::{MinorUnits, Subject};
-use crate::billing::ledger::{Funding, WalletStatus};
+use crate::billing::ledger::{Funding, ReadScope, WalletStatus, refresh};
 use crate::billing::top_ups::{self, FundingMethod};
 use crate::billing::wallets::{self, WalletView, currencies, grant_list};
 use crate::interfaces::http::routes::prelude::*;
@@ -49,6 +49,7 @@ pub(crate) async fn list(
     after: After<WalletId>,
 ) -> Result<CursorPage<CreditAccount>> {
     let customer = subject.customer().await?;
+    refresh(&subject.caller.db, ReadScope::customer(&customer.key)).await?;
     let mut tx = subject.caller.db.snapshot().await?;
     let mut wallets = wallets::of_customer(tx.conn(), customer.key).await?;
     wallets.retain(|wallet| after.cursor.is_none_or(|cursor| wallet.id < cursor));
@@ -60,7 +61,8 @@ pub(crate) async fn list(
     let defined = currencies::all(tx.conn()).await?;
     let mut data = Vec::new();
     for wallet in page.data {
-        let grants = grant_list::spendable(tx.conn(), wallet.id, MAX_GRANTS_SHOWN).await?;
+        let mut grants = grant_list::spendable(tx.conn(), wallet.id, MAX_GRANTS_SHOWN).await?;
+        grants.iter_mut().for_each(|grant| subject.caller.hide_in_portal(&mut grant.metadata));
         let rule = rules.iter().find(|rule| rule.wallet_id == wallet.id);
         let funding = rule.map_or(Funding::Paid, |rule| rule.funding);
         data.push(CreditAccount {

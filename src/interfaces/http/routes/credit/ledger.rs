@@ -4,18 +4,22 @@ use std::collections::BTreeMap;
 
 use super::paging::{After, CursorPage};
 use super::{MinorUnits, Subject};
-use crate::billing::ledger::{EntryType, GrantKind, GrantStatus, Reason};
+use crate::billing::ledger::{EntryType, GrantKind, GrantStatus, ReadScope, Reason, refresh};
 use crate::billing::reports::entries::{self, EntryCursor, EntryFilter, EntryView};
 use crate::billing::wallets::grant_list::{self, GrantFilter, GrantView};
 use crate::interfaces::http::routes::prelude::*;
 use crate::types::calendar;
 use crate::types::ids::{EntryId, GrantId, HoldId, InvoiceId, PackageId, RuleId};
+use crate::types::metadata::Metadata;
 use crate::types::money::Currency;
 
-type Metadata = BTreeMap<String, String>;
-
-fn metadata<const N: usize>(facts: [(&str, Option<String>); N]) -> Metadata {
-    facts.into_iter().filter_map(|(name, fact)| Some((name.into(), fact?))).collect()
+/// The operator's own metadata as text, and our facts, which win where the names are the same.
+fn facts<const N: usize>(
+    metadata: Option<Metadata>,
+    ours: [(&str, Option<String>); N],
+) -> BTreeMap<String, String> {
+    let ours = ours.into_iter().filter_map(|(name, fact)| Some((name.into(), fact?)));
+    metadata.iter().flat_map(Metadata::pairs).chain(ours).collect()
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -45,11 +49,12 @@ pub(crate) struct CreditGrant {
     credits_remaining: MinorUnits,
     priority: i16,
     description: Option<String>,
+    effective_at: Option<DateTime>,
     expires_at: Option<DateTime>,
     voided_at: Option<DateTime>,
-    /// Where known: `source`, `reference`, `packageCode`, `topUpId`, `transferId`.
-    #[schema(value_type = BTreeMap<String, String>)]
-    metadata: Metadata,
+    /// Where known: `source`, `reference`, `packageCode`, `topUpId`, `transferId` and,
+    /// except in the portal, the grant's own metadata.
+    metadata: BTreeMap<String, String>,
     created_at: DateTime,
     updated_at: DateTime,
 }
@@ -72,15 +77,19 @@ impl From<GrantView> for CreditGrant {
             credits_remaining: remaining.unwrap_or_default().into(),
             priority: grant.priority,
             description: grant.description,
+            effective_at: grant.effective_at,
             expires_at: grant.expires_at,
             voided_at: grant.voided_at,
-            metadata: metadata([
-                ("source", Some(grant.source.to_string())),
-                ("reference", grant.reference),
-                ("packageCode", grant.package_code),
-                ("topUpId", grant.top_up_id.map(|id| id.to_string())),
-                ("transferId", grant.transfer_id.map(|id| id.to_string())),
-            ]),
+            metadata: facts(
+                grant.metadata,
+                [
+                    ("source", Some(grant.source.to_string())),
+                    ("reference", grant.reference),
+                    ("packageCode", grant.package_code),
+                    ("topUpId", grant.top_up_id.map(|id| id.to_string())),
+                    ("transferId", grant.transfer_id.map(|id| id.to_string())),
+                ],
+            ),
             created_at: grant.created_at,
             updated_at: grant.updated_at,
         }
@@ -97,8 +106,10 @@ pub(crate) async fn list_grants(
         wallet: account.credit_account_id,
         currency: account.credit_currency_id,
     };
+    refresh(&subject.caller.db, ReadScope::customer(&filter.customer)).await?;
     let mut conn = subject.caller.db.connection().await?;
-    let grants = grant_list::page(&mut conn, &filter, after.cursor, after.to_read()).await?;
+    let mut grants = grant_list::page(&mut conn, &filter, after.cursor, after.to_read()).await?;
+    grants.iter_mut().for_each(|grant| subject.caller.hide_in_portal(&mut grant.metadata));
     Ok(after.page(grants, |grant| grant.id))
 }
 
@@ -124,9 +135,8 @@ pub(crate) struct CreditLedgerEntry {
     invoice_id: Option<InvoiceId>,
     feature_id: Option<String>,
     usage_event_id: Option<String>,
-    /// Where known: `transferId` and, except in the portal, `note` and `actor`.
-    #[schema(value_type = BTreeMap<String, String>)]
-    metadata: Metadata,
+    /// Where known: `transferId` and, except in the portal, `note`, `actor` and a debit's own metadata.
+    metadata: BTreeMap<String, String>,
     created_at: DateTime,
 }
 
@@ -148,11 +158,14 @@ impl From<EntryView> for CreditLedgerEntry {
             invoice_id: entry.invoice_id,
             feature_id: entry.feature_id,
             usage_event_id: entry.usage_event_id,
-            metadata: metadata([
-                ("transferId", entry.transfer_id.map(|id| id.to_string())),
-                ("note", entry.note),
-                ("actor", entry.actor),
-            ]),
+            metadata: facts(
+                entry.metadata,
+                [
+                    ("transferId", entry.transfer_id.map(|id| id.to_string())),
+                    ("note", entry.note),
+                    ("actor", entry.actor),
+                ],
+            ),
             created_at: entry.created_at,
         }
     }
@@ -197,9 +210,10 @@ pub(crate) async fn list_entries(
     };
     let mut entries =
         entries::page(&subject.caller.db, &filter, after.cursor, after.to_read()).await?;
-    if subject.caller.customer.is_some() {
-        // Operators write their notes for one another.
-        entries.iter_mut().for_each(|entry| (entry.note, entry.actor) = (None, None));
+    for entry in &mut entries {
+        subject.caller.hide_in_portal(&mut entry.note);
+        subject.caller.hide_in_portal(&mut entry.actor);
+        subject.caller.hide_in_portal(&mut entry.metadata);
     }
     Ok(after.page(entries, EntryView::cursor))
 }

@@ -1,0 +1,50 @@
+//! Credit that comes back to the grants that it was taken from.
+
+use super::{
+    Cause, EntryType, GrantStatus, Portion, Reason, SequenceRange, WalletStatus, WalletWriter,
+};
+use crate::types::calendar::DateTime;
+use crate::types::error::Result;
+use crate::types::ids::GrantId;
+
+impl WalletWriter<'_> {
+    /// Returns what an invoice drew at `drawn_at`.
+    pub(crate) fn return_invoice_draw(
+        &mut self,
+        portions: &[Portion],
+        drawn_at: DateTime,
+        cause: Cause,
+    ) -> Result<SequenceRange> {
+        let range = self.post_portions(portions, EntryType::Credit, cause, |value| value)?;
+        for &Portion { grant_id, .. } in portions {
+            let grant = self.wallet.grant(grant_id)?;
+            // While a period is still being billed, its rollover follows what stays unspent.
+            let was_late = grant.expires_at.is_some_and(|expiry| expiry <= drawn_at);
+            if (was_late || self.is_in_grace(grant.expires_at))
+                && grant.status != GrantStatus::Voided
+                && self.wallet.status_apart_from_expiry() != WalletStatus::Terminated
+                && let Some(rollover) = self.roll_over(grant_id, cause.invoice_id)?
+            {
+                self.reopen_or_forfeit(rollover, cause)?;
+            }
+            self.reopen_or_forfeit(grant_id, cause)?;
+        }
+        Ok(range)
+    }
+
+    /// Reopens a grant that has taken value back or, if its life is over, forfeits what it took.
+    pub(super) fn reopen_or_forfeit(&mut self, id: GrantId, cause: Cause) -> Result<()> {
+        let grant = self.wallet.grant(id)?;
+        let has_expired = self.wallet.expiry_of(grant).is_some_and(|expiry| expiry <= self.now());
+        if self.wallet.status_apart_from_expiry() == WalletStatus::Terminated {
+            self.forfeit_for_good(id, Cause { reason: Reason::Termination, ..cause })?;
+        } else if grant.status == GrantStatus::Voided {
+            self.forfeit_for_good(id, Cause { reason: Reason::GrantVoid, ..cause })?;
+        } else if has_expired || grant.status == GrantStatus::Expired {
+            self.forfeit_expired(id, cause)?;
+        } else if grant.status != GrantStatus::Open {
+            self.wallet.grant_mut(id)?.edit().status = GrantStatus::Open;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! Writes the grants that are new or have changed.
+
+use sqlx::PgConnection;
+
+use super::grant::PendingChange;
+use super::{Grant, GrantKind, GrantSource, GrantStatus, Wallet};
+use crate::platform::db::{CopyRows, Unnest, expect_rows, row};
+use crate::types::calendar::DateTime;
+use crate::types::error::Result;
+use crate::types::ids::{CustomerKey, GrantId, RuleId, TopUpId, TransferId, WalletId};
+use crate::types::metadata::Metadata;
+use crate::types::money::Value;
+
+/// Emptied grants that a wallet may keep open. Closing one costs index writes, and leaving it
+/// costs a row in every later read.
+const MAX_EMPTY_OPEN_GRANTS: usize = 8;
+
+pub(super) async fn save_grants(
+    conn: &mut PgConnection,
+    wallets: &mut [Wallet],
+    now: DateTime,
+) -> Result<()> {
+    wallets.iter_mut().for_each(close_emptied_grants);
+    insert_grants(conn, wallets, now).await?;
+    update_grants(conn, wallets, now).await
+}
+
+fn close_emptied_grants(wallet: &mut Wallet) {
+    let is_emptied =
+        |grant: &Grant| grant.status == GrantStatus::Open && grant.remaining == Value::ZERO;
+    let emptied = wallet.grants.values().filter(|grant| is_emptied(grant)).count();
+    if !wallet.changes.damaged && (wallet.changes.took_deposit || emptied > MAX_EMPTY_OPEN_GRANTS) {
+        for grant in wallet.grants.values_mut().filter(|grant| is_emptied(grant)) {
+            grant.edit().status = GrantStatus::Spent;
+        }
+    }
+}
+
+row! {
+    struct GrantRow<'a> {
+        id: GrantId,
+        wallet_id: WalletId,
+        customer_key: CustomerKey,
+        sequence: i64,
+        created_at: DateTime,
+        updated_at: DateTime,
+        status: GrantStatus,
+        kind: GrantKind,
+        source: GrantSource,
+        priority: i16,
+        amount: Value,
+        remaining: Value,
+        expires_at: Option<DateTime>,
+        effective_at: Option<DateTime>,
+        period_end: Option<DateTime>,
+        expired_at: Option<DateTime>,
+        forfeited: Value,
+        rolled_over: Value,
+        rollover_of: Option<GrantId>,
+        metadata: Option<&'a Metadata>,
+        valid_days: Option<i32>,
+        reference: Option<&'a str>,
+        description: Option<&'a str>,
+        package_code: Option<&'a str>,
+        fingerprint: Option<&'a [u8]>,
+        rule_id: Option<RuleId>,
+        top_up_id: Option<TopUpId>,
+        transfer_id: Option<TransferId>,
+    }
+}
+
+async fn insert_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTime) -> Result<()> {
+    let mut rows = CopyRows::new("grants");
+    for wallet in wallets {
+        for grant in wallet.grants.values() {
+            if let PendingChange::Insert { origin, created_at } = &grant.change {
+                rows.push(GrantRow {
+                    id: grant.id,
+                    wallet_id: wallet.id,
+                    customer_key: wallet.customer_key,
+                    sequence: grant.sequence,
+                    created_at: *created_at,
+                    updated_at: now,
+                    status: grant.status,
+                    kind: grant.kind,
+                    source: origin.source,
+                    priority: grant.priority,
+                    amount: grant.amount,
+                    remaining: grant.remaining,
+                    expires_at: grant.expires_at,
+                    effective_at: grant.effective_at,
+                    period_end: grant.period_end,
+                    expired_at: grant.expired_at,
+                    forfeited: grant.forfeited,
+                    rolled_over: grant.rolled_over,
+                    rollover_of: grant.rollover_of,
+                    metadata: grant.metadata.as_ref(),
+                    valid_days: grant.valid_days,
+                    reference: origin.reference.as_deref(),
+                    description: origin.description.as_deref(),
+                    package_code: grant.package_code.as_deref(),
+                    fingerprint: origin.fingerprint.as_deref(),
+                    rule_id: grant.rule_id,
+                    top_up_id: origin.top_up_id,
+                    transfer_id: origin.transfer_id,
+                });
+            }
+        }
+    }
+    rows.insert(conn).await
+}
+
+row! {
+    struct RemainderUpdate {
+        id: GrantId,
+        stored: Value,
+        remaining: Value,
+    }
+}
+
+row! {
+    struct GrantUpdate {
+        id: GrantId,
+        stored: Value,
+        remaining: Value,
+        status: GrantStatus,
+        sequence: i64,
+        expires_at: Option<DateTime>,
+        period_end: Option<DateTime>,
+        funded_at: DateTime,
+        expired_at: Option<DateTime>,
+        forfeited: Value,
+        rolled_over: Value,
+    }
+}
+
+async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTime) -> Result<()> {
+    let (mut drawn, mut edited) = (Vec::new(), Vec::new());
+    for grant in wallets.iter().flat_map(|wallet| wallet.grants.values()) {
+        let (id, remaining) = (grant.id, grant.remaining);
+        match grant.change {
+            PendingChange::Remainder { stored } => {
+                drawn.push(RemainderUpdate { id, stored, remaining })
+            }
+            PendingChange::Update { stored } => edited.push(GrantUpdate {
+                id,
+                stored,
+                remaining,
+                status: grant.status,
+                sequence: grant.sequence,
+                expires_at: grant.expires_at,
+                period_end: grant.period_end,
+                funded_at: grant.funded_at,
+                expired_at: grant.expired_at,
+                forfeited: grant.forfeited,
+                rolled_over: grant.rolled_over,
+            }),
+            PendingChange::None | PendingChange::Insert { .. } => {}
+        }
+    }
+    let update = Unnest::new(
+        "UPDATE grants g SET remaining = n.remaining, updated_at = $1
+         FROM {rows} WHERE g.id = n.id AND g.remaining = n.stored",
+    );
+    expect_rows("grants", update.bind(now).execute(conn, &drawn).await?, drawn.len())?;
+    // An expiry that has been put off is announced again.
+    let update = Unnest::new(
+        "UPDATE grants g
+         SET remaining = n.remaining, status = n.status, sequence = n.sequence,
+             expires_at = n.expires_at, period_end = n.period_end,
+             funded_at = nullif(n.funded_at, g.created_at), expired_at = n.expired_at,
+             forfeited = n.forfeited, rolled_over = n.rolled_over, updated_at = $1,
+             voided_at = CASE n.status WHEN 'voided' THEN coalesce(g.voided_at, $1) END,
+             expiry_announced = g.expiry_announced AND
+                 coalesce(n.expires_at, 'infinity') <= coalesce(g.expires_at, 'infinity')
+         FROM {rows} WHERE g.id = n.id AND g.remaining = n.stored",
+    );
+    expect_rows("grants", update.bind(now).execute(conn, &edited).await?, edited.len())
+}
