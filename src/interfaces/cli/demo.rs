@@ -69,7 +69,8 @@ impl Command {
     }
 }
 
-/// None of the user's, so that no provider key is in reach. Each job runs once, when it is asked to.
+/// The user's settings are left out, so that the demo cannot reach their Stripe key. Each job runs
+/// once, when it is asked to.
 fn own_settings() -> Result<Settings> {
     let flags = JobName::ALL.iter().flat_map(|job| {
         [("schedule", "off"), ("max_attempts", "1")]
@@ -118,7 +119,7 @@ impl Tour<'_> {
         self.show("interval_top_ups", "6. Grant the monthly allowances", &run, render_amounts)?;
 
         let report = verify::run(self.db, None).await?;
-        self.show("verify", "7. Verify the ledger", &report, render_verdict)?;
+        self.show("verify", "7. Verify the ledger", &report, render_checks)?;
         self.output.show(&self.results, |_| {
             "Next, with files of your own:\n  drawdown import wallets wallets.csv\n  \
              drawdown settle invoices.csv --dry-run"
@@ -187,7 +188,7 @@ fn render_top_ups(attempts: &[Attempt]) -> String {
     table(["wallet", ">price", "outcome"], rows)
 }
 
-fn render_verdict(report: &verify::Report) -> String {
+fn render_checks(report: &verify::Report) -> String {
     match report.ok {
         true => format!("ok: all {} checks pass", report.checks.len()),
         false => super::verify::render(report),

@@ -42,7 +42,7 @@ pub(crate) enum Command {
         #[arg(long)]
         job: Option<JobName>,
     },
-    /// Cancel a job; a running one stops after the batch in hand
+    /// Cancel a job; a running one stops after its current batch
     Cancel { id: String },
     /// Keep every daemon from starting jobs of one kind
     #[command(after_help = "Example:\n  drawdown jobs pause threshold_top_ups")]

@@ -7,7 +7,8 @@ use crate::types::ids::CustomerKey;
 #[derive(clap::Args)]
 pub(crate) struct KeyArg {
     /// Makes a repeat safe: the same key and request give the first result again
-    #[arg(long, value_name = "K", default_value_t = uuid::Uuid::now_v7().to_string(), hide_default_value = true)]
+    #[arg(long, value_name = "K", hide_default_value = true)]
+    #[arg(default_value_t = uuid::Uuid::now_v7().to_string())]
     pub key: String,
 }
 

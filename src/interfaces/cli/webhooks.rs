@@ -13,7 +13,8 @@ pub(crate) enum Command {
     Add {
         url: String,
         /// Only these types of event; one may end in .*
-        #[arg(long, value_name = "TYPES", value_delimiter = ',', aliases = ["event", "type", "types"])]
+        #[arg(long, value_name = "TYPES", value_delimiter = ',')]
+        #[arg(aliases = ["event", "type", "types"])]
         events: Vec<String>,
     },
     /// List endpoints with their backlog and failures

@@ -9,7 +9,7 @@ use chrono::NaiveDate;
 use maud::{Markup, html};
 use rust_decimal::Decimal;
 
-use super::words;
+use super::display;
 
 /// The shapes' own units: this many across for each day, and 100 from top to bottom.
 const DAY_WIDTH: usize = 10;
@@ -72,7 +72,7 @@ fn frame<const N: usize>(label: &str, days: &[Day<N>], axis: &Axis, shapes: Mark
                 (shapes)
                 @for (place, day) in days.iter().enumerate() {
                     rect.day x=(place * DAY_WIDTH) width=(DAY_WIDTH) height="100" {
-                        title { (words::date(day.date)) ": " (day.summary) }
+                        title { (display::date(day.date)) ": " (day.summary) }
                     }
                 }
             }

@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use maud::{Markup, html};
 
 use super::document::alone;
-use super::{links, words};
+use super::{display, links};
 use crate::types::error::Error;
 
 pub(crate) struct ErrorPage {
@@ -59,7 +59,7 @@ impl From<Error> for ErrorPage {
         }
         match error {
             Error::NotFound { .. } => {
-                Self::new(StatusCode::NOT_FOUND, words::capitalized(&format!("{error}.")))
+                Self::new(StatusCode::NOT_FOUND, display::capitalized(&format!("{error}.")))
             }
             _ if error.is_refusal() => Self::new(StatusCode::BAD_REQUEST, error.to_string()),
             _ if error.is_transient() => Self::new(

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use super::document::{brand, document};
 use super::error_page::ErrorPage;
 use super::notice::{NOTICE, Notice};
-use super::{Visit, links, widgets, words};
+use super::{ConsoleRequest, display, links, widgets};
 use crate::types::text::MAX_NAME_CHARS;
 
 const SECTIONS: [(&str, &str); 8] = [
@@ -21,7 +21,7 @@ const SECTIONS: [(&str, &str); 8] = [
 ];
 
 #[derive(Default)]
-pub(crate) struct Page {
+pub(crate) struct HtmlPage {
     /// The path of its entry in the navigation.
     pub section: &'static str,
     pub title: String,
@@ -35,22 +35,22 @@ pub(crate) struct Page {
     pub is_live: bool,
 }
 
-impl Page {
+impl HtmlPage {
     /// The page that an entry in the navigation leads to.
     pub(crate) fn of_section(section: &'static str, lead: &str, body: Markup) -> Self {
         let title = SECTIONS.iter().find(|(path, _)| *path == section).map_or("", |(_, name)| name);
         Self { section, title: title.into(), lead: html! { (lead) }, body, ..Self::default() }
     }
 
-    pub(crate) fn respond(self, visit: &Visit) -> Response {
+    pub(crate) fn respond(self, request: &ConsoleRequest) -> Response {
         let body = html! {
             a.skip href="#main" { "Skip to the content" }
             div.shell {
-                (sidebar(visit, self.section))
+                (sidebar(request, self.section))
                 div.content {
-                    (top_bar(visit))
+                    (top_bar(request))
                     main #main {
-                        @if let Ok(notice) = visit.text(NOTICE).parse::<Notice>() {
+                        @if let Ok(notice) = request.text(NOTICE).parse::<Notice>() {
                             p.notice.good role="status" { (notice.text()) }
                         }
                         header.heading {
@@ -65,19 +65,19 @@ impl Page {
                 }
             }
         };
-        let reload = visit.db.settings().console.reload_interval.as_secs();
+        let reload = request.db.settings().console.reload_interval.as_secs();
         document(&self.title, self.is_live.then_some(reload), body).into_response()
     }
 }
 
 /// Shows an error with the navigation around it.
-pub(crate) fn show_error(error: ErrorPage, visit: &Visit) -> Response {
+pub(crate) fn show_error(error: ErrorPage, request: &ConsoleRequest) -> Response {
     let body = html! { div.card.failure { (error.body()) } };
-    let page = Page { title: error.title().into(), body, ..Page::default() };
-    (error.status, page.respond(visit)).into_response()
+    let page = HtmlPage { title: error.title().into(), body, ..HtmlPage::default() };
+    (error.status, page.respond(request)).into_response()
 }
 
-fn sidebar(visit: &Visit, current: &str) -> Markup {
+fn sidebar(request: &ConsoleRequest, current: &str) -> Markup {
     html! {
         header.sidebar {
             (brand())
@@ -87,25 +87,25 @@ fn sidebar(visit: &Visit, current: &str) -> Markup {
                 }
             }
             div.account {
-                span.who title="The key in use" { (visit.key.name) }
-                @if visit.key.read_only { (widgets::badge("read-only")) }
-                (widgets::form(visit, links::LOGOUT, html! { button.quiet { "Log out" } }))
+                span.who title="The key in use" { (request.key.name) }
+                @if request.key.read_only { (widgets::badge("read-only")) }
+                (widgets::form(request, links::LOGOUT, html! { button.quiet { "Log out" } }))
             }
         }
     }
 }
 
-fn top_bar(visit: &Visit) -> Markup {
+fn top_bar(request: &ConsoleRequest) -> Markup {
     html! {
         div.top-bar {
             form role="search" action=(links::SEARCH) {
-                input type="search" name="q" value=(visit.text("q")) maxlength=(MAX_NAME_CHARS)
+                input type="search" name="q" value=(request.text("q")) maxlength=(MAX_NAME_CHARS)
                     placeholder="Customer or invoice" aria-label="Customer or invoice" required;
                 button { "Search" }
             }
             p.clock {
-                @if visit.is_sandbox { (widgets::badge("sandbox")) " " }
-                (words::time(visit.now)) " UTC"
+                @if request.is_sandbox { (widgets::badge("sandbox")) " " }
+                (display::time(request.now)) " UTC"
             }
         }
     }

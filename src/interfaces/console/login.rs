@@ -10,7 +10,7 @@ use maud::{Markup, html};
 use serde::Deserialize;
 
 use super::error_page::ErrorPage;
-use super::{Visit, cookie, document, links};
+use super::{ConsoleRequest, cookie, document, links};
 use crate::operations::access::sessions;
 use crate::platform::db::Db;
 
@@ -43,9 +43,9 @@ pub(crate) async fn log_in(
 
 pub(crate) async fn log_out(
     headers: HeaderMap,
-    visit: Visit,
+    request: ConsoleRequest,
 ) -> Result<impl IntoResponse, ErrorPage> {
-    sessions::close(&visit.db, &visit.session).await?;
+    sessions::close(&request.db, &request.session).await?;
     Ok(([(SET_COOKIE, cookie::for_session(&headers, "", 0))], Redirect::to(links::LOGIN)))
 }
 

@@ -1,11 +1,12 @@
 //! The operators' pages, rendered on the server. They need no script and nothing from outside.
 //!
 //! A page reads and renders; an action calls one operation and says where to go next. Both are
-//! reached only through a [`Visit`], so none can skip the login or the checks on a form.
+//! reached only through a [`ConsoleRequest`], so none can skip the login or the checks on a form.
 
 mod actions;
 mod chart;
 mod cookie;
+mod display;
 mod document;
 mod error_page;
 mod guard;
@@ -14,9 +15,8 @@ mod links;
 mod login;
 mod notice;
 mod pages;
-mod visit;
+mod request;
 mod widgets;
-mod words;
 
 use std::sync::Arc;
 
@@ -29,8 +29,8 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 
 use self::error_page::ErrorPage;
-use self::layout::{Page, show_error};
-use self::visit::Visit;
+use self::layout::{HtmlPage, show_error};
+use self::request::ConsoleRequest;
 use crate::platform::db::Db;
 use crate::types::error::Result;
 
@@ -73,40 +73,40 @@ pub(crate) fn router(db: &Db) -> Router {
 }
 
 /// A page or an action without its type, so that axum's routing is compiled once for each kind.
-type AnyHandler<T> = Arc<dyn Fn(Visit) -> BoxFuture<'static, Result<T>> + Send + Sync>;
+type AnyHandler<T> = Arc<dyn Fn(ConsoleRequest) -> BoxFuture<'static, Result<T>> + Send + Sync>;
 
-fn page<F>(read: fn(Visit) -> F) -> MethodRouter<Db>
+fn page<F>(read: fn(ConsoleRequest) -> F) -> MethodRouter<Db>
 where
-    F: Future<Output = Result<Page>> + Send + 'static,
+    F: Future<Output = Result<HtmlPage>> + Send + 'static,
 {
-    any_page(Arc::new(move |visit| read(visit).boxed()))
+    any_page(Arc::new(move |request| read(request).boxed()))
 }
 
-fn any_page(read: AnyHandler<Page>) -> MethodRouter<Db> {
-    get(move |visit: Visit| async move {
-        match read(visit.clone()).await {
-            Ok(page) => page.respond(&visit),
-            Err(error) => show_error(error.into(), &visit),
+fn any_page(read: AnyHandler<HtmlPage>) -> MethodRouter<Db> {
+    get(move |request: ConsoleRequest| async move {
+        match read(request.clone()).await {
+            Ok(page) => page.respond(&request),
+            Err(error) => show_error(error.into(), &request),
         }
     })
 }
 
-fn action<F>(act: fn(Visit) -> F) -> MethodRouter<Db>
+fn action<F>(act: fn(ConsoleRequest) -> F) -> MethodRouter<Db>
 where
     F: Future<Output = Result<Redirect>> + Send + 'static,
 {
-    any_action(Arc::new(move |visit| act(visit).boxed()))
+    any_action(Arc::new(move |request| act(request).boxed()))
 }
 
 fn any_action(act: AnyHandler<Redirect>) -> MethodRouter<Db> {
-    post(move |visit: Visit| async move {
-        if visit.key.read_only {
+    post(move |request: ConsoleRequest| async move {
+        if request.key.read_only {
             let refusal = ErrorPage::forbidden("This key is read-only, so it cannot act.");
-            return show_error(refusal, &visit);
+            return show_error(refusal, &request);
         }
-        match act(visit.clone()).await {
+        match act(request.clone()).await {
             Ok(redirect) => redirect.into_response(),
-            Err(error) => show_error(error.into(), &visit),
+            Err(error) => show_error(error.into(), &request),
         }
     })
 }

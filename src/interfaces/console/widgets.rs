@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 use maud::{Markup, Render, html};
 
-use super::visit::FORM_TOKEN;
-use super::{Visit, words};
+use super::request::FORM_TOKEN;
+use super::{ConsoleRequest, display};
 use crate::operations::access::sessions;
 use crate::platform::db::Page;
 
@@ -30,7 +30,7 @@ pub(crate) fn badge(status: impl Display) -> Markup {
         "failed" | "dead" | "suspended" | "set_aside" | "refund_needed" => "bad",
         _ => "plain",
     };
-    html! { span class={ "badge " (tone) } { (words::label(status)) } }
+    html! { span class={ "badge " (tone) } { (display::label(status)) } }
 }
 
 /// `main`, with a quieter line below it.
@@ -106,10 +106,10 @@ fn table_of(headings: &[&str], rows: Vec<Vec<Markup>>, if_empty: &str) -> Markup
 }
 
 /// A form that changes something.
-pub(crate) fn form(visit: &Visit, path: &str, fields: Markup) -> Markup {
+pub(crate) fn form(request: &ConsoleRequest, path: &str, fields: Markup) -> Markup {
     html! {
         form method="post" action=(path) {
-            (hidden(FORM_TOKEN, sessions::form_token(&visit.session)))
+            (hidden(FORM_TOKEN, sessions::form_token(&request.session)))
             (fields)
         }
     }
@@ -120,44 +120,44 @@ pub(crate) fn hidden(name: &str, value: impl Display) -> Markup {
 }
 
 /// A form's button, which a read-only key sees but cannot press.
-pub(crate) fn submit(visit: &Visit, text: &str) -> Markup {
-    let why_not = visit.key.read_only.then_some("This key is read-only");
+pub(crate) fn submit(request: &ConsoleRequest, text: &str) -> Markup {
+    let why_not = request.key.read_only.then_some("This key is read-only");
     html! { button disabled[why_not.is_some()] title=[why_not] { (text) } }
 }
 
 /// An action that needs nothing but its address.
-pub(crate) fn button(visit: &Visit, path: &str, text: &str) -> Markup {
-    form(visit, path, submit(visit, text))
+pub(crate) fn button(request: &ConsoleRequest, path: &str, text: &str) -> Markup {
+    form(request, path, submit(request, text))
 }
 
 /// Narrows a list by a parameter of this page.
-pub(crate) fn choice(visit: &Visit, name: &str, options: &[impl Display]) -> Markup {
+pub(crate) fn choice(request: &ConsoleRequest, name: &str, options: &[impl Display]) -> Markup {
     html! {
-        select name=(name) aria-label=(words::label(name)) {
+        select name=(name) aria-label=(display::label(name)) {
             option value="" { "Any " (name) }
             @for option in options.iter().map(ToString::to_string) {
-                option selected[option == visit.text(name)] { (option) }
+                option selected[option == request.text(name)] { (option) }
             }
         }
     }
 }
 
-pub(crate) fn filters(visit: &Visit, choices: Markup) -> Markup {
-    html! { form.filters action=(visit.path) { (choices) button { "Filter" } } }
+pub(crate) fn filters(request: &ConsoleRequest, choices: Markup) -> Markup {
+    html! { form.filters action=(request.path) { (choices) button { "Filter" } } }
 }
 
 /// For a list that is paged by `skip`.
-pub(crate) fn pages(visit: &Visit, page: Page, has_more: bool) -> Markup {
-    let at = |skip: i64| visit.here_with("skip", Some(skip).filter(|skip| *skip > 0));
+pub(crate) fn pages(request: &ConsoleRequest, page: Page, has_more: bool) -> Markup {
+    let at = |skip: i64| request.here_with("skip", Some(skip).filter(|skip| *skip > 0));
     let newer = (page.skip > 0).then(|| ("Newer", at(page.skip - page.limit)));
     pager(newer, has_more.then(|| at(page.skip + page.limit)))
 }
 
 /// For a list that is paged by the cursor `before`.
-pub(crate) fn older(visit: &Visit, cursor: Option<impl Display>) -> Markup {
-    let newest = || ("Newest", visit.here_with("before", None::<&str>));
-    let newest = (!visit.text("before").is_empty()).then(newest);
-    pager(newest, cursor.map(|cursor| visit.here_with("before", Some(cursor))))
+pub(crate) fn older(request: &ConsoleRequest, cursor: Option<impl Display>) -> Markup {
+    let newest = || ("Newest", request.here_with("before", None::<&str>));
+    let newest = (!request.text("before").is_empty()).then(newest);
+    pager(newest, cursor.map(|cursor| request.here_with("before", Some(cursor))))
 }
 
 fn pager(back: Option<(&str, String)>, older: Option<String>) -> Markup {

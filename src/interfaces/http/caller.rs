@@ -8,10 +8,10 @@ use axum::http::request::Parts;
 use axum::http::{HeaderName, StatusCode};
 use sqlx::PgConnection;
 
-use super::App;
 use super::openapi::{Describe, Endpoint};
 use super::problem::{Problem, Result};
 use super::reply::Written;
+use super::{App, PORTAL};
 use crate::billing::customers::Customer;
 use crate::billing::top_ups::Requester;
 use crate::billing::wallets::{self, WalletView};
@@ -21,7 +21,6 @@ use crate::types::error::{Context, Error};
 use crate::types::ids::{ApiKeyId, WalletId};
 
 pub(crate) const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
-pub(crate) const PORTAL: &str = "/portal/";
 
 /// A customer with a token under `/portal`, and an [`Operator`] anywhere else.
 pub(crate) struct Caller {
@@ -49,13 +48,13 @@ impl std::ops::Deref for Operator {
 }
 
 impl Operator {
-    /// Performs one of the writes that come in floods, once it is the wallet's turn.
+    /// Performs a debit or a hold. These can come in floods, so each waits for a permit first.
     pub(crate) async fn spend<O: Operation, const STATUS: u16>(
         &self,
         wallet: WalletId,
         operation: O,
     ) -> Result<Written<O::Output, STATUS>> {
-        let _turn = self.app.turns.take(wallet).await;
+        let _permit = self.app.wallet_limiter.acquire(wallet).await;
         self.perform(operation).await
     }
 }

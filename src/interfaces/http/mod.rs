@@ -40,7 +40,7 @@ type App = Arc<AppState>;
 struct AppState {
     db: Db,
     portal_rate: RateLimit,
-    turns: WalletLimiter,
+    wallet_limiter: WalletLimiter,
     /// Anyone may ask for metrics, so scrapes take turns rather than take the whole pool.
     scraping: tokio::sync::Mutex<()>,
 }
@@ -59,7 +59,7 @@ pub(crate) fn router(db: &Db) -> Router {
     let shared = AppState {
         db: db.clone(),
         portal_rate: RateLimit::per_minute(portal.requests_per_minute),
-        turns: WalletLimiter::default(),
+        wallet_limiter: WalletLimiter::default(),
         scraping: Default::default(),
     };
     let serve_document = get(async || ([(CONTENT_TYPE, "application/json")], document));

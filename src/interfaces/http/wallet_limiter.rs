@@ -18,7 +18,7 @@ pub(crate) struct WalletLimiter(Mutex<HashMap<WalletId, Weak<Semaphore>>>);
 
 impl WalletLimiter {
     /// Waits for a permit, which lasts until it is dropped.
-    pub(crate) async fn take(&self, wallet: WalletId) -> Option<OwnedSemaphorePermit> {
+    pub(crate) async fn acquire(&self, wallet: WalletId) -> Option<OwnedSemaphorePermit> {
         self.semaphore_of(wallet).acquire_owned().await.ok()
     }
 

@@ -9,6 +9,7 @@ use toml::Value;
 
 const MILLION: i64 = 1_000_000;
 const ANY_COUNT: i64 = i32::MAX as i64;
+const ANY_AMOUNT: i64 = 10_i64.pow(14) - 1;
 
 const ZERO: Duration = Duration::ZERO;
 const MILLISECOND: Duration = Duration::from_millis(1);
@@ -42,6 +43,8 @@ const COUNTS: &[(&str, i64, i64)] = &[
     ("wallets.connections", 0, 64),
     ("top_ups.concurrency", 1, 256),
     ("top_ups.breaker_limit", 0, ANY_COUNT),
+    ("top_ups.paid_top_up_min_amount_cents", 0, ANY_AMOUNT),
+    ("top_ups.paid_top_up_max_amount_cents", 0, ANY_AMOUNT),
     ("stripe.retries", 0, 10),
     ("stripe.max_pages", 1, 100_000),
     ("jobs.*.max_attempts", 1, 1000),
@@ -81,11 +84,13 @@ const DURATIONS: &[(&str, Duration, Duration)] = &[
     ("expiry.notice", ZERO, DECADE),
     ("top_ups.poll_interval", SHORTEST_POLL, DAY),
     ("top_ups.decline_waits", ZERO, DECADE),
+    ("top_ups.error_waits", SECOND, DAY.saturating_mul(30)),
     ("top_ups.breaker_window", ZERO, DECADE),
     ("top_ups.sweep_after", SECOND, DAY),
     ("top_ups.sweep_max_gap", SECOND, DAY.saturating_mul(30)),
     ("top_ups.resend_window", ZERO, DECADE),
     ("top_ups.form_life", ZERO, DECADE),
+    ("top_ups.verification_life", ZERO, DECADE),
     ("top_ups.line_wait", ZERO, DECADE),
     ("top_ups.overdue_after", ZERO, DECADE),
     ("stripe.timeout", MILLISECOND, WEEK),

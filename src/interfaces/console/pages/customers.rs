@@ -7,35 +7,39 @@ use crate::billing::customers::{self, Customer};
 use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::wallets::{self, WalletView};
 use crate::interfaces::console::widgets::{badge, card, cells, facts, maybe, noted, pages, table};
-use crate::interfaces::console::{Page, Visit, links, words};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::types::error::Result;
 
-pub(crate) async fn list(visit: Visit) -> Result<Page> {
-    let page = visit.page()?;
-    let customers = customers::list(&mut *visit.db.connection().await?, page).await?;
+pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
+    let page = request.page()?;
+    let customers = customers::list(&mut *request.db.connection().await?, page).await?;
     let list = html! {
         (rows(&customers.items))
-        (pages(&visit, page, page.skip + page.limit < customers.total))
+        (pages(&request, page, page.skip + page.limit < customers.total))
     };
-    let body = card(&words::count(customers.total, "customer"), list);
-    Ok(Page::of_section(links::CUSTOMERS, "Newest first. Search finds one by id or name.", body))
+    let body = card(&display::count(customers.total, "customer"), list);
+    Ok(HtmlPage::of_section(
+        links::CUSTOMERS,
+        "Newest first. Search finds one by id or name.",
+        body,
+    ))
 }
 
-pub(crate) async fn show(visit: Visit) -> Result<Page> {
-    let customer_id: String = visit.required("id")?;
-    let customer = customers::find(&mut *visit.db.connection().await?, &customer_id).await?;
-    refresh(&visit.db, ReadScope::customer(&customer.key)).await?;
-    let wallets = wallets::of_customer(&mut *visit.db.connection().await?, customer.key).await?;
-    let invoices = invoices::newest(&visit, Some(customer.key)).await?;
+pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
+    let customer_id: String = request.required("id")?;
+    let customer = customers::find(&mut *request.db.connection().await?, &customer_id).await?;
+    refresh(&request.db, ReadScope::customer(&customer.key)).await?;
+    let wallets = wallets::of_customer(&mut *request.db.connection().await?, customer.key).await?;
+    let invoices = invoices::newest(&request, Some(customer.key)).await?;
     let about = facts([
-        ("Top-ups", html! { (words::label(customer.collection_method)) }),
+        ("Top-ups", html! { (display::label(customer.collection_method)) }),
         ("Time zone", html! { (customer.timezone) }),
         ("Provider's customer", maybe(customer.provider_customer_id.as_ref())),
         ("Payment method", maybe(customer.payment_method_id.as_ref())),
-        ("Added", words::time(customer.created_at)),
+        ("Added", display::time(customer.created_at)),
     ]);
     let top_ups = links::with(links::TOP_UPS, "customer", &customer_id);
-    Ok(Page {
+    Ok(HtmlPage {
         section: links::CUSTOMERS,
         title: customer.name.unwrap_or_else(|| customer_id.clone()),
         lead: html! { "Customer " code { (customer_id) } },
@@ -45,7 +49,7 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
             (card("Wallets, in draw order", wallet_rows(&wallets)))
             (card("Invoices", invoices))
         },
-        ..Page::default()
+        ..HtmlPage::default()
     })
 }
 
@@ -54,9 +58,9 @@ pub(crate) fn rows(customers: &[Customer]) -> Markup {
         cells![
             links::customer(&customer.customer_id),
             maybe(customer.name.as_ref()),
-            words::label(customer.collection_method),
+            display::label(customer.collection_method),
             &customer.timezone,
-            words::date(customer.created_at.date_naive()),
+            display::date(customer.created_at.date_naive()),
         ]
     });
     table(
@@ -73,8 +77,8 @@ pub(crate) fn wallet_rows(wallets: &[WalletView]) -> Markup {
             badge(wallet.status),
             wallet.priority,
             wallet.applies_to.as_ref().map_or_else(|| "Any fee".into(), |fees| fees.join(", ")),
-            words::expiry(wallet.expiration_at),
-            words::money(&wallet.currency, wallet.balance()),
+            display::expiry(wallet.expiration_at),
+            display::money(&wallet.currency, wallet.balance()),
         ]
     });
     let headings = ["Wallet", "Status", "Priority", "Pays", "Expires", ">Balance"];

@@ -6,27 +6,27 @@ use crate::billing::invoices::{self, Explanation, InvoiceView, WalletExplanation
 use crate::interfaces::console::widgets::{
     badge, button, card, cells, facts, maybe, noted, table, tile,
 };
-use crate::interfaces::console::{Page, Visit, links, words};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::types::error::Result;
 use crate::types::money::{Cents, Currency};
 
-pub(crate) async fn show(visit: Visit) -> Result<Page> {
-    let name: String = visit.id("invoice")?;
-    let id = invoices::resolve(&mut *visit.db.connection().await?, &name).await?;
-    let explanation = invoices::explain(&visit.db, id).await?;
-    let is_set_aside = search::is_set_aside(&mut *visit.db.connection().await?, id).await?;
+pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
+    let name: String = request.id("invoice")?;
+    let id = invoices::resolve(&mut *request.db.connection().await?, &name).await?;
+    let explanation = invoices::explain(&request.db, id).await?;
+    let is_set_aside = search::is_set_aside(&mut *request.db.connection().await?, id).await?;
     let invoice = &explanation.invoice;
     let body = html! {
         @if let Some(note) = &explanation.note {
-            p.notice.bad[is_set_aside] { (words::capitalized(note)) "." }
+            p.notice.bad[is_set_aside] { (display::capitalized(note)) "." }
         }
         (figures(invoice))
         (card("Who paid, and why", wallets(&explanation)))
         (card("Settlements", settlements(&explanation)))
         div.columns { (card("Details", about(invoice))) (card("Lines", lines(invoice))) }
     };
-    let retry = || button(&visit, &format!("{}/retry", links::invoice_path(id)), "Retry");
-    Ok(Page {
+    let retry = || button(&request, &format!("{}/retry", links::invoice_path(id)), "Retry");
+    Ok(HtmlPage {
         section: links::INVOICES,
         title: invoice.invoice_number.clone(),
         status: if is_set_aside { badge("set_aside") } else { badge(invoice.status) },
@@ -38,7 +38,7 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
 }
 
 fn figures(invoice: &InvoiceView) -> Markup {
-    let money = |amount| words::money(&invoice.currency, amount);
+    let money = |amount| display::money(&invoice.currency, amount);
     let of_which = |amount: Cents, what: &str| {
         html! { @if amount != Cents::ZERO { "Of which " (money(amount)) " " (what) } }
     };
@@ -67,7 +67,7 @@ fn wallets(explanation: &Explanation) -> Markup {
         cells![
             links::wallet(wallet.wallet_id, wallet.wallet_code.as_deref()),
             why(currency, wallet),
-            maybe(paid.map(|paid| words::money(currency, paid))),
+            maybe(paid.map(|paid| display::money(currency, paid))),
         ]
     });
     table(["Wallet", "*Why", ">Paid"], rows, "No wallet has been asked to pay this invoice.")
@@ -77,12 +77,12 @@ fn why(currency: &Currency, wallet: &WalletExplanation) -> Markup {
     html! {
         @for draw in &wallet.grants {
             div {
-                (words::money(currency, draw.amount)) " from " (draw.kind) " credit"
+                (display::money(currency, draw.amount)) " from " (draw.kind) " credit"
                 @if let Some(reference) = &draw.reference { " " code { (reference) } }
-                @if let Some(expiry) = draw.expires_at { ", expiring " (words::time(expiry)) }
+                @if let Some(expiry) = draw.expires_at { ", expiring " (display::time(expiry)) }
             }
         }
-        @if wallet.grants.is_empty() { span.muted { (words::capitalized(wallet.reason)) } }
+        @if wallet.grants.is_empty() { span.muted { (display::capitalized(wallet.reason)) } }
     }
 }
 
@@ -91,10 +91,10 @@ fn settlements(explanation: &Explanation) -> Markup {
         let wallet = |id| links::wallet(id, settlement.wallet_code.as_deref());
         let returned = (settlement.amount_cents < Cents::ZERO).then_some("Taken back by the void");
         cells![
-            noted(words::label(settlement.settlement_type), returned),
+            noted(display::label(settlement.settlement_type), returned),
             settlement.source_id.map_or_else(|| maybe(settlement.reference.as_ref()), wallet),
-            words::time(settlement.created_at),
-            words::money(&settlement.currency, settlement.amount_cents),
+            display::time(settlement.created_at),
+            display::money(&settlement.currency, settlement.amount_cents),
         ]
     });
     table(["Type", "Source", "Time", ">Amount"], rows, "Nothing has been put toward this invoice.")
@@ -102,12 +102,12 @@ fn settlements(explanation: &Explanation) -> Markup {
 
 fn about(invoice: &InvoiceView) -> Markup {
     facts([
-        ("Type", html! { (words::label(invoice.invoice_type)) }),
-        ("Issued", words::time(invoice.issued_at)),
-        ("Period end", maybe(invoice.period_end.map(words::time))),
-        ("Not settled before", maybe(invoice.finalize_at.map(words::time))),
-        ("Finalized", maybe(invoice.finalized_at.map(words::time))),
-        ("Voided", maybe(invoice.voided_at.map(words::time))),
+        ("Type", html! { (display::label(invoice.invoice_type)) }),
+        ("Issued", display::time(invoice.issued_at)),
+        ("Period end", maybe(invoice.period_end.map(display::time))),
+        ("Not settled before", maybe(invoice.finalize_at.map(display::time))),
+        ("Finalized", maybe(invoice.finalized_at.map(display::time))),
+        ("Voided", maybe(invoice.voided_at.map(display::time))),
         ("Id", html! { code { (invoice.id) } }),
     ])
 }
@@ -115,6 +115,6 @@ fn about(invoice: &InvoiceView) -> Markup {
 fn lines(invoice: &InvoiceView) -> Markup {
     let lines = invoice.lines.iter().flatten();
     let rows = lines
-        .map(|line| cells![&line.fee_type, words::money(&invoice.currency, line.amount_cents)]);
+        .map(|line| cells![&line.fee_type, display::money(&invoice.currency, line.amount_cents)]);
     table(["Fee type", ">Amount"], rows, "The invoice came with a total alone.")
 }

@@ -9,14 +9,14 @@ use crate::interfaces::console::widgets::{
     badge, button, card, card_with, cells, choice, facts, filters, form, maybe, noted, pages,
     submit, table,
 };
-use crate::interfaces::console::{Page, Visit, links, words};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::platform::queue::{self, Filter, Job, JobAttempt, JobDetail, JobName, JobStatus};
 use crate::types::error::Result;
 
-pub(crate) async fn list(visit: Visit) -> Result<Page> {
-    let filter = Filter { job: visit.field("job")?, status: visit.field("status")? };
-    let page = visit.page()?;
-    let mut conn = visit.db.connection().await?;
+pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
+    let filter = Filter { job: request.field("job")?, status: request.field("status")? };
+    let page = request.page()?;
+    let mut conn = request.db.connection().await?;
     let jobs = queue::list(&mut conn, &filter, page).await?;
     let any_dead = queue::depths(&mut conn).await?.iter().any(|depth| depth.dead > 0);
 
@@ -24,15 +24,15 @@ pub(crate) async fn list(visit: Visit) -> Result<Page> {
         cells![
             noted(links::to(&links::job_path(&job.id), &job.job), customer(job)),
             badge(job.status),
-            words::label(job.trigger),
-            words::relative(job.run_at),
+            display::label(job.trigger),
+            display::relative(job.run_at),
             attempts_used(job),
             maybe(job.error.as_ref()),
-            buttons(&visit, job),
+            buttons(&request, job),
         ]
     });
     let choices = html! {
-        (choice(&visit, "job", JobName::ALL)) (choice(&visit, "status", JobStatus::VARIANTS))
+        (choice(&request, "job", JobName::ALL)) (choice(&request, "status", JobStatus::VARIANTS))
     };
     let list = html! {
         (table(
@@ -40,39 +40,39 @@ pub(crate) async fn list(visit: Visit) -> Result<Page> {
             rows,
             "No jobs to show. Schedules queue them, and so does the form above.",
         ))
-        (pages(&visit, page, page.skip + page.limit < jobs.total))
+        (pages(&request, page, page.skip + page.limit < jobs.total))
     };
     let body = html! {
-        (card("Queue a job", enqueue_form(&visit)))
-        (card_with(&words::count(jobs.total, "job"), filters(&visit, choices), list))
+        (card("Queue a job", enqueue_form(&request)))
+        (card_with(&display::count(jobs.total, "job"), filters(&request, choices), list))
     };
     let actions = html! {
         a.button href=(links::SCHEDULES) { "Pause or resume" }
-        @if any_dead { (button(&visit, links::RETRY_DEAD_JOBS, "Retry all dead jobs")) }
+        @if any_dead { (button(&request, links::RETRY_DEAD_JOBS, "Retry all dead jobs")) }
     };
     let lead = "Any job is safe to run again: it picks up whatever is still due.";
-    Ok(Page { actions, ..Page::of_section(links::JOBS, lead, body) })
+    Ok(HtmlPage { actions, ..HtmlPage::of_section(links::JOBS, lead, body) })
 }
 
-pub(crate) async fn show(visit: Visit) -> Result<Page> {
-    let id: String = visit.id("job")?;
+pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
+    let id: String = request.id("job")?;
     let JobDetail { job, history, run } =
-        queue::find(&mut *visit.db.connection().await?, &id).await?;
+        queue::find(&mut *request.db.connection().await?, &id).await?;
     let about = facts([
-        ("Trigger", html! { (words::label(job.trigger)) }),
-        ("Scheduled for", maybe(job.scheduled_for.map(words::time))),
+        ("Trigger", html! { (display::label(job.trigger)) }),
+        ("Scheduled for", maybe(job.scheduled_for.map(display::time))),
         ("Customer", maybe(customer(&job))),
-        ("Due", words::time(job.run_at)),
-        ("Finished", maybe(job.finished_at.map(words::time))),
+        ("Due", display::time(job.run_at)),
+        ("Finished", maybe(job.finished_at.map(display::time))),
         ("Attempts", html! { (attempts_used(&job)) }),
     ]);
     let is_due = job.status == JobStatus::Pending && job.run_at <= Utc::now();
-    Ok(Page {
+    Ok(HtmlPage {
         section: links::JOBS,
         title: job.job.clone(),
         status: badge(job.status),
         lead: html! { "Job " code { (job.id) } },
-        actions: buttons(&visit, &job),
+        actions: buttons(&request, &job),
         body: html! {
             (card("Details", about))
             (card("Attempts", attempts(&history)))
@@ -82,28 +82,28 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
     })
 }
 
-fn enqueue_form(visit: &Visit) -> Markup {
+fn enqueue_form(request: &ConsoleRequest) -> Markup {
     let fields = html! {
         div.fields {
             label { "Job" select name="job" { @for job in JobName::ALL { option { (job) } } } }
             label { "Only this customer" input name="customer_id" placeholder="All customers"; }
             label { "Not before (UTC, optional)" input type="datetime-local" name="at"; }
-            (submit(visit, "Enqueue"))
+            (submit(request, "Enqueue"))
         }
     };
-    form(visit, links::JOBS, fields)
+    form(request, links::JOBS, fields)
 }
 
-fn buttons(visit: &Visit, job: &Job) -> Markup {
+fn buttons(request: &ConsoleRequest, job: &Job) -> Markup {
     let path = links::job_path(&job.id);
     html! {
         @if job.status != JobStatus::Succeeded {
             div.buttons {
                 @if job.status.can_be_retried() {
-                    (button(visit, &format!("{path}/retry"), "Retry"))
+                    (button(request, &format!("{path}/retry"), "Retry"))
                 }
                 @if job.status != JobStatus::Cancelled {
-                    (button(visit, &format!("{path}/cancel"), "Cancel"))
+                    (button(request, &format!("{path}/cancel"), "Cancel"))
                 }
             }
         }
@@ -115,8 +115,8 @@ fn attempts(history: &[JobAttempt]) -> Markup {
         let took = attempt.finished_at.map(|end| (end - attempt.started_at).num_milliseconds());
         cells![
             format!("Attempt {number}"),
-            words::time(attempt.started_at),
-            maybe(took.map(words::took)),
+            display::time(attempt.started_at),
+            maybe(took.map(display::took)),
             maybe(attempt.error.as_ref()),
             html! { span.muted { (attempt.worker) } },
             maybe(attempt.run_id.map(|id| links::run(id, "Report"))),

@@ -16,16 +16,16 @@ mod wallet_rules;
 
 use chrono::{Days, NaiveDate};
 
-use super::{Page, Visit};
+use super::{ConsoleRequest, HtmlPage};
 use crate::types::error::{Error, Result};
 
-pub(crate) async fn missing(visit: Visit) -> Result<Page> {
-    Err(Error::not_found("page", visit.path))
+pub(crate) async fn missing(request: ConsoleRequest) -> Result<HtmlPage> {
+    Err(Error::not_found("page", request.path))
 }
 
 /// The first and the last day that a chart shows.
-fn chart_range(visit: &Visit) -> (NaiveDate, NaiveDate) {
-    let days = visit.db.settings().console.chart_days.get();
-    let today = visit.now.date_naive();
+fn chart_range(request: &ConsoleRequest) -> (NaiveDate, NaiveDate) {
+    let days = request.db.settings().console.chart_days.get();
+    let today = request.now.date_naive();
     (today - Days::new(u64::from(days) - 1), today)
 }

@@ -7,7 +7,7 @@ use maud::{Markup, html};
 use super::{attention, chart_range, runs, schedules};
 use crate::interfaces::console::chart::{self, Day};
 use crate::interfaces::console::widgets::{badge, card, card_with, empty, tile};
-use crate::interfaces::console::{Page, Visit, links, words};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::operations::health::Health;
 use crate::platform::queue::{Depth, JobStatus};
 use crate::platform::runs::Run;
@@ -15,13 +15,13 @@ use crate::platform::runs::settled::{self, Settled};
 use crate::types::error::Result;
 use crate::types::money::{Currency, Value};
 
-pub(crate) async fn show(visit: Visit) -> Result<Page> {
-    let health = Health::read(&visit.db).await?;
-    let mut conn = visit.db.connection().await?;
+pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
+    let health = Health::read(&request.db).await?;
+    let mut conn = request.db.connection().await?;
     let latest = settled::latest_run(&mut conn).await?;
-    let settled = settled::per_day(&mut conn, chart_range(&visit).0).await?;
+    let settled = settled::per_day(&mut conn, chart_range(&request).0).await?;
     let body = html! {
-        (attention::card(&visit, &health.concerns))
+        (attention::card(&request, &health.concerns))
         (figures(&health, latest.as_ref()))
         div.columns {
             (card_with(
@@ -31,11 +31,11 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
             ))
             div.stack {
                 (card_with("Queue", links::to(links::JOBS, "All jobs"), queue(&health.depths)))
-                (settled_card(&visit, &settled, visit.field("currency")?))
+                (settled_card(&request, &settled, request.field("currency")?))
             }
         }
     };
-    Ok(Page::of_section(links::OVERVIEW, "", body))
+    Ok(HtmlPage::of_section(links::OVERVIEW, "", body))
 }
 
 fn figures(health: &Health, latest: Option<&Run>) -> Markup {
@@ -45,16 +45,16 @@ fn figures(health: &Health, latest: Option<&Run>) -> Markup {
             @if let Some((run, id)) = latest.and_then(|run| Some((run, run.id?))) {
                 (tile(
                     "Latest settlement",
-                    links::run(id, words::count(runs::invoices_settled(run), "invoice")),
-                    html! { (badge(run.status)) " " (words::relative(run.started_at)) },
+                    links::run(id, display::count(runs::invoices_settled(run), "invoice")),
+                    html! { (badge(run.status)) " " (display::relative(run.started_at)) },
                 ))
             } @else {
                 (tile("Latest settlement", "None yet", "No run has had an invoice"))
             }
-            (tile("Invoices due", words::number(health.invoices_due), "Waiting to be settled"))
+            (tile("Invoices due", display::number(health.invoices_due), "Waiting to be settled"))
             (tile(
                 "Pending top-ups",
-                links::to(&pending, words::number(health.top_ups_pending)),
+                links::to(&pending, display::number(health.top_ups_pending)),
                 "Not yet paid for",
             ))
             (tile("Daemons", health.daemons, "Taking jobs now"))
@@ -76,24 +76,24 @@ fn queue(depths: &[Depth]) -> Markup {
             @for (status, count) in totals {
                 @let jobs = links::with(links::JOBS, "status", status);
                 div.alarm[status == JobStatus::Dead && count > 0] {
-                    dt { (words::label(status)) }
-                    dd { (links::to(&jobs, words::number(count))) }
+                    dt { (display::label(status)) }
+                    dd { (links::to(&jobs, display::number(count))) }
                 }
             }
-            div { dt { "Longest wait" } dd { (words::span(longest_wait)) } }
+            div { dt { "Longest wait" } dd { (display::span(longest_wait)) } }
         }
     }
 }
 
 /// Currencies do not add up, so it shows one at a time: at first, the one settled on most days.
-fn settled_card(visit: &Visit, settled: &[Settled], asked: Option<Currency>) -> Markup {
+fn settled_card(request: &ConsoleRequest, settled: &[Settled], asked: Option<Currency>) -> Markup {
     const TITLE: &str = "Settled per day";
-    let (first, last) = chart_range(visit);
+    let (first, last) = chart_range(request);
     let mut currencies: Vec<_> = settled.chunk_by(|a, b| a.currency == b.currency).collect();
     currencies.sort_by_key(|days| Reverse(days.len()));
     let shown = currencies.iter().find(|days| Some(&days[0].currency) == asked.as_ref());
     let Some(&shown) = shown.or(currencies.first()) else {
-        let since = words::date(first);
+        let since = display::date(first);
         return card(TITLE, empty(&format!("No run has settled an invoice since {since}.")));
     };
     let currency = &shown[0].currency;
@@ -106,17 +106,17 @@ fn settled_card(visit: &Visit, settled: &[Settled], asked: Option<Currency>) -> 
         Day { date, values: amounts.map(|amount| currency.major(amount)), summary }
     });
     let total = |amount: fn(&Settled) -> Value| {
-        words::money(currency, shown.iter().map(amount).sum::<Value>())
+        display::money(currency, shown.iter().map(amount).sum::<Value>())
     };
     let tabs = html! {
         nav.tabs aria-label="Currency" {
             @for other in currencies.iter().map(|days| &days[0].currency) {
-                a href=(visit.here_with("currency", Some(other)))
+                a href=(request.here_with("currency", Some(other)))
                     aria-current=[(other == currency).then_some("true")] { (other) }
             }
         }
     };
-    let label = format!("{currency} settled each day since {}", words::date(first));
+    let label = format!("{currency} settled each day since {}", display::date(first));
     let body = html! {
         (chart::bars(&label, &days.collect::<Vec<_>>()))
         ul.legend {

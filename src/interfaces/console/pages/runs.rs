@@ -6,27 +6,27 @@ use strum::VariantNames;
 use crate::interfaces::console::widgets::{
     badge, card, card_with, cells, choice, facts, filters, maybe, pages, table, tile,
 };
-use crate::interfaces::console::{Page, Visit, links, words};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::platform::queue::JobName;
 use crate::platform::runs::{self, Filter, Run, RunStatus};
 use crate::types::error::Result;
 
-pub(crate) async fn list(visit: Visit) -> Result<Page> {
-    let filter = Filter { job: visit.field("job")?, status: visit.field("status")? };
-    let page = visit.page()?;
-    let runs = runs::list(&mut *visit.db.connection().await?, &filter, page).await?;
+pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
+    let filter = Filter { job: request.field("job")?, status: request.field("status")? };
+    let page = request.page()?;
+    let runs = runs::list(&mut *request.db.connection().await?, &filter, page).await?;
     let rows = runs.items.iter().map(|run| {
         cells![
             maybe(run.id.map(|id| links::run(id, &run.job))),
             badge(run.status),
-            words::label(run.trigger),
-            words::time(run.started_at),
-            words::took(run.duration_ms),
+            display::label(run.trigger),
+            display::time(run.started_at),
+            display::took(run.duration_ms),
             outcome(run),
         ]
     });
     let choices = html! {
-        (choice(&visit, "job", JobName::ALL)) (choice(&visit, "status", RunStatus::VARIANTS))
+        (choice(&request, "job", JobName::ALL)) (choice(&request, "status", RunStatus::VARIANTS))
     };
     let list = html! {
         (table(
@@ -34,24 +34,24 @@ pub(crate) async fn list(visit: Visit) -> Result<Page> {
             rows,
             "No runs to show. Each time a job runs, its report appears here.",
         ))
-        (pages(&visit, page, page.skip + page.limit < runs.total))
+        (pages(&request, page, page.skip + page.limit < runs.total))
     };
-    let body = card_with(&words::count(runs.total, "run"), filters(&visit, choices), list);
-    Ok(Page::of_section(links::RUNS, "What each job did, newest first.", body))
+    let body = card_with(&display::count(runs.total, "run"), filters(&request, choices), list);
+    Ok(HtmlPage::of_section(links::RUNS, "What each job did, newest first.", body))
 }
 
-pub(crate) async fn show(visit: Visit) -> Result<Page> {
-    let id = visit.id("run")?;
-    let run = runs::find(&mut *visit.db.connection().await?, id).await?;
+pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
+    let id = request.id("run")?;
+    let run = runs::find(&mut *request.db.connection().await?, id).await?;
     let about = facts([
-        ("Trigger", html! { (words::label(run.trigger)) }),
-        ("Scheduled for", maybe(run.scheduled_for.map(words::time))),
+        ("Trigger", html! { (display::label(run.trigger)) }),
+        ("Scheduled for", maybe(run.scheduled_for.map(display::time))),
         ("Customer", maybe(run.customer_id.as_deref().map(links::customer))),
-        ("Started", words::time(run.started_at)),
-        ("Finished", maybe(run.finished_at.map(words::time))),
-        ("Took", html! { (words::took(run.duration_ms)) }),
+        ("Started", display::time(run.started_at)),
+        ("Finished", maybe(run.finished_at.map(display::time))),
+        ("Took", html! { (display::took(run.duration_ms)) }),
     ]);
-    Ok(Page {
+    Ok(HtmlPage {
         section: links::RUNS,
         title: run.job.clone(),
         status: badge(run.status),
@@ -63,7 +63,7 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
             (card("Details", about))
         },
         is_live: run.status == RunStatus::Running,
-        ..Page::default()
+        ..HtmlPage::default()
     })
 }
 
@@ -72,7 +72,10 @@ pub(crate) fn report(run: &Run) -> Markup {
         @for (currency, measures) in &run.amounts {
             dl.facts {
                 @for (measure, amount) in measures {
-                    div { dt { (words::label(measure)) } dd { (words::money(currency, *amount)) } }
+                    div {
+                        dt { (display::label(measure)) }
+                        dd { (display::money(currency, *amount)) }
+                    }
                 }
             }
         }
@@ -81,7 +84,7 @@ pub(crate) fn report(run: &Run) -> Markup {
         @if !run.counts.is_empty() {
             dl.tiles {
                 @for (measure, count) in &run.counts {
-                    (tile(&words::label(measure), words::number(*count), ""))
+                    (tile(&display::label(measure), display::number(*count), ""))
                 }
             }
         }
@@ -95,7 +98,7 @@ pub(crate) fn invoices_settled(run: &Run) -> i64 {
 
 fn outcome(run: &Run) -> Markup {
     let counts = run.counts.iter().filter(|(_, count)| **count != 0).map(|(measure, count)| {
-        format!("{} {}", words::number(*count), words::label(measure).to_lowercase())
+        format!("{} {}", display::number(*count), display::label(measure).to_lowercase())
     });
     html! {
         @if run.was_idle() { span.muted { "Nothing to do" } }

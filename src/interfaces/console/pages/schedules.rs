@@ -5,33 +5,33 @@ use maud::{Markup, html};
 use crate::interfaces::console::widgets::{
     badge, button, cells, form, hidden, noted, submit, table,
 };
-use crate::interfaces::console::{Page, Visit, links, words};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::platform::queue::{self, Schedule};
 use crate::types::error::Result;
 
-pub(crate) async fn list(visit: Visit) -> Result<Page> {
-    let schedules = queue::schedules(&visit.db).await?;
+pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
+    let schedules = queue::schedules(&request.db).await?;
     let rows = schedules.iter().map(|schedule| {
         let (verb, text) = if schedule.paused { ("resume", "Resume") } else { ("pause", "Pause") };
-        let run_now = html! { (hidden("job", schedule.job)) (submit(&visit, "Run now")) };
+        let run_now = html! { (hidden("job", schedule.job)) (submit(&request, "Run now")) };
         let actions = html! {
             div.buttons {
-                (form(&visit, links::JOBS, run_now))
-                (button(&visit, &format!("{}/{}/{verb}", links::SCHEDULES, schedule.job), text))
+                (form(&request, links::JOBS, run_now))
+                (button(&request, &format!("{}/{}/{verb}", links::SCHEDULES, schedule.job), text))
             }
         };
         cells![
             noted(name(schedule), Some(&schedule.purpose)),
             noted(html! { code { (schedule.schedule) } }, Some(schedule.timezone.to_string())),
             last_run(schedule),
-            schedule.last_success_at.map_or_else(not_yet, words::relative),
+            schedule.last_success_at.map_or_else(not_yet, display::relative),
             next_run(schedule),
             actions,
         ]
     });
     let headings = ["*Job", "Schedule", "Last run", "Last success", "Next run", ">Actions"];
     let body = html! { div.card { (table(headings, rows, "")) } };
-    Ok(Page::of_section(
+    Ok(HtmlPage::of_section(
         links::SCHEDULES,
         "A pause holds on every daemon until it is undone.",
         body,
@@ -49,7 +49,7 @@ fn name(schedule: &Schedule) -> Markup {
 
 fn last_run(schedule: &Schedule) -> Markup {
     match schedule.last_status.zip(schedule.last_run_at) {
-        Some((status, at)) => html! { (badge(status)) " " span.muted { (words::relative(at)) } },
+        Some((status, at)) => html! { (badge(status)) " " span.muted { (display::relative(at)) } },
         None => not_yet(),
     }
 }
@@ -61,7 +61,7 @@ fn not_yet() -> Markup {
 fn next_run(schedule: &Schedule) -> Markup {
     match schedule.next_run_at {
         _ if schedule.paused => badge("paused"),
-        Some(at) => words::relative(at),
+        Some(at) => display::relative(at),
         None => badge("off"),
     }
 }

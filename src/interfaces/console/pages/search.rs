@@ -7,27 +7,27 @@ use super::invoices::rows as invoice_rows;
 use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::{customers, invoices, wallets};
 use crate::interfaces::console::widgets::{card, empty, trim};
-use crate::interfaces::console::{Page, Visit};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage};
 use crate::types::error::Result;
 
 const HINT: &str = "Try part of a customer's id or name, the start of an invoice number, or a \
     wallet as CUSTOMER/CODE.";
 
-pub(crate) async fn show(visit: Visit) -> Result<Page> {
-    let page = Page { title: "Search".into(), ..Page::default() };
-    let Some(text) = visit.field::<String>("q")? else {
-        return Ok(Page { body: html! { div.card { (empty(HINT)) } }, ..page });
+pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
+    let page = HtmlPage { title: "Search".into(), ..HtmlPage::default() };
+    let Some(text) = request.field::<String>("q")? else {
+        return Ok(HtmlPage { body: html! { div.card { (empty(HINT)) } }, ..page });
     };
-    let (text, limit) = (text.trim(), visit.page_size());
-    let mut conn = visit.db.connection().await?;
+    let (text, limit) = (text.trim(), request.page_size());
+    let mut conn = request.db.connection().await?;
     let mut customers = customers::search(&mut conn, text, limit + 1).await?;
     let mut invoices = invoices::search::by_number(&mut conn, text, limit + 1).await?;
     let wallet = wallets::resolve(&mut conn, text).await;
     drop(conn);
     let wallet = match wallet {
         Ok(id) => {
-            refresh(&visit.db, ReadScope::Wallet(id)).await?;
-            Some(wallets::find(&mut *visit.db.connection().await?, id).await?)
+            refresh(&request.db, ReadScope::Wallet(id)).await?;
+            Some(wallets::find(&mut *request.db.connection().await?, id).await?)
         }
         Err(error) if error.is_refusal() => None,
         Err(error) => return Err(error),
@@ -43,5 +43,5 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
             div.card { (empty(&format!("Nothing matches. {HINT}"))) }
         }
     };
-    Ok(Page { lead: html! { "Results for “" (text) "”" }, body, ..page })
+    Ok(HtmlPage { lead: html! { "Results for “" (text) "”" }, body, ..page })
 }

@@ -9,32 +9,37 @@ use crate::billing::top_ups::{Attempt, AttemptStatus, FundingMethod, TriggerSour
 use crate::interfaces::console::widgets::{
     badge, card_with, cells, choice, filters, hidden, maybe, noted, older, table,
 };
-use crate::interfaces::console::{Page, Visit, links, words};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::types::error::Result;
 
-pub(crate) async fn list(visit: Visit) -> Result<Page> {
-    let mut conn = visit.db.connection().await?;
-    let customer = match visit.field::<String>("customer")? {
+pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
+    let mut conn = request.db.connection().await?;
+    let customer = match request.field::<String>("customer")? {
         Some(customer_id) => Some(customers::find(&mut conn, &customer_id).await?),
         None => None,
     };
     let filter = Filter {
         customer: customer.as_ref().map(|customer| customer.key),
-        status: visit.field("status")?,
-        trigger_source: visit.field("trigger")?,
+        status: request.field("status")?,
+        trigger_source: request.field("trigger")?,
         ..Filter::default()
     };
-    let page = feed::page(&mut conn, &filter, visit.field("before")?, visit.page_size()).await?;
+    let page =
+        feed::page(&mut conn, &filter, request.field("before")?, request.page_size()).await?;
 
     let choices = html! {
         @if let Some(customer) = &customer { (hidden("customer", &customer.customer_id)) }
-        (choice(&visit, "status", AttemptStatus::VARIANTS))
-        (choice(&visit, "trigger", TriggerSource::VARIANTS))
+        (choice(&request, "status", AttemptStatus::VARIANTS))
+        (choice(&request, "trigger", TriggerSource::VARIANTS))
     };
     let title = customer.map_or("Attempts".into(), |it| format!("Attempts for {}", it.customer_id));
-    let list = html! { (rows(&page.attempts)) (older(&visit, page.next_cursor)) };
+    let list = html! { (rows(&page.attempts)) (older(&request, page.next_cursor)) };
     let lead = "Every try at adding credit, whether it was paid, failed or skipped.";
-    Ok(Page::of_section(links::TOP_UPS, lead, card_with(&title, filters(&visit, choices), list)))
+    Ok(HtmlPage::of_section(
+        links::TOP_UPS,
+        lead,
+        card_with(&title, filters(&request, choices), list),
+    ))
 }
 
 pub(crate) fn rows(attempts: &[Attempt]) -> Markup {
@@ -42,16 +47,16 @@ pub(crate) fn rows(attempts: &[Attempt]) -> Markup {
         let wallet = links::wallet(attempt.wallet_id, attempt.wallet_code.as_deref());
         let price = match &attempt.charge_currency {
             _ if attempt.funding_method == FundingMethod::Free => html! { "Free" },
-            Some(currency) => words::money(currency, attempt.charge_amount_cents),
+            Some(currency) => display::money(currency, attempt.charge_amount_cents),
             None => Markup::default(),
         };
-        let balance = format!("at {} credits", words::number(attempt.balance_at_fire));
+        let balance = format!("at {} credits", display::number(attempt.balance_at_fire));
         cells![
             html! { (links::customer(&attempt.customer_id)) " / " (wallet) },
             noted(badge(attempt.status), attempt.refund_needed.then(|| badge("refund_needed"))),
-            words::time(attempt.created_at),
-            noted(words::label(attempt.trigger_source), Some(balance)),
-            words::number(attempt.credits),
+            display::time(attempt.created_at),
+            noted(display::label(attempt.trigger_source), Some(balance)),
+            display::number(attempt.credits),
             price,
             detail(attempt),
         ]
@@ -69,7 +74,7 @@ fn detail(attempt: &Attempt) -> Markup {
         .map(|(id, number)| links::invoice(id, number))
         .or_else(|| attempt.payment_id.as_ref().map(|id| html! { code { (id) } }));
     let error = attempt.error_message.clone().or_else(|| attempt.error_code.clone());
-    match attempt.skip_reason.map(words::label).or(error) {
+    match attempt.skip_reason.map(display::label).or(error) {
         Some(problem) => noted(problem, payment),
         None => maybe(payment),
     }

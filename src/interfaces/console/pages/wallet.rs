@@ -16,19 +16,19 @@ use crate::interfaces::console::chart::{self, Day};
 use crate::interfaces::console::widgets::{
     badge, card, card_with, cells, facts, maybe, noted, older, table, tile, trim,
 };
-use crate::interfaces::console::{Page, Visit, links, words};
+use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::types::error::Result;
 use crate::types::money::{Credits, Value};
 
 /// The rest are a link away.
 const ATTEMPTS_SHOWN: i64 = 5;
 
-pub(crate) async fn show(visit: Visit) -> Result<Page> {
-    let (id, limit) = (visit.id("wallet")?, visit.page_size());
-    let before = visit.field("before")?;
-    let (first, last) = chart_range(&visit);
-    let timeline = timeline::read(&visit.db, id, Some(first), Some(last)).await?;
-    let mut tx = visit.db.lookup().await?;
+pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
+    let (id, limit) = (request.id("wallet")?, request.page_size());
+    let before = request.field("before")?;
+    let (first, last) = chart_range(&request);
+    let timeline = timeline::read(&request.db, id, Some(first), Some(last)).await?;
+    let mut tx = request.db.lookup().await?;
     let wallet = wallets::find(tx.conn(), id).await?;
     let forecast = forecast::read(tx.conn(), &wallet, forecast::DEFAULT_DAYS).await?;
     let auto_top_up = auto_top_ups(&mut tx, &[id]).await?.pop();
@@ -58,9 +58,9 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
                 (card_with("Latest top-ups", all_attempts, top_ups::rows(&attempts)))
             }
         }
-        (card("Ledger", html! { (ledger(&entries)) (older(&visit, cursor)) }))
+        (card("Ledger", html! { (ledger(&entries)) (older(&request, cursor)) }))
     };
-    Ok(Page {
+    Ok(HtmlPage {
         section: links::CUSTOMERS,
         title: wallet.name.clone().unwrap_or_else(|| wallet.label()),
         status: badge(wallet.status),
@@ -69,7 +69,7 @@ pub(crate) async fn show(visit: Visit) -> Result<Page> {
             "of " (links::customer(&wallet.customer_id))
         },
         body,
-        ..Page::default()
+        ..HtmlPage::default()
     })
 }
 
@@ -77,31 +77,31 @@ fn figures(wallet: &WalletView, forecast: &Forecast) -> Markup {
     let (outlook, date) = match forecast.days_remaining {
         _ if wallet.balance() == Value::ZERO => ("Empty".into(), "Nothing is left to spend".into()),
         Some(days) => (
-            words::count(days.try_into().unwrap_or(i64::MAX), "day"),
+            display::count(days.try_into().unwrap_or(i64::MAX), "day"),
             forecast.projected_depletion_date.map_or_else(String::new, |date| {
-                format!("Until {}, without top-ups", words::date(date))
+                format!("Until {}, without top-ups", display::date(date))
             }),
         ),
         None => ("No end".into(), "Nothing was used lately".to_owned()),
     };
     let daily = Value::from(Decimal::from(forecast.avg_daily_consumption).round());
-    let credits = |credits: Credits| format!("{} credits", words::number(credits));
+    let credits = |credits: Credits| format!("{} credits", display::number(credits));
     html! {
         dl.tiles {
             (tile(
                 "Balance",
-                words::money(&wallet.currency, wallet.balance()),
+                display::money(&wallet.currency, wallet.balance()),
                 credits(wallet.credits_balance),
             ))
             (tile("Forecast", outlook, date))
             (tile(
                 "Daily use",
-                words::money(&wallet.currency, daily),
+                display::money(&wallet.currency, daily),
                 format!("Average of {} days", forecast::DEFAULT_DAYS),
             ))
             (tile(
                 "Awaiting payment",
-                html! { (words::number(wallet.pending_credits)) " " span.unit { "credits" } },
+                html! { (display::number(wallet.pending_credits)) " " span.unit { "credits" } },
                 format!("{} on hold", credits(wallet.held_credits)),
             ))
         }
@@ -111,7 +111,7 @@ fn figures(wallet: &WalletView, forecast: &Forecast) -> Markup {
 fn balance_chart(points: &[Point], rule: Option<&AutoTopUp>) -> Markup {
     let days = points.iter().map(|point| {
         let [balance, inbound, outbound] =
-            [point.balance, point.inbound, point.outbound].map(words::number);
+            [point.balance, point.inbound, point.outbound].map(display::number);
         let summary = format!("{balance} credits, after {inbound} in and {outbound} out");
         Day { date: point.date, values: [point.balance.into()], summary }
     });
@@ -131,10 +131,10 @@ fn about(wallet: &WalletView) -> Markup {
         ("Priority", html! { (wallet.priority) }),
         ("One credit is", html! { (wallet.rate_amount) " " (wallet.currency) }),
         ("Pays only", maybe(wallet.applies_to.as_ref().map(|fees| fees.join(", ")))),
-        ("Used in all", html! { (words::number(wallet.consumed_credits)) " credits" }),
-        ("Created", words::time(wallet.created_at)),
-        ("Expires", maybe(wallet.expiration_at.map(words::time))),
-        ("Terminated", maybe(wallet.terminated_at.map(words::time))),
+        ("Used in all", html! { (display::number(wallet.consumed_credits)) " credits" }),
+        ("Created", display::time(wallet.created_at)),
+        ("Expires", maybe(wallet.expiration_at.map(display::time))),
+        ("Terminated", maybe(wallet.terminated_at.map(display::time))),
     ])
 }
 
@@ -142,14 +142,14 @@ fn grant_rows(grants: &[GrantView]) -> Markup {
     let rows = grants.iter().map(|grant| {
         cells![
             noted(
-                words::label(grant.kind),
+                display::label(grant.kind),
                 grant.description.as_ref().or(grant.reference.as_ref())
             ),
             grant.priority,
-            words::time(grant.created_at),
-            words::expiry(grant.expires_at),
-            words::number(grant.credits),
-            words::number(grant.credits_remaining),
+            display::time(grant.created_at),
+            display::expiry(grant.expires_at),
+            display::number(grant.credits),
+            display::number(grant.credits_remaining),
         ]
     });
     let headings = ["*Kind", "Priority", "Granted", "Expires", ">Credits", ">Left"];
@@ -163,7 +163,7 @@ fn ledger(entries: &[EntryView]) -> Markup {
         let actor = entry.actor.as_ref().map(|actor| format!("by {actor}"));
         let causes = [&entry.feature_id, &entry.usage_event_id, &entry.note, &actor];
         let causes: Vec<_> = causes.into_iter().flatten().map(String::as_str).collect();
-        let reason = words::label(entry.reason);
+        let reason = display::label(entry.reason);
         cells![
             noted(
                 entry
@@ -172,15 +172,15 @@ fn ledger(entries: &[EntryView]) -> Markup {
                 (!causes.is_empty()).then(|| causes.join(" · ")),
             ),
             entry.sequence,
-            words::label(entry.entry_type),
-            words::time(entry.created_at),
+            display::label(entry.entry_type),
+            display::time(entry.created_at),
             html! {
                 span.gain[is_gain].muted[is_pending] {
                     @if is_gain { "+" }
-                    (words::money(&entry.currency, entry.amount))
+                    (display::money(&entry.currency, entry.amount))
                 }
             },
-            words::money(&entry.currency, entry.balance_after),
+            display::money(&entry.currency, entry.balance_after),
         ]
     });
     let headings = ["*Reason", "Entry", "Type", "Time", ">Amount", ">Balance"];

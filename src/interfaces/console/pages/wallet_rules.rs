@@ -5,10 +5,10 @@ use maud::{Markup, html};
 use crate::billing::interval_rules::IntervalRuleView;
 use crate::billing::ledger::Funding;
 use crate::billing::top_ups::AutoTopUp;
+use crate::interfaces::console::display;
 use crate::interfaces::console::widgets::{
     badge, card, card_with, cells, empty, facts, maybe, table,
 };
-use crate::interfaces::console::words;
 use crate::types::money::Credits;
 
 pub(crate) fn auto_top_up(rule: Option<&AutoTopUp>) -> Markup {
@@ -29,13 +29,13 @@ pub(crate) fn auto_top_up(rule: Option<&AutoTopUp>) -> Markup {
     let body = html! {
         (cap_usage(rule))
         (facts([
-            ("At or below", html! { (words::number(rule.threshold_credits)) " credits" }),
+            ("At or below", html! { (display::number(rule.threshold_credits)) " credits" }),
             ("Adds", html! { (adds) }),
-            ("Funding", html! { (words::label(rule.funding_method)) }),
+            ("Funding", html! { (display::label(rule.funding_method)) }),
             ("Customer can", html! { (customer_can) }),
-            ("Last fired", maybe(rule.last_fired_at.map(words::time))),
+            ("Last fired", maybe(rule.last_fired_at.map(display::time))),
             ("Declines in a row", maybe(declines)),
-            ("Waits until", maybe(rule.waits_until.map(words::time))),
+            ("Waits until", maybe(rule.waits_until.map(display::time))),
         ]))
     };
     card_with(TITLE, badge(rule.state), body)
@@ -47,9 +47,9 @@ fn cap_usage(rule: &AutoTopUp) -> Markup {
         div.cap.reached[rule.skip_reason.is_some()] {
             @if let Some(currency) = &rule.charge_currency {
                 p {
-                    strong { (words::money(currency, spent)) }
+                    strong { (display::money(currency, spent)) }
                     @match rule.monthly_charge_limit_cents {
-                        Some(cap) => { " of this month's cap of " (words::money(currency, cap)) }
+                        Some(cap) => { " of this month's cap of " (display::money(currency, cap)) }
                         None => " this month, with no cap",
                     }
                 }
@@ -58,7 +58,7 @@ fn cap_usage(rule: &AutoTopUp) -> Markup {
                 progress value=(spent) max=(cap) aria-label="Monthly cap used" {}
             }
             @if let Some(reason) = rule.skip_reason {
-                small { "Last attempt skipped: " (words::label(reason).to_lowercase()) }
+                small { "Last attempt skipped: " (display::label(reason).to_lowercase()) }
             }
         }
     }
@@ -68,10 +68,10 @@ pub(crate) fn intervals(rules: &[IntervalRuleView]) -> Markup {
     let rows = rules.iter().map(|rule| {
         cells![
             &rule.code,
-            words::label(rule.interval),
+            display::label(rule.interval),
             amount(rule.credits, rule.target_credits),
-            words::label(rule.funding),
-            rule.next_period_at.map_or_else(|| badge("ended"), words::time),
+            display::label(rule.funding),
+            rule.next_period_at.map_or_else(|| badge("ended"), display::time),
         ]
     });
     card("Interval rules", table(["Rule", "Interval", "Adds", "Funding", ">Next period"], rows, ""))
@@ -79,7 +79,7 @@ pub(crate) fn intervals(rules: &[IntervalRuleView]) -> Markup {
 
 fn amount(credits: Option<Credits>, target: Option<Credits>) -> String {
     match target {
-        Some(target) => format!("Up to {} credits", words::number(target)),
-        None => format!("{} credits", words::number(credits.unwrap_or_default())),
+        Some(target) => format!("Up to {} credits", display::number(target)),
+        None => format!("{} credits", display::number(credits.unwrap_or_default())),
     }
 }

@@ -52,8 +52,8 @@ pub(crate) struct CreditGrant {
     effective_at: Option<DateTime>,
     expires_at: Option<DateTime>,
     voided_at: Option<DateTime>,
-    /// Where known: `source`, `reference`, `packageCode`, `topUpId`, `transferId` and,
-    /// except in the portal, the grant's own metadata.
+    /// Where known: `transferId` and, except in the portal, `note`, `actor` and a debit's own
+    /// metadata.
     metadata: BTreeMap<String, String>,
     created_at: DateTime,
     updated_at: DateTime,

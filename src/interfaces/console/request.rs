@@ -21,7 +21,7 @@ use crate::types::text::check_name;
 pub(crate) const FORM_TOKEN: &str = "csrf_token";
 
 #[derive(Clone)]
-pub(crate) struct Visit {
+pub(crate) struct ConsoleRequest {
     /// Acts under the key's name.
     pub db: Db,
     pub key: ApiKey,
@@ -36,7 +36,7 @@ pub(crate) struct Visit {
     fields: BTreeMap<String, String>,
 }
 
-impl FromRequest<Db> for Visit {
+impl FromRequest<Db> for ConsoleRequest {
     type Rejection = Response;
 
     async fn from_request(mut request: Request, db: &Db) -> Result<Self, Response> {
@@ -75,7 +75,7 @@ impl FromRequest<Db> for Visit {
     }
 }
 
-impl Visit {
+impl ConsoleRequest {
     /// The `what` that the path names. An id that cannot be read names nothing.
     pub(crate) fn id<T: FromStr>(&self, what: &'static str) -> Result<T> {
         self.id.parse().map_err(|_| Error::not_found(what, &self.id))
