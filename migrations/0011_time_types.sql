@@ -2,4 +2,4 @@
 SET LOCAL search_path = drawdown;
 
 ALTER TYPE grant_status ADD VALUE 'scheduled';
-ALTER TYPE entry_reason ADD VALUE 'EXPIRATION_REVERSAL';
+ALTER TYPE entry_reason ADD VALUE 'FORFEIT_REVERSAL';

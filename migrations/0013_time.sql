@@ -11,7 +11,7 @@ ALTER TABLE grants
     ADD funded_at        timestamptz,
     -- When it or its wallet expired, if any of it was forfeited or rolled over then.
     ADD expired_at       timestamptz,
-    -- What expiry took, less what late invoices have taken back.
+    -- What it lost unspent, to an expiry, a termination or a void, less what has been taken back.
     ADD forfeited        numeric NOT NULL DEFAULT 0,
     ADD rolled_over      numeric NOT NULL DEFAULT 0,
     -- For a rollover, the grant that it came from.
@@ -78,16 +78,18 @@ WHERE g.id = m.grant_id AND m.amount > 0;
 
 -- Bought credit that arrived after its wallet had ended is owed back, so no invoice may have it.
 WITH lost AS (
-    SELECT grant_id, coalesce(-sum(amount) FILTER (WHERE reason = 'EXPIRATION'), 0) AS forfeited,
-           coalesce(-sum(amount) FILTER (WHERE reason = 'ROLLOVER'), 0) AS rolled_over
-    FROM ledger_entries WHERE reason IN ('EXPIRATION', 'ROLLOVER') AND amount < 0 GROUP BY grant_id)
+    SELECT grant_id, coalesce(-sum(amount) FILTER (WHERE reason <> 'ROLLOVER'), 0) AS forfeited,
+           coalesce(-sum(amount) FILTER (WHERE reason = 'ROLLOVER'), 0) AS rolled_over,
+           bool_or(reason IN ('EXPIRATION', 'ROLLOVER')) AS has_expired
+    FROM ledger_entries
+    WHERE reason IN ('EXPIRATION', 'TERMINATION', 'GRANT_VOID', 'ROLLOVER') AND amount < 0
+    GROUP BY grant_id)
 UPDATE grants g
 SET forfeited = lost.forfeited, rolled_over = lost.rolled_over,
-    expired_at = least(g.expires_at, (SELECT expiration_at FROM wallets WHERE id = g.wallet_id))
-FROM lost
-WHERE g.id = lost.grant_id AND g.status = 'expired'
-  AND NOT EXISTS (SELECT FROM refunds_needed
-                  WHERE top_up_id = g.top_up_id AND reason = 'wallet_terminated');
+    expired_at = CASE WHEN has_expired AND NOT EXISTS (
+        SELECT FROM refunds_needed WHERE top_up_id = g.top_up_id AND reason = 'wallet_terminated')
+    THEN least(g.expires_at, (SELECT expiration_at FROM wallets WHERE id = g.wallet_id)) END
+FROM lost WHERE g.id = lost.grant_id;
 
 UPDATE wallets SET status_at_expiry = 'active' WHERE terminated_at >= expiration_at;
 -- Only the events still say whether such a wallet was frozen.

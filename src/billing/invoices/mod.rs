@@ -38,7 +38,7 @@ word_enum! {
 }
 
 word_enum! {
-    pub(crate) enum SettlementType as "settlement_type", "snake_case" { WalletCredit, Payment, CreditNote }
+    pub(crate) enum SettlementType as "settlement_type", "snake_case" { WalletCredit, Payment, CreditNote, WriteOff }
 }
 
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]

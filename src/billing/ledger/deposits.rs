@@ -97,6 +97,8 @@ impl WalletWriter<'_> {
             expired_at: None,
             forfeited: Value::ZERO,
             rolled_over: Value::ZERO,
+            revoked: Value::ZERO,
+            shortfall: Value::ZERO,
             rollover_of: new.rollover_of,
             valid_days: new.valid_days,
             rule_id: new.rule_id,
@@ -149,7 +151,7 @@ impl WalletWriter<'_> {
             Err(_) => Reason::Termination,
         };
         // The payment is owed back, so no late invoice may have this credit.
-        self.forfeit_for_good(id, Cause { reason, ..cause })?;
+        self.forfeit(id, Cause { reason, ..cause })?;
         Ok(ActivationOutcome::Forfeited)
     }
 

@@ -36,13 +36,29 @@ word_enum! {
         GrantVoid,
         Expiration,
         Termination,
-        ExpirationReversal,
+        ForfeitReversal,
+        InvoiceReturn,
+        CreditNote,
+        Overpayment,
+        PaymentReversal,
+        Refund,
+        Dispute,
+        Shortfall,
+        UsageReversal,
+        AdjustmentReversal,
     }
 }
 
 impl Reason {
     fn is_consumption(self) -> bool {
-        matches!(self, Self::InvoiceSettlement | Self::InvoiceVoid | Self::UsageDeduction)
+        matches!(
+            self,
+            Self::InvoiceSettlement
+                | Self::InvoiceVoid
+                | Self::InvoiceReturn
+                | Self::UsageDeduction
+                | Self::UsageReversal
+        )
     }
 
     /// Whether an entry shows in the transactions view. A hold moves nothing for good, and a
@@ -67,6 +83,8 @@ pub(crate) struct Cause<'a> {
     pub feature_id: Option<&'a str>,
     pub note: Option<&'a str>,
     pub metadata: Option<&'a Metadata>,
+    /// The sequence of the entry that an operator is reversing.
+    pub reverses: Option<i64>,
 }
 
 impl From<Reason> for Cause<'_> {
@@ -98,6 +116,7 @@ row! {
         note: Option<&'a str>,
         actor: Option<&'a str>,
         metadata: Option<&'a Metadata>,
+        reverses: Option<i64>,
     }
 }
 
@@ -170,6 +189,7 @@ impl PendingWrites {
             note: cause.note,
             actor: self.actor.as_deref(),
             metadata: cause.metadata,
+            reverses: cause.reverses,
         });
         Ok(())
     }

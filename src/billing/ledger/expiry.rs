@@ -81,22 +81,21 @@ impl WalletWriter<'_> {
         })
     }
 
-    /// Forfeits the remainder of a grant that has expired, and keeps the amount for late invoices.
+    /// Forfeits the remainder of a grant that has expired, in a way that late invoices can undo.
     pub(super) fn forfeit_expired(&mut self, id: GrantId, cause: Cause) -> Result<Value> {
         let expiry = self.wallet.expiry_of(self.wallet.grant(id)?);
-        let forfeited = self.forfeit_for_good(id, Cause { reason: Reason::Expiration, ..cause })?;
+        let forfeited = self.forfeit(id, Cause { reason: Reason::Expiration, ..cause })?;
         if forfeited > Value::ZERO {
-            let grant = self.wallet.grant_mut(id)?.edit();
-            grant.forfeited += forfeited;
-            grant.expired_at = expiry;
+            self.wallet.grant_mut(id)?.edit().expired_at = expiry;
         }
         Ok(forfeited)
     }
 
     /// Closes a grant, forfeits its remainder, and returns that.
-    pub(super) fn forfeit_for_good(&mut self, id: GrantId, cause: Cause) -> Result<Value> {
+    pub(super) fn forfeit(&mut self, id: GrantId, cause: Cause) -> Result<Value> {
         let grant = self.wallet.grant_mut(id)?.edit();
         let remaining = grant.remaining;
+        grant.forfeited += remaining;
         grant.status = match grant.status {
             GrantStatus::Voided => GrantStatus::Voided,
             _ if remaining == Value::ZERO && grant.expired_at.is_none() => GrantStatus::Spent,
@@ -119,7 +118,7 @@ impl WalletWriter<'_> {
         for id in Vec::from_iter(open.iter().map(|grant| grant.id)) {
             match reason {
                 Reason::Expiration => self.forfeit_expired(id, Cause::default())?,
-                _ => self.forfeit_for_good(id, reason.into())?,
+                _ => self.forfeit(id, reason.into())?,
             };
         }
         self.wallet.rules.iter_mut().for_each(|rule| rule.next_period_at = None);
@@ -130,8 +129,9 @@ impl WalletWriter<'_> {
         Ok(())
     }
 
-    /// Removes a grant's remainder for good. Voiding it again changes nothing. In its grace an
-    /// expired grant can be voided too, so that no late invoice takes it back.
+    /// Removes a grant's remainder, and what is held of it, so it must have been read as a purchase
+    /// is. Voiding it again changes nothing. In its grace an expired grant can be voided too, so that
+    /// no late invoice takes it back.
     pub(crate) fn void_grant(&mut self, id: GrantId, note: Option<&str>) -> Result<()> {
         self.require_alive_or_in_grace()?;
         let (before, grant) = (self.balance(), self.wallet.grant(id)?);
@@ -141,9 +141,11 @@ impl WalletWriter<'_> {
             GrantStatus::Voided => return Ok(()),
             other => return Err(LedgerError::GrantNotVoidable(other).into()),
         }
+        self.release_held_part(id, self.wallet.grant(id)?.amount)?;
         let grant = self.wallet.grant_mut(id)?.edit();
         grant.status = GrantStatus::Voided;
         let remaining = grant.remaining;
+        grant.forfeited += remaining;
         if remaining > Value::ZERO {
             let cause = Cause { reason: Reason::GrantVoid, note, ..Cause::default() };
             self.post(id, EntryType::Adjustment, -remaining, cause)?;

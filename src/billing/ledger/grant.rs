@@ -56,11 +56,15 @@ pub(crate) struct Grant {
     pub funded_at: DateTime,
     /// When it or its wallet expired, if any of it was forfeited or rolled over then.
     pub expired_at: Option<DateTime>,
-    /// What expiry took, less what late invoices have taken back.
+    /// What it lost unspent, to an expiry, a termination or a void, less what has been taken back.
     pub forfeited: Value,
     /// What moved on to the next period, less what late invoices have taken back.
     pub rolled_over: Value,
     pub rollover_of: Option<GrantId>,
+    /// The part of bought credit whose payment has gone back.
+    pub revoked: Value,
+    /// The part of `revoked` that had been spent.
+    pub shortfall: Value,
     pub valid_days: Option<i32>,
     pub rule_id: Option<RuleId>,
     pub package_code: Option<String>,

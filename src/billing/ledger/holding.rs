@@ -4,7 +4,7 @@ use super::hold::Hold;
 use super::{Cause, EntryType, HoldStatus, LedgerError, Portion, Reason, WalletWriter};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
-use crate::types::ids::{HoldId, Id};
+use crate::types::ids::{GrantId, HoldId, Id};
 use crate::types::money::Value;
 
 impl WalletWriter<'_> {
@@ -78,6 +78,27 @@ impl WalletWriter<'_> {
             self.put_hold(Hold { status, portions: Vec::new(), ..hold });
         }
         Ok(())
+    }
+
+    /// Takes up to `limit` of one grant's credit out of the holds that were read, newest first, and
+    /// leaves it in the grant for the caller to remove. Returns how much that was.
+    pub(super) fn release_held_part(&mut self, grant_id: GrantId, limit: Value) -> Result<Value> {
+        let mut released = Value::ZERO;
+        for id in Vec::from_iter(self.wallet.holds.keys().rev().copied()) {
+            let (mut hold, before) = (self.find_hold(id)?, released);
+            for portion in hold.portions.iter_mut().filter(|portion| portion.grant_id == grant_id) {
+                let value = portion.value.min(limit - released);
+                portion.value -= value;
+                released += value;
+            }
+            if released > before {
+                self.post(grant_id, EntryType::Release, released - before, reservation(id))?;
+                hold.amount -= released - before;
+                hold.portions.retain(|portion| portion.value > Value::ZERO);
+                self.put_hold(hold);
+            }
+        }
+        Ok(released)
     }
 
     fn release(&mut self, id: HoldId, portions: &[Portion]) -> Result<()> {

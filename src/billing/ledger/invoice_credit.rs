@@ -93,7 +93,7 @@ impl Wallet {
     }
 
     /// What is left of the credit that `origin` passed to the next period.
-    fn unspent_rollovers(&self, origin: &Grant) -> Vec<Portion> {
+    pub(super) fn unspent_rollovers(&self, origin: &Grant) -> Vec<Portion> {
         if origin.rolled_over == Value::ZERO {
             return Vec::new();
         }
@@ -136,7 +136,7 @@ impl WalletWriter<'_> {
         let cause = |reason| Cause { reason, invoice_id: Some(invoice), ..Cause::default() };
         let (before, portions) = (self.balance(), self.take_from(credit.portions(), value)?);
         for portion in &portions {
-            self.take_back(*portion, cause(Reason::ExpirationReversal))?;
+            self.take_back(*portion, cause(Reason::ForfeitReversal))?;
         }
         let settlement = cause(Reason::InvoiceSettlement);
         let range = self.post_portions(&portions, EntryType::Debit, settlement, |value| -value)?;
@@ -151,19 +151,35 @@ impl WalletWriter<'_> {
         if missing == Value::ZERO {
             return Ok(());
         }
-        let rollover = Cause { reason: Reason::Rollover, ..cause };
         for source in Portion::first(self.wallet.unspent_rollovers(self.wallet.grant(id)?), missing)
         {
             self.reverse_forfeit(source.grant_id, source.value, cause)?;
-            self.post(source.grant_id, EntryType::Adjustment, -source.value, rollover)?;
-            self.post(id, EntryType::Credit, source.value, rollover)?;
-            self.wallet.grant_mut(id)?.edit().rolled_over -= source.value;
+            self.roll_back(source, id, cause)?;
         }
         Ok(())
     }
 
+    /// Moves credit from a rollover back to the grant that it came from.
+    pub(super) fn roll_back(
+        &mut self,
+        rollover: Portion,
+        origin: GrantId,
+        cause: Cause,
+    ) -> Result<()> {
+        let cause = Cause { reason: Reason::Rollover, ..cause };
+        self.post(rollover.grant_id, EntryType::Adjustment, -rollover.value, cause)?;
+        self.post(origin, EntryType::Credit, rollover.value, cause)?;
+        self.wallet.grant_mut(origin)?.edit().rolled_over -= rollover.value;
+        Ok(())
+    }
+
     /// Brings a grant's remainder up to `wanted` from what it forfeited. Returns what it is short.
-    fn reverse_forfeit(&mut self, id: GrantId, wanted: Value, cause: Cause) -> Result<Value> {
+    pub(super) fn reverse_forfeit(
+        &mut self,
+        id: GrantId,
+        wanted: Value,
+        cause: Cause,
+    ) -> Result<Value> {
         let grant = self.wallet.grant_mut(id)?;
         let missing = (wanted - grant.remaining).max(Value::ZERO);
         let reversed = missing.min(grant.forfeited);

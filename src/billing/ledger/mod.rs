@@ -20,6 +20,7 @@ mod open;
 mod read;
 mod refresh;
 mod returns;
+mod revoke;
 mod save;
 mod save_grants;
 mod save_periods;

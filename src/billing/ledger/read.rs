@@ -1,5 +1,7 @@
 //! Reads wallets, grants, holds and rules, always after their customers have been locked.
 
+use std::collections::HashSet;
+
 use chrono::TimeDelta;
 use indexmap::IndexMap;
 use sqlx::types::Json;
@@ -42,7 +44,7 @@ macro_rules! select_grants {
                       g.remaining, g.effective_at, g.expires_at, g.period_end,
                       coalesce(g.funded_at, g.created_at) AS "funded_at!", g.expired_at,
                       g.forfeited, g.rolled_over, g.rollover_of, g.valid_days, g.rule_id,
-                      g.package_code, g.metadata
+                      g.package_code, g.metadata, g.revoked, g.shortfall
                FROM "# + $from,
             $($argument),+
         )
@@ -63,6 +65,8 @@ macro_rules! select_grants {
             forfeited: row.forfeited,
             rolled_over: row.rolled_over,
             rollover_of: row.rollover_of,
+            revoked: row.revoked,
+            shortfall: row.shortfall,
             valid_days: row.valid_days,
             rule_id: row.rule_id,
             package_code: row.package_code,
@@ -213,10 +217,40 @@ impl Books {
         if ids.is_empty() {
             return Ok(Vec::new());
         }
-        let grants = select_grants!("grants g WHERE id = ANY ($1) ORDER BY id", ids as _);
-        let grants = grants.fetch_all(tx.conn()).await?;
-        let homes = grants.iter().map(|grant| (grant.wallet_id, grant.id)).collect();
+        // What returns to a rollover may have to pay off the shortfall of the grant it came from.
+        let grants = select_grants!(
+            "grants g WHERE id = ANY ($1 || ARRAY(SELECT rollover_of FROM grants WHERE id = ANY ($1)))
+             ORDER BY id",
+            ids as _
+        );
+        let (grants, asked) = (grants.fetch_all(tx.conn()).await?, HashSet::<_>::from_iter(ids));
+        let homes = grants.iter().filter(|grant| asked.contains(&grant.id));
+        let homes = homes.map(|grant| (grant.wallet_id, grant.id)).collect();
         self.add_grants(grants)?;
+        Ok(homes)
+    }
+
+    /// As [`Self::read_grants`], with everywhere else in the wallet that their credit can be: in
+    /// rollovers and in holds.
+    pub(crate) async fn read_purchases(
+        &mut self,
+        tx: &mut Tx,
+        ids: &[GrantId],
+    ) -> Result<Vec<(WalletId, GrantId)>> {
+        let homes = self.read_grants(tx, ids).await?;
+        if homes.is_empty() {
+            return Ok(homes);
+        }
+        let rollovers = select_grants!(
+            "grants origin, LATERAL (
+                 SELECT * FROM grants WHERE customer_key = origin.customer_key
+                   AND rollover_of = origin.id OFFSET 0) g
+             WHERE origin.id = ANY ($1) AND origin.rolled_over > 0",
+            ids as _
+        );
+        self.add_grants(rollovers.fetch_all(tx.conn()).await?)?;
+        let wallets: Vec<_> = homes.iter().map(|&(wallet, _)| wallet).collect();
+        self.read_holds(tx, HoldFilter::ExpiredOrIn(&wallets)).await?;
         Ok(homes)
     }
 

@@ -20,26 +20,38 @@ impl WalletWriter<'_> {
             let grant = self.wallet.grant(grant_id)?;
             // While a period is still being billed, its rollover follows what stays unspent.
             let was_late = grant.expires_at.is_some_and(|expiry| expiry <= drawn_at);
-            if (was_late || self.is_in_grace(grant.expires_at))
-                && grant.status != GrantStatus::Voided
-                && self.wallet.status_apart_from_expiry() != WalletStatus::Terminated
-                && let Some(rollover) = self.roll_over(grant_id, cause.invoice_id)?
-            {
-                self.reopen_or_forfeit(rollover, cause)?;
+            if was_late || self.is_in_grace(grant.expires_at) {
+                self.roll_over_return(grant_id, cause)?;
             }
             self.reopen_or_forfeit(grant_id, cause)?;
         }
         Ok(range)
     }
 
+    /// Rolls over what has come back to a period that has ended, as far as its rule allows.
+    pub(super) fn roll_over_return(&mut self, id: GrantId, cause: Cause) -> Result<()> {
+        self.pay_off_shortfall(id, cause)?;
+        let grant = self.wallet.grant(id)?;
+        if grant.expires_at.is_some_and(|expiry| expiry <= self.now())
+            && grant.status != GrantStatus::Voided
+            && self.wallet.status_apart_from_expiry() != WalletStatus::Terminated
+            && let Some(rollover) = self.roll_over(id, cause.invoice_id)?
+        {
+            self.reopen_or_forfeit(rollover, cause)?;
+        }
+        Ok(())
+    }
+
     /// Reopens a grant that has taken value back or, if its life is over, forfeits what it took.
     pub(super) fn reopen_or_forfeit(&mut self, id: GrantId, cause: Cause) -> Result<()> {
+        let cause = Cause { reverses: None, ..cause };
+        self.pay_off_shortfall(id, cause)?;
         let grant = self.wallet.grant(id)?;
         let has_expired = self.wallet.expiry_of(grant).is_some_and(|expiry| expiry <= self.now());
         if self.wallet.status_apart_from_expiry() == WalletStatus::Terminated {
-            self.forfeit_for_good(id, Cause { reason: Reason::Termination, ..cause })?;
+            self.forfeit(id, Cause { reason: Reason::Termination, ..cause })?;
         } else if grant.status == GrantStatus::Voided {
-            self.forfeit_for_good(id, Cause { reason: Reason::GrantVoid, ..cause })?;
+            self.forfeit(id, Cause { reason: Reason::GrantVoid, ..cause })?;
         } else if has_expired || grant.status == GrantStatus::Expired {
             self.forfeit_expired(id, cause)?;
         } else if grant.status != GrantStatus::Open {

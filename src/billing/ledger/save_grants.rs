@@ -131,6 +131,8 @@ row! {
         expired_at: Option<DateTime>,
         forfeited: Value,
         rolled_over: Value,
+        revoked: Value,
+        shortfall: Value,
     }
 }
 
@@ -154,6 +156,8 @@ async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTim
                 expired_at: grant.expired_at,
                 forfeited: grant.forfeited,
                 rolled_over: grant.rolled_over,
+                revoked: grant.revoked,
+                shortfall: grant.shortfall,
             }),
             PendingChange::None | PendingChange::Insert { .. } => {}
         }
@@ -169,7 +173,8 @@ async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTim
          SET remaining = n.remaining, status = n.status, sequence = n.sequence,
              expires_at = n.expires_at, period_end = n.period_end,
              funded_at = nullif(n.funded_at, g.created_at), expired_at = n.expired_at,
-             forfeited = n.forfeited, rolled_over = n.rolled_over, updated_at = $1,
+             forfeited = n.forfeited, rolled_over = n.rolled_over, revoked = n.revoked,
+             shortfall = n.shortfall, updated_at = $1,
              voided_at = CASE n.status WHEN 'voided' THEN coalesce(g.voided_at, $1) END,
              expiry_announced = g.expiry_announced AND
                  coalesce(n.expires_at, 'infinity') <= coalesce(g.expires_at, 'infinity')

@@ -47,7 +47,7 @@ pub(crate) enum Direction {
 }
 
 /// `invoiced` is consumption, by an invoice or by usage. `voided` is any other loss of credit,
-/// and credit that comes back: from a voided invoice, or from expiry for a late one.
+/// and any credit that comes back.
 #[derive(Clone, Copy, Debug, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = TransactionStatus)]
@@ -110,13 +110,21 @@ pub(crate) async fn list(
             let direction =
                 if amount > Value::ZERO { Direction::Inbound } else { Direction::Outbound };
             let transaction_status = match (first.reason, direction) {
-                (Reason::Purchase | Reason::PackagePurchase, _) => TransactionStatus::Purchased,
+                (Reason::Purchase | Reason::PackagePurchase | Reason::Overpayment, _) => {
+                    TransactionStatus::Purchased
+                }
                 (Reason::InvoiceSettlement | Reason::UsageDeduction, _) => {
                     TransactionStatus::Invoiced
                 }
-                (Reason::InvoiceVoid | Reason::ExpirationReversal, _)
-                | (_, Direction::Outbound) => TransactionStatus::Voided,
-                (_, Direction::Inbound) => TransactionStatus::Granted,
+                (
+                    Reason::Grant
+                    | Reason::Rollover
+                    | Reason::Transfer
+                    | Reason::ManualAdjustment
+                    | Reason::CreditNote,
+                    Direction::Inbound,
+                ) => TransactionStatus::Granted,
+                _ => TransactionStatus::Voided,
             };
             let is_purchase = matches!(transaction_status, TransactionStatus::Purchased);
             TransactionView {

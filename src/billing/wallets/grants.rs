@@ -227,7 +227,7 @@ impl Operation for UpdateGrant {
 async fn open_with_grant(tx: &mut Tx, id: GrantId) -> Result<(Books, WalletId)> {
     let wallet_id = grant_list::find(tx.conn(), id).await?.wallet_id;
     let mut books = Books::open_for_wallets(tx, &[wallet_id]).await?;
-    books.read_grants(tx, &[id]).await?;
+    books.read_purchases(tx, &[id]).await?;
     Ok((books, wallet_id))
 }
 

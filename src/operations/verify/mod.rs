@@ -33,7 +33,7 @@ const CHECKS: &[Check] = checks! {
     ledger_chain: "each entry starts where the last one ended",
     wallet_balances: "each ledger ends at the sum of its grants' remainders",
     grant_remainders: "each remainder is within its grant and matches its entries",
-    expired_credit: "late invoices can take back no more than expiry took",
+    grant_losses: "what each grant forfeited, rolled over or had revoked matches its entries",
     holds: "each hold keeps exactly what its entries set aside",
     transfers: "each transfer and rollover arrives as it left",
     invoice_settlements: "each invoice's amounts equal its settlements",

@@ -31,6 +31,10 @@ pub(crate) enum EventType {
     GrantExpired,
     #[strum(serialize = "grant.expiring")]
     GrantExpiring,
+    #[strum(serialize = "grant.revoked")]
+    GrantRevoked,
+    #[strum(serialize = "grant.shortfall")]
+    GrantShortfall,
     #[strum(serialize = "top_up.succeeded")]
     TopUpSucceeded,
     #[strum(serialize = "top_up.failed")]

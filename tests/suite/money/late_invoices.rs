@@ -46,7 +46,7 @@ fn a_draft_that_came_in_time_is_paid_though_the_expiry_job_ran_first() {
         lines(&world.export("ledger"), &["type", "reason", "amount"])[1..],
         [
             "EXPIRE EXPIRATION -10000",
-            "EXPIRE EXPIRATION_REVERSAL 8000",
+            "EXPIRE FORFEIT_REVERSAL 8000",
             "DEBIT INVOICE_SETTLEMENT -8000"
         ]
     );

@@ -16,4 +16,5 @@ WHERE sequence <> last_sequence + 1
    OR balance_after < 0
    -- A lifetime total can outgrow the digits that keep a fraction exact.
    OR abs(last_consumed - consumed_total - CASE
-          WHEN reason IN ('INVOICE_SETTLEMENT', 'INVOICE_VOID', 'USAGE_DEDUCTION') THEN amount ELSE 0 END) > 0.000001
+          WHEN reason IN ('INVOICE_SETTLEMENT', 'INVOICE_VOID', 'INVOICE_RETURN', 'USAGE_DEDUCTION',
+                          'USAGE_REVERSAL') THEN amount ELSE 0 END) > 0.000001

@@ -7,6 +7,6 @@ FROM (
     FROM invoice_settlements WHERE settlement_type = 'wallet_credit'
     UNION ALL
     SELECT customer_key, invoice_id, wallet_id, 0, -amount
-    FROM ledger_entries WHERE reason IN ('INVOICE_SETTLEMENT', 'INVOICE_VOID')
+    FROM ledger_entries WHERE reason IN ('INVOICE_SETTLEMENT', 'INVOICE_VOID', 'INVOICE_RETURN')
 ) both_sides
 GROUP BY invoice_id, wallet_id HAVING sum(settled) <> sum(drawn)

@@ -1,0 +1,61 @@
+-- Money that comes back: returns, reversals, write-offs, credit notes and revoked purchases.
+SET LOCAL search_path = drawdown;
+
+ALTER TABLE grants
+    -- The part of bought credit whose payment has gone back.
+    ADD revoked   numeric NOT NULL DEFAULT 0,
+    -- The part of that which had been spent. Whatever returns to the grant pays it off first.
+    ADD shortfall numeric NOT NULL DEFAULT 0,
+    ADD CONSTRAINT revoked_within_grant CHECK (shortfall >= 0 AND revoked BETWEEN shortfall AND amount);
+CREATE INDEX grants_revoked ON grants (customer_key, wallet_id) WHERE revoked > 0;
+
+-- The sequence of the entry, in the same wallet, that an operator reversed with this one.
+ALTER TABLE ledger_entries ADD reverses bigint;
+
+-- The ordinal of the payment or write-off that this settlement takes back.
+ALTER TABLE invoice_settlements ADD reverses integer;
+
+ALTER TABLE invoices
+    ADD written_off_cents bigint NOT NULL DEFAULT 0,
+    DROP CONSTRAINT settled_within_total,
+    ADD CONSTRAINT settled_within_total CHECK (
+        least(top_up_cents, prepaid_cents, payment_cents, credit_note_cents, written_off_cents) >= 0 AND
+        prepaid_cents + credit_note_cents <= total_cents AND
+        prepaid_cents + credit_note_cents + payment_cents + written_off_cents <= total_cents + top_up_cents
+    );
+
+-- One row for each finalized standard invoice, since `invoices` has no index on its status.
+CREATE TABLE open_invoices (
+    customer_key bigint NOT NULL,
+    invoice_id   uuid NOT NULL,
+    PRIMARY KEY (customer_key, invoice_id)
+);
+INSERT INTO open_invoices
+SELECT customer_key, id FROM invoices WHERE status = 'finalized' AND invoice_type = 'standard';
+
+-- The credit that a payment bought with what it paid beyond the amount due.
+CREATE TABLE overpayments (
+    customer_key bigint NOT NULL,
+    invoice_id   uuid NOT NULL,
+    reference    text NOT NULL,
+    grant_id     uuid NOT NULL REFERENCES grants,
+    PRIMARY KEY (customer_key, invoice_id, reference)
+);
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON overpayments
+    FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+-- The billing system's credit notes. Each went to its invoice, or else became a grant.
+CREATE TABLE credit_notes (
+    customer_key       bigint NOT NULL REFERENCES customers,
+    credit_note_number text COLLATE "C" NOT NULL,
+    currency           text NOT NULL,
+    amount_cents       bigint NOT NULL CHECK (amount_cents > 0),
+    invoice_id         uuid,
+    grant_id           uuid REFERENCES grants,
+    created_at         timestamptz NOT NULL,
+    PRIMARY KEY (customer_key, credit_note_number),
+    CHECK ((invoice_id IS NULL) <> (grant_id IS NULL))
+);
+CREATE INDEX credit_notes_by_number ON credit_notes (credit_note_number);
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON credit_notes
+    FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
