@@ -16,7 +16,7 @@ from typing import NamedTuple
 from standardwebhooks import Webhook, WebhookVerificationError
 
 # Text outside ASCII shows that both sides sign the same bytes.
-WALLET_NAME = "Crédit 株式会社"
+CUSTOMER = "Crédit-株式会社"
 
 
 class Delivery(NamedTuple):
@@ -80,13 +80,13 @@ def main(binary: str) -> None:
         drawdown("migrate", "--sandbox")
         drawdown("clock", "set", "2040-01-01")
         secret = json.loads(drawdown("--json", "webhooks", "add", url))["secret"]
-        drawdown("wallet", "create", "acme/main", "--credits", "10", "--name", WALLET_NAME)
-        drawdown("wallet", "debit", "acme/main", "--credits", "10")
+        drawdown("wallet", "create", f"{CUSTOMER}/main", "--credits", "10")
+        drawdown("wallet", "debit", f"{CUSTOMER}/main", "--credits", "10")
         drawdown("jobs", "run", "deliver_webhooks")
 
     types = {json.loads(delivery.body)["type"] for delivery in deliveries}
     assert {"wallet.created", "wallet.depleted"} <= types, types
-    assert any(WALLET_NAME.encode() in delivery.body for delivery in deliveries)
+    assert any(CUSTOMER.encode() in delivery.body for delivery in deliveries)
     for headers, body in deliveries:
         assert is_accepted(secret, Delivery(headers, body)), body
         assert headers["webhook-id"] == json.loads(body)["id"]

@@ -1,8 +1,9 @@
 //! Credit that is bought: by hand, when a balance falls to its threshold, or each period.
 //!
-//! Every top-up takes one path. `batch` records it with a pending grant and with the charge or
-//! invoice line that will pay for it. `finish` ends it when the money arrives or never will.
-//! Both run under the customer's lock. `docs/top-ups.md` has the states.
+//! Every top-up takes one path. `purchase`, `threshold` or `periods` decides on an `Order`. `batch`
+//! records it with a pending grant, and with the charge or invoice line that will pay for it.
+//! `charges` talks to the provider, and `finish` ends the top-up when the money arrives or never
+//! will. `docs/top-ups.md` has the states.
 
 mod batch;
 mod breaker;
@@ -15,7 +16,6 @@ pub(super) mod finish;
 mod history;
 mod limits;
 mod order;
-mod package_worth;
 mod packages;
 mod periods;
 mod pricing;

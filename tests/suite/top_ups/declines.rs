@@ -118,6 +118,7 @@ fn a_card_that_must_not_be_tried_again_never_is() {
         &record(&format!("{rule} interval=daily credits=5 funding=paid")),
     );
     assert_eq!(shop.run("wallet auto-top-up acme/main enable")["state"], "suspended");
+    assert!(shop.text("wallet show acme/main").contains("not to try it again"));
     shop.at("40d").sweep();
     shop.text("jobs run interval_top_ups");
     assert!(shop.refused("wallet buy acme/main --credits 5").contains("not to try this card"));

@@ -152,6 +152,18 @@ fn another_accounts_empty_list_does_not_show_that_nothing_was_charged() {
 }
 
 #[test]
+fn a_key_that_may_not_read_customers_is_checked_against_an_earlier_payment() {
+    let mut shop = Shop::with_card("pm_visa", "0");
+    shop.text("wallet buy acme/main --credits 1");
+    shop.stripe.fail("create", [Fault::LoseReply]);
+    shop.rule(RULE).check();
+    use_wrong_key(&mut shop);
+    shop.stripe.fail("read_customer", [Fault::Answer(403)]);
+    shop.at("30h").sweep();
+    assert_eq!(shop.outcomes(), ["succeeded", "pending resource_missing"]);
+}
+
+#[test]
 fn a_charge_to_a_mistyped_customer_ends_once_the_id_is_corrected() {
     let shop = Shop::with_card("pm_visa", "0");
     shop.import("customers", "customer_id,provider_customer_id\nacme,cus_missing");

@@ -17,6 +17,7 @@ mod saved_cards;
 mod storm;
 mod sweeper;
 mod thresholds;
+mod upgrade;
 
 use std::ops::{Deref, DerefMut};
 

@@ -31,15 +31,15 @@ impl Provider {
         Some(created.id).filter(|id| is_valid_id(id)).ok_or_else(transport::unreadable)
     }
 
-    /// Fails only if Stripe says that it has no such customer, since a restricted key may not be
-    /// allowed to ask.
-    pub(super) async fn check_customer(&self, id: &str) -> Result<(), ProviderError> {
+    /// Whether Stripe confirms the customer. It fails only if Stripe denies having one, since a
+    /// restricted key may not be allowed to ask.
+    pub(super) async fn confirms_customer(&self, id: &str) -> Result<bool, ProviderError> {
         if !is_valid_id(id) {
-            return Ok(());
+            return Ok(false);
         }
         match self.get::<Object>(&format!("customers/{id}")).await {
             Err(error) if error.reason.message.starts_with("No such customer") => Err(error),
-            _ => Ok(()),
+            reply => Ok(reply.is_ok()),
         }
     }
 

@@ -37,13 +37,16 @@ impl Provider {
         payment(self.cancel_intent(&format!("{PATH}/{payment_id}")).await?)
     }
 
-    /// A top-up's payments among the customer's. It lists them, because Stripe's search lags. If
-    /// our key does not know the customer, the error [`ProviderError::is_missing`].
+    /// A top-up's payments among the customer's. It lists them, because Stripe's search lags.
+    ///
+    /// Another account would have nothing to list either. So an empty list counts only if our key
+    /// knows the customer or, failing an answer to that, can read the payment `known_to_be_ours`.
     pub(crate) async fn find(
         &self,
         customer: &str,
         since: DateTime,
         top_up_id: TopUpId,
+        known_to_be_ours: Option<&str>,
     ) -> Result<Vec<ProviderPayment>, ProviderError> {
         #[derive(Deserialize)]
         struct Page {
@@ -63,9 +66,12 @@ impl Provider {
                 }
                 page => page?,
             };
-            if page.data.is_empty() && last_id.is_none() {
-                // Another account would have no payments to list either.
-                self.check_customer(customer).await?;
+            if page.data.is_empty()
+                && last_id.is_none()
+                && !self.confirms_customer(customer).await?
+                && let Some(payment_id) = known_to_be_ours
+            {
+                self.read(payment_id).await?;
             }
             last_id = page.data.last().map(|intent| intent.id.clone());
             let payments = page.data.into_iter().filter_map(Intent::into_payment);

@@ -61,7 +61,7 @@ async fn replay(db: &Db, provider: &Provider, charge: &Charge) -> Result<Vec<Cha
             "no payment was found, and none is asked for while the wallet, rule or card is off",
         )),
     };
-    Ok(match list(db, provider, charge).await {
+    Ok(match list(db, provider, charge).await? {
         Ok(payments) if payments.is_empty() => vec![if_not_listed],
         Ok(payments) => payments.into_iter().map(ChargeUpdate::Payment).collect(),
         // An unknown customer means a wrong key or a wrong id. Only a new id shows which it was.
@@ -92,13 +92,22 @@ async fn list(
     db: &Db,
     provider: &Provider,
     charge: &Charge,
-) -> Result<Vec<ProviderPayment>, ProviderError> {
+) -> Result<Result<Vec<ProviderPayment>, ProviderError>> {
     // Only a form goes without a customer, and nobody was given a token to complete this one.
-    let Some(customer) = &charge.provider_customer_id else { return Ok(Vec::new()) };
+    let Some(customer) = &charge.provider_customer_id else { return Ok(Ok(Vec::new())) };
     let since = charge.written_at.min(charge.created_at) - db.settings().stripe.clock_skew;
-    let mut payments = provider.find(customer, since, charge.id).await?;
-    payments.sort_by_key(|payment| payment.state != PaymentState::Succeeded);
-    Ok(payments)
+    let latest_paid = sqlx::query_scalar!(
+        r#"SELECT c.payment_id AS "payment_id!"
+           FROM charges c JOIN top_up_attempts a ON a.id = c.top_up_id
+           WHERE a.status = 'succeeded' AND c.provider_customer_id IS NOT NULL
+           ORDER BY c.top_up_id DESC LIMIT 1"#
+    );
+    let latest_paid = latest_paid.fetch_optional(db.pool()).await?;
+    let mut found = provider.find(customer, since, charge.id, latest_paid.as_deref()).await;
+    if let Ok(payments) = &mut found {
+        payments.sort_by_key(|payment| payment.state != PaymentState::Succeeded);
+    }
+    Ok(found)
 }
 
 fn is_past_resending(db: &Db, charge: &Charge) -> bool {

@@ -41,6 +41,9 @@ pub(crate) struct AutoTopUp {
     pub last_fired_at: Option<DateTime>,
     pub last_failed_at: Option<DateTime>,
     pub consecutive_failures: usize,
+    /// The bank has said not to try the saved card again, so only a new card ends the suspension.
+    #[serde(default)]
+    pub is_card_blocked: bool,
     pub total_fires_count: i64,
     pub is_pending: bool,
     pub month_to_date_charge_cents: Cents,
@@ -136,6 +139,7 @@ pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Ve
             last_fired_at: row.last_fired_at,
             last_failed_at: row.last_failed_at,
             consecutive_failures: history.declines,
+            is_card_blocked: history.is_card_blocked,
             total_fires_count: row.fires,
             is_pending: history.is_pending(),
             waits_until,

@@ -157,6 +157,7 @@ pub(crate) fn rule(rule: &AutoTopUp) -> String {
         |last| format!("{} ({} in a row)", calendar::display(last), rule.consecutive_failures);
     present([
         ("State", Some(format!("{}{}", rule.state, until.unwrap_or_default()))),
+        ("Card", rule.is_card_blocked.then(|| "its bank says not to try it again".into())),
         ("Locked", rule.locked.then(|| "the customer can only turn it off".into())),
         ("Adds", Some(format!("{buys}, at or below {}", rule.threshold_credits))),
         ("Funding", Some(rule.funding_method.to_string())),

@@ -3,8 +3,9 @@
 //! Its price is fixed, while its credits are worth whatever the wallet's rate makes them. So it is
 //! sold only into a wallet whose rate an operator has chosen, or where no other rate is in use.
 
-use super::{Package, Purchase, WalletChoice};
+use super::Purchase;
 use crate::billing::ledger::{Books, WalletStatus};
+use crate::billing::top_ups::{Package, WalletChoice};
 use crate::platform::db::Tx;
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;

@@ -1,4 +1,7 @@
-//! A thousand top-ups and more, with every fault at once, and workers killed in mid-call.
+//! A thousand top-ups and more, with every fault at once. Workers are killed in mid-call, one of
+//! them has the wrong key, and callers change rules and buy credit all the while.
+
+mod callers;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::{Child, Stdio};
@@ -7,12 +10,13 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
+use self::callers::Callers;
 use super::Shop;
 use crate::support::eventually;
 use crate::support::stripe::Fault;
 
 const SEED: u64 = 20_261_201;
-const CUSTOMERS: usize = 250;
+const CUSTOMERS: usize = 280;
 const CAP_CENTS: i64 = 9000;
 /// The clock of each round. Between days the provider forgets its keys.
 const ROUNDS: [&str; 8] = ["0m", "11m", "2h", "3h", "2d", "2d 11m", "2d 9h", "4d"];
@@ -22,30 +26,25 @@ const JOBS: [&str; 4] =
 #[test]
 fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
     let shop = Shop::invoicing("0");
-    import_each(
-        &shop,
-        "customers",
-        "collection_method,provider_customer_id,payment_method_id",
-        |n| {
-            let cards = ["declined", "authenticate", "processing"];
-            format!("charge_automatically,cus_{n},pm_{}", cards.get(n % 25).unwrap_or(&"visa"))
-        },
-    );
-    import_each(&shop, "wallets", "code,currency", |_| "main,USD".into());
-    let header = "wallet_code,threshold_credits,credits,monthly_charge_limit_cents";
-    import_each(&shop, "auto-topups", header, |n| {
-        format!("main,5,20,{}", if is_capped(n) { CAP_CENTS.to_string() } else { String::new() })
-    });
+    load_files(&shop);
+    let (api, _) = shop.portal();
+    let mut callers = Callers::new(&shop, &api);
 
     let mut random = StdRng::seed_from_u64(SEED);
-    shop.stripe.set_chaos(move |request| match (request.call, random.random_range(0..100)) {
-        (_, 0..2) => Some(Fault::LoseRequest),
-        (_, 2..6) => Some(Fault::LoseReply),
-        (_, 6..9) => Some(Fault::Answer(429)),
-        ("create", 9) => Some(Fault::Answer(409)),
-        ("create", roll @ 10..12) => Some(Fault::Save500 { charged: roll == 10 }),
-        ("create", roll @ 12..14) => Some(Fault::Stall { charged: roll == 12 }),
-        _ => None,
+    shop.stripe.set_chaos(move |request| {
+        // Only a worker is killed when it stalls.
+        let is_worker = !request.headers["authorization"].ends_with("fake");
+        match (request.call, random.random_range(0..100)) {
+            (_, 0..2) => Some(Fault::LoseRequest),
+            (_, 2..6) => Some(Fault::LoseReply),
+            (_, 6..9) => Some(Fault::Answer(429)),
+            ("create", 9) => Some(Fault::Answer(409)),
+            ("create", roll @ 10..12) => Some(Fault::Save500 { charged: roll == 10 }),
+            ("create", roll @ 12..14) if is_worker => Some(Fault::Stall { charged: roll == 12 }),
+            ("create", 14) => Some(Fault::Answer(401)),
+            ("read", 9..20) => Some(Fault::Answer(404)),
+            _ => None,
+        }
     });
     let mut kills = 0;
     for (round, time) in ROUNDS.into_iter().enumerate() {
@@ -54,14 +53,22 @@ fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
             shop.stripe.forget_keys();
             finish_processing(&shop);
         }
+        load_files(&shop);
         import_each(&shop, "invoices", "invoice_number,currency,total", |n| {
             format!("INV-{round}-{n},USD,20")
         });
         shop.text("settle");
-        kills += work_and_kill(&shop);
+        if round % 3 == 1 {
+            sweep_with_the_wrong_key(&shop);
+        }
+        std::thread::scope(|scope| {
+            scope.spawn(|| callers.act(&shop));
+            kills += work_and_kill(&shop);
+        });
     }
 
     shop.stripe.clear_faults();
+    callers.turn_everything_off();
     shop.sql(
         "UPDATE auto_top_up_rules SET enabled = false; UPDATE wallets SET wake_at_or_below = NULL",
     );
@@ -70,7 +77,47 @@ fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
         shop.at(time).sweep();
     }
     assert!(kills >= 10, "only {kills} workers were killed");
-    assert_books_match_the_provider(&shop);
+    callers.assert_every_top_up_was_asked_for(&shop);
+    assert_dead_cards_were_left_alone(&shop);
+    assert_books_match_the_provider(&shop, &callers);
+}
+
+/// The same files every time, as a nightly job would load them.
+fn load_files(shop: &Shop) {
+    let header = "collection_method,provider_customer_id,payment_method_id";
+    import_each(shop, "customers", header, |n| {
+        let cards = ["declined", "authenticate", "processing", "stolen", "missing"];
+        format!("charge_automatically,cus_{n},pm_{}", cards.get(n % 30).unwrap_or(&"visa"))
+    });
+    import_each(shop, "wallets", "code,currency,priority", |_| "main,USD,5".into());
+    let header = "wallet_code,threshold_credits,credits,monthly_charge_limit_cents,enabled,locked";
+    import_each(shop, "auto-topups", header, |n| {
+        let cap = if is_capped(n) { CAP_CENTS.to_string() } else { String::new() };
+        format!("main,5,20,{cap},true,{}", is_capped(n))
+    });
+}
+
+/// It reaches the charges that are open, and the rules of a few customers.
+fn sweep_with_the_wrong_key(shop: &Shop) {
+    let checks = (5..10).map(|n| format!(r#"threshold_top_ups --args '{{"customer_id": "{n}"}}'"#));
+    for job in checks.chain(["sweep_top_ups --set top_ups.breaker_limit=0".into()]) {
+        shop.text(&format!("jobs run {job} --set stripe.secret_key=sk_test_other_fake"));
+    }
+}
+
+fn assert_dead_cards_were_left_alone(shop: &Shop) {
+    let mut tries = BTreeMap::new();
+    for payment in shop.stripe.payments() {
+        let card = payment["payment_method"].as_str().unwrap_or_default().to_owned();
+        let is_automatic = payment["amount"].as_i64().unwrap() % 100 == 0;
+        if is_automatic && ["pm_declined", "pm_stolen"].contains(&&*card) {
+            *tries.entry((payment["customer"].to_string(), card)).or_insert(0) += 1;
+        }
+    }
+    assert!(tries.len() >= 10, "{tries:?}");
+    for ((customer, card), count) in tries {
+        assert!(count <= if card == "pm_stolen" { 1 } else { 3 }, "{customer} {card}: {count}");
+    }
 }
 
 fn is_capped(customer: usize) -> bool {
@@ -115,7 +162,7 @@ fn work_and_kill(shop: &Shop) -> usize {
     kills
 }
 
-fn assert_books_match_the_provider(shop: &Shop) {
+fn assert_books_match_the_provider(shop: &Shop, callers: &Callers) {
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     let cents = |value: &Value| text(value).parse::<i64>().unwrap();
     assert!(shop.export("topups").iter().all(|attempt| attempt["status"] != "pending"));
@@ -125,6 +172,7 @@ fn assert_books_match_the_provider(shop: &Shop) {
         "failed authentication_required",
         "failed card_declined",
         "failed not_found_at_provider",
+        "failed resource_missing",
         "skipped monthly_cap_reached",
     ] {
         assert!(outcomes.contains(outcome), "no top-up ended as {outcome}");
@@ -145,18 +193,28 @@ fn assert_books_match_the_provider(shop: &Shop) {
     charged.sort();
     succeeded.sort();
     assert!(charged.len() >= 1000, "only {} charges", charged.len());
-    assert_eq!(charged, succeeded);
+    let unmatched = charged.iter().filter(|charge| succeeded.binary_search(charge).is_err());
+    assert!(charged == succeeded, "not granted: {:?}", Vec::from_iter(unmatched));
 
-    let (mut paid_by, mut credited_to) = (BTreeMap::new(), BTreeMap::new());
+    // Every package here is worth its price, so each cent of credit is a cent paid or given.
+    let (mut paid_or_given, mut credited_to) = (callers.gifts(), BTreeMap::new());
     for payment in &paid {
         let customer = text(&payment["customer"]).replace("cus_", "");
-        *paid_by.entry(customer).or_insert(0) += payment["amount"].as_i64().unwrap();
+        *paid_or_given.entry(customer).or_insert(0) += payment["amount"].as_i64().unwrap();
     }
     for entry in shop.export("ledger").iter().filter(|entry| entry["type"] == "CREDIT") {
         *credited_to.entry(text(&entry["customer_id"])).or_insert(0) += cents(&entry["amount"]);
     }
-    assert_eq!(paid_by, credited_to);
-    for (customer, total) in paid_by {
+    assert_eq!(paid_or_given, credited_to);
+
+    let mut by_rules = BTreeMap::new();
+    for top_up in
+        top_ups.iter().filter(|it| it["status"] == "succeeded" && it["trigger_source"] == "auto")
+    {
+        *by_rules.entry(text(&top_up["customer_id"])).or_insert(0) +=
+            cents(&top_up["charge_amount_cents"]);
+    }
+    for (customer, total) in by_rules {
         assert!(!is_capped(customer.parse().unwrap()) || total <= CAP_CENTS, "{customer}: {total}");
     }
     shop.verify();

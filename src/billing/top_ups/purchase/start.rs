@@ -1,132 +1,24 @@
-//! Credit bought by hand. It is never free, so a customer may be allowed to ask for it.
+//! The first half of a purchase: it is checked, priced and committed before any card is asked.
 
-use std::ops::Not;
-
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
-
-use super::batch::TopUpBatch;
-use super::catalog::{Catalog, Lot};
-use super::limits::PurchaseLimits;
-use super::order::{Checkout, Order, TopUpTrigger};
-use super::{
-    Amount, Attempt, AttemptStatus, FundingMethod, Requester, SkipReason, TopUpError, WalletChoice,
-    charges, error, feed, find_package, history, package_worth, saved_cards,
-};
-use crate::billing::customers::{CollectionMethod, Customer};
+use super::{Item, Purchase, package_worth};
+use crate::billing::customers::Customer;
 use crate::billing::ledger::{Books, Funding, WalletWriter};
-use crate::billing::payments::{Provider, ProviderUnits};
+use crate::billing::payments::ProviderUnits;
+use crate::billing::top_ups::batch::TopUpBatch;
+use crate::billing::top_ups::catalog::{Catalog, Lot};
+use crate::billing::top_ups::limits::PurchaseLimits;
+use crate::billing::top_ups::order::{Checkout, Order, TopUpTrigger};
+use crate::billing::top_ups::{
+    Amount, FundingMethod, Requester, SkipReason, TopUpError, error, find_package, history,
+    saved_cards,
+};
 use crate::billing::wallets;
-use crate::platform::db::{Db, Key, Operation, Tx};
+use crate::platform::db::{Operation, Tx};
 use crate::types::error::{Context, Result};
 use crate::types::ids::TopUpId;
-use crate::types::money::{Cents, Credits, Value};
+use crate::types::money::Cents;
 
-#[derive(Debug, Serialize)]
-pub(crate) struct Purchase {
-    pub wallet: WalletChoice,
-    pub item: Item,
-    /// Asks for a payment form even though a card is saved. It means nothing on an invoice.
-    pub force_form: bool,
-    /// The customer is asking, through the portal.
-    pub by_customer: bool,
-    /// Asks for a payment form, and makes the card that pays it the customer's saved one.
-    #[serde(skip_serializing_if = "Not::not")]
-    pub save_payment_method: bool,
-    /// An operator says that the customer is at hand to answer the bank.
-    #[serde(skip_serializing_if = "Not::not")]
-    pub on_session: bool,
-}
-
-#[derive(Debug, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Item {
-    Credits(Credits),
-    /// In the wallet's minor units.
-    AmountCents(Value),
-    /// By code or id.
-    Package(String),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, strum::Display)]
-#[serde(rename_all = "snake_case")]
-#[strum(serialize_all = "snake_case")]
-pub(crate) enum PurchaseOutcome {
-    ChargedInline,
-    InvoiceAdded,
-    RequiresForm,
-    /// The payment is pending, or the request is a repeat.
-    NoAction,
-}
-
-#[derive(Serialize, ToSchema)]
-pub(crate) struct Receipt {
-    pub outcome: PurchaseOutcome,
-    /// What the customer's next invoice will carry.
-    pub line_amount_cents: Option<Cents>,
-    /// Present while the customer can complete the payment.
-    pub client: Option<PaymentForm>,
-    pub top_up: Attempt,
-}
-
-#[derive(Serialize, ToSchema)]
-pub(crate) struct PaymentForm {
-    /// The client secret for Stripe.js.
-    pub token: String,
-}
-
-/// Commits the purchase, then asks the card. A repeat of `key` reports how the first one stands.
-pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Result<Receipt> {
-    let provider = Provider::configured(db).await?;
-    let requester = purchase.requester();
-    if let Some(provider) = provider.as_ref().filter(|_| purchase.save_payment_method) {
-        let customer = purchase.wallet.owner(&mut *db.connection().await?).await?;
-        if customer.collection_method == CollectionMethod::ChargeAutomatically {
-            saved_cards::ensure_provider_customer(db, provider, &customer, requester).await?;
-        }
-    }
-    let (id, is_repeat) = db.perform_noting_repeat(purchase, key).await?;
-    let read = || async { feed::find(&mut *db.connection().await?, id).await };
-
-    let mut top_up = read().await?;
-    let is_charge = top_up.funding_method == FundingMethod::ChargeAutomatically;
-    let mut token = None;
-    if let Some(provider) =
-        provider.filter(|_| is_charge && top_up.status == AttemptStatus::Pending)
-    {
-        let payment = match &top_up.payment_id {
-            _ if !is_repeat => charges::send_first(db, &provider, id, None).await?,
-            Some(payment_id) => provider.read(payment_id).await.ok(),
-            None => None,
-        };
-        token = charges::token_for_customer(db, id, payment).await?;
-        top_up = read().await?;
-    }
-
-    let top_up = top_up.shown_to(requester);
-    let outcome = match top_up.status {
-        AttemptStatus::Skipped => return Err(TopUpError::not_configured(requester).into()),
-        AttemptStatus::Failed => {
-            let code = top_up.error_code.unwrap_or_default();
-            let message = top_up.error_message.unwrap_or_default();
-            return Err(TopUpError::TopupFailed { code, message }.into());
-        }
-        _ if is_repeat => PurchaseOutcome::NoAction,
-        AttemptStatus::Succeeded => PurchaseOutcome::ChargedInline,
-        AttemptStatus::Pending if !is_charge => PurchaseOutcome::InvoiceAdded,
-        AttemptStatus::Pending if token.is_some() => PurchaseOutcome::RequiresForm,
-        AttemptStatus::Pending => PurchaseOutcome::NoAction,
-    };
-    let line_amount_cents = (!is_charge).then_some(top_up.charge_amount_cents);
-    Ok(Receipt {
-        outcome,
-        line_amount_cents,
-        client: token.map(|token| PaymentForm { token }),
-        top_up,
-    })
-}
-
-/// Only the first half: use [`buy`].
+/// This alone charges no card, so call [`super::buy`].
 impl Operation for Purchase {
     const NAME: &'static str = "top_up.buy";
     type Output = TopUpId;
@@ -164,10 +56,6 @@ impl Operation for Purchase {
 }
 
 impl Purchase {
-    fn requester(&self) -> Requester {
-        if self.by_customer { Requester::Customer } else { Requester::Operator }
-    }
-
     /// `field` is the one that names the item.
     fn order(
         &self,
