@@ -6,6 +6,7 @@
 
 pub(crate) mod batch_runner;
 pub(crate) mod customers;
+pub(crate) mod imports;
 pub(crate) mod interval_rules;
 pub(crate) mod invoices;
 pub(crate) mod ledger;

@@ -4,6 +4,7 @@ mod lock;
 mod records;
 mod search;
 
+use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
@@ -63,4 +64,17 @@ pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Listed<C
         .fetch_one(conn)
         .await?;
     Ok(Listed { items, total })
+}
+
+/// Oldest first.
+pub(crate) fn stream(
+    conn: &mut PgConnection,
+    customer: Option<CustomerKey>,
+) -> impl Stream<Item = Result<Customer>> + Send {
+    let customers = sqlx::query_as!(
+        Customer,
+        "SELECT * FROM customers WHERE $1::bigint IS NULL OR key = $1 ORDER BY key",
+        customer as _,
+    );
+    customers.fetch(conn).err_into()
 }

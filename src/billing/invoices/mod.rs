@@ -24,7 +24,9 @@ pub(crate) use settlement::{
     BulkFinalize, BulkFinalized, Finalize, Verdict, dry_run, partly_settled_customers, settle,
 };
 pub(super) use view::lock;
-pub(crate) use view::{InvoiceFilter, InvoiceSelection, InvoiceView, find, list, resolve, stream};
+pub(crate) use view::{
+    InvoiceFilter, InvoiceSelection, InvoiceView, find, list, resolve, settled_by, stream,
+};
 
 use crate::types::money::Cents;
 use crate::types::text::word_enum;

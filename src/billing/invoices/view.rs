@@ -241,3 +241,8 @@ pub(crate) fn stream(
     );
     invoices.fetch(conn).err_into()
 }
+
+pub(crate) async fn settled_by(conn: &mut PgConnection, run: RunId) -> Result<Vec<InvoiceId>> {
+    let ids = sqlx::query_scalar!("SELECT id FROM invoices WHERE run_id = $1", run as _);
+    Ok(ids.fetch_all(conn).await?)
+}

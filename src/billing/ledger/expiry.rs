@@ -134,13 +134,21 @@ impl WalletWriter<'_> {
     /// no late invoice takes it back.
     pub(crate) fn void_grant(&mut self, id: GrantId, note: Option<&str>) -> Result<()> {
         self.require_alive_or_in_grace()?;
-        let (before, grant) = (self.balance(), self.wallet.grant(id)?);
+        let grant = self.wallet.grant(id)?;
         match grant.status {
             GrantStatus::Open | GrantStatus::Spent | GrantStatus::Scheduled => {}
             GrantStatus::Expired if self.is_in_grace(grant.expired_at) => {}
             GrantStatus::Voided => return Ok(()),
             other => return Err(LedgerError::GrantNotVoidable(other).into()),
         }
+        self.withdraw_grant(id, note).map(drop)
+    }
+
+    /// Voids a grant that should never have been made, whatever has become of it and its wallet.
+    /// Even expired, it could otherwise still pay an invoice that arrived in time. Returns the
+    /// credit that was removed.
+    pub(crate) fn withdraw_grant(&mut self, id: GrantId, note: Option<&str>) -> Result<Value> {
+        let before = self.balance();
         self.release_held_part(id, self.wallet.grant(id)?.amount)?;
         let grant = self.wallet.grant_mut(id)?.edit();
         grant.status = GrantStatus::Voided;
@@ -151,7 +159,7 @@ impl WalletWriter<'_> {
             self.post(id, EntryType::Adjustment, -remaining, cause)?;
         }
         self.report_fall_from(before);
-        Ok(())
+        Ok(remaining)
     }
 
     /// Moves or removes an expiry that has not come yet. One in the past ends the grant now.

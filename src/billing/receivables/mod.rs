@@ -8,3 +8,4 @@ mod void;
 
 pub(crate) use pay::{Payment, PaymentKind};
 pub(crate) use void::VoidInvoice;
+pub(super) use void::void_all;

@@ -1,16 +1,22 @@
-//! Voids an invoice: each draw goes back to the grant that it came from, once.
+//! Voids invoices: each draw goes back to the grant that it came from, once.
+
+use std::collections::HashMap;
 
 use serde::Serialize;
 
-use crate::billing::invoices::settlements::{self, NewSettlement, SettlementRows};
-use crate::billing::invoices::{self, InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
+use crate::billing::customers::Locked;
+use crate::billing::invoices::settlements::{NewSettlement, SettlementRows};
+use crate::billing::invoices::{
+    self, InvoiceError, InvoiceEvent, InvoiceStatus, InvoiceView, SettlementType,
+};
 use crate::billing::ledger::{Books, Cause, Portion, Reason};
 use crate::billing::payments::FailureReason;
 use crate::billing::top_ups::finish;
-use crate::platform::db::{Operation, Tx};
+use crate::platform::db::{Operation, Tx, expect_rows};
 use crate::platform::events::EventType;
+use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
-use crate::types::ids::InvoiceId;
+use crate::types::ids::{CustomerKey, GrantId, InvoiceId, WalletId};
 use crate::types::money::{Cents, Value};
 
 /// Voiding an invoice again changes nothing.
@@ -24,89 +30,175 @@ impl Operation for VoidInvoice {
     type Output = InvoiceView;
 
     async fn apply(&self, tx: &mut Tx) -> Result<InvoiceView> {
-        void(tx, self.invoice_id).await
+        let (_, customer) = invoices::lock(tx, self.invoice_id).await?;
+        void_all(tx, customer, &[self.invoice_id]).await?;
+        invoices::find(tx.conn(), self.invoice_id).await
     }
 }
 
-async fn void(tx: &mut Tx, id: InvoiceId) -> Result<InvoiceView> {
-    let (invoice, customer) = invoices::lock(tx, id).await?;
-    if invoice.status == InvoiceStatus::Voided {
-        return Ok(invoice);
-    }
-    if invoice.payment_cents > Cents::ZERO {
-        return Err(InvoiceError::InvoiceHasPayment(invoice.invoice_number).into());
-    }
-    let mut books = Books::open(tx, customer).await?;
-    reverse_settlements(tx, &mut books, &invoice).await?;
+struct Voidable {
+    id: InvoiceId,
+    customer_key: CustomerKey,
+    invoice_number: String,
+    payment_cents: Cents,
+}
 
-    let bought = invoices::grants_on(tx, id).await?;
-    let mut cancelled = Vec::new();
-    for (wallet_id, grant_id) in books.read_grants(tx, &bought).await? {
-        if books.writer(wallet_id)?.cancel_pending(grant_id, Some(id))? {
-            cancelled.push(grant_id);
-        }
+/// A settlement to take back. One of wallet credit has the draws that made it up.
+struct Earlier {
+    settlement_type: SettlementType,
+    amount: Cents,
+    created_at: DateTime,
+    wallet_id: Option<WalletId>,
+    draws: Vec<Portion>,
+}
+
+/// Voids those of `ids` that are not voided yet, in a fixed number of round trips. They must all
+/// belong to `customers`.
+pub(in crate::billing) async fn void_all(
+    tx: &mut Tx,
+    customers: Locked,
+    ids: &[InvoiceId],
+) -> Result<()> {
+    let invoices = sqlx::query_as!(
+        Voidable,
+        "SELECT id, customer_key, invoice_number, payment_cents FROM invoices
+         WHERE id = ANY ($1) AND status <> 'voided' ORDER BY id",
+        ids as _,
+    );
+    let invoices = invoices.fetch_all(tx.conn()).await?;
+    if invoices.is_empty() {
+        return Ok(());
     }
-    sqlx::query!(
-        "WITH voided AS (
-             UPDATE invoices SET status = 'voided', voided_at = $2, prepaid_cents = 0, credit_note_cents = 0
-             WHERE id = $1 RETURNING customer_key, issued_at, arrival)
-         DELETE FROM draft_invoices WHERE (customer_key, issued_at, arrival) = (SELECT * FROM voided)",
-        id as _, books.now(),
-    )
-    .execute(tx.conn())
-    .await?;
-    let invoice = invoices::raise_event(tx, books.outbox(), EventType::InvoiceVoided, id).await?;
+    if invoices.iter().any(|invoice| customers.get(invoice.customer_key).is_none()) {
+        return Err(Error::Raced("invoice"));
+    }
+    if let Some(paid) = invoices.iter().find(|invoice| invoice.payment_cents > Cents::ZERO) {
+        return Err(InvoiceError::InvoiceHasPayment(paid.invoice_number.clone()).into());
+    }
+    let ids: Vec<_> = invoices.iter().map(|invoice| invoice.id).collect();
+    let mut books = Books::open(tx, customers).await?;
+    let mut earlier = read_settlements(tx, &ids).await?;
+    let draws = earlier.values().flatten().flat_map(|settlement| &settlement.draws);
+    let mut drawn: Vec<_> = draws.map(|draw| draw.grant_id).collect();
+    drawn.sort_unstable();
+    drawn.dedup();
+    books.read_grants(tx, &drawn).await?;
+
     let now = books.now();
+    let mut rows = SettlementRows::new(now);
+    for invoice in &invoices {
+        reverse(&mut books, &mut rows, invoice, &earlier.remove(&invoice.id).unwrap_or_default())?;
+    }
+    rows.insert(tx.conn()).await?;
+    let cancelled = cancel_purchases(tx, &mut books, &ids).await?;
+    let voided = sqlx::query!(
+        "WITH dequeued AS (
+             DELETE FROM draft_invoices d USING invoices i
+             WHERE i.id = ANY ($1) AND (d.customer_key, d.issued_at, d.arrival)
+                                     = (i.customer_key, i.issued_at, i.arrival))
+         UPDATE invoices
+         SET status = 'voided', voided_at = $2, prepaid_cents = 0, credit_note_cents = 0
+         WHERE id = ANY ($1)",
+        &ids as _,
+        now,
+    );
+    expect_rows("invoices", voided.execute(tx.conn()).await?, ids.len())?;
     books.save(tx).await?;
     let reason = FailureReason::new("invoice_voided", "the invoice was voided unpaid");
-    finish::failed(tx, now, &cancelled, &reason).await?;
-    Ok(invoice)
+    finish::failed(tx, now, &cancelled, &reason).await
 }
 
-async fn reverse_settlements(tx: &mut Tx, books: &mut Books, invoice: &InvoiceView) -> Result<()> {
-    let earlier = settlements::of_invoice(tx.conn(), invoice.id).await?;
-    let draws = settlements::draws_of(tx.conn(), invoice.id).await?;
-    books.read_grants(tx, &draws.iter().map(|draw| draw.grant_id).collect::<Vec<_>>()).await?;
+/// Answers each of an invoice's settlements with a negative one, and raises its event.
+fn reverse(
+    books: &mut Books,
+    rows: &mut SettlementRows,
+    invoice: &Voidable,
+    earlier: &[Earlier],
+) -> Result<()> {
     let cause =
         Cause { reason: Reason::InvoiceVoid, invoice_id: Some(invoice.id), ..Cause::default() };
-
-    let mut rows = SettlementRows::new(books.now());
-    for (ordinal, settlement) in (earlier.len() + 1..).zip(&earlier) {
+    for (ordinal, settlement) in (earlier.len() + 1..).zip(earlier) {
         let mut wallet = None;
-        if let (SettlementType::WalletCredit, Some(wallet_id)) =
-            (settlement.settlement_type, settlement.source_id)
-        {
-            let portions: Vec<_> = draws
-                .iter()
-                .filter(|draw| draw.wallet_id == wallet_id)
-                .map(|draw| Portion { grant_id: draw.grant_id, value: draw.amount })
-                .collect();
-            if portions.iter().map(|portion| portion.value).sum::<Value>()
-                != settlement.amount_cents.into()
-            {
+        if let Some(wallet_id) = settlement.wallet_id {
+            let drawn: Value = settlement.draws.iter().map(|draw| draw.value).sum();
+            if drawn != settlement.amount.into() {
                 return Err(Error::Damaged(format!(
                     "a settlement of invoice {} differs from its debits",
                     invoice.invoice_number
                 )));
             }
-            wallet = Some((
-                wallet_id,
-                books.writer(wallet_id)?.return_invoice_draw(
-                    &portions,
-                    settlement.created_at,
-                    cause,
-                )?,
-            ));
+            let mut writer = books.writer(wallet_id)?;
+            let entries =
+                writer.return_invoice_draw(&settlement.draws, settlement.created_at, cause)?;
+            wallet = Some((wallet_id, entries));
         }
         rows.push(NewSettlement {
             invoice_id: invoice.id,
             ordinal,
             customer: invoice.customer_key,
             settlement_type: settlement.settlement_type,
-            amount: -settlement.amount_cents,
+            amount: -settlement.amount,
             wallet,
             reference: None,
         });
     }
-    rows.insert(tx.conn()).await
+    let event = InvoiceEvent {
+        invoice_id: invoice.id,
+        status: InvoiceStatus::Voided,
+        prepaid_cents: Cents::ZERO,
+        due_cents: Cents::ZERO,
+        settlements: 2 * earlier.len(),
+    };
+    books.outbox().push(EventType::InvoiceVoided, Some(invoice.customer_key), &event);
+    Ok(())
+}
+
+/// Each invoice's settlements, oldest first.
+async fn read_settlements(
+    tx: &mut Tx,
+    invoices: &[InvoiceId],
+) -> Result<HashMap<InvoiceId, Vec<Earlier>>> {
+    let rows = sqlx::query!(
+        r#"SELECT s.id, s.invoice_id, s.settlement_type, s.amount_cents, s.created_at, s.wallet_id,
+                  e.grant_id AS "grant_id?: GrantId", -e.amount AS "drawn?: Value"
+           FROM invoice_settlements s LEFT JOIN LATERAL (
+               SELECT sequence, grant_id, amount FROM ledger_entries WHERE wallet_id = s.wallet_id
+               AND sequence BETWEEN s.first_sequence AND s.last_sequence OFFSET 0) e ON true
+           WHERE s.invoice_id = ANY ($1) ORDER BY s.invoice_id, s.ordinal, e.sequence"#,
+        invoices as _,
+    );
+    let mut by_invoice = HashMap::<_, Vec<_>>::new();
+    for rows in rows.fetch_all(tx.conn()).await?.chunk_by(|a, b| a.id == b.id) {
+        let draws = rows.iter().filter_map(|row| row.grant_id.zip(row.drawn));
+        by_invoice.entry(rows[0].invoice_id).or_default().push(Earlier {
+            settlement_type: rows[0].settlement_type,
+            amount: rows[0].amount_cents,
+            created_at: rows[0].created_at,
+            wallet_id: rows[0].wallet_id,
+            draws: draws.map(|(grant_id, value)| Portion { grant_id, value }).collect(),
+        });
+    }
+    Ok(by_invoice)
+}
+
+/// Cancels the credit that was bought on these invoices and is still pending.
+async fn cancel_purchases(
+    tx: &mut Tx,
+    books: &mut Books,
+    invoices: &[InvoiceId],
+) -> Result<Vec<GrantId>> {
+    let lines = sqlx::query!(
+        "SELECT grant_id, invoice_id FROM top_up_lines WHERE invoice_id = ANY ($1)",
+        invoices as _,
+    );
+    let lines = lines.map(|line| (line.grant_id, line.invoice_id)).fetch_all(tx.conn()).await?;
+    let bought: Vec<_> = lines.iter().map(|&(grant_id, _)| grant_id).collect();
+    let sold_on: HashMap<_, _> = lines.into_iter().collect();
+    let mut cancelled = Vec::new();
+    for (wallet_id, grant_id) in books.read_grants(tx, &bought).await? {
+        if books.writer(wallet_id)?.cancel_pending(grant_id, sold_on[&grant_id])? {
+            cancelled.push(grant_id);
+        }
+    }
+    Ok(cancelled)
 }

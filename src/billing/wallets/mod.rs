@@ -8,6 +8,7 @@ pub(crate) mod grant_list;
 mod grants;
 mod holds;
 mod lifecycle;
+pub(super) mod reload;
 mod transfer;
 mod usage;
 mod view;

@@ -1,12 +1,14 @@
 //! `drawdown export`
 
+use std::io::IsTerminal;
+
 use super::Session;
-use super::request::CustomerArg;
-use crate::interfaces::files::export::{Format, Kind, export};
-use crate::types::error::Result;
+use crate::interfaces::files::export::{Format, Kind, Selection, export};
+use crate::types::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  drawdown export settlements > settlements.csv\n  \
+    drawdown export invoices --since 2026-12-01 --status finalized --format xlsx > due.xlsx\n  \
     drawdown export ledger --format jsonl --customer acme")]
 pub(crate) struct Command {
     kind: Kind,
@@ -14,14 +16,16 @@ pub(crate) struct Command {
     #[arg(long)]
     format: Option<Format>,
     #[command(flatten)]
-    customer: CustomerArg,
+    selection: Selection,
 }
 
 impl Command {
     pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let format =
             self.format.unwrap_or(if session.output.json { Format::Json } else { Format::Csv });
-        let db = session.db().await?;
-        export(&db, self.kind, self.customer.customer.as_deref(), format, std::io::stdout()).await
+        if format == Format::Xlsx && std::io::stdout().is_terminal() {
+            return Err(Error::invalid("--format", "xlsx is not text; send it to a file with >"));
+        }
+        export(&session.db().await?, self.kind, &self.selection, format, std::io::stdout()).await
     }
 }

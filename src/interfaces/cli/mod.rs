@@ -8,6 +8,7 @@ mod enqueue;
 mod explain;
 mod export;
 mod import;
+mod imports;
 mod invoice;
 mod jobs;
 mod keys;
@@ -62,6 +63,9 @@ enum Command {
     Migrate(migrate::Command),
     /// Load records from a file
     Import(import::Command),
+    /// List past imports, undo one, or list the layouts
+    #[command(subcommand)]
+    Imports(imports::Command),
     /// Settle every invoice that is due, and print the run's report
     Settle(settle::Command),
     /// Say who paid an invoice, and why other wallets did not
@@ -129,6 +133,7 @@ impl Cli {
             Command::Demo(command) => command.run(&session).await,
             Command::Migrate(command) => command.run(&session).await,
             Command::Import(command) => command.run(&session).await,
+            Command::Imports(command) => command.run(&session).await,
             Command::Settle(command) => command.run(&session).await,
             Command::Explain(command) => command.run(&session).await,
             Command::Verify(command) => command.run(&session).await,

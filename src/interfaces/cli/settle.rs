@@ -48,7 +48,7 @@ impl Command {
         };
         let (db, output) = (session.db().await?, session.output);
         let report = if self.dry_run {
-            db.retry_contention(|| self.rehearse(&db, file.as_ref(), output)).await?
+            db.retry_contention(|| self.dry_run(&db, file.as_ref(), output)).await?
         } else {
             self.settle(&db, file.as_ref(), output).await?
         };
@@ -87,11 +87,11 @@ impl Command {
     }
 
     /// Imports and settles in one transaction, which is never committed.
-    async fn rehearse(&self, db: &Db, file: Option<&Import>, output: Output) -> Result<Report> {
+    async fn dry_run(&self, db: &Db, file: Option<&Import>, output: Output) -> Result<Report> {
         let mut tx = db.begin_batch().await?;
         let mut import = None;
         if let Some(file) = file {
-            let imported = file.store(&mut tx, &import::progress_bar(file)).await?;
+            let imported = file.try_out(&mut tx, &import::progress_bar(file)).await?;
             import = Some(import::accept(output, file, imported)?);
         }
         let started_at = chrono::Utc::now();

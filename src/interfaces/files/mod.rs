@@ -1,6 +1,8 @@
-//! Import and export. Both stream, so a file's size does not matter to memory.
+//! Import and export. Both stream, so a file's size hardly matters to memory.
+//!
+//! `read` turns any format into rows of cells, `parse` reads the text of one cell, and `import`
+//! decides what the columns mean. Start at `import/mod.rs` or `export/mod.rs`.
 
-mod columns;
 pub(crate) mod export;
 pub(crate) mod import;
 mod members;

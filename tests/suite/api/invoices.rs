@@ -90,3 +90,24 @@ fn the_event_feed_does_not_skip_a_late_commit() {
     assert_eq!(next_page(), ["wallet.frozen"]);
     api.get("/v1/events?cursor=3").blames("cursor");
 }
+
+#[test]
+fn only_a_draft_is_amended_and_it_settles_as_amended() {
+    let world = World::new();
+    let api = world.api();
+    let (acme, bolt) = (wallet(&api, "acme", 50), wallet(&api, "bolt", 50));
+    invoice(&api, "A", "40").created();
+    let amend = |changes| api.put("/v1/invoices/A", changes);
+    amend(json!({"invoice_number": "B"})).blames("invoice_number");
+    amend(json!({"currency": "JPY"})).blames("total");
+    amend(json!({"lines": [{"fee_type": "usage", "amount_cents": 1}]})).blames("lines");
+    let later = amend(json!({"total": "30", "customer_id": "bolt", "finalize_at": "2027-01-01"}));
+    assert_has(&later.ok(), json!({"total_cents": "3000", "issued_at": "2026-11-30T00:00:00Z"}));
+    assert_eq!(world.run("settle")["counts"]["paid"], 0);
+
+    amend(json!({"finalize_at": null, "issued_at": "2026-11-01"})).ok();
+    assert_eq!(world.run("settle")["counts"]["paid"], 1);
+    assert_eq!([balance(&api, &acme), balance(&api, &bolt)], ["50", "20"]);
+    amend(json!({"total": "1"})).refused(400, "INVOICE_NOT_AMENDABLE");
+    world.verify();
+}

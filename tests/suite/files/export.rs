@@ -5,8 +5,8 @@ use std::process::Stdio;
 use super::assert_mentions;
 use crate::support::{World, column};
 
-const KINDS: [&str; 7] =
-    ["wallets", "grants", "invoices", "settlements", "ledger", "topups", "events"];
+const KINDS: [&str; 8] =
+    ["customers", "wallets", "grants", "invoices", "settlements", "ledger", "topups", "events"];
 
 fn settled_world() -> World {
     let world = World::new();
@@ -43,7 +43,7 @@ fn every_kind_has_the_same_records_in_every_format() {
         let records = world.export(kind);
         let fields: Vec<_> = records[0].as_object().unwrap().keys().cloned().collect();
         assert_eq!(empty.text(&format!("export {kind}")), fields.join(",") + "\n");
-        assert_eq!(column(&csv_rows(&world, kind), "id"), column(&records, "id"));
+        assert_eq!(column(&csv_rows(&world, kind), &fields[0]), column(&records, &fields[0]));
         assert_eq!(world.run(&format!("export {kind}")), serde_json::json!(records));
 
         let mut customers =
@@ -79,4 +79,73 @@ fn a_closed_pipe_is_no_error_but_a_full_disk_is() {
     if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
         assert_eq!(export(full.into()).status.code(), Some(1));
     }
+}
+
+#[test]
+fn amounts_come_in_major_units_too() {
+    let world = settled_world();
+    world.import("wallets", "customer_id,code,currency,credits\nyen,main,JPY,700");
+    assert_eq!(column(&world.export("wallets"), "balance_major"), ["60.00", "5.00", "700"]);
+    assert_eq!(column(&world.export("invoices"), "amount_due_major"), ["0.00", "1.00"]);
+    assert_eq!(column(&world.export("settlements"), "amount_major"), ["40.00"]);
+    let ledger = csv_rows(&world, "ledger --customer acme");
+    assert_eq!(column(&ledger, "amount_major"), ["100.00", "-40.00"]);
+}
+
+#[test]
+fn an_export_is_narrowed_by_run_time_and_status() {
+    let world = settled_world();
+    world.clock("2026-12-05");
+    world.file("i.csv", "invoice_number,customer_id,currency,total\nC,acme,USD,70");
+    let run = world.run("settle i.csv")["id"].as_str().unwrap().to_owned();
+    world.run("invoice pay B --reference wire");
+    for (arguments, field, expected) in [
+        (format!("invoices --run {run}"), "invoice_number", &["C"][..]),
+        (format!("settlements --run {run}"), "amount_cents", &["6000"]),
+        (format!("ledger --run {run}"), "amount", &["-6000"]),
+        ("invoices --since 2026-12-05".into(), "invoice_number", &["B", "C"]),
+        ("wallets --since 2026-12-05".into(), "code", &["main"]),
+        ("invoices --status finalized,voided".into(), "invoice_number", &["C"]),
+    ] {
+        assert_eq!(column(&world.export(&arguments), field), expected, "{arguments}");
+    }
+    assert_mentions(&world.refused("export invoices --status open"), &["draft, finalized"]);
+    assert_mentions(&world.refused(&format!("export wallets --run {run}")), &["--run"]);
+}
+
+#[test]
+fn another_database_draws_only_what_our_export_shows_as_due() {
+    let world = settled_world();
+    world.import(
+        "invoices",
+        r#"invoice_number,customer_id,currency,total,lines
+           PART,acme,USD,75,"[{""fee_type"": ""usage"", ""amount_cents"": 7500}]"
+           VOID,acme,USD,300,"#,
+    );
+    world.run("invoice void VOID");
+    world.run("settle");
+    world.import("invoices", "invoice_number,customer_id,currency,total\n=DRAFT,acme,USD,2");
+    let copy = World::new();
+    copy.import("wallets", "customer_id,code,currency,credits\nacme,main,USD,1000");
+    for format in ["csv", "jsonl", "json", "xlsx"] {
+        let export = world.expect_exit(0, &format!("export invoices --format {format}")).stdout;
+        copy.file("export", &export);
+        let run = copy.run("settle export --dry-run");
+        assert_eq!(run["amounts"]["USD"]["prepaid_cents"], "1700", "{format}");
+        world.file("export", &export);
+        assert_eq!(world.run("import invoices export")["unchanged"], 3, "{format}");
+    }
+}
+
+#[test]
+fn a_workbook_has_numbers_for_amounts_and_text_for_the_rest() {
+    use calamine::{Data, Reader, Xlsx};
+    let world = World::new();
+    world.import("wallets", "customer_id,code,currency,credits\n007,=A1&<b>,USD,12.5");
+    let export = world.expect_exit(0, "export wallets --format xlsx").stdout;
+    let sheet = Xlsx::new(std::io::Cursor::new(export)).unwrap().worksheet_range("Export").unwrap();
+    let cell = |name: &str| &sheet[(1, sheet[0].iter().position(|it| it == name).unwrap())];
+    let text = |text: &str| Data::String(text.into());
+    assert_eq!([cell("customer_id"), cell("code")], [&text("007"), &text("=A1&<b>")]);
+    assert_eq!(cell("balance_major"), &Data::Float(12.5));
 }

@@ -1,10 +1,14 @@
 //! Import, export and the demo.
 
+mod corrections;
 mod demo;
 mod export;
 mod formats;
 mod import;
+mod layouts;
 mod limits;
+mod meaning;
+mod scenario;
 mod workbooks;
 
 use crate::support::World;

@@ -65,3 +65,42 @@ fn errors_and_lost_digits_are_bad_rows() {
         &["line 4", "#REF!", "line 5", "lost digits"],
     );
 }
+
+#[test]
+fn what_a_sheet_does_not_show_plainly_is_mentioned() {
+    let world = World::new();
+    let with = |change: fn(&mut Worksheet)| {
+        let mut workbook = Workbook::new();
+        workbook.add_worksheet().write(0, 0, "A cover sheet").unwrap();
+        change(add_sheet(&mut workbook, "Data"));
+        world.file("i.xlsx", workbook.save_to_buffer().unwrap());
+    };
+    with(|sheet| drop(sheet.set_row_hidden(3)));
+    assert_mentions(
+        &world.run("import invoices i.xlsx")["warnings"].to_string(),
+        &["hidden rows (1)"],
+    );
+    with(|sheet| {
+        drop(sheet.write_with_format(3, 4, 5, &Format::new().set_num_format("0.00 [$€-407]")))
+    });
+    assert_mentions(&world.refused("import invoices i.xlsx"), &["line 4", "format says €"]);
+    with(|sheet| drop(sheet.write(3, 4, Formula::new("=2+3"))));
+    assert_mentions(&world.refused("import invoices i.xlsx"), &["line 4", "no saved result"]);
+}
+
+#[test]
+fn other_zipped_formats_are_named() {
+    let world = World::new();
+    for (parts, name) in [
+        (&["mimetype", "content.xml"][..], ".ods"),
+        (&["xl/workbook.bin"], ".xlsb"),
+        (&["invoices.csv"], ".zip"),
+    ] {
+        let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        for part in parts {
+            zip.start_file(part, zip::write::SimpleFileOptions::default()).unwrap();
+        }
+        world.file("f", zip.finish().unwrap().into_inner());
+        assert_mentions(&world.refused("import invoices f"), &[name]);
+    }
+}

@@ -86,7 +86,7 @@ pub(crate) async fn import(
     content: &'static [u8],
 ) -> Result<Report> {
     let source = move || Source::spool(content);
-    let import = Import::open(kind, source, Options::default(), db.settings()).await?;
+    let import = Import::open(kind, name.into(), source, Options::default(), db.settings()).await?;
     let report = import.run(db, false, &|_| {}).await?;
     import.accept(&report).context(name)?;
     Ok(report)

@@ -1,20 +1,27 @@
 //! Streams one kind of record out of the database, as it stood at one moment.
 
+mod columns;
+mod selection;
 mod writer;
+mod xlsx;
 
 use std::io::{self, Write};
 use std::pin::pin;
 
 use futures_util::{Stream, TryStreamExt, stream};
-use serde::Serialize;
 use sqlx::PgConnection;
-use utoipa::PartialSchema;
 
+pub(crate) use selection::Selection;
 pub(crate) use writer::Format;
 
+use self::columns::Exported;
+use self::selection::Filter;
 use self::writer::Writer;
+use crate::billing::invoices::{self, settlements};
 use crate::billing::ledger::{ReadScope, refresh};
-use crate::billing::{customers, invoices, top_ups, wallets};
+use crate::billing::reports::entries;
+use crate::billing::wallets::{self, grant_list};
+use crate::billing::{customers, top_ups};
 use crate::platform::db::Db;
 use crate::platform::events::feed::{self, Event};
 use crate::types::error::{Context, Error, Result};
@@ -23,6 +30,7 @@ const EVENTS_PER_READ: i64 = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Kind {
+    Customers,
     Wallets,
     Grants,
     Invoices,
@@ -35,14 +43,13 @@ pub(crate) enum Kind {
 pub(crate) async fn export(
     db: &Db,
     kind: Kind,
-    customer_id: Option<&str>,
+    selection: &Selection,
     format: Format,
-    out: impl Write,
+    out: impl Write + Send,
 ) -> Result<()> {
-    let customer = match customer_id {
-        Some(id) => Some(customers::find(&mut *db.connection().await?, id).await?.key),
-        None => None,
-    };
+    let filter =
+        Filter::new(&mut *db.connection().await?, selection, kind == Kind::Invoices).await?;
+    let customer = filter.invoices.customer;
     if matches!(kind, Kind::Wallets | Kind::Grants | Kind::Ledger | Kind::Events) {
         refresh(db, customer.as_ref().map_or(ReadScope::Everyone, ReadScope::customer)).await?;
     }
@@ -51,47 +58,43 @@ pub(crate) async fn export(
     }
     let mut snapshot = db.snapshot().await?;
     let conn = snapshot.conn();
+    let output = Output { filter: &filter, format, out: Box::new(out) };
     match kind {
-        Kind::Wallets => write(wallets::stream(conn, customer), format, out).await,
-        Kind::Grants => write(wallets::grant_list::stream(conn, customer), format, out).await,
-        Kind::Invoices => {
-            write(
-                invoices::stream(
-                    conn,
-                    invoices::InvoiceSelection { customer, ..Default::default() },
-                ),
-                format,
-                out,
-            )
-            .await
-        }
-        Kind::Settlements => {
-            write(invoices::settlements::stream(conn, customer), format, out).await
-        }
-        Kind::Ledger => {
-            write(crate::billing::reports::entries::stream(conn, customer), format, out).await
-        }
-        Kind::Topups => write(top_ups::feed::stream(conn, customer), format, out).await,
-        Kind::Events => write(events(conn, customer_id), format, out).await,
+        Kind::Customers => output.write(customers::stream(conn, customer)).await,
+        Kind::Wallets => output.write(wallets::stream(conn, customer)).await,
+        Kind::Grants => output.write(grant_list::stream(conn, customer)).await,
+        Kind::Invoices => output.write(invoices::stream(conn, filter.invoices)).await,
+        Kind::Settlements => output.write(settlements::stream(conn, customer)).await,
+        Kind::Ledger => output.write(entries::stream(conn, customer)).await,
+        Kind::Topups => output.write(top_ups::feed::stream(conn, customer)).await,
+        Kind::Events => output.write(events(conn, selection.customer.as_deref())).await,
     }
 }
 
-async fn write<T: Serialize + PartialSchema>(
-    rows: impl Stream<Item = Result<T>>,
+struct Output<'a> {
+    filter: &'a Filter,
     format: Format,
-    out: impl Write,
-) -> Result<()> {
-    let (mut rows, mut writer) = (pin!(rows), Writer::new::<T>(format, out));
-    let mut written = writer.begin();
-    while written.is_ok()
-        && let Some(row) = rows.try_next().await?
-    {
-        written = writer.write(&row);
-    }
-    match written.and_then(|()| writer.end()) {
-        // The reader, such as `head`, has all that it wants.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        written => written.context("cannot write the export"),
+    out: Box<dyn Write + Send + 'a>,
+}
+
+impl Output<'_> {
+    async fn write<T: Exported>(self, rows: impl Stream<Item = Result<T>>) -> Result<()> {
+        self.filter.require_fit::<T>()?;
+        let mut rows = pin!(rows);
+        let mut writer = Writer::new::<T>(self.format, self.out);
+        let mut written = writer.begin();
+        while written.is_ok()
+            && let Some(row) = rows.try_next().await?
+        {
+            if self.filter.keeps(&row) {
+                written = writer.write(&row);
+            }
+        }
+        match written.and_then(|()| writer.end()) {
+            // The reader, such as `head`, has all that it wants.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => written.context("cannot write the export"),
+        }
     }
 }
 

@@ -1,13 +1,12 @@
-//! Writes records as CSV, JSON Lines or one JSON array. CSV is made from a record's JSON, so the
-//! formats cannot disagree.
+//! Writes records in each format. All are made from a record's JSON, so they cannot disagree.
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
-use serde::Serialize;
-use utoipa::PartialSchema;
 use utoipa::openapi::{RefOr, Schema};
 
+use super::columns::Exported;
+use super::xlsx::SheetWriter;
 use crate::interfaces::files::members::{Members, Str};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -15,77 +14,140 @@ pub(crate) enum Format {
     Csv,
     Jsonl,
     Json,
+    Xlsx,
 }
 
-pub(crate) struct Writer<W: Write> {
-    format: Format,
-    out: BufWriter<W>,
+pub(super) struct Writer<W: Write> {
+    sink: Sink<BufWriter<W>>,
     /// From the schema, so that they are known when there are no rows.
     columns: Vec<String>,
     json: Vec<u8>,
 }
 
+enum Sink<W: Write> {
+    Csv(W),
+    Jsonl(W),
+    Json(W),
+    Xlsx(Box<SheetWriter<W>>),
+}
+
 impl<W: Write> Writer<W> {
-    pub(crate) fn new<T: PartialSchema>(format: Format, out: W) -> Self {
-        let columns = match T::schema() {
+    pub(super) fn new<T: Exported>(format: Format, out: W) -> Self {
+        let mut columns: Vec<String> = match T::schema() {
             RefOr::T(Schema::Object(object)) => object.properties.into_keys().collect(),
             _ => Vec::new(),
         };
-        Self { format, out: BufWriter::with_capacity(64 * 1024, out), columns, json: Vec::new() }
+        columns.extend(T::MAJOR_COLUMNS.iter().map(|&(name, _)| name.into()));
+        let out = BufWriter::with_capacity(64 * 1024, out);
+        let sink = match format {
+            Format::Csv => Sink::Csv(out),
+            Format::Jsonl => Sink::Jsonl(out),
+            Format::Json => Sink::Json(out),
+            Format::Xlsx => Sink::Xlsx(Box::new(SheetWriter::new(out))),
+        };
+        Self { sink, columns, json: Vec::new() }
     }
 
-    pub(crate) fn begin(&mut self) -> io::Result<()> {
-        match self.format {
-            Format::Csv => writeln!(self.out, "{}", self.columns.join(",")),
-            Format::Jsonl => Ok(()),
-            Format::Json => self.out.write_all(b"["),
+    pub(super) fn begin(&mut self) -> io::Result<()> {
+        match &mut self.sink {
+            Sink::Csv(out) => writeln!(out, "{}", self.columns.join(",")),
+            Sink::Jsonl(_) => Ok(()),
+            Sink::Json(out) => out.write_all(b"["),
+            Sink::Xlsx(sheet) => {
+                sheet.begin()?;
+                sheet.write_row(self.columns.iter().map(|name| (&**name, false)))
+            }
         }
     }
 
-    pub(crate) fn write(&mut self, record: &impl Serialize) -> io::Result<()> {
+    pub(super) fn write<T: Exported>(&mut self, record: &T) -> io::Result<()> {
         let is_first = self.json.is_empty();
         self.json.clear();
         serde_json::to_writer(&mut self.json, record)?;
-        match self.format {
-            Format::Csv => self.write_csv(),
-            Format::Jsonl => {
-                self.out.write_all(&self.json).and_then(|()| self.out.write_all(b"\n"))
+        // The object is opened again for the columns in major units.
+        self.json.pop();
+        for (name, amount_of) in T::MAJOR_COLUMNS {
+            match amount_of(record).filter(|(_, currency)| currency.is_money()) {
+                Some((amount, currency)) => {
+                    write!(self.json, r#","{name}":"{}""#, currency.major(amount))?
+                }
+                None => write!(self.json, r#","{name}":null"#)?,
             }
-            Format::Json => {
-                self.out.write_all(if is_first { b"\n" } else { b",\n" })?;
-                self.out.write_all(&self.json)
+        }
+        self.json.push(b'}');
+        self.write_json(is_first)
+    }
+
+    fn write_json(&mut self, is_first: bool) -> io::Result<()> {
+        match &mut self.sink {
+            Sink::Csv(out) => write_csv(out, &cells(&self.json, &self.columns)?),
+            Sink::Jsonl(out) => out.write_all(&self.json).and_then(|()| out.write_all(b"\n")),
+            Sink::Json(out) => {
+                out.write_all(if is_first { b"\n" } else { b",\n" })?;
+                out.write_all(&self.json)
+            }
+            Sink::Xlsx(sheet) => {
+                let cells = cells(&self.json, &self.columns)?;
+                sheet.write_row(
+                    cells
+                        .iter()
+                        .zip(&self.columns)
+                        .map(|(text, name)| (&**text, holds_numbers(name))),
+                )
             }
         }
     }
 
-    pub(crate) fn end(&mut self) -> io::Result<()> {
-        if self.format == Format::Json {
-            self.out.write_all(b"\n]\n")?;
+    pub(super) fn end(self) -> io::Result<()> {
+        match self.sink {
+            Sink::Csv(mut out) | Sink::Jsonl(mut out) => out.flush(),
+            Sink::Json(mut out) => out.write_all(b"\n]\n").and_then(|()| out.flush()),
+            Sink::Xlsx(sheet) => sheet.end(),
         }
-        self.out.flush()
     }
+}
 
-    fn write_csv(&mut self) -> io::Result<()> {
-        let Members(members) = serde_json::from_slice(&self.json)?;
-        if !members.iter().map(|(Str(name), _)| name).eq(&self.columns) {
-            return Err(io::Error::other("a record's fields differ from the header"));
-        }
-        for (index, (_, value)) in members.iter().enumerate() {
-            let text = match value.get() {
-                "null" => Cow::Borrowed(""),
-                json if json.starts_with('"') => serde_json::from_str::<Str<'_>>(json)?.0,
-                json => Cow::Borrowed(json),
-            };
-            let (comma, guard) =
-                (if index > 0 { "," } else { "" }, if is_formula(&text) { "'" } else { "" });
-            if text.bytes().any(|byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n' | b'\r')) {
-                write!(self.out, "{comma}\"{guard}{}\"", text.replace('"', "\"\""))?;
-            } else {
-                write!(self.out, "{comma}{guard}{text}")?;
-            }
-        }
-        self.out.write_all(b"\n")
+/// A record's values as text. Lists and objects stay JSON.
+fn cells<'a>(json: &'a [u8], columns: &[String]) -> io::Result<Vec<Cow<'a, str>>> {
+    let Members(members) = serde_json::from_slice(json)?;
+    if !members.iter().map(|(Str(name), _)| name).eq(columns) {
+        return Err(io::Error::other("a record's fields differ from the header"));
     }
+    let text = |json: &'a str| match json {
+        "null" => Ok(Cow::Borrowed("")),
+        json if json.starts_with('"') => Ok(serde_json::from_str::<Str<'a>>(json)?.0),
+        json => Ok(Cow::Borrowed(json)),
+    };
+    members.into_iter().map(|(_, value)| text(value.get())).collect()
+}
+
+/// An id may be all digits too, but has to stay text.
+fn holds_numbers(column: &str) -> bool {
+    const WORDS: [&str; 9] = [
+        "cents",
+        "major",
+        "amount",
+        "credits",
+        "balance",
+        "threshold",
+        "priority",
+        "sequence",
+        "position",
+    ];
+    column.split('_').any(|word| WORDS.contains(&word))
+}
+
+fn write_csv(out: &mut impl Write, cells: &[Cow<'_, str>]) -> io::Result<()> {
+    for (index, text) in cells.iter().enumerate() {
+        let (comma, guard) =
+            (if index > 0 { "," } else { "" }, if is_formula(text) { "'" } else { "" });
+        if text.bytes().any(|byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n' | b'\r')) {
+            write!(out, "{comma}\"{guard}{}\"", text.replace('"', "\"\""))?;
+        } else {
+            write!(out, "{comma}{guard}{text}")?;
+        }
+    }
+    out.write_all(b"\n")
 }
 
 /// Whether a spreadsheet might run `text`. A negative amount starts alike, but is only a number.

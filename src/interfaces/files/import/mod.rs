@@ -1,66 +1,81 @@
-//! Loads a file of records in one transaction: all of it, or nothing.
+//! Loads a file of records in one transaction, and never guesses about money.
+//!
+//! A file is read up to three times, and only the last reading takes any lock.
+//!
+//! 1. `profile` learns how each column is written. `mapping` then gives each field its column,
+//!    from the flags, a `layout` or the headings.
+//! 2. `review` looks for anything else that could bear on the money. If it finds some, the file is
+//!    refused with a `question` and the flags that would answer it.
+//! 3. `load` turns the open rows into records of one of the `kinds`, and stores them in batches.
 
+mod amounts;
+mod fields;
+mod file;
+mod join;
 mod kinds;
+mod layout;
+mod load;
+mod mapping;
 mod options;
+mod profile;
+mod question;
+mod record;
 mod report;
+mod review;
 mod row;
-mod sets;
-mod survey;
+mod screen;
+mod vocabulary;
 
 use std::sync::Arc;
 
 pub(crate) use kinds::Kind;
+pub(crate) use layout::Layout;
 pub(crate) use options::Options;
 pub(crate) use report::Report;
 
-use self::report::Renamed;
-use self::survey::Survey;
+use self::file::ImportFile;
+use self::load::Progress;
+use self::options::Unit;
+use self::report::RenamedColumn;
 use super::parse::words::folded;
-use super::read::{Source, Table, Wanted};
+use super::read::Source;
+use crate::billing::imports::{self, NewImport};
 use crate::platform::db::{Db, Tx};
 use crate::platform::settings::Settings;
-use crate::types::error::{Context, Result};
+use crate::types::error::{Context, Error, Result};
+use crate::types::ids::{Id, ImportId};
 
-/// Told how many rows are done, after each set.
-pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
-
-/// A file that has been read through once, and has the columns that its kind needs.
-pub(crate) struct Import(Arc<File>);
-
-struct File {
+/// A file that is ready to be stored.
+pub(crate) struct Import {
     kind: Kind,
-    table: Table,
-    survey: Survey,
-    options: Options,
+    name: String,
+    file: Arc<ImportFile>,
 }
 
 impl Import {
     pub(crate) async fn open(
         kind: Kind,
+        name: String,
         source: impl FnOnce() -> Result<Source> + Send + 'static,
         options: Options,
         settings: &Settings,
     ) -> Result<Self> {
-        let wanted = Wanted { kind: kind.into(), fields: kind.fields(), limits: settings.import };
-        let open = move || {
-            let table = Table::open(source()?, wanted, options.encoding, options.sheet.as_deref())?;
-            let survey = Survey::of(&table, wanted.fields, &options)?;
-            Ok(Self(Arc::new(File { kind, table, survey, options })))
-        };
-        tokio::task::spawn_blocking(open).await.context("reading stopped")?
+        if options.update && matches!(kind, Kind::Wallets | Kind::Grants) {
+            let problem = "only amends draft invoices; to correct credit, run `drawdown imports \
+                undo` and load the file again";
+            return Err(Error::invalid("--update", problem));
+        }
+        if options.amounts == Some(Unit::Minor) && !matches!(kind, Kind::Invoices | Kind::Wallets) {
+            return Err(Error::invalid("--amounts", "minor is only for invoices and wallets"));
+        }
+        let limits = settings.import;
+        let open = move || ImportFile::open(kind.schema(), source()?, options, limits);
+        let file = tokio::task::spawn_blocking(open).await.context("reading stopped")??;
+        Ok(Self { kind, name, file: Arc::new(file) })
     }
 
     pub(crate) fn rows(&self) -> u64 {
-        self.0.survey.rows
-    }
-
-    /// If the code page had to be guessed, some text to judge the guess by.
-    pub(crate) fn warning(&self) -> Option<String> {
-        Some(format!(
-            "the encoding is a guess ({}); if {} looks wrong, give --encoding",
-            self.0.table.describe(),
-            self.0.survey.encoding_sample.as_ref()?,
-        ))
+        self.file.rows
     }
 
     /// Stores the file unless this is a dry run or [`Self::accept`] refuses it.
@@ -71,52 +86,69 @@ impl Import {
         progress: Progress<'_>,
     ) -> Result<Report> {
         db.retry_contention(|| async {
-            let mut tx = db.begin_batch().await?;
-            let mut report = self.store(&mut tx, progress).await?;
-            report.stored = !dry_run && self.accept(&report).is_ok();
-            if report.stored {
-                tx.commit().await?
-            } else {
-                tx.rollback().await?
+            let (mut tx, id) = (db.begin_batch().await?, ImportId::generate());
+            let mut report = self.store(&mut tx, id, progress).await?;
+            if dry_run || self.accept(&report).is_err() {
+                tx.rollback().await?;
+                return Ok(report);
             }
+            let import = NewImport {
+                id,
+                kind: report.kind,
+                file_name: &self.name,
+                layout: report.layout.as_deref(),
+                created: report.created,
+                updated: report.updated,
+                unchanged: report.unchanged,
+                amounts: &report.read_cents,
+            };
+            imports::record(&mut tx, import).await?;
+            tx.commit().await?;
+            (report.id, report.stored) = (Some(id), true);
             Ok(report)
         })
         .await
     }
 
-    /// Writes the good rows in the caller's transaction, and reports the bad ones.
-    pub(crate) async fn store(&self, tx: &mut Tx, progress: Progress<'_>) -> Result<Report> {
-        let mut report = self.empty_report();
-        self.0.kind.store(&self.0, tx, &mut report, progress).await?;
-        Ok(report)
+    /// Writes the good rows in a transaction that the caller will roll back.
+    pub(crate) async fn try_out(&self, tx: &mut Tx, progress: Progress<'_>) -> Result<Report> {
+        self.store(tx, ImportId::generate(), progress).await
     }
 
     /// Refuses a file with bad rows, unless they are to be skipped.
     pub(crate) fn accept(&self, report: &Report) -> Result<()> {
-        if self.0.options.skip_invalid { Ok(()) } else { report.require_no_bad_rows() }
+        if self.file.options.skip_invalid { Ok(()) } else { report.require_no_bad_rows() }
+    }
+
+    async fn store(&self, tx: &mut Tx, id: ImportId, progress: Progress<'_>) -> Result<Report> {
+        let mut report = self.empty_report();
+        self.kind.load(&self.file, tx, id, &mut report, progress).await?;
+        Ok(report)
     }
 
     fn empty_report(&self) -> Report {
-        let File { kind, table, survey, .. } = &*self.0;
-        let headings = kind.fields().iter().zip(&survey.headings.of_field);
-        let renamed = headings.filter_map(|(field, heading)| {
-            let heading =
-                heading.clone().filter(|heading| folded(heading) != folded(field.name))?;
-            Some(Renamed { heading, field: field.name })
+        let ImportFile { table, mapping, layout, warnings, .. } = &*self.file;
+        let renamed = mapping.schema.fields.iter().filter_map(|field| {
+            let column = mapping.column(field.name)?;
+            let is_renamed = column.heading.folded != folded(field.name);
+            is_renamed.then(|| RenamedColumn { heading: column.name.clone(), field: field.name })
+        });
+        let ignored = mapping.columns.iter().filter(|column| {
+            let is_envelope =
+                mapping.is_json && column.name == mapping.schema.kind.trim_end_matches('s');
+            !mapping.is_read(column)
+                && !column.heading.folded.is_empty()
+                && !column.heading.is_nested
+                && !is_envelope
         });
         Report {
-            kind: *kind,
+            kind: mapping.schema.kind,
             format: table.describe(),
-            stored: false,
-            rows: 0,
-            created: 0,
-            updated: 0,
-            unchanged: 0,
-            invalid: 0,
-            new_customers: 0,
+            layout: layout.clone(),
             renamed_columns: renamed.collect(),
-            ignored_columns: survey.headings.ignored.iter().cloned().collect(),
-            errors: Vec::new(),
+            ignored_columns: ignored.map(|column| column.name.clone()).collect(),
+            warnings: warnings.clone(),
+            ..Report::default()
         }
     }
 }

@@ -1,32 +1,52 @@
 //! What an import did, or would have done.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
-use super::Kind;
+use super::vocabulary::Meaning;
+use crate::billing::imports::{Amounts, Discrepancy};
 use crate::platform::db::Outcome;
 use crate::types::error::{Error, Refusal, Result};
+use crate::types::ids::ImportId;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub(crate) struct Report {
-    pub kind: Kind,
+    /// Null unless the import was stored.
+    pub id: Option<ImportId>,
+    pub kind: &'static str,
     pub format: String,
+    /// Null if the columns were found by their headings alone.
+    pub layout: Option<String>,
     /// False after a dry run or a refusal. The counts then say what the good rows would have done.
     pub stored: bool,
     pub rows: u64,
+    /// Rows that were joined to an earlier row of their invoice. The other counts are of records.
+    pub joined_rows: u64,
     pub created: u64,
     pub updated: u64,
     pub unchanged: u64,
     pub invalid: u64,
+    pub passed_over: BTreeMap<Meaning, u64>,
+    /// The money in the good records, new or not, by currency.
+    pub read_cents: Amounts,
     pub new_customers: usize,
+    /// Invoices whose customer has no wallet.
+    pub without_wallet: u64,
+    /// Invoices whose customer has wallets, but none in the invoice's currency.
+    pub without_wallet_in_currency: u64,
     /// Headings that were taken for a field of another name.
-    pub renamed_columns: Vec<Renamed>,
+    pub renamed_columns: Vec<RenamedColumn>,
     pub ignored_columns: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Invoices on which wallets have paid more than the file says is owed.
+    pub discrepancies: Vec<Discrepancy>,
     /// The first `import.listed_rows` of the bad rows.
     pub errors: Vec<BadRow>,
 }
 
 #[derive(Debug, Serialize)]
-pub(crate) struct Renamed {
+pub(crate) struct RenamedColumn {
     pub heading: String,
     pub field: &'static str,
 }
@@ -52,7 +72,7 @@ enum ImportError {
 impl Refusal for ImportError {}
 
 impl Report {
-    pub(crate) fn require_no_bad_rows(&self) -> Result<()> {
+    pub(super) fn require_no_bad_rows(&self) -> Result<()> {
         match self.invalid {
             0 => Ok(()),
             invalid => Err(ImportError::BadRows { invalid, rows: self.rows }.into()),

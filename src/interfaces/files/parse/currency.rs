@@ -44,3 +44,50 @@ pub(crate) fn can_mean(unit: &str, currency: &Currency) -> bool {
         || (is_dollar && sign.contains('$'))
         || SIGNS.iter().any(|&(owner, sign)| owner == code && is(sign))
 }
+
+/// Whether `unit` is the code or the sign of some currency.
+pub(crate) fn is_code_or_sign(unit: &str) -> bool {
+    unit.contains(is_symbol)
+        || (unit.len() == 3 && read(unit).is_ok_and(|currency| currency.is_money()))
+        || ["kr", "kr.", "zł", "Kč", "Ft", "R"].contains(&unit)
+        || SIGNS.iter().any(|&(_, sign)| sign == unit.trim_end_matches('.'))
+}
+
+fn is_symbol(letter: char) -> bool {
+    matches!(letter, '$' | '£' | '¥' | '\u{20a0}'..='\u{20c0}')
+}
+
+/// The currency that a spreadsheet's number format shows, as in `[$€-407]` or `#,##0.00 "CHF"`.
+pub(crate) fn in_number_format(format: &str) -> Option<&str> {
+    // The two built-in accounting formats show the currency of whoever opens the file.
+    if format.starts_with("_($* #,##0") {
+        return None;
+    }
+    if let Some((_, tagged)) = format.split_once("[$") {
+        return tagged.split(['-', ']']).next().map(str::trim).filter(|sign| !sign.is_empty());
+    }
+    let mut literals = format.split('"').skip(1).step_by(2).map(str::trim);
+    let bare = || format.matches(is_symbol).next();
+    literals.find(|literal| is_code_or_sign(literal)).or_else(bare)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::in_number_format;
+
+    #[test]
+    fn a_number_format_gives_its_currency() {
+        for (format, sign) in [
+            ("#,##0.00\\ [$€-407]", Some("€")),
+            ("[$USD] #,##0.00", Some("USD")),
+            ("\"£\"#,##0.00", Some("£")),
+            ("$#,##0.00", Some("$")),
+            ("#,##0.00 \"CHF\"", Some("CHF")),
+            ("[$-409]#,##0.00", None),
+            ("0.00 \"due\"", None),
+            ("General", None),
+        ] {
+            assert_eq!(in_number_format(format), sign, "{format}");
+        }
+    }
+}

@@ -2,11 +2,13 @@
 
 use chrono::{Datelike, NaiveDate};
 
-use super::date_parts::{Day, SEPARATORS, day_and_time};
-use super::{Evidence, quoted};
+use super::date_parts::{AMBIGUOUS_ZONES, Day, SEPARATORS, day_and_time};
+use super::evidence::Evidence;
+use super::words::quoted;
 use crate::types::calendar::{self, DateTime};
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum DateOrder {
     /// Day first: 31/01/2027
     Dmy,
@@ -39,15 +41,15 @@ impl Moment {
 
 /// All that can tell what `03/04/2026` means in one column.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Convention {
+pub(crate) struct DateStyle {
     chosen: Option<DateOrder>,
     /// For each separator, since 31.01.2027 says nothing about 03/04/2027.
     column: [Evidence<DateOrder>; SEPARATORS.len()],
 }
 
-impl Convention {
-    pub(crate) fn new(chosen: Option<DateOrder>) -> Self {
-        Self { chosen, ..Self::default() }
+impl DateStyle {
+    pub(crate) fn with_order(self, chosen: Option<DateOrder>) -> Self {
+        Self { chosen, ..self }
     }
 
     pub(crate) fn observe(&mut self, text: &str) {
@@ -69,6 +71,12 @@ impl Convention {
         let not_a_date = || refuse("is not a date such as 2027-01-31 or 2027-01-31T18:00:00Z");
         if let Some(moment) = counted(text) {
             return Ok(moment);
+        }
+        if let Some(zone) = text.rsplit(' ').next().filter(|last| AMBIGUOUS_ZONES.contains(last)) {
+            return Err(refuse(&format!(
+                "is not a date that can be placed, because several zones are called {zone}; write \
+                 its offset, such as -06:00"
+            )));
         }
         let (day, time) = day_and_time(text).ok_or_else(not_a_date)?;
         let date = match day {
@@ -93,6 +101,16 @@ impl Convention {
         Ok(time
             .map_or(Moment::Day(date), |time| Moment::Instant(calendar::start_of_day(date) + time)))
     }
+}
+
+/// Whether `text` is written as a date, in any order of day and month.
+pub(crate) fn is_written_date(text: &str) -> bool {
+    day_and_time(text).is_some()
+}
+
+/// Whether `text` is Unix seconds, as APIs write a time and people do not.
+pub(crate) fn is_unix_time(text: &str) -> bool {
+    text.len() == 10 && text.bytes().all(|byte| byte.is_ascii_digit()) && counted(text).is_some()
 }
 
 /// A spreadsheet's day number, or Unix seconds or milliseconds, from 2000 to 2099.
@@ -122,9 +140,9 @@ mod tests {
 
     /// Reads the first of a column's values.
     fn read(column: &[&str]) -> Result<String, String> {
-        let mut convention = Convention::default();
-        column.iter().for_each(|text| convention.observe(text));
-        Ok(match convention.read(column[0])? {
+        let mut style = DateStyle::default();
+        column.iter().for_each(|text| style.observe(text));
+        Ok(match style.read(column[0])? {
             Moment::Day(date) => date.to_string(),
             Moment::Instant(time) => calendar::display(time),
         })
@@ -159,6 +177,9 @@ mod tests {
             "1/31/2027 6:00\u{202f}PM",
             "Jan 31, 2027 at 1pm GMT-5",
             "Sun, 31 Jan 2027 18:00:00 GMT",
+            "1/31/2027 10:00 AM PST",
+            "2027-01-31 19:00 CET",
+            "2027-02-01 03:00 JST",
             "46418.75",
             "1801418400",
             "1801418400000",

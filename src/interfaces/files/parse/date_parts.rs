@@ -4,6 +4,40 @@ use chrono::{Month, NaiveDate, NaiveTime, TimeDelta, Weekday};
 
 pub(crate) const SEPARATORS: [char; 3] = ['/', '.', '-'];
 
+/// Abbreviations with one meaning in business, and their minutes ahead of UTC.
+const ZONES: [(&str, i64); 28] = [
+    ("HST", -600),
+    ("AKST", -540),
+    ("AKDT", -480),
+    ("PST", -480),
+    ("PDT", -420),
+    ("MST", -420),
+    ("MDT", -360),
+    ("CDT", -300),
+    ("EST", -300),
+    ("EDT", -240),
+    ("BRT", -180),
+    ("WET", 0),
+    ("WEST", 60),
+    ("BST", 60),
+    ("CET", 60),
+    ("CEST", 120),
+    ("EET", 120),
+    ("SAST", 120),
+    ("EEST", 180),
+    ("MSK", 180),
+    ("HKT", 480),
+    ("SGT", 480),
+    ("JST", 540),
+    ("KST", 540),
+    ("AEST", 600),
+    ("AEDT", 660),
+    ("NZST", 720),
+    ("NZDT", 780),
+];
+/// CST is Chicago or China, IST is India, Ireland or Israel, and AST is the Atlantic or Arabia.
+pub(crate) const AMBIGUOUS_ZONES: [&str; 3] = ["CST", "IST", "AST"];
+
 pub(crate) enum Day {
     Known(NaiveDate),
     Unordered { separator: usize, dmy: Option<NaiveDate>, mdy: Option<NaiveDate> },
@@ -107,9 +141,14 @@ impl<'a> Scanner<'a> {
         NaiveTime::from_hms_micro_opt(hour, minute?, second, micros)
     }
 
-    /// Names such as CST are not read: each stands for several offsets.
     fn offset(&mut self) -> Option<TimeDelta> {
         self.take(char::is_whitespace);
+        let name = self.0.trim_matches(['(', ')']);
+        if let Some(&(_, minutes)) = ZONES.iter().find(|(zone, _)| name.eq_ignore_ascii_case(zone))
+        {
+            self.0 = "";
+            return Some(TimeDelta::minutes(minutes));
+        }
         self.eat(&["Z", "UTC", "GMT"]);
         let behind = self.eat(&["-", "−"]);
         if !behind && !self.eat(&["+"]) {

@@ -1,16 +1,14 @@
-//! Seeded fuzzing of the parsers of amounts, dates and headings.
+//! Seeded fuzzing of the parsers of amounts, dates and words.
 
 use chrono::{NaiveDate, TimeDelta};
-use clap::ValueEnum;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rust_decimal::Decimal;
 
 use super::date::{self, DateOrder, Moment};
-use super::number::{self, DecimalMark, Written, without_float_noise};
-use super::{Evidence, words};
-use crate::interfaces::files::columns::recognize;
-use crate::interfaces::files::import::Kind;
+use super::evidence::Evidence;
+use super::number::{self, DecimalMark, Numeral, without_float_noise};
+use super::words;
 
 const MARKS: [(DecimalMark, &str, [&str; 4]); 2] = [
     (DecimalMark::Point, ".", ["", ",", "'", " "]),
@@ -18,8 +16,8 @@ const MARKS: [(DecimalMark, &str, [&str; 4]); 2] = [
 ];
 
 fn read_amount(text: &str, column: Evidence<DecimalMark>) -> Result<Decimal, String> {
-    let convention = number::Convention { chosen: None, column, usual: DecimalMark::Point };
-    Written::new(text)?.read(convention, Some(2))
+    let style = number::NumberStyle { chosen: None, column, usual: DecimalMark::Point };
+    Numeral::new(text)?.read(style, Some(2))
 }
 
 proptest! {
@@ -37,13 +35,10 @@ proptest! {
         if let Ok(amount) = read_amount(&text, Evidence::None) {
             prop_assert!((without_float_noise(amount, 2) - amount).abs() < Decimal::new(1, 2));
         }
-        let mut dates = date::Convention::default();
+        let mut dates = date::DateStyle::default();
         dates.observe(&text);
         let _ = dates.read(&text).map(Moment::end);
-        let _ = (words::name(&text), words::list(&text));
-        for kind in Kind::value_variants() {
-            recognize(kind.fields(), &text);
-        }
+        let _ = (words::name(&text), words::list(&text), words::split(&text));
     }
 
     #[test]
@@ -81,26 +76,12 @@ proptest! {
     ) {
         let day = NaiveDate::from_ymd_opt(2000, 1, 1).unwrap() + TimeDelta::days(days);
         let text = day.format(format).to_string();
-        prop_assert_eq!(date::Convention::new(Some(order)).read(&text), Ok(Moment::Day(day)));
-        let mut unaided = date::Convention::default();
+        prop_assert_eq!(date::DateStyle::default().with_order(Some(order)).read(&text), Ok(Moment::Day(day)));
+        let mut unaided = date::DateStyle::default();
         unaided.observe(&text);
         match unaided.read(&text) {
             Ok(read) => prop_assert_eq!(read, Moment::Day(day)),
             Err(problem) => prop_assert!(problem.contains("--date-order")),
         }
-    }
-
-    #[test]
-    fn a_field_is_known_in_any_case_and_spacing(
-        kind in prop::sample::select(Kind::value_variants()),
-        index in any::<prop::sample::Index>(),
-        gap in "[ _.-]{0,2}",
-        capitals in any::<u32>(),
-    ) {
-        let field = index.index(kind.fields().len());
-        let heading: String = kind.fields()[field].name.replace('_', &gap).char_indices()
-            .map(|(at, c)| if capitals >> (at % 32) & 1 == 1 { c.to_ascii_uppercase() } else { c })
-            .collect();
-        prop_assert_eq!(recognize(kind.fields(), &heading).map(|found| found.field), Some(field));
     }
 }

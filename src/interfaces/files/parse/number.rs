@@ -2,18 +2,22 @@
 
 use rust_decimal::Decimal;
 
-use super::{Evidence, quoted};
+use super::currency;
+use super::evidence::Evidence;
+use super::words::quoted;
 use crate::types::money::parse_decimal;
 
 const MAX_BYTES: usize = 100;
 const MINUS: [char; 3] = ['-', '−', '–'];
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Deserialize)]
 pub(crate) enum DecimalMark {
     #[value(name = ".", alias = "point", alias = "dot")]
+    #[serde(rename = ".")]
     Point,
     #[value(name = ",", alias = "comma")]
+    #[serde(rename = ",")]
     Comma,
 }
 
@@ -29,7 +33,7 @@ impl DecimalMark {
 
 /// All that can tell what `1,234` or `1.234` means in one column.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Convention {
+pub(crate) struct NumberStyle {
     pub chosen: Option<DecimalMark>,
     pub column: Evidence<DecimalMark>,
     /// What the rest of the file suggests. It is never enough to read a comma as a decimal mark.
@@ -38,7 +42,7 @@ pub(crate) struct Convention {
 
 /// An amount taken apart, but not yet read.
 #[derive(Debug)]
-pub(crate) struct Written<'a> {
+pub(crate) struct Numeral<'a> {
     text: &'a str,
     negative: bool,
     digits: &'a str,
@@ -53,7 +57,7 @@ enum Shape {
     Either(DecimalMark),
 }
 
-impl<'a> Written<'a> {
+impl<'a> Numeral<'a> {
     pub(crate) fn new(text: &'a str) -> Result<Self, String> {
         Self::split(text).ok_or_else(|| not_a_number(text))
     }
@@ -96,6 +100,24 @@ impl<'a> Written<'a> {
         })
     }
 
+    /// Whether the digits make a number with either decimal mark. Those of a date do not.
+    pub(crate) fn is_well_formed(&self) -> bool {
+        all_digits(self.digits)
+            || [DecimalMark::Point, DecimalMark::Comma]
+                .iter()
+                .any(|&mark| self.plain(mark).is_some())
+    }
+
+    /// Whether all that stands beside the digits is a currency, as is not so in `Net 30`.
+    pub(crate) fn has_no_words(&self) -> bool {
+        self.units.iter().all(|unit| unit.is_empty() || currency::is_code_or_sign(unit))
+    }
+
+    /// Whether it has a unit or a mark, as money has and a count or an id has not.
+    pub(crate) fn is_marked(&self) -> bool {
+        self.units != ["", ""] || !all_digits(self.digits)
+    }
+
     /// The decimal mark that this amount proves its column to use.
     pub(crate) fn shows(&self) -> Option<DecimalMark> {
         match self.shape() {
@@ -107,16 +129,16 @@ impl<'a> Written<'a> {
     /// `decimals` is how many the amount can have, where a currency or its field limits that.
     pub(crate) fn read(
         &self,
-        convention: Convention,
+        style: NumberStyle,
         decimals: Option<u32>,
     ) -> Result<Decimal, String> {
-        let mark = match (convention.chosen, self.shape()) {
+        let mark = match (style.chosen, self.shape()) {
             (Some(mark), _) | (None, Shape::Shows(mark)) => mark,
             (None, Shape::Unmarked) => DecimalMark::Point,
-            (None, Shape::Either(written)) => self.decide(written, convention, decimals)?,
+            (None, Shape::Either(written)) => self.decide(written, style, decimals)?,
         };
         let Some(plain) = self.plain(mark) else {
-            let hint = convention.chosen.map(|_| format!(" with --decimal-mark {}", mark.sign()));
+            let hint = style.chosen.map(|_| format!(" with --decimal-mark {}", mark.sign()));
             return Err(not_a_number(self.text) + &hint.unwrap_or_default());
         };
         let number = parse_decimal(&plain).map_err(|error| error.to_string())?;
@@ -126,11 +148,11 @@ impl<'a> Written<'a> {
     fn decide(
         &self,
         written: DecimalMark,
-        convention: Convention,
+        style: NumberStyle,
         decimals: Option<u32>,
     ) -> Result<DecimalMark, String> {
         let too_fine = decimals.is_some_and(|decimals| decimals < 3);
-        match (convention.column, convention.usual) {
+        match (style.column, style.usual) {
             (Evidence::Only(mark), _) => Ok(mark),
             // Where the mark is the file's usual one, 10.005 is likelier a slip than ten thousand.
             (Evidence::None, usual) if too_fine && written != usual => Ok(usual),
@@ -216,10 +238,10 @@ mod tests {
     use super::DecimalMark::{Comma, Point};
     use super::*;
 
-    const UNKNOWN: Convention = Convention { chosen: None, column: Evidence::None, usual: Point };
+    const UNKNOWN: NumberStyle = NumberStyle { chosen: None, column: Evidence::None, usual: Point };
 
-    fn read(text: &str, convention: Convention, decimals: Option<u32>) -> Result<String, String> {
-        Ok(Written::new(text)?.read(convention, decimals)?.to_string())
+    fn read(text: &str, style: NumberStyle, decimals: Option<u32>) -> Result<String, String> {
+        Ok(Numeral::new(text)?.read(style, decimals)?.to_string())
     }
 
     #[test]
@@ -247,7 +269,7 @@ mod tests {
     #[test]
     fn refuses_malformed_amounts() {
         for text in ["", "-", "1,23,4", "1.2.3", "12 34", "1,234.5,6", "--5", "(5", "1-2", "1e"] {
-            let refused = Written::new(text)
+            let refused = Numeral::new(text)
                 .and_then(|written| written.read(UNKNOWN, None).map(|_| written.units == ["", ""]));
             assert_ne!(refused, Ok(true), "{text}");
         }
@@ -255,10 +277,10 @@ mod tests {
 
     #[test]
     fn a_lone_mark_before_three_digits_is_decided_or_refused() {
-        let european = Convention { usual: Comma, ..UNKNOWN };
-        let commas = Convention { column: Evidence::Only(Comma), ..UNKNOWN };
-        let mixed = Convention { column: Evidence::Both, ..UNKNOWN };
-        for (text, convention, decimals, expected) in [
+        let european = NumberStyle { usual: Comma, ..UNKNOWN };
+        let commas = NumberStyle { column: Evidence::Only(Comma), ..UNKNOWN };
+        let mixed = NumberStyle { column: Evidence::Both, ..UNKNOWN };
+        for (text, style, decimals, expected) in [
             ("1,234", UNKNOWN, Some(2), Some("1234")),
             ("1,234", UNKNOWN, Some(3), None),
             ("1,234", UNKNOWN, None, None),
@@ -270,11 +292,11 @@ mod tests {
             ("1,234", commas, None, Some("1.234")),
             ("1.234", commas, None, Some("1234")),
             ("1,234", mixed, Some(2), None),
-            ("1,234", Convention { chosen: Some(Point), ..commas }, None, Some("1234")),
+            ("1,234", NumberStyle { chosen: Some(Point), ..commas }, None, Some("1234")),
         ] {
-            match (read(text, convention, decimals), expected) {
+            match (read(text, style, decimals), expected) {
                 (Err(problem), None) => assert!(problem.contains("--decimal-mark")),
-                (read, _) => assert_eq!(read.ok().as_deref(), expected, "{text} {convention:?}"),
+                (read, _) => assert_eq!(read.ok().as_deref(), expected, "{text} {style:?}"),
             }
         }
     }

@@ -1,11 +1,39 @@
 //! Names, yes and no, lists, and the ways of writing nothing.
 
-use super::quoted;
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+/// A cell's text for a message: quoted, and cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    const MAX_CHARS: usize = 60;
+    match text.char_indices().nth(MAX_CHARS) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
 
 /// A heading or a word without its case, spacing and punctuation: `Invoice #` is `invoicenumber`.
 pub(crate) fn folded(text: &str) -> String {
     let text = text.replace(['#', '№'], "number");
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The words of a heading or a phrase, in lower case and without accents: `AmountDue2 (€)` is
+/// `amount`, `due` and `2`.
+pub(crate) fn split(text: &str) -> Vec<String> {
+    let (mut words, mut previous) = (Vec::<String>::new(), ' ');
+    for letter in text.nfd().filter(|&c| !is_combining_mark(c)) {
+        let continues = previous.is_alphanumeric()
+            && previous.is_numeric() == letter.is_numeric()
+            && !(previous.is_lowercase() && letter.is_uppercase());
+        match words.last_mut() {
+            _ if !letter.is_alphanumeric() => {}
+            Some(word) if continues => word.extend(letter.to_lowercase()),
+            _ => words.push(letter.to_lowercase().collect()),
+        }
+        previous = letter;
+    }
+    words
 }
 
 /// Whether `text` is an everyday way to write one of our words, such as `Semi-annually`.
@@ -26,6 +54,9 @@ pub(crate) fn same_word(word: &str, text: &str) -> bool {
 
 /// Without surrounding space, including the invisible kinds that pasting leaves behind.
 pub(crate) fn trimmed(text: &str) -> &str {
+    if let [b'!'..=b'~', .., b'!'..=b'~'] = text.as_bytes() {
+        return text;
+    }
     text.trim_matches(|c: char| {
         c.is_whitespace()
             || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{1a}')
@@ -80,6 +111,8 @@ fn is_rounded_number(text: &str) -> bool {
 pub(crate) fn yes_or_no(text: &str) -> Result<bool, String> {
     match &*text.to_lowercase() {
         "true" | "t" | "yes" | "y" | "1" | "on" | "x" | "enabled" | "wahr" | "vrai" => Ok(true),
+        "ja" | "oui" | "si" | "sí" | "sì" | "sim" | "tak" | "✓" | "✔" => Ok(true),
+        "nein" | "non" | "nee" | "nej" | "não" | "nie" => Ok(false),
         "false" | "f" | "no" | "n" | "0" | "off" | "disabled" | "falsch" | "faux" => Ok(false),
         _ => Err(format!("{} is neither yes nor no", quoted(text))),
     }

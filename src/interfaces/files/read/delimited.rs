@@ -1,30 +1,32 @@
 //! CSV and its relatives. The `csv` crate would let a quote that is never closed swallow the
 //! rows after it without a word, and puts no bound on a row.
 
-use std::io::{Bytes, Read};
-use std::iter::Peekable;
+use std::io::BufRead;
 
 use encoding_rs::Encoding;
 
-use super::grid::{Grid, GridRow, Header};
-use super::source::Text;
-use super::{Cell, Source, Wanted, at_line, row_too_long, too_many_columns, unreadable};
+use super::header::{Grid, Header, Wanted};
+use super::limits::{at_line, row_too_long, too_many_columns};
+use super::row::{CellType, RawRow};
+use super::source::{Source, Text, UNREADABLE};
 use crate::platform::settings;
-use crate::types::error::Result;
+use crate::types::error::{Context, Error, Result};
 
 /// The delimiter is the one under which a row names the most fields.
-pub(crate) fn find_header(
+pub(super) fn find_header(
     source: &Source,
     encoding: &'static Encoding,
-    wanted: Wanted,
+    wanted: Wanted<'_>,
 ) -> Result<(u8, Header)> {
     let mut best = None::<(u8, Header)>;
     let mut failure = None;
     for delimiter in *b",;\t|" {
         let mut rows = Reader::new(source, encoding, delimiter, wanted.limits)?;
-        match Header::find(&mut rows, wanted.fields) {
+        match Header::find(&mut rows, wanted) {
             Ok(Some(found))
-                if best.as_ref().is_none_or(|(_, best)| found.score() > best.score()) =>
+                if best
+                    .as_ref()
+                    .is_none_or(|(_, best)| best.is_beaten_by(found.fit, &found.headings)) =>
             {
                 best = Some((delimiter, found));
             }
@@ -34,14 +36,14 @@ pub(crate) fn find_header(
     }
     match (best, failure) {
         (Some(best), None) => Ok(best),
-        (Some(best), Some(_)) if best.1.score() > 0 => Ok(best),
+        (Some(best), Some(_)) if best.1.fit.fields_named > 0 => Ok(best),
         (_, Some(error)) => Err(error),
-        (None, None) => Err(unreadable("the file is empty")),
+        (None, None) => Err(Error::Failed("the file is empty".into())),
     }
 }
 
-pub(crate) struct Reader<'a> {
-    bytes: Peekable<Bytes<Text<'a>>>,
+pub(super) struct Reader<'a> {
+    text: Text<'a>,
     delimiter: u8,
     limits: settings::Import,
     line: u64,
@@ -50,14 +52,20 @@ pub(crate) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(crate) fn new(
+    pub(super) fn new(
         source: &'a Source,
         encoding: &'static Encoding,
         delimiter: u8,
         limits: settings::Import,
     ) -> Result<Self> {
-        let bytes = source.text(encoding)?.bytes().peekable();
-        Ok(Self { bytes, delimiter, limits, line: 1, row_line: 1, row_bytes: 0 })
+        Ok(Self {
+            text: source.text(encoding)?,
+            delimiter,
+            limits,
+            line: 1,
+            row_line: 1,
+            row_bytes: 0,
+        })
     }
 
     /// The next byte, with every kind of line ending as `\n`.
@@ -66,20 +74,40 @@ impl<'a> Reader<'a> {
         if self.row_bytes > self.limits.max_row_bytes {
             return Err(row_too_long(self.row_line, self.limits));
         }
-        match self.bytes.next() {
-            Some(Ok(ending @ (b'\r' | b'\n'))) => {
+        let byte = self.buffered()?.first().copied();
+        self.text.consume(byte.is_some().into());
+        match byte {
+            Some(ending @ (b'\r' | b'\n')) => {
                 if ending == b'\r' {
                     self.eat(b'\n');
                 }
                 self.line += 1;
                 Ok(Some(b'\n'))
             }
-            byte => byte.transpose().map_err(unreadable),
+            byte => Ok(byte),
         }
     }
 
     fn eat(&mut self, wanted: u8) -> bool {
-        self.bytes.next_if(|byte| byte.as_ref().is_ok_and(|&byte| byte == wanted)).is_some()
+        let found = self.buffered().is_ok_and(|bytes| bytes.first() == Some(&wanted));
+        self.text.consume(found.into());
+        found
+    }
+
+    fn buffered(&mut self) -> Result<&[u8]> {
+        self.text.fill_buf().context(UNREADABLE)
+    }
+
+    /// Copies the buffered bytes before the next `stop` or line ending at once, which is most of
+    /// a file.
+    fn copy_until(&mut self, stop: u8, text: &mut Vec<u8>) -> Result<()> {
+        let bytes = self.buffered()?;
+        let end = bytes.iter().position(|&byte| byte == stop || byte == b'\n' || byte == b'\r');
+        let count = end.unwrap_or(bytes.len());
+        text.extend_from_slice(&bytes[..count]);
+        self.text.consume(count);
+        self.row_bytes += count;
+        Ok(())
     }
 
     /// Appends one cell to `text`, and returns whether the row goes on.
@@ -106,6 +134,7 @@ impl<'a> Reader<'a> {
                     }
                     blank = false;
                     text.push(byte);
+                    self.copy_until(self.delimiter, text)?;
                 }
             }
         }
@@ -114,6 +143,7 @@ impl<'a> Reader<'a> {
     fn quoted(&mut self, text: &mut Vec<u8>) -> Result<()> {
         let first_line = self.line;
         loop {
+            self.copy_until(b'"', text)?;
             match self.next() {
                 Ok(Some(b'"')) if !self.eat(b'"') => return Ok(()),
                 Ok(Some(byte)) => text.push(byte),
@@ -127,8 +157,8 @@ impl<'a> Reader<'a> {
 const UNCLOSED: &str = "a quote opens here and is not closed";
 
 impl Grid for Reader<'_> {
-    fn next_row(&mut self, row: &mut GridRow) -> Result<bool> {
-        if self.bytes.peek().is_none() {
+    fn next_row(&mut self, row: &mut RawRow) -> Result<bool> {
+        if self.buffered()?.is_empty() {
             return Ok(false);
         }
         row.clear();
@@ -139,12 +169,12 @@ impl Grid for Reader<'_> {
             let start = text.len();
             more = self.cell(&mut text)?;
             if row.cells.len() < self.limits.max_columns {
-                row.cells.push((start..text.len(), |text| Cell::text(text)));
+                row.cells.push((start..text.len(), CellType::Text));
             } else if text.len() > start {
                 return Err(too_many_columns(row.line, self.limits));
             }
         }
-        row.text = String::from_utf8(text).map_err(unreadable)?;
+        row.text = String::from_utf8(text).context(UNREADABLE)?;
         Ok(true)
     }
 }

@@ -7,8 +7,8 @@ use encoding_rs::{
     Encoding, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, WINDOWS_1257,
 };
 
-use super::{Source, unreadable};
-use crate::types::error::Result;
+use super::source::{Source, UNREADABLE};
+use crate::types::error::{Context, Error, Result};
 
 /// How much text outside ASCII is enough to tell a code page by.
 const SAMPLE_BYTES: usize = 256 * 1024;
@@ -29,7 +29,7 @@ pub(crate) fn detect(
     chosen: Option<&'static Encoding>,
 ) -> Result<&'static Encoding> {
     if let Some((_, what)) = OTHER_FORMATS.iter().find(|(magic, _)| start.starts_with(magic)) {
-        return Err(unreadable(format!("the file is {what}")));
+        return Err(Error::Failed(format!("the file is {what}")));
     }
     if let Some(encoding) = Encoding::for_bom(start).map(|(marked, _)| marked).or(chosen) {
         return Ok(encoding);
@@ -38,7 +38,9 @@ pub(crate) fn detect(
     let zeros_from = |first| start.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     let many = start.len() / 8;
     match (zeros_from(0) > many, zeros_from(1) > many) {
-        (true, true) => Err(unreadable("the file is not CSV, TSV, JSON, JSON Lines or xlsx")),
+        (true, true) => {
+            Err(Error::Failed("the file is not CSV, TSV, JSON, JSON Lines or xlsx".into()))
+        }
         (true, false) => Ok(UTF_16BE),
         (false, true) => Ok(UTF_16LE),
         (false, false) => Ok(guess(&lines_outside_ascii(source)?)),
@@ -50,7 +52,7 @@ fn lines_outside_ascii(source: &Source) -> Result<Vec<u8>> {
     while sample.len() < SAMPLE_BYTES {
         let kept = sample.len();
         let line = (&mut bytes).take(SAMPLE_BYTES as u64).read_until(b'\n', &mut sample);
-        if line.map_err(unreadable)? == 0 {
+        if line.context(UNREADABLE)? == 0 {
             break;
         }
         if sample[kept..].is_ascii() {
@@ -70,7 +72,7 @@ fn guess(sample: &[u8]) -> &'static Encoding {
     if damaged <= sound {
         return UTF_8;
     }
-    // The detector knows words, and would take the £ of an amount for a letter.
+    // The detector judges by words, and would take the £ of an amount for a letter.
     let is_sign = |byte: &u8| b"\x80\xA0\xA3\xA5".contains(byte);
     let words: Vec<u8> = (0..sample.len())
         .map(|at| {

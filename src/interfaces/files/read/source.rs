@@ -7,9 +7,9 @@ use std::path::Path;
 use encoding_rs::Encoding;
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
-use super::unreadable;
 use crate::types::error::{Context, Result};
 
+pub(super) const UNREADABLE: &str = "the file cannot be read";
 const BUFFER_BYTES: usize = 64 * 1024;
 
 /// Always valid UTF-8, with U+FFFD for what could not be decoded.
@@ -24,8 +24,8 @@ impl Source {
         if path == Path::new("-") {
             return Self::spool(io::stdin().lock());
         }
-        let file = File::open(path).map_err(unreadable)?;
-        if file.metadata().map_err(unreadable)?.is_file() {
+        let file = File::open(path).context(UNREADABLE)?;
+        if file.metadata().context(UNREADABLE)?.is_file() {
             Ok(Self(file))
         } else {
             Self::spool(file)
@@ -35,7 +35,7 @@ impl Source {
     /// Copies a stream to a temporary file that has no name, and so cannot be left behind.
     pub(crate) fn spool(mut stream: impl Read) -> Result<Self> {
         let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
-        io::copy(&mut stream, &mut file).and_then(|_| file.flush()).map_err(unreadable)?;
+        io::copy(&mut stream, &mut file).and_then(|_| file.flush()).context(UNREADABLE)?;
         Ok(Self(file))
     }
 
@@ -52,12 +52,12 @@ impl Source {
     /// Enough to tell the format by.
     pub(super) fn start(&self) -> Result<Vec<u8>> {
         let mut start = Vec::new();
-        self.rewound()?.take(4096).read_to_end(&mut start).map_err(unreadable)?;
+        self.rewound()?.take(4096).read_to_end(&mut start).context(UNREADABLE)?;
         Ok(start)
     }
 
     fn rewound(&self) -> Result<&File> {
-        (&self.0).rewind().map_err(unreadable)?;
+        (&self.0).rewind().context(UNREADABLE)?;
         Ok(&self.0)
     }
 }

@@ -1,9 +1,9 @@
 //! Customers.
 
-use super::{FromRow, Row};
 use crate::billing::customers::CustomerRecord;
-use crate::interfaces::files::columns::{Field, Need::Key};
-use crate::interfaces::files::import::row::Value;
+use crate::interfaces::files::import::fields::{Field, Need::Key};
+use crate::interfaces::files::import::record::FromRow;
+use crate::interfaces::files::import::row::{Input, Row};
 use crate::types::error::Result;
 
 impl FromRow for CustomerRecord {
@@ -23,12 +23,16 @@ impl FromRow for CustomerRecord {
 
     fn from_row(row: &Row<'_>) -> Result<Self> {
         Ok(Self {
-            customer_id: row.required("customer_id", Value::text)?,
+            customer_id: row.required("customer_id", Input::text)?,
             name: row.get("name").text_or_cleared()?,
             timezone: row.get("timezone").parsed()?,
             collection_method: row.get("collection_method").word()?,
             provider_customer_id: row.get("provider_customer_id").text_or_cleared()?,
             payment_method_id: row.get("payment_method_id").text_or_cleared()?,
         })
+    }
+
+    fn customer(&self) -> Option<&str> {
+        Some(&self.customer_id)
     }
 }

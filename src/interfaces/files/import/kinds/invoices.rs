@@ -1,34 +1,84 @@
-//! Invoices and their lines.
+//! Invoices, from one row or from a row for each line.
+
+use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{CURRENCY, CUSTOMER_ID, FromRow, Row};
-use crate::billing::invoices::{InvoiceLine, InvoiceRecord};
-use crate::interfaces::files::columns::Field;
-use crate::interfaces::files::columns::Need::{Key, Or, Required};
-use crate::interfaces::files::import::row::Value;
-use crate::types::error::Result;
-use crate::types::money::Cents;
+use super::common::{CURRENCY, CUSTOMER_ID};
+use crate::billing::imports::{self, Closure, ListedInvoice, StoredBatch};
+use crate::billing::invoices::{InvoiceLine, InvoiceRecord, Remainder};
+use crate::interfaces::files::import::amounts::{self, INVOICE_AMOUNTS, InvoiceAmount};
+use crate::interfaces::files::import::fields::Need::{Key, Or, Qualifier, Required};
+use crate::interfaces::files::import::fields::{Field, Subject};
+use crate::interfaces::files::import::file::{ImportFile, RecordRows};
+use crate::interfaces::files::import::options::Join;
+use crate::interfaces::files::import::record::{Importable, Reading, RowError};
+use crate::interfaces::files::import::row::{Input, Row};
+use crate::interfaces::files::import::vocabulary::Meaning;
+use crate::platform::db::{Record, Tx};
+use crate::types::error::{Context, Error, Result};
+use crate::types::money::{Cents, Currency};
 
-impl FromRow for InvoiceRecord {
+/// The fee type of the negative line that brings an invoice's lines down to what is still due.
+const ALREADY_PAID: &str = "already_paid";
+
+impl Importable for ListedInvoice {
     const FIELDS: &'static [Field] = &[
         Field::text(
             "invoice_number",
             "invoiceno invoicenum invoicenr invno invnumber documentnumber number invoice \
-             invoiceid invoiceref no id",
+             invoiceid invoiceref no id num docnumber documentno rechnungsnummer rechnungsnr \
+             numérodefacture númerodefactura numerofattura factuurnummer nfacture nofacture facture \
+             factura rechnung",
         )
         .need(Key),
         CUSTOMER_ID.need(Required),
         CURRENCY,
         Field::number(
             "total",
-            "invoicetotal grandtotal totalamount invoiceamount amount amountdue totaldue",
+            "invoicetotal grandtotal totalamount invoiceamount amount totalamt rechnungsbetrag \
+             gesamtbetrag bruttobetrag brutto betrag totalttc montantttc montant importetotal \
+             importe totale importo totaal bedrag",
         )
-        .need(Or("total_cents")),
+        .need(Or(&["total_cents", "amount_due", "line_amount"])),
         Field::number("total_cents", "totalamountcents totalincents amountcents amountincents"),
+        Field::number(
+            "amount_due",
+            "amountremaining remainingamount balancedue openbalance outstandingbalance \
+             outstandingamount amountoutstanding invoicebalance openamount unpaidamount dueamount \
+             totaldue totaldueamount outstanding remaining balance due offenerbetrag offen \
+             restbetrag resteàpayer importependiente openstaand",
+        )
+        .need(Qualifier),
+        Field::number(
+            "amount_paid",
+            "paidamount totalpaid totalpaidamount paidtodate payments paid",
+        )
+        .need(Qualifier),
+        Field::number("line_amount", "linetotal itemtotal itemamount lineitemamount lineitemtotal")
+            .need(Qualifier),
+        Field::number("tax", "").need(Qualifier),
+        Field::number("deduct", "").need(Qualifier),
+        Field::text("status", "invoicestatus documentstatus state statut estado stato")
+            .need(Qualifier),
+        Field::text("payment_status", "paymentstate paidstatus zahlungsstatus").need(Qualifier),
+        Field::text(
+            "type",
+            "documenttype transactiontype doctype invoicetype movetype belegart kind",
+        )
+        .need(Qualifier),
+        Field::text("paid", "ispaid paidat paidon paiddate datepaid bezahlt").need(Qualifier),
+        Field::text(
+            "voided",
+            "void isvoid isvoided voidedat voideddate cancelled canceled cancelledat canceledat \
+             deleted isdeleted deletedat storniert",
+        )
+        .need(Qualifier),
+        Field::text("fee_type", "feetype").need(Qualifier),
         Field::date(
             "issued_at",
-            "issuedate issuingdate invoicedate dateissued dateofissue issuedon issued date",
+            "issuedate issuingdate invoicedate dateissued dateofissue issuedon issued date \
+             rechnungsdatum datedefacture factuurdatum",
         ),
         Field::date(
             "period_end",
@@ -37,41 +87,195 @@ impl FromRow for InvoiceRecord {
         Field::date("finalize_at", "finaliseat finalizeon finalizedate finalizationdate"),
         Field::text("lines", "lineitems invoicelines"),
     ];
+    const SUBJECT: Subject = Subject::Invoices;
+    const MAX_BATCH: usize = InvoiceRecord::MAX_SET;
 
-    fn from_row(row: &Row<'_>) -> Result<Self> {
+    fn read(rows: &RecordRows<'_>) -> Result<Reading<Self>, RowError> {
+        let first = &rows.first;
+        each_other_row(rows, |row, meaning| {
+            row.require_sound()?;
+            require_same(first, row, "invoice_number", Input::text)?;
+            let is_same = meaning == rows.meaning || (meaning.is_open() && rows.meaning.is_open());
+            // Some exports give the status only on an invoice's first row.
+            match is_same || (meaning.is_open() && row.get("status").is_empty()) {
+                true => Ok(()),
+                false => Err(differs("status", first)),
+            }
+        })?;
+        if !rows.meaning.is_open() {
+            return Ok(passed_over(first, rows.meaning));
+        }
+        first.require_sound()?;
         let (invoice_number, customer_id, currency) = (
-            row.required("invoice_number", Value::text)?,
-            row.required("customer_id", Value::text)?,
-            row.currency()?,
+            first.required("invoice_number", Input::text)?,
+            first.required("customer_id", Input::text)?,
+            first.currency()?,
         );
-        Ok(Self {
+        let amount = joined_amount(rows, &currency)?;
+        let is_negative = amount.total.unwrap_or(amount.due) < Cents::ZERO;
+        if is_negative && first.mapping.is_recognized {
+            return Ok(Reading::PassedOver(Meaning::CreditNote));
+        } else if is_negative {
+            let problem = "must not be negative; a credit note is no invoice to settle";
+            return Err(Error::invalid("total", problem).into());
+        } else if amount.is_remainder && amount.due <= Cents::ZERO {
+            return Ok(passed_over(first, Meaning::Paid));
+        }
+        let mut record = InvoiceRecord {
             invoice_number,
             customer_id,
-            total: row.get("total").major(&currency)?,
-            total_cents: row.get("total_cents").cents()?,
+            total: None,
+            total_cents: Some(amount.due),
+            issued_at: first.get("issued_at").time()?,
+            period_end: first.get("period_end").time()?,
+            finalize_at: first.get("finalize_at").time()?,
+            lines: lines(rows, &currency, amount)?,
             currency,
-            issued_at: row.get("issued_at").time()?,
-            period_end: row.get("period_end").time()?,
-            finalize_at: row.get("finalize_at").time()?,
-            lines: row.get("lines").nested(lines)?,
-        })
+        };
+        each_other_row(rows, |row, _| {
+            require_same(first, row, "customer_id", Input::text)?;
+            require_same(first, row, "currency", Input::currency)?;
+            require_same(first, row, "issued_at", Input::time)?;
+            record.period_end = record.period_end.max(row.get("period_end").time()?);
+            record.finalize_at = record.finalize_at.max(row.get("finalize_at").time()?);
+            Ok(())
+        })?;
+        let remainder = amount.is_remainder.then_some(Remainder { of_total: amount.total });
+        Ok(Reading::Record(Self::Open { record, remainder }))
+    }
+
+    fn customer(&self) -> Option<&str> {
+        if let Self::Open { record, .. } = self { Some(&record.customer_id) } else { None }
+    }
+
+    fn currency_due(&self) -> Option<&Currency> {
+        if let Self::Open { record, .. } = self { Some(&record.currency) } else { None }
+    }
+
+    async fn store(tx: &mut Tx, records: Vec<Self>, file: &ImportFile) -> Result<StoredBatch> {
+        imports::store_invoices(tx, &records, file.options.update).await
     }
 }
 
-fn lines(json: &str) -> Result<Vec<InvoiceLine>, String> {
+fn passed_over(row: &Row<'_>, meaning: Meaning) -> Reading<ListedInvoice> {
+    let closure = match meaning {
+        Meaning::Paid => Closure::Paid,
+        Meaning::Voided => Closure::Void,
+        Meaning::WrittenOff => Closure::WrittenOff,
+        _ => return Reading::PassedOver(meaning),
+    };
+    let text = |field| row.get(field).text().ok().flatten();
+    let Some(invoice_number) = text("invoice_number") else { return Reading::PassedOver(meaning) };
+    let closed =
+        ListedInvoice::Closed { invoice_number, customer_id: text("customer_id"), closure };
+    Reading::Closed(closed, meaning)
+}
+
+/// Runs `check` on each row after the first, and blames that row's line if it fails.
+fn each_other_row(
+    rows: &RecordRows<'_>,
+    mut check: impl FnMut(&Row<'_>, Meaning) -> Result<()>,
+) -> Result<(), RowError> {
+    rows.others.iter().try_for_each(|(row, meaning)| {
+        check(row, *meaning).map_err(|error| RowError { line: Some(row.raw.line), error })
+    })
+}
+
+/// A later row may leave a field empty, but not contradict the first.
+fn require_same<'a, T: PartialEq>(
+    first: &Row<'a>,
+    row: &Row<'a>,
+    field: &'static str,
+    read: fn(Input<'a>) -> Result<Option<T>>,
+) -> Result<()> {
+    match read(row.get(field))? {
+        None if field == "invoice_number" => {
+            Err(Error::invalid(field, "is required, but is empty"))
+        }
+        Some(value) if Some(&value) != read(first.get(field))?.as_ref() => {
+            Err(differs(field, first))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn differs(field: &'static str, first: &Row<'_>) -> Error {
+    Error::invalid(
+        field,
+        format!("differs from line {}, which has the same invoice number", first.raw.line),
+    )
+}
+
+fn joined_amount(rows: &RecordRows<'_>, currency: &Currency) -> Result<InvoiceAmount, RowError> {
+    let first = &rows.first;
+    amounts::require_known_due(first, rows.meaning)?;
+    let mut joined = amounts::of_invoice(first, currency)?;
+    let whole = joined;
+    each_other_row(rows, |row, _| {
+        let is_sum = rows.join == Some(Join::Sum);
+        if !is_sum && INVOICE_AMOUNTS[..3].iter().all(|field| row.get(field).is_empty()) {
+            return row.get("line_amount").money(currency).map(drop);
+        }
+        let line = amounts::of_invoice(row, currency)?;
+        let has_stated_due = !row.get("amount_due").is_empty();
+        if is_sum {
+            if !has_stated_due && line.total != Some(line.due) && row.get("deduct").is_empty() {
+                let problem = "may be the line's or the invoice's; give what is due on each line";
+                return Err(Error::invalid("amount_paid", problem));
+            }
+            joined.due = Cents::new((joined.due + line.due).get()).field("total")?;
+            joined.total = joined.total.zip(line.total).map(|(sum, total)| sum + total);
+        } else if line.due != whole.due {
+            return Err(differs(if has_stated_due { "amount_due" } else { "total" }, first));
+        } else if line.total != whole.total {
+            // What was taken for the total is the line's, and the amount due is all that counts.
+            joined.total = None;
+        }
+        Ok(())
+    })?;
+    Ok(joined)
+}
+
+fn lines(
+    rows: &RecordRows<'_>,
+    currency: &Currency,
+    amount: InvoiceAmount,
+) -> Result<Option<Vec<InvoiceLine>>, RowError> {
+    if rows.join == Some(Join::Sum) && rows.first.mapping.binding("fee_type").is_some() {
+        let mut sums = BTreeMap::<String, Cents>::new();
+        let mut add = |row: &Row<'_>, _| {
+            let fee_type = row.required("fee_type", Input::text)?;
+            *sums.entry(fee_type).or_default() += amounts::of_invoice(row, currency)?.due;
+            Ok(())
+        };
+        add(&rows.first, rows.meaning)?;
+        each_other_row(rows, &mut add)?;
+        let line = |(fee_type, amount_cents)| InvoiceLine { fee_type, amount_cents };
+        return Ok(Some(sums.into_iter().map(line).collect()));
+    }
+    let mut lines = rows.first.get("lines").nested(parse_lines)?;
+    if let Some(lines) = lines.as_mut().filter(|lines| !lines.is_empty())
+        && let Some(total) = amount.total.filter(|&total| total > amount.due)
+    {
+        lines.push(InvoiceLine { fee_type: ALREADY_PAID.into(), amount_cents: amount.due - total });
+    }
+    Ok(lines)
+}
+
+fn parse_lines(json: &str) -> Result<Vec<InvoiceLine>, String> {
     #[derive(Deserialize)]
-    struct Written {
+    struct LineInFile {
         #[serde(alias = "feeType", alias = "FeeType")]
         fee_type: String,
         #[serde(alias = "amountCents", alias = "AmountCents")]
         amount_cents: Cents,
     }
-    let lines: Vec<Written> = serde_json::from_str(json).map_err(|error| {
+    let lines: Vec<LineInFile> = serde_json::from_str(json).map_err(|error| {
         format!(
-            r#"expected [{{"fee_type": "usage", "amount_cents": 100}}, …]: {error:.200}"#,
+            r#"expected [{{"fee_type": "usage", "amount_cents": 100}}, …]: {error:.200}; to settle without lines, give --ignore-column with this column's heading"#,
             error = error.to_string()
         )
     })?;
-    let line = |Written { fee_type, amount_cents }| InvoiceLine { fee_type, amount_cents };
+    let line = |LineInFile { fee_type, amount_cents }| InvoiceLine { fee_type, amount_cents };
     Ok(lines.into_iter().map(line).collect())
 }

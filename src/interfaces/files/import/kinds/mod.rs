@@ -1,5 +1,6 @@
 //! The kinds of record that a file can hold: their fields, synonyms, and how a row becomes one.
 
+mod common;
 mod customers;
 mod invoices;
 mod rules;
@@ -7,55 +8,43 @@ mod wallets;
 
 use std::sync::Arc;
 
-use serde::Serialize;
-
-use super::row::Row;
-use super::{File, Progress, Report, sets};
-use crate::billing::reloads::{Reloadable, Reloaded};
-use crate::interfaces::files::columns::{Field, Need};
-use crate::platform::db::{Record, Tx};
+use super::fields::Schema;
+use super::file::ImportFile;
+use super::load::{Progress, load};
+use super::record::Importable;
+use super::report::Report;
+use crate::billing::imports::ListedInvoice;
+use crate::billing::reloads::Reloaded;
+use crate::platform::db::Tx;
 use crate::types::error::Result;
-
-pub(crate) trait FromRow: Record + 'static {
-    const FIELDS: &'static [Field];
-
-    fn from_row(row: &Row<'_>) -> Result<Self>;
-}
-
-impl<R: FromRow + Reloadable> FromRow for Reloaded<R> {
-    const FIELDS: &'static [Field] = R::FIELDS;
-
-    fn from_row(row: &Row<'_>) -> Result<Self> {
-        R::from_row(row).map(Self)
-    }
-}
+use crate::types::ids::ImportId;
 
 macro_rules! kinds {
     ($($kind:ident => $record:ty,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-        #[derive(clap::ValueEnum, strum::Display, strum::IntoStaticStr)]
-        #[serde(rename_all = "kebab-case")]
+        #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, strum::IntoStaticStr)]
         #[strum(serialize_all = "kebab-case")]
         pub(crate) enum Kind {
             $($kind,)*
         }
 
         impl Kind {
-            pub(crate) fn fields(self) -> &'static [Field] {
-                match self {
-                    $(Self::$kind => <$record>::FIELDS,)*
-                }
+            pub(super) fn schema(self) -> Schema {
+                let (fields, subject) = match self {
+                    $(Self::$kind => (<$record>::FIELDS, <$record>::SUBJECT),)*
+                };
+                Schema { kind: self.into(), fields, subject }
             }
 
-            pub(super) async fn store(
+            pub(super) async fn load(
                 self,
-                file: &Arc<File>,
+                file: &Arc<ImportFile>,
                 tx: &mut Tx,
+                id: ImportId,
                 report: &mut Report,
                 progress: Progress<'_>,
             ) -> Result<()> {
                 match self {
-                    $(Self::$kind => sets::store::<$record>(file, tx, report, progress).await,)*
+                    $(Self::$kind => load::<$record>(file, tx, id, report, progress).await,)*
                 }
             }
         }
@@ -64,24 +53,41 @@ macro_rules! kinds {
 
 kinds! {
     Customers => Reloaded<crate::billing::customers::CustomerRecord>,
-    Wallets => crate::billing::wallets::WalletRecord,
-    Grants => crate::billing::wallets::GrantRecord,
-    Invoices => crate::billing::invoices::InvoiceRecord,
+    Wallets => wallets::WalletInFile,
+    Grants => wallets::GrantInFile,
+    Invoices => ListedInvoice,
     Currencies => Reloaded<crate::billing::wallets::CurrencyRecord>,
     Packages => Reloaded<crate::billing::top_ups::PackageRecord>,
     IntervalRules => Reloaded<crate::billing::interval_rules::IntervalRuleRecord>,
     AutoTopups => Reloaded<crate::billing::top_ups::AutoTopUpRecord>,
 }
 
-const CUSTOMER_ID: Field = Field::text(
-    "customer_id",
-    "externalcustomerid customerexternalid customernumber customerno customernr customercode \
-     customerref custid clientid clientnumber accountid accountnumber customer client account",
-)
-.need(Need::Key);
-const WALLET_CODE: Field = Field::text("wallet_code", "wallet").need(Need::Key);
-const CURRENCY: Field = Field::text("currency", "currencycode ccy curr cur").need(Need::Required);
-const PRIORITY: Field = Field::number("priority", "prio");
+#[cfg(test)]
+mod tests {
+    use clap::ValueEnum;
 
-const EXPIRY_SYNONYMS: &str = "expirationat expiresat expirationdate expirydate expireson \
-    expiration expiry expires validuntil validthrough validto";
+    use super::Kind;
+    use crate::interfaces::files::import::layout::Layout;
+
+    #[test]
+    fn a_field_is_known_in_any_case_and_spacing() {
+        for schema in Kind::value_variants().iter().map(|kind| kind.schema()) {
+            for field in schema.fields {
+                for gap in ["", " ", "-", ". "] {
+                    let name = field.name.to_uppercase().replace('_', gap);
+                    assert_eq!(schema.field(&name).map(|found| found.name), Some(field.name));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn built_in_layouts_name_only_fields_that_their_kind_has() {
+        for layout in Layout::built_in() {
+            let schema = Kind::from_str(layout.kind.as_ref().unwrap(), false).unwrap().schema();
+            for field in layout.columns.keys() {
+                assert!(schema.field(field).is_some(), "{field} in {:?}", layout.name);
+            }
+        }
+    }
+}

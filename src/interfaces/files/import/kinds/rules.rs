@@ -1,11 +1,12 @@
 //! Rules that top a wallet up, and the packages that they can buy.
 
-use super::{CURRENCY, CUSTOMER_ID, FromRow, Row, WALLET_CODE};
+use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE};
 use crate::billing::interval_rules::IntervalRuleRecord;
 use crate::billing::top_ups::{AutoTopUpRecord, PackageRecord};
-use crate::interfaces::files::columns::Field;
-use crate::interfaces::files::columns::Need::{Key, OptionalKey, Or, Required};
-use crate::interfaces::files::import::row::Value;
+use crate::interfaces::files::import::fields::Field;
+use crate::interfaces::files::import::fields::Need::{Key, OptionalKey, Or, Required};
+use crate::interfaces::files::import::record::FromRow;
+use crate::interfaces::files::import::row::{Input, Row};
 use crate::types::error::{Error, Result};
 
 const CREDITS: Field = Field::number("credits", "topupcredits creditamount amount");
@@ -18,7 +19,7 @@ impl FromRow for IntervalRuleRecord {
         WALLET_CODE,
         Field::text("code", "rulecode rule").need(OptionalKey),
         Field::text("interval", "frequency period").need(Required),
-        CREDITS.need(Or("target_credits")),
+        CREDITS.need(Or(&["target_credits"])),
         TARGET_CREDITS,
         Field::date("started_at", "startsat startat startdate starts start anchor"),
         Field::date("ends_at", "endat enddate ends end until"),
@@ -31,10 +32,10 @@ impl FromRow for IntervalRuleRecord {
     fn from_row(row: &Row<'_>) -> Result<Self> {
         Ok(Self {
             wallet_id: None,
-            customer_id: row.required("customer_id", Value::text)?,
-            wallet_code: row.required("wallet_code", Value::text)?,
+            customer_id: row.required("customer_id", Input::text)?,
+            wallet_code: row.required("wallet_code", Input::text)?,
             code: row.get("code").text()?,
-            interval: row.required("interval", Value::word)?,
+            interval: row.required("interval", Input::word)?,
             credits: row.get("credits").credits()?,
             target_credits: row.get("target_credits").credits()?,
             started_at: row.get("started_at").time()?,
@@ -71,9 +72,9 @@ impl FromRow for AutoTopUpRecord {
             return Err(Error::invalid("monthly_charge_limit", problem));
         }
         Ok(Self {
-            customer_id: row.required("customer_id", Value::text)?,
-            wallet_code: row.required("wallet_code", Value::text)?,
-            threshold_credits: row.required("threshold_credits", Value::credits)?,
+            customer_id: row.required("customer_id", Input::text)?,
+            wallet_code: row.required("wallet_code", Input::text)?,
+            threshold_credits: row.required("threshold_credits", Input::credits)?,
             mode: row.get("mode").word()?,
             credits: row.get("credits").credits()?,
             package_code: row.get("package_code").text()?,
@@ -109,10 +110,10 @@ impl FromRow for PackageRecord {
             return Err(Error::invalid("retired", "contradicts active"));
         }
         Ok(Self {
-            code: row.required("code", Value::text)?,
-            credits: row.required("credits", Value::credits)?,
-            price_cents: row.required("price_cents", Value::cents)?,
-            price_currency: row.required("price_currency", Value::currency)?,
+            code: row.required("code", Input::text)?,
+            credits: row.required("credits", Input::credits)?,
+            price_cents: row.required("price_cents", Input::cents)?,
+            price_currency: row.required("price_currency", Input::currency)?,
             name: row.get("name").text()?,
             valid_days: row.get("valid_days").whole()?,
             rate_amount: row.get("rate_amount").rate(Some(&currency))?,

@@ -1,17 +1,40 @@
 //! Wallets, their grants, and the credit currencies that they can hold.
 
-use super::{CURRENCY, CUSTOMER_ID, EXPIRY_SYNONYMS, FromRow, PRIORITY, Row, WALLET_CODE};
+use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE};
+use crate::billing::imports::{self, StoredBatch};
 use crate::billing::wallets::{CurrencyRecord, GrantRecord, WalletRecord};
-use crate::interfaces::files::columns::Field;
-use crate::interfaces::files::columns::Need::{Key, Required};
-use crate::interfaces::files::import::row::Value;
-use crate::types::error::Result;
-use crate::types::money::Rate;
+use crate::interfaces::files::import::amounts;
+use crate::interfaces::files::import::fields::Need::{Key, OptionalKey, Or, Qualifier};
+use crate::interfaces::files::import::fields::{Field, Subject};
+use crate::interfaces::files::import::file::{ImportFile, RecordRows};
+use crate::interfaces::files::import::record::{FromRow, Importable, Reading, RowError};
+use crate::interfaces::files::import::row::{Input, Row};
+use crate::interfaces::files::import::vocabulary::Meaning;
+use crate::platform::db::{Record, Tx};
+use crate::types::error::{Error, Result};
+use crate::types::money::{Credits, Rate};
 
-impl FromRow for WalletRecord {
+const EXPIRY_SYNONYMS: &str = "expirationat expiresat expirationdate expirydate expireson \
+    expiration expiry expires validuntil validthrough validto";
+const PRIORITY: Field = Field::number("priority", "prio");
+const REMAINING: Field = Field::number(
+    "remaining",
+    "creditsremaining remainingcredits creditsbalance creditbalance availablecredits creditsleft \
+     closingbalance endingbalance currentbalance remainingbalance availablebalance amountremaining \
+     remainingamount balance available unused guthaben saldo solde",
+)
+.need(Qualifier);
+const DEDUCT: Field = Field::number("deduct", "").need(Qualifier);
+const STATUS: Field = Field::text("status", "walletstatus grantstatus state").need(Qualifier);
+const VOIDED: Field =
+    Field::text("voided", "void voidedat cancelled canceled deleted deletedat").need(Qualifier);
+
+pub(super) struct WalletInFile(WalletRecord);
+
+impl Importable for WalletInFile {
     const FIELDS: &'static [Field] = &[
         CUSTOMER_ID,
-        Field::text("code", "walletcode wallet").need(Key),
+        Field::text("code", "walletcode wallet").need(OptionalKey),
         CURRENCY,
         Field::text("name", "walletname"),
         Field::number("rate_amount", "rate creditrate pricepercredit creditvalue"),
@@ -19,61 +42,118 @@ impl FromRow for WalletRecord {
         Field::number(
             "initial_granted_credits",
             "credits initialcredits grantedcredits openingcredits openingbalance initialbalance \
-             startingbalance creditsbalance creditbalance credit balance",
+             startingbalance credit",
         ),
+        REMAINING,
+        Field::number("value", "").need(Qualifier),
+        DEDUCT,
+        STATUS,
+        VOIDED,
+        Field::text("terminated", "terminatedat terminatedon closedat").need(Qualifier),
         Field::date("expiration_at", EXPIRY_SYNONYMS),
         Field::text("applies_to", "feetypes"),
         Field::number("low_balance_credits", "lowbalance lowbalancethreshold"),
         Field::number("paid_top_up_min_amount_cents", "minpurchasecents"),
         Field::number("paid_top_up_max_amount_cents", "maxpurchasecents"),
     ];
+    const SUBJECT: Subject = Subject::Credit;
+    const MAX_BATCH: usize = WalletRecord::MAX_SET;
 
-    fn from_row(row: &Row<'_>) -> Result<Self> {
+    fn read(rows: &RecordRows<'_>) -> Result<Reading<Self>, RowError> {
+        if !rows.meaning.is_open() && rows.meaning != Meaning::Spent {
+            return Ok(Reading::PassedOver(rows.meaning));
+        }
+        let row = &rows.first;
+        row.require_sound()?;
         let currency = row.currency()?;
         let rate_amount = row.get("rate_amount").rate(Some(&currency))?;
-        let at_par = rate_amount.is_none_or(|rate| rate == Rate::ONE).then_some(&currency);
-        Ok(Self {
-            customer_id: row.required("customer_id", Value::text)?,
-            code: Some(row.required("code", Value::text)?),
+        let rate = rate_amount.unwrap_or(Rate::ONE);
+        let at_par = (rate == Rate::ONE).then_some(&currency);
+        let credits = amounts::of_credit(row, Some((&currency, rate)))?;
+        let code = match row.mapping.column("code").filter(|_| !row.mapping.is_recognized) {
+            Some(_) => row.required("code", Input::text)?,
+            None => row.get("code").text()?.unwrap_or_else(|| currency.code().to_lowercase()),
+        };
+        Ok(Reading::Record(Self(WalletRecord {
+            customer_id: row.required("customer_id", Input::text)?,
+            code: Some(code),
             name: row.get("name").text()?,
             rate_amount,
             priority: row.get("priority").whole()?,
-            initial_granted_credits: row.get("initial_granted_credits").credits_worth(at_par)?,
+            // A wallet that has been used up lives on, and is empty.
+            initial_granted_credits: credits.filter(|_| rows.meaning.is_open()),
             expiration_at: row.get("expiration_at").expiry()?,
             applies_to: row.get("applies_to").list()?,
             low_balance_credits: row.get("low_balance_credits").credits_worth(at_par)?,
             paid_top_up_min_amount_cents: row.get("paid_top_up_min_amount_cents").cents()?,
             paid_top_up_max_amount_cents: row.get("paid_top_up_max_amount_cents").cents()?,
             currency,
-        })
+        })))
+    }
+
+    fn customer(&self) -> Option<&str> {
+        Some(&self.0.customer_id)
+    }
+
+    async fn store(tx: &mut Tx, records: Vec<Self>, _: &ImportFile) -> Result<StoredBatch> {
+        let records: Vec<_> = records.into_iter().map(|wallet| wallet.0).collect();
+        imports::store_wallets(tx, &records).await
     }
 }
 
-impl FromRow for GrantRecord {
+pub(super) struct GrantInFile(GrantRecord);
+
+impl Importable for GrantInFile {
     const FIELDS: &'static [Field] = &[
         CUSTOMER_ID,
         WALLET_CODE,
         Field::text("reference", "ref grantreference referencenumber grantid").need(Key),
-        Field::number("credits", "creditamount grantedcredits credit amount").need(Required),
+        Field::number("credits", "creditamount grantedcredits credit amount")
+            .need(Or(&["remaining"])),
+        REMAINING,
+        DEDUCT,
+        STATUS,
+        VOIDED,
         Field::text("kind", "grantkind granttype type"),
         PRIORITY,
         Field::date("expires_at", EXPIRY_SYNONYMS),
         Field::text("description", "note notes memo comment"),
     ];
+    const SUBJECT: Subject = Subject::Credit;
+    const MAX_BATCH: usize = GrantRecord::MAX_SET;
 
-    fn from_row(row: &Row<'_>) -> Result<Self> {
-        Ok(Self {
-            wallet_id: None,
-            customer_id: row.required("customer_id", Value::text)?,
-            wallet_code: row.required("wallet_code", Value::text)?,
-            reference: Some(row.required("reference", Value::text)?),
-            credits: row.required("credits", Value::credits)?,
+    fn read(rows: &RecordRows<'_>) -> Result<Reading<Self>, RowError> {
+        if !rows.meaning.is_open() {
+            return Ok(Reading::PassedOver(rows.meaning));
+        }
+        let row = &rows.first;
+        row.require_sound()?;
+        let credits = amounts::of_credit(row, None)?;
+        let credits =
+            credits.ok_or_else(|| Error::invalid("credits", "is required, but is empty"))?;
+        if credits == Credits::ZERO && row.mapping.any_column(&["remaining", "deduct"]).is_some() {
+            return Ok(Reading::PassedOver(Meaning::Spent));
+        }
+        Ok(Reading::Record(Self(GrantRecord {
+            customer_id: row.required("customer_id", Input::text)?,
+            wallet_code: row.required("wallet_code", Input::text)?,
+            reference: Some(row.required("reference", Input::text)?),
+            credits,
             kind: row.get("kind").word()?,
             priority: row.get("priority").whole()?,
             expires_at: row.get("expires_at").expiry()?,
             description: row.get("description").text()?,
-            ..Self::default()
-        })
+            ..GrantRecord::default()
+        })))
+    }
+
+    fn customer(&self) -> Option<&str> {
+        None
+    }
+
+    async fn store(tx: &mut Tx, records: Vec<Self>, _: &ImportFile) -> Result<StoredBatch> {
+        let records: Vec<_> = records.into_iter().map(|grant| grant.0).collect();
+        imports::store_grants(tx, &records).await
     }
 }
 
@@ -88,7 +168,7 @@ impl FromRow for CurrencyRecord {
     fn from_row(row: &Row<'_>) -> Result<Self> {
         let price_currency = row.get("price_currency").currency()?;
         Ok(Self {
-            slug: row.required("slug", Value::parsed)?,
+            slug: row.required("slug", Input::parsed)?,
             name: row.get("name").text()?,
             unit_price: row.get("unit_price").rate(price_currency.as_ref())?,
             price_currency,

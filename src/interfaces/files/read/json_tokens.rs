@@ -3,18 +3,18 @@
 
 use std::io::BufRead;
 
-use super::source::Text;
-use super::{MAX_DEPTH, at_line, row_too_long, unreadable};
+use super::limits::{MAX_DEPTH, at_line, row_too_long};
+use super::source::{Text, UNREADABLE};
 use crate::platform::settings;
-use crate::types::error::Result;
+use crate::types::error::{Context, Result};
 
-pub(crate) struct Values<'a> {
+pub(crate) struct JsonTokens<'a> {
     text: Text<'a>,
     limits: settings::Import,
     pub line: u64,
 }
 
-impl<'a> Values<'a> {
+impl<'a> JsonTokens<'a> {
     pub(crate) fn new(text: Text<'a>, limits: settings::Import) -> Self {
         Self { text, limits, line: 1 }
     }
@@ -22,7 +22,7 @@ impl<'a> Values<'a> {
     /// The next byte that is not white space, left unread.
     pub(crate) fn peek(&mut self) -> Result<Option<u8>> {
         loop {
-            match self.text.fill_buf().map_err(unreadable)? {
+            match self.text.fill_buf().context(UNREADABLE)? {
                 [byte, ..] if byte.is_ascii_whitespace() => self.line += u64::from(*byte == b'\n'),
                 // Files that were joined end to end keep their byte-order marks.
                 [0xEF, 0xBB, 0xBF, ..] => self.text.consume(2),
@@ -55,7 +55,7 @@ impl<'a> Values<'a> {
         let first_line = self.line;
         let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
         loop {
-            let buffer = self.text.fill_buf().map_err(unreadable)?;
+            let buffer = self.text.fill_buf().context(UNREADABLE)?;
             if buffer.is_empty() && (one_line || depth == 0) {
                 return Ok(first_line);
             } else if buffer.is_empty() {

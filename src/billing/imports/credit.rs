@@ -1,0 +1,157 @@
+//! Stores the wallets or the grants of a file.
+
+use super::batch::{StoredBatch, changed_ids};
+use crate::billing::wallets::{GrantRecord, WalletRecord, reload};
+use crate::platform::db::{Outcome, Record, Tx};
+use crate::types::calendar::{self, DateTime};
+use crate::types::error::{Error, Result};
+use crate::types::money::{Denomination, Rate, Value};
+
+pub(crate) async fn store_wallets(tx: &mut Tx, records: &[WalletRecord]) -> Result<StoredBatch> {
+    let reloaded = reload::reload(tx, records).await?;
+    let loaded = WalletRecord::store(tx, records).await?;
+    let created = changed_ids(&loaded);
+    let mut batch = StoredBatch::from(loaded);
+    // Nothing else can have reached these wallets yet, so a first entry is the opening credit.
+    let opening_grants = sqlx::query_scalar!(
+        "SELECT grant_id FROM ledger_entries WHERE wallet_id = ANY ($1) AND sequence = 1",
+        &created as _,
+    );
+    batch.changed.grants = opening_grants.fetch_all(tx.conn()).await?;
+    batch.changed.wallets = created;
+    for (index, result) in reloaded {
+        batch.rows[index] = result.map(|(wallet, grant)| {
+            batch.changed.wallets.push(wallet);
+            batch.changed.grants.extend(grant);
+            Outcome::Created
+        });
+    }
+    for (record, _) in records.iter().zip(&batch.rows).filter(|(_, outcome)| outcome.is_ok()) {
+        batch.amounts.add(&record.currency, opening_value(record).unwrap_or_default());
+    }
+    name_wallet_conflicts(tx, records, &mut batch.rows).await?;
+    Ok(batch)
+}
+
+fn opening_value(record: &WalletRecord) -> Option<Value> {
+    let rate = record.rate_amount.unwrap_or(Rate::ONE);
+    let denomination = Denomination { currency: record.currency.clone(), rate };
+    denomination.value_of(record.initial_granted_credits?).ok()
+}
+
+pub(crate) async fn store_grants(tx: &mut Tx, records: &[GrantRecord]) -> Result<StoredBatch> {
+    let loaded = GrantRecord::store(tx, records).await?;
+    let good: Vec<_> = loaded.rows.iter().flatten().map(|&(id, _)| id).collect();
+    let created = changed_ids(&loaded);
+    let mut batch = StoredBatch::from(loaded);
+    batch.changed.grants = created;
+    // Only the wallet knows what its credits are worth.
+    let sums = sqlx::query!(
+        r#"SELECT w.currency, sum(g.amount) AS "amount!: Value"
+           FROM grants g JOIN wallets w ON (w.customer_key, w.id) = (g.customer_key, g.wallet_id)
+           WHERE g.id = ANY ($1) GROUP BY w.currency"#,
+        good as _,
+    );
+    for sum in sums.fetch_all(tx.conn()).await? {
+        batch.amounts.add(&sum.currency, sum.amount);
+    }
+    name_grant_conflicts(tx, records, &mut batch.rows).await?;
+    Ok(batch)
+}
+
+/// A fingerprint only tells that a record differs. These look up what is stored, to say where.
+async fn name_wallet_conflicts(
+    tx: &mut Tx,
+    records: &[WalletRecord],
+    outcomes: &mut [Result<Outcome>],
+) -> Result<()> {
+    let (places, conflicts) = conflicts(records, outcomes);
+    if places.is_empty() {
+        return Ok(());
+    }
+    let stored = sqlx::query!(
+        r#"SELECT n.place AS "place!", w.currency, w.name, w.rate_amount, w.priority,
+                  w.expiration_at, w.applies_to, w.low_balance_credits,
+                  (SELECT amount FROM ledger_entries WHERE wallet_id = w.id AND sequence = 1
+                   AND created_at <= w.created_at + '1 minute') AS "opening: Value"
+           FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS n (customer_id, code, place)
+           JOIN customers c ON c.customer_id = n.customer_id
+           JOIN wallets w ON w.customer_key = c.key AND w.code = n.code"#,
+        conflicts.iter().map(|record| &*record.customer_id).collect::<Vec<_>>() as _,
+        conflicts.iter().map(|record| record.code.as_deref()).collect::<Vec<_>>() as _,
+    );
+    for old in stored.fetch_all(tx.conn()).await? {
+        let (place, new) = (places[old.place as usize - 1], conflicts[old.place as usize - 1]);
+        let mut fee_types = new.applies_to.clone().unwrap_or_default();
+        fee_types.sort();
+        fee_types.dedup();
+        let opening = opening_value(new).unwrap_or_default();
+        let fields = [
+            ("currency", new.currency != old.currency),
+            ("name", new.name != old.name),
+            ("rate_amount", new.rate_amount.unwrap_or(Rate::ONE) != old.rate_amount),
+            ("priority", new.priority.unwrap_or(1) != old.priority),
+            ("initial_granted_credits", opening != old.opening.unwrap_or_default()),
+            ("expiration_at", differs(new.expiration_at, old.expiration_at)),
+            ("applies_to", fee_types != old.applies_to.unwrap_or_default()),
+            ("low_balance_credits", new.low_balance_credits != old.low_balance_credits),
+        ];
+        name_fields(&mut outcomes[place], &fields);
+    }
+    Ok(())
+}
+
+async fn name_grant_conflicts(
+    tx: &mut Tx,
+    records: &[GrantRecord],
+    outcomes: &mut [Result<Outcome>],
+) -> Result<()> {
+    let (places, conflicts) = conflicts(records, outcomes);
+    if places.is_empty() {
+        return Ok(());
+    }
+    let stored = sqlx::query!(
+        r#"SELECT n.place AS "place!", w.currency, w.rate_amount, g.amount, g.kind, g.priority,
+                  g.expires_at, g.description
+           FROM unnest($1::text[], $2::text[], $3::text[])
+                WITH ORDINALITY AS n (customer_id, code, reference, place)
+           JOIN customers c ON c.customer_id = n.customer_id
+           JOIN wallets w ON w.customer_key = c.key AND w.code = n.code
+           JOIN grants g ON g.wallet_id = w.id AND g.reference = n.reference"#,
+        conflicts.iter().map(|record| &*record.customer_id).collect::<Vec<_>>() as _,
+        conflicts.iter().map(|record| &*record.wallet_code).collect::<Vec<_>>() as _,
+        conflicts.iter().map(|record| record.reference.as_deref()).collect::<Vec<_>>() as _,
+    );
+    for old in stored.fetch_all(tx.conn()).await? {
+        let (place, new) = (places[old.place as usize - 1], conflicts[old.place as usize - 1]);
+        let wallet = Denomination { currency: old.currency, rate: old.rate_amount };
+        let kind = new.kind.unwrap_or(crate::billing::ledger::GrantKind::Promotional);
+        let fields = [
+            ("credits", wallet.value_of(new.credits) != Ok(old.amount)),
+            ("kind", kind != old.kind),
+            ("priority", new.priority.unwrap_or(kind.default_priority()) != old.priority),
+            ("expires_at", differs(new.expires_at, old.expires_at)),
+            ("description", new.description != old.description),
+        ];
+        name_fields(&mut outcomes[place], &fields);
+    }
+    Ok(())
+}
+
+/// The records whose key is taken, and their places among all.
+fn conflicts<'a, R>(records: &'a [R], outcomes: &[Result<Outcome>]) -> (Vec<usize>, Vec<&'a R>) {
+    let is_conflict = |&(at, _): &(usize, &R)| matches!(outcomes[at], Err(Error::KeyReused { .. }));
+    records.iter().enumerate().filter(is_conflict).unzip()
+}
+
+fn differs(new: Option<DateTime>, old: Option<DateTime>) -> bool {
+    new.map(calendar::display) != old.map(calendar::display)
+}
+
+fn name_fields(outcome: &mut Result<Outcome>, fields: &[(&str, bool)]) {
+    let differing: Vec<_> = fields.iter().filter(|field| field.1).map(|field| field.0).collect();
+    if let (Err(error), false) = (&*outcome, differing.is_empty()) {
+        let message = format!("{error}: it differs in {}", differing.join(", "));
+        *outcome = Err(Error::Refused { code: "KEY_REUSED", message });
+    }
+}

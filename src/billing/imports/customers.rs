@@ -1,0 +1,182 @@
+//! Looks at the customers that a file names before any is created. An invoice for `ACME`, where
+//! the wallet is `acme`'s, would otherwise be settled from nothing, without a word.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
+
+use futures_util::TryStreamExt;
+
+use crate::platform::db::Tx;
+use crate::types::error::Result;
+use crate::types::ids::CustomerKey;
+use crate::types::money::Currency;
+
+/// Bounds the memory of a file with very many customers.
+const MAX_REMEMBERED: usize = 200_000;
+
+/// A stored customer that a new id may have been meant for.
+#[derive(Clone)]
+pub(crate) struct Lookalike {
+    pub customer_id: String,
+    /// It is the customer's name that the new id resembles.
+    pub by_name: bool,
+}
+
+enum Finding {
+    /// With the currencies of its wallets that are not terminated.
+    Stored(Vec<Currency>),
+    New(Option<Lookalike>),
+}
+
+/// Serves one import.
+#[derive(Default)]
+pub(crate) struct CustomerCheck {
+    findings: HashMap<String, Finding>,
+    /// The customers from before this import, sorted by the hash of a simplified id or name. It is
+    /// read when the first new customer turns up, so that most imports never pay for it.
+    earlier: Option<Vec<(u64, bool, CustomerKey)>>,
+    hasher: RandomState,
+}
+
+impl CustomerCheck {
+    /// Looks up one batch's customers, for the methods below.
+    pub(crate) async fn look_up(&mut self, tx: &mut Tx, mut ids: Vec<&str>) -> Result<()> {
+        if self.findings.len() > MAX_REMEMBERED {
+            self.findings.clear();
+        }
+        // Postgres cannot take a NUL, and the record's own checks refuse one.
+        ids.retain(|&id| !self.findings.contains_key(id) && !id.contains('\0'));
+        if ids.is_empty() {
+            return Ok(());
+        }
+        let stored = sqlx::query!(
+            r#"SELECT customer_id,
+                      ARRAY(SELECT currency FROM wallets WHERE customer_key = key
+                            AND status <> 'terminated') AS "currencies!: Vec<Currency>"
+               FROM customers WHERE customer_id = ANY ($1)"#,
+            &ids as _,
+        );
+        for row in stored.fetch_all(tx.conn()).await? {
+            self.findings.insert(row.customer_id, Finding::Stored(row.currencies));
+        }
+        ids.retain(|&id| !self.findings.contains_key(id));
+        if !ids.is_empty() {
+            self.find_lookalikes(tx, &ids).await?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn is_new(&self, id: &str) -> bool {
+        matches!(self.findings.get(id), Some(Finding::New(_)))
+    }
+
+    pub(crate) fn lookalike(&self, id: &str) -> Option<&Lookalike> {
+        match self.findings.get(id) {
+            Some(Finding::New(lookalike)) => lookalike.as_ref(),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn wallet_currencies(&self, id: &str) -> &[Currency] {
+        match self.findings.get(id) {
+            Some(Finding::Stored(currencies)) => currencies,
+            _ => &[],
+        }
+    }
+
+    async fn find_lookalikes(&mut self, tx: &mut Tx, new_ids: &[&str]) -> Result<()> {
+        if self.earlier.is_none() {
+            self.earlier = Some(self.read_earlier(tx).await?);
+        }
+        let earlier = self.earlier.as_deref().unwrap_or_default();
+        let mut matches = Vec::new();
+        for &id in new_ids {
+            self.findings.insert(id.into(), Finding::New(None));
+            let Some(hash) = self.hash(id) else { continue };
+            let first = earlier.get(earlier.partition_point(|entry| entry.0 < hash));
+            matches.extend(first.filter(|entry| entry.0 == hash).map(|entry| (id, *entry)));
+        }
+        if matches.is_empty() {
+            return Ok(());
+        }
+        let keys: Vec<_> = matches.iter().map(|&(_, (_, _, key))| key).collect();
+        let rows =
+            sqlx::query!("SELECT key, customer_id FROM customers WHERE key = ANY ($1)", keys as _);
+        let rows = rows.map(|row| (row.key, row.customer_id)).fetch_all(tx.conn()).await?;
+        let ids: HashMap<_, _> = rows.into_iter().collect();
+        for (id, (_, by_name, key)) in matches {
+            let lookalike = ids.get(&key).map(|id| Lookalike { customer_id: id.clone(), by_name });
+            self.findings.insert(id.into(), Finding::New(lookalike));
+        }
+        Ok(())
+    }
+
+    async fn read_earlier(&self, tx: &mut Tx) -> Result<Vec<(u64, bool, CustomerKey)>> {
+        let mut rows =
+            sqlx::query!("SELECT key, customer_id, name FROM customers").fetch(tx.conn());
+        let mut earlier = Vec::new();
+        while let Some(row) = rows.try_next().await? {
+            earlier.extend(self.hash(&row.customer_id).map(|hash| (hash, false, row.key)));
+            let name = row.name.and_then(|name| self.hash(&name));
+            earlier.extend(name.map(|hash| (hash, true, row.key)));
+        }
+        earlier.sort_unstable();
+        Ok(earlier)
+    }
+
+    fn hash(&self, text: &str) -> Option<u64> {
+        Some(simplified(text))
+            .filter(|text| !text.is_empty())
+            .map(|text| self.hasher.hash_one(text))
+    }
+}
+
+/// Those of `ids` that are customers with a wallet.
+pub(crate) async fn customers_with_wallets(
+    tx: &mut Tx,
+    mut ids: Vec<&str>,
+) -> Result<HashSet<String>> {
+    ids.retain(|id| !id.contains('\0'));
+    if ids.is_empty() {
+        return Ok(HashSet::new());
+    }
+    let found = sqlx::query_scalar!(
+        "SELECT customer_id FROM customers WHERE customer_id = ANY ($1)
+         AND EXISTS (SELECT FROM wallets WHERE customer_key = key AND status <> 'terminated')",
+        ids as _,
+    );
+    Ok(found.fetch_all(tx.conn()).await?.into_iter().collect())
+}
+
+/// An id without its case and punctuation. A mark between digits stays: `1-11` is not `11-1`.
+fn simplified(id: &str) -> String {
+    let (mut simple, mut after_mark) = (String::with_capacity(id.len()), false);
+    for letter in id.chars().flat_map(char::to_lowercase) {
+        if letter.is_alphanumeric() {
+            if after_mark && letter.is_numeric() && simple.ends_with(char::is_numeric) {
+                simple.push('-');
+            }
+            simple.push(letter);
+        }
+        after_mark = !letter.is_alphanumeric();
+    }
+    simple
+}
+
+#[cfg(test)]
+mod tests {
+    use super::simplified;
+
+    #[test]
+    fn case_and_punctuation_do_not_tell_customers_apart() {
+        for (a, b, alike) in [
+            ("Müller & Co.", "MÜLLER CO", true),
+            ("cus_42", "CUS-42", true),
+            ("10.01", "10-01", true),
+            ("c-1-11", "c-11-1", false),
+            ("acme", "acme2", false),
+        ] {
+            assert_eq!(simplified(a) == simplified(b), alike, "{a} and {b}");
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Stores the open invoices of a file, and holds its closed ones against what is stored.
+
+use super::batch::{Amounts, Discrepancy, StoredBatch, changed_ids};
+use crate::billing::invoices::{InvoiceRecord, InvoiceStatus, Remainder, intake, stored};
+use crate::billing::{customers, receivables};
+use crate::platform::db::{Outcome, Tx};
+use crate::types::error::{Error, Result};
+use crate::types::money::Cents;
+
+/// An invoice as a billing system's export shows it.
+pub(crate) enum ListedInvoice {
+    Open { record: InvoiceRecord, remainder: Option<Remainder> },
+    Closed { invoice_number: String, customer_id: Option<String>, closure: Closure },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Closure {
+    Paid,
+    Void,
+    #[strum(serialize = "written off")]
+    WrittenOff,
+}
+
+/// With `amend`, a stored draft follows the file: it takes new content, or is voided.
+pub(crate) async fn store_invoices(
+    tx: &mut Tx,
+    listed: &[ListedInvoice],
+    amend: bool,
+) -> Result<StoredBatch> {
+    let open: Vec<_> = listed.iter().filter_map(ListedInvoice::as_open).collect();
+    let intake = intake::take_in(tx, &open, amend).await?;
+    let changed = changed_ids(&intake.loaded);
+    let mut batch = StoredBatch::from(intake.loaded);
+    batch.changed.invoices = changed;
+    batch.amounts = sum(&open, &batch.rows);
+    for (index, prepaid_cents) in intake.overdrawn {
+        let (record, _) = open[index];
+        batch.discrepancies.push(Discrepancy {
+            invoice_number: record.invoice_number.clone(),
+            currency: record.currency.clone(),
+            prepaid_cents,
+            due_cents: total_of(record),
+        });
+    }
+    if open.len() < listed.len() {
+        reconcile_closed(tx, listed, amend, &mut batch).await?;
+    }
+    Ok(batch)
+}
+
+impl ListedInvoice {
+    fn as_open(&self) -> Option<intake::Arrival<'_>> {
+        match self {
+            Self::Open { record, remainder } => Some((record, *remainder)),
+            Self::Closed { .. } => None,
+        }
+    }
+
+    fn closed_number(&self) -> Option<&str> {
+        match self {
+            // Postgres cannot take a NUL, and no stored number has one.
+            Self::Closed { invoice_number: number, .. } if !number.contains('\0') => Some(number),
+            _ => None,
+        }
+    }
+}
+
+fn total_of(record: &InvoiceRecord) -> Option<Cents> {
+    record.total_cents.or_else(|| record.currency.cents_from_major(record.total?.into()).ok())
+}
+
+fn sum(open: &[intake::Arrival<'_>], outcomes: &[Result<Outcome>]) -> Amounts {
+    let mut amounts = Amounts::default();
+    for ((record, _), _) in open.iter().zip(outcomes).filter(|(_, outcome)| outcome.is_ok()) {
+        amounts.add(&record.currency, total_of(record).unwrap_or_default());
+    }
+    amounts
+}
+
+/// Puts an outcome for each closed invoice among those of the open ones. A closed invoice that is
+/// stored as a draft cannot just be passed over, because the next run would settle it.
+async fn reconcile_closed(
+    tx: &mut Tx,
+    listed: &[ListedInvoice],
+    amend: bool,
+    batch: &mut StoredBatch,
+) -> Result<()> {
+    let numbers: Vec<_> = listed.iter().filter_map(ListedInvoice::closed_number).collect();
+    let known = match amend {
+        true => stored::read_locking_drafts(tx, &numbers).await?,
+        false => stored::read(tx.conn(), &numbers).await?,
+    };
+    let mut open_outcomes = std::mem::take(&mut batch.rows).into_iter();
+    let (mut drafts, mut owners) = (Vec::new(), Vec::new());
+    for invoice in listed {
+        let ListedInvoice::Closed { invoice_number, customer_id, closure } = invoice else {
+            batch.rows.extend(open_outcomes.next());
+            continue;
+        };
+        let ours = known.get(invoice_number);
+        let ours =
+            ours.filter(|ours| customer_id.as_ref().is_none_or(|id| id == ours.customer_id()));
+        batch.rows.push(match ours {
+            Some(ours) if ours.status == InvoiceStatus::Draft && amend => {
+                drafts.push(ours.id);
+                owners.push(ours.customer_key);
+                Ok(Outcome::Updated)
+            }
+            Some(ours) if ours.status == InvoiceStatus::Draft => {
+                let problem = format!(
+                    "the invoice is {closure} here, but is stored as a draft that the next run \
+                     would settle; --update voids the draft"
+                );
+                Err(Error::invalid("status", problem))
+            }
+            Some(ours) if *closure == Closure::Void && ours.prepaid > Cents::ZERO => {
+                batch.discrepancies.push(Discrepancy {
+                    invoice_number: invoice_number.clone(),
+                    currency: ours.currency().clone(),
+                    prepaid_cents: ours.prepaid,
+                    due_cents: None,
+                });
+                Ok(Outcome::Unchanged)
+            }
+            _ => Ok(Outcome::Unchanged),
+        });
+    }
+    if !drafts.is_empty() {
+        let locked = customers::lock(tx, &owners).await?;
+        receivables::void_all(tx, locked, &drafts).await?;
+        batch.changed.invoices.extend(drafts);
+    }
+    Ok(())
+}

@@ -1,0 +1,18 @@
+//! What an import does to money, once its file has been read, and how it is undone.
+//!
+//! `invoices` and `credit` store one batch of a file and say what they changed. `history` keeps
+//! that under the import's id, and `undo` works through it batch by batch.
+
+mod batch;
+mod credit;
+mod customers;
+mod history;
+mod invoices;
+mod undo;
+
+pub(crate) use batch::{Amounts, Discrepancy, StoredBatch};
+pub(crate) use credit::{store_grants, store_wallets};
+pub(crate) use customers::{CustomerCheck, Lookalike, customers_with_wallets};
+pub(crate) use history::{ImportView, NewImport, list, record, record_batch};
+pub(crate) use invoices::{Closure, ListedInvoice, store_invoices};
+pub(crate) use undo::{Undo, Undone};

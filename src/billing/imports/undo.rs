@@ -1,0 +1,246 @@
+//! Undoes an import in one transaction. Nothing is deleted: invoices are voided and credit is
+//! taken back, in new ledger entries, and their numbers, codes and references become free again.
+
+use serde::Serialize;
+
+use super::batch::{Amounts, Changed};
+use super::history;
+use crate::billing::ledger::{Books, Grant, GrantStatus};
+use crate::billing::wallets::reload;
+use crate::billing::{customers, receivables};
+use crate::platform::audit;
+use crate::platform::db::{Db, Tx};
+use crate::types::error::{Refusal, Result};
+use crate::types::ids::{GrantId, ImportId, InvoiceId, WalletId};
+use crate::types::money::{Cents, Value};
+
+/// How many invoices or wallets a refusal names.
+const MAX_NAMED: usize = 10;
+
+pub(crate) struct Undo {
+    pub import_id: ImportId,
+    /// Leaves invoices that have a payment, which would otherwise refuse the whole undo.
+    pub keep_paid: bool,
+    /// Goes ahead although a paid threshold rule may then buy credit.
+    pub allow_top_ups: bool,
+    pub dry_run: bool,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct Undone {
+    pub id: Option<ImportId>,
+    pub kind: String,
+    /// False after a dry run.
+    pub stored: bool,
+    pub already_undone: bool,
+    pub invoices_voided: usize,
+    /// The numbers of the invoices that have a payment, and stay.
+    pub invoices_kept: Vec<String>,
+    /// What wallets had paid toward the voided invoices.
+    pub returned_cents: Amounts,
+    pub grants_voided: usize,
+    pub taken_back_cents: Amounts,
+    /// The import's credit that had been spent, moved or forfeited.
+    pub not_taken_back_cents: Amounts,
+    pub wallets_terminated: usize,
+    /// Wallets that have other credit, holds or rules. They wait for the corrected file.
+    pub wallets_kept: usize,
+}
+
+#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
+enum UndoError {
+    #[error("an import of {0} cannot be undone; loading a corrected file updates the same records")]
+    ImportNotUndoable(String),
+    #[error(
+        "nothing was undone, because an invoice with a recorded payment cannot be voided: {0}; \
+         undo the others with --keep-paid"
+    )]
+    ImportHasPayments(String),
+    #[error(
+        "nothing was undone, because it would leave wallets at or below the threshold of a rule \
+         that buys credit: {0}; turn those rules off until the corrected file is loaded, or give \
+         --allow-top-ups"
+    )]
+    UndoWouldTopUp(String),
+}
+
+impl Refusal for UndoError {}
+
+impl Undo {
+    /// Undoing an import again only retries the invoices that were kept.
+    pub(crate) async fn run(&self, db: &Db) -> Result<Undone> {
+        db.retry_contention(|| async {
+            let mut tx = db.begin_batch().await?;
+            let undone = self.apply(&mut tx).await?;
+            if self.dry_run {
+                tx.rollback().await?
+            } else {
+                tx.commit().await?
+            }
+            Ok(undone)
+        })
+        .await
+    }
+
+    async fn apply(&self, tx: &mut Tx) -> Result<Undone> {
+        let import = history::lock(tx, self.import_id).await?;
+        if !["invoices", "wallets", "grants"].contains(&&*import.kind) {
+            return Err(UndoError::ImportNotUndoable(import.kind).into());
+        }
+        let mut undone = Undone {
+            id: Some(import.id),
+            kind: import.kind,
+            stored: !self.dry_run,
+            already_undone: import.undone_at.is_some(),
+            ..Undone::default()
+        };
+        let (mut after, mut would_top_up) = (0, Vec::new());
+        while let Some((ordinal, changed)) = history::next_batch(tx, import.id, after).await? {
+            after = ordinal;
+            if !changed.invoices.is_empty() {
+                void_invoices(tx, import.id, &changed.invoices, &mut undone).await?;
+            } else if !undone.already_undone {
+                would_top_up.extend(take_back_credit(tx, import.id, &changed, &mut undone).await?);
+                end_wallets(tx, &changed.wallets, &mut undone).await?;
+            }
+        }
+        if !undone.invoices_kept.is_empty() && !self.keep_paid {
+            return Err(UndoError::ImportHasPayments(some_of(&undone.invoices_kept)).into());
+        }
+        if !would_top_up.is_empty() && !self.allow_top_ups {
+            return Err(UndoError::UndoWouldTopUp(some_of(&would_top_up)).into());
+        }
+        history::mark_undone(tx, import.id).await?;
+        audit::record(tx, "import.undo", import.id).await?;
+        Ok(undone)
+    }
+}
+
+async fn void_invoices(
+    tx: &mut Tx,
+    import: ImportId,
+    ids: &[InvoiceId],
+    undone: &mut Undone,
+) -> Result<()> {
+    let owners =
+        sqlx::query_scalar!("SELECT customer_key FROM invoices WHERE id = ANY ($1)", ids as _);
+    let owners = owners.fetch_all(tx.conn()).await?;
+    let locked = customers::lock(tx, &owners).await?;
+    let invoices = sqlx::query!(
+        r#"SELECT id, invoice_number, currency, prepaid_cents, payment_cents,
+                  status = 'voided' AS "is_voided!"
+           FROM invoices WHERE id = ANY ($1) AND undone_by IS NULL ORDER BY id"#,
+        ids as _,
+    );
+    let mut voidable = Vec::new();
+    for invoice in invoices.fetch_all(tx.conn()).await? {
+        if invoice.payment_cents > Cents::ZERO {
+            undone.invoices_kept.push(invoice.invoice_number);
+            continue;
+        }
+        undone.invoices_voided += usize::from(!invoice.is_voided);
+        undone.returned_cents.add(&invoice.currency, invoice.prepaid_cents);
+        voidable.push(invoice.id);
+    }
+    receivables::void_all(tx, locked, &voidable).await?;
+    sqlx::query!(
+        "UPDATE invoices SET undone_by = $2 WHERE id = ANY ($1)",
+        voidable as _,
+        import as _
+    )
+    .execute(tx.conn())
+    .await?;
+    Ok(())
+}
+
+/// Voids the grants, and returns the wallets whose paid threshold rule that would set off.
+async fn take_back_credit(
+    tx: &mut Tx,
+    import: ImportId,
+    changed: &Changed,
+    undone: &mut Undone,
+) -> Result<Vec<String>> {
+    let grants: &[GrantId] = &changed.grants;
+    let wallets =
+        sqlx::query_scalar!("SELECT wallet_id FROM grants WHERE id = ANY ($1)", grants as _);
+    let wallets = wallets.fetch_all(tx.conn()).await?;
+    let mut books = Books::open_for_wallets(tx, &wallets).await?;
+    let note = format!("Import {import} was undone");
+    let mut lowered = Vec::new();
+    for (wallet_id, grant_id) in books.read_purchases(tx, grants).await? {
+        let mut writer = books.writer(wallet_id)?;
+        let &Grant { status, amount, .. } = writer.wallet().grant(grant_id)?;
+        if status == GrantStatus::Voided {
+            continue;
+        }
+        let removed = writer.withdraw_grant(grant_id, Some(&note))?;
+        let unspent = if status == GrantStatus::Scheduled { amount } else { removed };
+        let currency = &writer.wallet().denomination.currency;
+        undone.taken_back_cents.add(currency, unspent);
+        undone.not_taken_back_cents.add(currency, amount - unspent);
+        undone.grants_voided += 1;
+        lowered.extend((removed > Value::ZERO).then_some(wallet_id));
+    }
+    let paid_rules = sqlx::query!(
+        "SELECT wallet_id, threshold FROM auto_top_up_rules
+         WHERE wallet_id = ANY ($1) AND enabled AND funding = 'paid' ORDER BY wallet_id",
+        lowered as _,
+    );
+    let mut would_top_up = Vec::new();
+    for rule in paid_rules.fetch_all(tx.conn()).await? {
+        let writer = books.writer(rule.wallet_id)?;
+        if writer.require_usable().is_ok() && writer.balance() <= rule.threshold {
+            would_top_up.push(writer.name());
+        }
+    }
+    books.save(tx).await?;
+    sqlx::query!(
+        "UPDATE grants SET reference = format('%s (undone %s)', reference, right(id::text, 12))
+         WHERE id = ANY ($1) AND reference IS NOT NULL",
+        grants as _,
+    )
+    .execute(tx.conn())
+    .await?;
+    Ok(would_top_up)
+}
+
+/// Terminates the wallets that nothing else relies on. A spent grant counts too: in a new wallet,
+/// loading its file again would give the same credit twice.
+async fn end_wallets(tx: &mut Tx, ids: &[WalletId], undone: &mut Undone) -> Result<()> {
+    if ids.is_empty() {
+        return Ok(());
+    }
+    let mut books = Books::open_for_wallets(tx, ids).await?;
+    let in_use = sqlx::query_scalar!(
+        "SELECT w.id FROM wallets w WHERE w.id = ANY ($1) AND w.status <> 'terminated' AND (
+             EXISTS (SELECT FROM grants WHERE customer_key = w.customer_key AND wallet_id = w.id
+                     AND status IN ('scheduled', 'pending', 'open', 'spent'))
+             OR EXISTS (SELECT FROM holds WHERE customer_key = w.customer_key AND wallet_id = w.id
+                        AND status = 'held')
+             OR EXISTS (SELECT FROM interval_rules WHERE customer_key = w.customer_key
+                        AND wallet_id = w.id AND next_period_at IS NOT NULL)
+             OR EXISTS (SELECT FROM auto_top_up_rules WHERE wallet_id = w.id))
+         ORDER BY w.id",
+        ids as _,
+    );
+    let kept = in_use.fetch_all(tx.conn()).await?;
+    let unused: Vec<_> = ids.iter().copied().filter(|id| kept.binary_search(id).is_err()).collect();
+    for &id in &unused {
+        books.writer(id)?.terminate()?;
+    }
+    books.save(tx).await?;
+    reload::release_codes(tx, &unused).await?;
+    reload::await_reload(tx, &kept).await?;
+    undone.wallets_terminated += unused.len();
+    undone.wallets_kept += kept.len();
+    Ok(())
+}
+
+fn some_of(names: &[String]) -> String {
+    let shown = names[..names.len().min(MAX_NAMED)].join(", ");
+    match names.len().saturating_sub(MAX_NAMED) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

@@ -1,0 +1,150 @@
+//! Brings together the rows that share an invoice number.
+//!
+//! Rows that follow each other are joined as they go by. Those that come later in the file are
+//! first copied to a temporary file, so memory holds only where each of them is.
+
+use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{BufWriter, Write};
+use std::os::unix::fs::FileExt;
+
+use super::amounts::INVOICE_AMOUNTS;
+use super::row::Row;
+use super::vocabulary::Meaning;
+use crate::interfaces::files::parse::words::{self, quoted};
+use crate::interfaces::files::read::RawRow;
+use crate::types::error::{Context, Error, Result};
+
+const MAX_ROWS: usize = 50_000;
+const MAX_BYTES: usize = 32 << 20;
+const SPILL_FAILED: &str = "cannot use a temporary file";
+
+/// The hash of an invoice number. Numbers are compared in full before their rows are joined.
+pub(super) type NumberHash = u64;
+
+/// Follows a file's rows, to say which invoice each belongs to.
+#[derive(Clone, Default)]
+pub(super) struct Numbering {
+    hasher: RandomState,
+    previous: Option<NumberHash>,
+}
+
+impl Numbering {
+    /// Nothing for a row that stands alone, such as an estimate, which has numbers of its own.
+    pub(super) fn next(&mut self, row: &Row<'_>, meaning: Meaning) -> Option<NumberHash> {
+        let is_invoice = meaning <= Meaning::Voided && meaning != Meaning::Filtered;
+        if !is_invoice {
+            return None;
+        }
+        let own = self.own(row);
+        // A line without its number must not leave the rest of its invoice to be settled alone.
+        let is_line = meaning.is_open()
+            && row.get("customer_id").is_empty()
+            && (row.raw.fault.is_some()
+                || INVOICE_AMOUNTS.iter().any(|it| !row.get(it).is_empty()));
+        self.previous = own.or(self.previous.filter(|_| is_line));
+        self.previous
+    }
+
+    pub(super) fn own(&self, row: &Row<'_>) -> Option<NumberHash> {
+        let text = row.get("invoice_number").cell.as_str();
+        (!text.is_empty()).then(|| self.hasher.hash_one(words::name(text).unwrap_or(text)))
+    }
+
+    /// The same hashes, from the top of the file again.
+    pub(super) fn restarted(&self) -> Self {
+        Self { hasher: self.hasher.clone(), previous: None }
+    }
+}
+
+/// The rows that are apart from the first run of their invoice's rows.
+pub(super) struct LaterRows {
+    file: File,
+    /// Each row's invoice, offset and length, sorted.
+    places: Vec<(NumberHash, u64, u32)>,
+    /// Their indexes in the file, ascending.
+    indexes: Vec<u64>,
+}
+
+pub(super) struct LaterRowsWriter {
+    file: BufWriter<File>,
+    length: u64,
+    places: Vec<(NumberHash, u64, u32)>,
+    indexes: Vec<u64>,
+}
+
+impl LaterRowsWriter {
+    pub(super) fn new() -> Result<Self> {
+        let file = BufWriter::new(tempfile::tempfile().context(SPILL_FAILED)?);
+        Ok(Self { file, length: 0, places: Vec::new(), indexes: Vec::new() })
+    }
+
+    pub(super) fn push(&mut self, number: NumberHash, row: &RawRow) -> Result<()> {
+        let bytes = serde_json::to_vec(row).context(SPILL_FAILED)?;
+        self.file.write_all(&bytes).context(SPILL_FAILED)?;
+        self.places.push((number, self.length, bytes.len().try_into().context(SPILL_FAILED)?));
+        self.indexes.push(row.index);
+        self.length += bytes.len() as u64;
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Result<LaterRows> {
+        self.places.sort_unstable();
+        let file =
+            self.file.into_inner().map_err(|error| error.into_error()).context(SPILL_FAILED)?;
+        Ok(LaterRows { file, places: self.places, indexes: self.indexes })
+    }
+}
+
+impl LaterRows {
+    pub(super) fn contains(&self, row: &RawRow) -> bool {
+        self.indexes.binary_search(&row.index).is_ok()
+    }
+
+    fn of(&self, number: NumberHash) -> impl Iterator<Item = Result<RawRow>> {
+        let places = &self.places[self.places.partition_point(|place| place.0 < number)..];
+        places.iter().take_while(move |place| place.0 == number).map(|&(_, offset, length)| {
+            let mut bytes = vec![0; length as usize];
+            self.file.read_exact_at(&mut bytes, offset).context(SPILL_FAILED)?;
+            serde_json::from_slice(&bytes).context(SPILL_FAILED)
+        })
+    }
+}
+
+/// The rows of the invoice in hand.
+#[derive(Default)]
+pub(super) struct Group {
+    pub number: Option<NumberHash>,
+    pub rows: Vec<RawRow>,
+    bytes: usize,
+}
+
+impl Group {
+    pub(super) fn push(&mut self, row: RawRow) -> Result<()> {
+        self.bytes += row.bytes();
+        if self.rows.len() == MAX_ROWS || self.bytes > MAX_BYTES {
+            let first = self.rows.first().unwrap_or(&row);
+            let start =
+                first.cells().find(|cell| !cell.is_empty()).map_or("", |cell| cell.as_str());
+            return Err(Error::Failed(format!(
+                "line {}: the invoice whose row starts with {} is past the limit of {MAX_ROWS} rows \
+                 or {MAX_BYTES} bytes",
+                first.line,
+                quoted(start)
+            )));
+        }
+        self.rows.push(row);
+        Ok(())
+    }
+
+    pub(super) fn add_later_rows(&mut self, later: Option<&LaterRows>) -> Result<()> {
+        let mut rows =
+            later.zip(self.number).into_iter().flat_map(|(later, number)| later.of(number));
+        rows.try_for_each(|row| self.push(row?))
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.rows.clear();
+        self.bytes = 0;
+    }
+}

@@ -1,0 +1,17 @@
+//! Fields that several kinds have.
+
+use crate::interfaces::files::import::fields::{Field, Need};
+
+pub(super) const CUSTOMER_ID: Field = Field::text(
+    "customer_id",
+    "externalcustomerid customerexternalid customernumber customerno customernr customercode \
+     customerref custid clientid clientnumber accountid accountnumber customer client account \
+     customername clientname contactname kundennummer kundennr kunde cliente klant",
+)
+.need(Need::Key);
+pub(super) const WALLET_CODE: Field = Field::text("wallet_code", "wallet").need(Need::Key);
+pub(super) const CURRENCY: Field = Field::text(
+    "currency",
+    "currencycode ccy curr cur invoicecurrency währung waehrung devise moneda valuta moeda",
+)
+.need(Need::Required);

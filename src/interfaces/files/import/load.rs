@@ -1,0 +1,290 @@
+//! The last reading of a file. One thread turns rows into batches of records while the batch
+//! before is stored.
+
+use std::sync::Arc;
+
+use tokio::sync::mpsc;
+
+use super::fields::{Need, Subject};
+use super::file::ImportFile;
+use super::mapping::Column;
+use super::options::flag;
+use super::record::{Importable, Reading, RowError};
+use super::report::{BadRow, Report};
+use super::vocabulary::{Meaning, Topic};
+use crate::billing::imports::{self, CustomerCheck, Lookalike};
+use crate::interfaces::files::parse::words::quoted;
+use crate::platform::db::{Outcome, Tx, clock};
+use crate::types::error::{Context, Error, Result};
+use crate::types::ids::ImportId;
+
+/// Keeps a batch of very long rows small too.
+const MAX_BATCH_BYTES: usize = 4 << 20;
+/// Columns that are looked at in case they, and not the one that was read, name the customer.
+const MAX_OTHER_NAMES: usize = 3;
+
+/// Told how many rows are done, after each batch.
+pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
+
+struct Entry<R> {
+    line: u64,
+    key: String,
+    rows: u64,
+    /// The customer's other names, one for each of [`other_name_columns`].
+    other_names: Vec<String>,
+    reading: Result<Reading<R>>,
+}
+
+pub(super) async fn load<R: Importable>(
+    file: &Arc<ImportFile>,
+    tx: &mut Tx,
+    id: ImportId,
+    report: &mut Report,
+    progress: Progress<'_>,
+) -> Result<()> {
+    let (sender, mut batches) = mpsc::channel(1);
+    let (shared, size) = (file.clone(), tx.settings().import.batch_size.min(R::MAX_BATCH));
+    let reader = tokio::task::spawn_blocking(move || read::<R>(&shared, size, &sender));
+    let mut loader = Loader { file, id, report, customers: CustomerCheck::default() };
+    let stored = async move {
+        while let Some(batch) = next_batch(&mut batches, tx).await? {
+            loader.store(tx, batch).await?;
+            progress(loader.report.rows);
+        }
+        Ok(())
+    };
+    let stored = stored.await;
+    // Also after a failure: another try must not share the file with this reader.
+    let read = reader.await.context("reading stopped")?;
+    stored.and(read)
+}
+
+fn read<R: Importable>(
+    file: &ImportFile,
+    size: usize,
+    batches: &mpsc::Sender<Vec<Entry<R>>>,
+) -> Result<()> {
+    let send =
+        |batch| batches.blocking_send(batch).map_err(|_| Error::Failed("storing stopped".into()));
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    let name_columns = other_name_columns(file);
+    file.for_each_record(&mut |rows| {
+        let (first, mut line) = (rows.first, rows.first.raw.line);
+        let reading = R::read(&rows).map_err(|RowError { line: own, error }| {
+            line = own.unwrap_or(line);
+            error
+        });
+        let other_names =
+            name_columns.iter().map(|column| first.at(column).cell.as_str().into()).collect();
+        batch.push(Entry {
+            line,
+            key: first.key(),
+            rows: 1 + rows.others.len() as u64,
+            other_names,
+            reading,
+        });
+        bytes +=
+            first.raw.bytes() + rows.others.iter().map(|(row, _)| row.raw.bytes()).sum::<usize>();
+        if batch.len() >= size || bytes >= MAX_BATCH_BYTES {
+            bytes = 0;
+            send(std::mem::take(&mut batch))?;
+        }
+        Ok(())
+    })?;
+    send(batch)
+}
+
+fn other_name_columns(file: &ImportFile) -> Vec<&Column> {
+    let mapping = &file.mapping;
+    if mapping.schema.subject != Subject::Invoices || mapping.is_chosen_by_user("customer_id") {
+        return Vec::new();
+    }
+    mapping
+        .unread()
+        .filter(|column| column.topic == Topic::Customer)
+        .take(MAX_OTHER_NAMES)
+        .collect()
+}
+
+/// Keeps the session busy during a slow read, so that it is not cut off as stalled.
+async fn next_batch<B>(batches: &mut mpsc::Receiver<B>, tx: &mut Tx) -> Result<Option<B>> {
+    let interval = tx.settings().database.stall_timeout / 4;
+    loop {
+        match tokio::time::timeout(interval, batches.recv()).await {
+            Ok(batch) => return Ok(batch),
+            Err(_) => clock::now(tx.conn()).await?,
+        };
+    }
+}
+
+struct Loader<'a> {
+    file: &'a ImportFile,
+    id: ImportId,
+    report: &'a mut Report,
+    customers: CustomerCheck,
+}
+
+/// What is left of an entry while its record is being stored.
+struct Pending {
+    line: u64,
+    key: String,
+    rows: u64,
+    closed_as: Option<Meaning>,
+    wallets: WalletCover,
+}
+
+#[derive(Clone, Copy)]
+enum WalletCover {
+    NoWallet,
+    OtherCurrencies,
+    Covered,
+}
+
+impl Loader<'_> {
+    async fn store<R: Importable>(&mut self, tx: &mut Tx, mut batch: Vec<Entry<R>>) -> Result<()> {
+        self.check_customers(tx, &mut batch).await?;
+        let (mut records, mut pending, mut bad) = (Vec::new(), Vec::new(), Vec::new());
+        for Entry { line, key, rows, reading, .. } in batch {
+            self.report.rows += rows;
+            self.report.joined_rows += rows - 1;
+            let (record, closed_as) = match reading {
+                Ok(Reading::Record(record)) => (record, None),
+                Ok(Reading::Closed(record, meaning)) => (record, Some(meaning)),
+                Ok(Reading::PassedOver(meaning)) => {
+                    *self.report.passed_over.entry(meaning).or_default() += 1;
+                    continue;
+                }
+                Err(error) => {
+                    bad.push((line, key, rows, error));
+                    continue;
+                }
+            };
+            pending.push(Pending {
+                line,
+                key,
+                rows,
+                closed_as,
+                wallets: self.wallet_cover(&record),
+            });
+            records.push(record);
+        }
+        if !records.is_empty() {
+            let stored = R::store(tx, records, self.file).await?;
+            imports::record_batch(tx, self.id, &stored).await?;
+            if stored.rows.len() != pending.len() {
+                return Err(Error::Failed("some rows were not stored".into()));
+            }
+            self.report.new_customers += stored.new_customers;
+            self.report.read_cents.merge(&stored.amounts);
+            self.report.discrepancies.extend(stored.discrepancies);
+            for (entry, outcome) in pending.into_iter().zip(stored.rows) {
+                match outcome {
+                    Ok(outcome) => self.count(&entry, outcome),
+                    Err(error) => bad.push((entry.line, entry.key, entry.rows, error)),
+                }
+            }
+        }
+        self.list_bad_rows(bad, tx.settings().import.listed_rows);
+        Ok(())
+    }
+
+    fn count(&mut self, entry: &Pending, outcome: Outcome) {
+        match (entry.closed_as, outcome) {
+            (Some(meaning), Outcome::Unchanged) => {
+                *self.report.passed_over.entry(meaning).or_default() += 1
+            }
+            _ => self.report.count(outcome),
+        }
+        match entry.wallets {
+            WalletCover::NoWallet => self.report.without_wallet += 1,
+            WalletCover::OtherCurrencies => self.report.without_wallet_in_currency += 1,
+            WalletCover::Covered => {}
+        }
+    }
+
+    fn list_bad_rows(&mut self, mut bad: Vec<(u64, String, u64, Error)>, listed_rows: usize) {
+        let keys = self.file.mapping.schema.fields.iter();
+        let mut keys = keys.filter(|field| matches!(field.need, Need::Key | Need::OptionalKey));
+        let key_field = keys.next_back().map_or("", |field| field.name);
+        self.report.invalid += bad.len() as u64;
+        bad.sort_by_key(|&(line, ..)| line);
+        let room = listed_rows.saturating_sub(self.report.errors.len());
+        for (line, key, rows, error) in bad.into_iter().take(room) {
+            let mut row = BadRow::new(line, key, key_field, error);
+            if rows > 1 {
+                row.cause += &format!(" (all {rows} rows of this invoice are left out)");
+            }
+            self.report.errors.push(row);
+        }
+    }
+
+    fn wallet_cover<R: Importable>(&self, record: &R) -> WalletCover {
+        let Some((customer, currency)) = record.customer().zip(record.currency_due()) else {
+            return WalletCover::Covered;
+        };
+        match self.customers.wallet_currencies(customer) {
+            [] => WalletCover::NoWallet,
+            currencies if currencies.contains(currency) => WalletCover::Covered,
+            _ => WalletCover::OtherCurrencies,
+        }
+    }
+
+    /// Turns a record into a bad row if its customer is new, but was likely meant to be a known one.
+    async fn check_customers<R: Importable>(
+        &mut self,
+        tx: &mut Tx,
+        batch: &mut [Entry<R>],
+    ) -> Result<()> {
+        fn customer<R: Importable>(entry: &Entry<R>) -> Option<&str> {
+            if let Ok(Reading::Record(record)) = &entry.reading { record.customer() } else { None }
+        }
+        self.customers.look_up(tx, batch.iter().filter_map(customer).collect()).await?;
+        if self.file.options.allow_similar_customers {
+            return Ok(());
+        }
+        let is_new =
+            |entry: &&Entry<R>| customer(entry).is_some_and(|id| self.customers.is_new(id));
+        let other_names = batch.iter().filter(is_new).flat_map(|entry| &entry.other_names);
+        let other_names = other_names.map(String::as_str).collect();
+        let with_wallets = imports::customers_with_wallets(tx, other_names).await?;
+        let (columns, listed_rows) =
+            (other_name_columns(self.file), tx.settings().import.listed_rows);
+        for entry in batch {
+            let Some(id) = customer(entry).filter(|id| self.customers.is_new(id)) else { continue };
+            let other = entry
+                .other_names
+                .iter()
+                .zip(&columns)
+                .find(|(name, _)| with_wallets.contains(*name));
+            let doubt = match (other, self.customers.lookalike(id)) {
+                (Some((name, column)), _) => format!(
+                    "{} is a new customer, while {} under {} has a wallet; if that is the customer, give {}",
+                    quoted(id),
+                    quoted(name),
+                    quoted(&column.name),
+                    flag("column", &format!("customer_id={}", column.name)),
+                ),
+                (None, Some(Lookalike { by_name: true, .. }))
+                    if R::SUBJECT != Subject::Invoices =>
+                {
+                    continue;
+                }
+                (None, Some(Lookalike { customer_id, by_name })) => format!(
+                    "{} is a new customer, but looks like {}{}; if they are one, use that id in the file",
+                    quoted(id),
+                    if *by_name { "the name of " } else { "" },
+                    quoted(customer_id),
+                ),
+                (None, None) => continue,
+            };
+            // A file of customers is there to create them, so it only gets a warning.
+            if R::SUBJECT != Subject::Other {
+                let problem = format!("{doubt}, and otherwise give --allow-similar-customers");
+                entry.reading = Err(Error::invalid("customer_id", problem));
+            } else if self.report.warnings.len() < listed_rows {
+                self.report.warnings.push(format!("line {}: {doubt}", entry.line));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,262 @@
+//! Makes sure that the amount which would be settled is what is still due.
+
+use rust_decimal::Decimal;
+
+use super::figures::Figures;
+use super::findings::{Findings, cite};
+use super::unknown_amounts::UnknownAmounts;
+use crate::interfaces::files::import::amounts::{INVOICE_AMOUNTS, TOTAL_FIELDS};
+use crate::interfaces::files::import::mapping::{Column, Mapping};
+use crate::interfaces::files::import::question::Question;
+use crate::interfaces::files::import::row::Row;
+use crate::interfaces::files::import::vocabulary::{Topic, VOCABULARY};
+use crate::interfaces::files::parse::currency;
+use crate::interfaces::files::parse::words::{self, quoted};
+
+const NO_BEARING: &str = "If it has no bearing on what is due";
+const ADDITIONS: &[Topic] = &[Topic::Tax, Topic::Surcharge];
+
+pub(super) struct InvoiceAmounts<'a> {
+    mapping: &'a Mapping,
+    unread: &'a [&'a Column],
+    total: Option<&'a Column>,
+    due: Option<&'a Column>,
+    paid: Option<&'a Column>,
+    /// The heading of the total does not say whether tax is in it, as `Amount` does not.
+    may_be_net: bool,
+    /// The user has named the total, in a column whose heading says nothing about payments.
+    may_be_remainder: bool,
+    is_total_chosen: bool,
+    is_due_chosen: bool,
+    /// For each unread column, whether it seems to count things, as `Open Tickets` does.
+    is_count: Vec<bool>,
+    unknown: UnknownAmounts<'a>,
+}
+
+impl<'a> InvoiceAmounts<'a> {
+    pub(super) fn new(mapping: &'a Mapping, unread: &'a [&'a Column]) -> Self {
+        let (total, due) =
+            (mapping.any_column(&INVOICE_AMOUNTS[1..]), mapping.column("amount_due"));
+        let says_whole = |column: &Column| {
+            let is_named = ["total", "invoice"].iter().any(|it| column.heading.folded.contains(it));
+            let is_a_line = mapping.any_column(&TOTAL_FIELDS).is_none();
+            column.topic == Topic::Gross || (is_named && !is_a_line && column.topic != Topic::Net)
+        };
+        let is_familiar = |column: &Column| {
+            let mut matches = mapping.schema.matches(&column.heading).into_iter();
+            column.topic == Topic::Gross
+                || matches.any(|it| INVOICE_AMOUNTS[1..].contains(&it.1.name))
+        };
+        let may_be_net =
+            mapping.binding("tax").is_none() && total.is_some_and(|it| !says_whole(it));
+        let is_total_chosen = TOTAL_FIELDS.iter().any(|field| mapping.is_chosen_by_user(field));
+        let has_decimals = due.or(total).is_some_and(|read| read.profile.looks_like_money);
+        let is_count = |column: &&Column| {
+            has_decimals
+                && !column.profile.looks_like_money
+                && VOCABULARY.has_unknown_word(&column.name)
+        };
+        Self {
+            mapping,
+            unread,
+            total,
+            due,
+            paid: mapping.column("amount_paid"),
+            may_be_net,
+            may_be_remainder: total.is_some_and(|it| !is_familiar(it))
+                && !mapping.is_chosen_by_user("amount_paid"),
+            is_total_chosen,
+            is_due_chosen: mapping.is_chosen_by_user("amount_due"),
+            is_count: unread.iter().map(is_count).collect(),
+            unknown: UnknownAmounts::new(
+                mapping,
+                unread,
+                total.filter(|_| due.is_none()),
+                may_be_net && !is_total_chosen,
+            ),
+        }
+    }
+
+    pub(super) fn observe(&mut self, row: &Row<'_>, findings: &mut Findings) {
+        let has_work = !self.unread.is_empty() || self.due.or(self.paid).is_some();
+        if self.mapping.is_recognized || !has_work {
+            return;
+        }
+        // A row that cannot be read is reported when it is loaded.
+        let Some((figures, read)) = Figures::of_row(row, self.unread).zip(self.due.or(self.total))
+        else {
+            return;
+        };
+        self.check_unit(&figures, read, findings);
+        if self.is_due_chosen {
+            return;
+        }
+        self.check_read_columns(&figures, findings);
+        for (&column, &is_count) in self.unread.iter().zip(&self.is_count) {
+            let pair = || Question::new(format!("{}.", cite(row, &[read, column])));
+            let question = match figures.of(column) {
+                Some(_) if is_count => None,
+                Some(number) => self.doubt_number(&figures, column, number, pair),
+                None => None,
+            };
+            if let Some(question) = question.or_else(|| self.doubt_flag(row, column)) {
+                findings.ask(column, || question);
+            }
+        }
+        self.unknown.observe(&figures);
+    }
+
+    pub(super) fn finish(&self, findings: &mut Findings) {
+        self.unknown.finish(findings);
+    }
+
+    fn check_unit(&self, figures: &Figures<'_>, read: &Column, findings: &mut Findings) {
+        let says_cents = |column: &&&Column| {
+            let text = figures.row.at(column).cell.as_str();
+            ["cents", "minor", "pence"].iter().any(|unit| text.eq_ignore_ascii_case(unit))
+        };
+        if let Some(column) = self.unread.iter().find(says_cents).filter(|_| read.unit.is_none()) {
+            findings.ask(column, || {
+                Question::about_unit(format!("{}.", cite(figures.row, &[read, column])))
+            });
+        }
+    }
+
+    /// The total, the amount due and the amount paid must fit together.
+    fn check_read_columns(&self, figures: &Figures<'_>, findings: &mut Findings) {
+        let (row, paid) = (figures.row, self.paid.filter(|_| !figures.paid.is_zero()));
+        if let (None, Some(total), Some(paid), true) =
+            (self.due, self.total, paid, self.may_be_remainder)
+        {
+            findings.ask(paid, || {
+                Question::new(format!("{}.", cite(row, &[total, paid])))
+                    .column("amount_paid", &paid.name, "If what was paid is still to be taken off")
+                    .ignore(&paid.name, "If it has been taken off already")
+            });
+        }
+        let is_stated = |due: &&Column| figures.due > Decimal::ZERO && !row.at(due).is_empty();
+        let Some(due) = self.due.filter(is_stated) else { return };
+        let heading = &*due.heading.folded;
+        let fits = match figures.total {
+            Some(total) => figures.due + figures.paid <= total + figures.sum(ADDITIONS),
+            // A `Balance` alone may be a running one. `Amount Due` is what was asked for in some
+            // systems, and what is left of that in others.
+            None => {
+                heading != "balance"
+                    && (paid.is_none() || !heading.contains("due") || heading.contains("balance"))
+            }
+        };
+        if fits {
+            return;
+        }
+        findings.ask(due, || {
+            let cited: Vec<_> = [self.total, paid, Some(due)].into_iter().flatten().collect();
+            let question = Question::new(format!(
+                "{}, so it is unclear what is still due.",
+                cite(row, &cited)
+            ))
+            .column(
+                "amount_due",
+                &due.name,
+                format!("If it is {}", quoted(&due.name)),
+            );
+            match paid.filter(|_| figures.total.is_none_or(|total| total == figures.due)) {
+                Some(paid) => question.column(
+                    "deduct",
+                    &paid.name,
+                    format!("If it is that less {}", quoted(&paid.name)),
+                ),
+                None if self.total.is_none() => question,
+                None => question
+                    .ignore(&due.name, "If that is something else, such as the customer's balance"),
+            }
+        });
+    }
+
+    /// The question that a number in an unread column raises, if any. `pair` starts it.
+    fn doubt_number(
+        &self,
+        figures: &Figures<'_>,
+        column: &Column,
+        number: Decimal,
+        pair: impl Fn() -> Question,
+    ) -> Option<Question> {
+        let name = &*column.name;
+        let is_new_figure =
+            !number.is_zero() && number != figures.due && Some(number) != figures.total;
+        if is_new_figure && self.may_be_in_own_currency(figures, column, number) {
+            let field =
+                if VOCABULARY.says(&words::split(name), "due") { "amount_due" } else { "total" };
+            let question = pair().column(field, name, "If the second is in the invoice's currency");
+            return Some(question.ignore(name, "If the first is"));
+        }
+        let is_amount = column.profile.has_magnitudes && !column.profile.has_unix_times;
+        let is_before_payments = self.due.is_some()
+            && (Some(number) == figures.total || number == figures.due + figures.paid);
+        let (field, when) = match column.topic {
+            Topic::Due if number != figures.due && !is_before_payments => {
+                ("amount_due", "If the second is what is still due")
+            }
+            _ if self.due.is_some() || number.is_zero() => return None,
+            Topic::Reduction | Topic::Cancellation if is_amount && number != figures.paid => {
+                ("deduct", "If the second is to be taken off")
+            }
+            Topic::Gross if is_new_figure && !self.is_total_chosen => {
+                ("total", "If the second is the invoice's total")
+            }
+            Topic::Original if Some(number) < figures.total && !self.is_total_chosen => {
+                ("total", "If the second is the invoice's total")
+            }
+            _ if !self.may_be_net || figures.shows_total_is_gross() => return None,
+            Topic::Tax | Topic::Surcharge => ("tax", "If the second is still to be added"),
+            Topic::Discount => ("deduct", "If the second is still to be taken off"),
+            _ => return None,
+        };
+        let otherwise =
+            if field == "tax" { "If the first already includes it" } else { NO_BEARING };
+        Some(pair().column(field, name, when).ignore(name, otherwise))
+    }
+
+    /// Whether the amount that was read may be the home currency's, and this one the invoice's.
+    fn may_be_in_own_currency(
+        &self,
+        figures: &Figures<'_>,
+        column: &Column,
+        number: Decimal,
+    ) -> bool {
+        let sign = &*column.heading.sign;
+        match column.topic {
+            Topic::ForeignAmount => true,
+            Topic::Unknown | Topic::Original | Topic::Gross if !self.is_total_chosen => {
+                let is_total_signed =
+                    self.total.is_some_and(|total| !total.heading.sign.is_empty());
+                if sign.is_empty() {
+                    figures.is_converted_total(number)
+                } else {
+                    currency::can_mean(sign, &figures.currency) && !is_total_signed
+                }
+            }
+            _ => false,
+        }
+    }
+
+    /// The question that a yes, a no or a date raises, where no column tells what is due.
+    fn doubt_flag(&self, row: &Row<'_>, column: &Column) -> Option<Question> {
+        if self.due.is_some() || self.mapping.any_column(&["status", "amount_paid"]).is_some() {
+            return None;
+        }
+        let (input, profile, name) = (row.at(column), &column.profile, &*column.name);
+        let question = || Question::new(format!("{}.", cite(row, &[column])));
+        let is_flag = !profile.is_numeric() || !profile.has_magnitudes || profile.has_unix_times;
+        let question = match column.topic {
+            Topic::Reduction if is_flag && input.affirms() == Some(true) => {
+                question().column("paid", name, "To pass such rows over")
+            }
+            Topic::Due if !profile.is_numeric() && matches!(input.yes_or_no(), Ok(Some(false))) => {
+                question().only(name, &["yes", "y", "true"], "To pass such rows over")
+            }
+            _ => return None,
+        };
+        Some(question.ignore(name, NO_BEARING))
+    }
+}

@@ -1,0 +1,112 @@
+//! The second reading of a file, which makes sure that it has only one meaning in money.
+//!
+//! Each check watches the rows go by. It raises a question when a column that no field reads, or a
+//! value that is not understood, would change what is owed, by whom or in what unit. A file with
+//! nothing to check skips this reading.
+
+mod credit;
+mod figures;
+mod findings;
+mod invoice_amounts;
+mod non_records;
+mod parties;
+mod repeats;
+mod statuses;
+mod units;
+mod unknown_amounts;
+
+use self::findings::Findings;
+use self::non_records::NonRecords;
+use self::repeats::Repeats;
+use self::statuses::Statuses;
+use super::fields::Subject;
+use super::join::{LaterRows, Numbering};
+use super::layout::Layout;
+use super::mapping::{Column, Mapping};
+use super::options::{Join, Options};
+use super::question;
+use super::row::Row;
+use super::screen::Screen;
+use super::vocabulary::Topic;
+use crate::interfaces::files::read::Table;
+use crate::types::error::Result;
+
+/// How rows that share an invoice number are put together.
+#[derive(Default)]
+pub(super) struct Joining {
+    /// Nothing if each row is an invoice of its own.
+    pub join: Option<Join>,
+    pub numbering: Numbering,
+    pub later_rows: Option<LaterRows>,
+}
+
+/// Also tells `screen` what it has learned about totals and drafts.
+pub(super) fn review(
+    table: &Table,
+    rows: u64,
+    mapping: &Mapping,
+    screen: &mut Screen,
+    layout: &Layout,
+    options: &Options,
+) -> Result<Joining> {
+    if mapping.schema.subject == Subject::Other || rows == 0 {
+        return Ok(Joining::default());
+    }
+    let is_open_question =
+        |column: &&Column| column.topic != Topic::Harmless && !screen.explains(column.position);
+    let unread: Vec<_> = mapping.unread().filter(is_open_question).collect();
+    let mut findings = Findings::default();
+    units::check_file(
+        mapping,
+        table.title(),
+        options.amounts.or(layout.amounts),
+        options,
+        &mut findings,
+    );
+
+    let mut non_records = NonRecords::new(mapping);
+    let mut statuses = Statuses::new(mapping, screen, &unread);
+    let mut repeats = Repeats::new(mapping, screen, options.join.or(layout.join), options.update);
+    let mut parties = parties::Parties::new(mapping, layout, &unread);
+    let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, &unread);
+    let mut uncoded = credit::UncodedWallets::default();
+    let has_work = !unread.is_empty()
+        || credit::UncodedWallets::has_work(mapping)
+        || non_records.has_work()
+        || statuses.has_work()
+        || repeats.has_work()
+        || parties.has_work()
+        || mapping.any_column(&["amount_due", "amount_paid", "remaining"]).is_some();
+    if has_work {
+        table.scan(&mut |raw, _| {
+            let row = Row { mapping, raw };
+            if let Some(meaning) = non_records.observe(&row) {
+                screen.non_records.insert(raw.index, meaning);
+                return Ok(());
+            }
+            let meaning = screen.meaning(&row);
+            repeats.observe(&row, meaning);
+            if raw.fault.is_none() && statuses.observe(screen, &row, meaning, &mut findings) {
+                parties.observe(&row, &mut findings);
+                uncoded.observe(&row);
+                match mapping.schema.subject {
+                    Subject::Invoices => amounts.observe(&row, &mut findings),
+                    _ => credit::observe(&row, &unread, &mut findings),
+                }
+            }
+            Ok(())
+        })?;
+    }
+    screen.takes_drafts = statuses.finish(screen, &mut findings);
+    uncoded.finish(&mut findings);
+    parties.finish(&mut findings);
+    amounts.finish(&mut findings);
+    let join = repeats.finish(&mut findings);
+    question::require_none(
+        "the file can be read in ways that give different money",
+        &findings.into_questions(),
+    )?;
+
+    let later_rows = if join.is_some() { repeats.copy_later_rows(table, screen)? } else { None };
+    Ok(Joining { join, numbering: repeats.numbering(), later_rows })
+}

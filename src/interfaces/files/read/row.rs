@@ -1,0 +1,120 @@
+//! One row of any format, before anything is known about what its columns mean.
+
+use std::ops::Range;
+
+use crate::interfaces::files::parse::words;
+use crate::types::error::Result;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cell<'a> {
+    /// The file has no such column, or the JSON object no such key.
+    Absent,
+    Blank,
+    /// As somebody wrote it.
+    Text(&'a str),
+    /// Stored as a number, so with a decimal point whatever the locale.
+    Number(&'a str),
+    /// A number that a spreadsheet shows with decimals or with a currency's sign.
+    Amount {
+        digits: &'a str,
+        sign: &'a str,
+    },
+    /// A JSON array or object.
+    Nested(&'a str),
+    /// Says why the cell has no value, such as a spreadsheet's `#REF!`.
+    Broken(&'a str),
+}
+
+impl<'a> Cell<'a> {
+    pub(crate) fn as_str(self) -> &'a str {
+        match self {
+            Self::Absent | Self::Blank => "",
+            Self::Amount { digits, .. } => digits,
+            Self::Text(text) | Self::Number(text) | Self::Nested(text) | Self::Broken(text) => text,
+        }
+    }
+
+    pub(crate) fn is_empty(self) -> bool {
+        matches!(self, Self::Absent | Self::Blank)
+    }
+}
+
+/// Which [`Cell`] a span of a row's text makes.
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(super) enum CellType {
+    Absent,
+    Text,
+    Number,
+    /// The digits, a space, and the sign if there is one.
+    Amount,
+    Nested,
+    Broken,
+}
+
+/// All of a row's cells share one buffer, which is reused from row to row.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct RawRow {
+    pub line: u64,
+    /// Counts the file's rows from 0. Several JSON records can share a line.
+    pub index: u64,
+    /// Why the cells cannot be trusted.
+    pub fault: Option<String>,
+    pub(super) text: String,
+    pub(super) cells: Vec<(Range<usize>, CellType)>,
+}
+
+/// Takes each row, with the headings that are known so far. It may keep the row by swapping it.
+pub(crate) type RowHandler<'a> = &'a mut dyn FnMut(&mut RawRow, &[String]) -> Result<()>;
+
+impl RawRow {
+    pub(crate) fn cell(&self, position: usize) -> Cell<'_> {
+        let Some((span, cell_type)) = self.cells.get(position) else { return Cell::Absent };
+        let text = self.text.get(span.clone()).unwrap_or("");
+        match cell_type {
+            CellType::Absent => Cell::Absent,
+            CellType::Text => match words::trimmed(text) {
+                text if text.is_empty() || words::is_null(text) => Cell::Blank,
+                text => Cell::Text(text),
+            },
+            CellType::Number => Cell::Number(text),
+            CellType::Amount => {
+                let (digits, sign) = text.split_once(' ').unwrap_or((text, ""));
+                Cell::Amount { digits, sign }
+            }
+            CellType::Nested => Cell::Nested(text),
+            CellType::Broken => Cell::Broken(text),
+        }
+    }
+
+    pub(crate) fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        (0..self.cells.len()).map(|position| self.cell(position))
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.fault = None;
+        self.text.clear();
+        self.cells.clear();
+    }
+
+    /// Makes the text from `start` on the cell at `position`. Cells left out are of `gap_type`.
+    pub(super) fn set(
+        &mut self,
+        position: usize,
+        start: usize,
+        cell_type: CellType,
+        gap_type: CellType,
+    ) {
+        self.widen(position + 1, gap_type);
+        self.cells[position] = (start..self.text.len(), cell_type);
+    }
+
+    pub(super) fn widen(&mut self, width: usize, gap_type: CellType) {
+        if self.cells.len() < width {
+            self.cells.resize(width, (0..0, gap_type));
+        }
+    }
+}
