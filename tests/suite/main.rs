@@ -7,6 +7,7 @@ mod console;
 mod daemon;
 mod files;
 mod local;
+mod manual;
 mod model;
 mod money;
 mod queue;
