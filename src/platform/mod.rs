@@ -1,7 +1,7 @@
-//! What the worker runs on: the database, settings, the job queue, run records and events.
+//! What everything else runs on: the database, settings, the job queue, run records and events.
 //!
-//! Nothing here knows what a wallet or an invoice is. Start at [`db`], whose `Operation` is the
-//! shape of every keyed write.
+//! No rule of money lives here. Start at [`db`], whose `Operation` is the shape of every write
+//! that takes an idempotency key.
 
 pub(crate) mod audit;
 pub(crate) mod db;
