@@ -31,6 +31,8 @@ pub(crate) struct CustomerRecord {
 #[derive(Debug, Default)]
 pub(crate) struct CustomerKeys {
     keys: HashMap<String, CustomerKey>,
+    /// Of those who are not in UTC.
+    zones: HashMap<CustomerKey, Zone>,
     /// Those that did not exist before.
     pub created: IndexSet<CustomerKey>,
 }
@@ -40,6 +42,10 @@ impl CustomerKeys {
         self.keys.get(customer_id).copied().ok_or_else(|| Error::not_found("customer", customer_id))
     }
 
+    pub(crate) fn zone(&self, key: CustomerKey) -> Zone {
+        self.zones.get(&key).copied().unwrap_or_default()
+    }
+
     pub(crate) fn keys(&self) -> Vec<CustomerKey> {
         self.keys.values().copied().collect()
     }
@@ -47,12 +53,14 @@ impl CustomerKeys {
     /// Looks up those of `customer_ids` that exist. Ids must have passed `check_name`.
     pub(crate) async fn find(tx: &mut Tx, customer_ids: &[&str]) -> Result<Self> {
         let rows = sqlx::query!(
-            "SELECT customer_id, key FROM customers WHERE customer_id = ANY ($1)",
+            "SELECT customer_id, key, timezone FROM customers WHERE customer_id = ANY ($1)",
             customer_ids as _
         )
         .fetch_all(tx.conn())
         .await?;
+        let zones = rows.iter().map(|row| (row.key, row.timezone));
         Ok(Self {
+            zones: zones.filter(|&(_, zone)| zone != Zone::default()).collect(),
             keys: rows.into_iter().map(|row| (row.customer_id, row.key)).collect(),
             ..Self::default()
         })
@@ -78,7 +86,9 @@ pub(crate) async fn ensure(tx: &mut Tx, customer_ids: &[&str]) -> Result<Custome
     .await?;
     if rows.len() < new.len() {
         // Another transaction created some of them first.
-        known.keys.extend(CustomerKeys::find(tx, &new).await?.keys);
+        let theirs = CustomerKeys::find(tx, &new).await?;
+        known.keys.extend(theirs.keys);
+        known.zones.extend(theirs.zones);
     }
     known.created = rows.iter().map(|row| row.key).collect();
     known.keys.extend(rows.into_iter().map(|row| (row.customer_id, row.key)));

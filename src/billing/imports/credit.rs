@@ -3,7 +3,7 @@
 use super::batch::{StoredBatch, changed_ids};
 use crate::billing::wallets::{GrantRecord, WalletRecord, reload};
 use crate::platform::db::{Outcome, Record, Tx};
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::GivenTime;
 use crate::types::error::{Error, Result};
 use crate::types::money::{Denomination, Rate, Value};
 
@@ -92,7 +92,7 @@ async fn name_wallet_conflicts(
             ("rate_amount", new.rate_amount.unwrap_or(Rate::ONE) != old.rate_amount),
             ("priority", new.priority.unwrap_or(1) != old.priority),
             ("initial_granted_credits", opening != old.opening.unwrap_or_default()),
-            ("expiration_at", differs(new.expiration_at, old.expiration_at)),
+            ("expiration_at", !GivenTime::matches(new.expiration_at, old.expiration_at)),
             ("applies_to", fee_types != old.applies_to.unwrap_or_default()),
             ("low_balance_credits", new.low_balance_credits != old.low_balance_credits),
         ];
@@ -112,7 +112,7 @@ async fn name_grant_conflicts(
     }
     let stored = sqlx::query!(
         r#"SELECT n.place AS "place!", w.currency, w.rate_amount, g.amount, g.kind, g.priority,
-                  g.expires_at, g.description
+                  g.effective_at, g.expires_at, g.description
            FROM unnest($1::text[], $2::text[], $3::text[])
                 WITH ORDINALITY AS n (customer_id, code, reference, place)
            JOIN customers c ON c.customer_id = n.customer_id
@@ -130,7 +130,8 @@ async fn name_grant_conflicts(
             ("credits", wallet.value_of(new.credits) != Ok(old.amount)),
             ("kind", kind != old.kind),
             ("priority", new.priority.unwrap_or(kind.default_priority()) != old.priority),
-            ("expires_at", differs(new.expires_at, old.expires_at)),
+            ("expires_at", !GivenTime::matches(new.expires_at, old.expires_at)),
+            ("effective_at", !GivenTime::matches(new.effective_at, old.effective_at)),
             ("description", new.description != old.description),
         ];
         name_fields(&mut outcomes[place], &fields);
@@ -142,10 +143,6 @@ async fn name_grant_conflicts(
 fn conflicts<'a, R>(records: &'a [R], outcomes: &[Result<Outcome>]) -> (Vec<usize>, Vec<&'a R>) {
     let is_conflict = |&(at, _): &(usize, &R)| matches!(outcomes[at], Err(Error::KeyReused { .. }));
     records.iter().enumerate().filter(is_conflict).unzip()
-}
-
-fn differs(new: Option<DateTime>, old: Option<DateTime>) -> bool {
-    new.map(calendar::display) != old.map(calendar::display)
 }
 
 fn name_fields(outcome: &mut Result<Outcome>, fields: &[(&str, bool)]) {

@@ -11,7 +11,7 @@ use crate::billing::ledger::{
 };
 use crate::billing::reloads::{Changes, Reloadable};
 use crate::platform::db::{Loaded, Outcome, Record, Tx, Unnest, row};
-use crate::types::calendar::{self, DateTime, Interval};
+use crate::types::calendar::{DateTime, GivenTime, Interval, Zone};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{CustomerKey, Id, RuleId, WalletId};
 use crate::types::money::Credits;
@@ -30,8 +30,8 @@ pub(crate) struct IntervalRuleRecord {
     pub interval: Interval,
     pub credits: Option<Credits>,
     pub target_credits: Option<Credits>,
-    pub started_at: Option<DateTime>,
-    pub ends_at: Option<DateTime>,
+    pub started_at: Option<GivenTime>,
+    pub ends_at: Option<GivenTime>,
     pub funding: Option<Funding>,
     pub catch_up: Option<CatchUp>,
     pub expires_with_period: Option<bool>,
@@ -87,6 +87,11 @@ impl Reloadable for IntervalRuleRecord {
     }
 }
 
+/// A date that was stored as midnight UTC stays there, so that saying it again moves no period.
+fn keep_or_read(given: GivenTime, stored: Option<DateTime>, zone: Zone) -> DateTime {
+    stored.filter(|&stored| stored == given.in_utc()).unwrap_or_else(|| given.in_zone(zone))
+}
+
 /// Whether `new` is the rule as it was before an operator ended it.
 fn only_revives(stored: &IntervalRule, new: &IntervalRule) -> bool {
     let was_ended = stored.next_period_at.is_none() && stored.ends_at == Some(stored.updated_at);
@@ -139,6 +144,21 @@ impl IntervalRuleRecord {
         Ok((known.unwrap_or(rules.len() - 1), Outcome::of(known.is_none(), true)))
     }
 
+    /// The start that the record gives, if any, and the date that the rule's start stands for.
+    fn start(
+        &self,
+        stored: Option<&IntervalRule>,
+        zone: Zone,
+    ) -> Result<(Option<DateTime>, Option<NaiveDate>)> {
+        let stored_date = stored.and_then(|rule| rule.started_on);
+        let Some(given) = GivenTime::checked("started_at", self.started_at)? else {
+            return Ok((None, stored_date));
+        };
+        let stored_start = stored.map(|rule| rule.started_at);
+        let start = keep_or_read(given, stored_start, zone);
+        Ok((Some(start), if Some(start) == stored_start { stored_date } else { given.date() }))
+    }
+
     fn to_rule(
         &self,
         code: &str,
@@ -169,8 +189,10 @@ impl IntervalRuleRecord {
                 "needs expires_with_period, or nothing would expire",
             ));
         }
-        let started_at = calendar::checked("started_at", self.started_at)?;
-        let ends_at = calendar::checked("ends_at", self.ends_at)?;
+        let (started_at, started_on) = self.start(stored, writer.customer.timezone)?;
+        let given_end = GivenTime::checked("ends_at", self.ends_at)?;
+        let stored_end = stored.and_then(|rule| rule.ends_at);
+        let ends_at = given_end.map(|end| keep_or_read(end, stored_end, writer.customer.timezone));
         if started_at.zip(ends_at).is_some_and(|(start, end)| end <= start) {
             return Err(Error::invalid("ends_at", "must be after started_at"));
         }
@@ -183,7 +205,7 @@ impl IntervalRuleRecord {
             credits: self.credits,
             target_credits: self.target_credits,
             started_at: started_at.or(stored.map(|rule| rule.started_at)).unwrap_or(now),
-            started_on: None,
+            started_on,
             ends_at,
             funding: self.funding.or(stored.map(|rule| rule.funding)).unwrap_or(Funding::Free),
             catch_up: self.catch_up.unwrap_or(CatchUp::All),

@@ -1,11 +1,10 @@
 //! Stores customers, and keeps their rules in step with a new time zone.
 
-use chrono::NaiveTime;
-
 use super::records::upsert;
 use crate::billing::customers::{self, CustomerRecord};
 use crate::billing::ledger::Books;
 use crate::platform::db::{Loaded, Record, Tx};
+use crate::types::calendar::GivenTime;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
 
@@ -29,7 +28,7 @@ impl Record for CustomerRecord {
                 .filter(|rule| rule.next_period_at.is_some());
             for mut rule in running.cloned() {
                 if let Some(date) = rule.started_on {
-                    rule.started_at = customer.timezone.instant(date.and_time(NaiveTime::MIN));
+                    rule.started_at = GivenTime::start_of(date).in_zone(customer.timezone);
                 }
                 if rule.served_until.is_none() {
                     rule.schedule_from(rule.updated_at, customer.timezone);

@@ -1,15 +1,16 @@
 //! Changes one draft.
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::records::{InvoiceLine, InvoiceRecord};
 use super::view::{self, InvoiceView};
 use super::{InvoiceError, InvoiceStatus, stored};
 use crate::platform::db::{Operation, Tx};
-use crate::types::calendar::{DateTime, input};
+use crate::types::calendar::{DateTime, GivenTime, input};
 use crate::types::error::{Error, Result};
 use crate::types::ids::InvoiceId;
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Currency, Major};
 
 /// A field that is left out stays as it is. Null clears `period_end`, `finalize_at` or `lines`.
@@ -26,21 +27,23 @@ pub(crate) struct InvoiceChanges {
     total_cents: Option<Cents>,
     #[serde(default, deserialize_with = "input::time")]
     issued_at: Option<DateTime>,
-    #[serde(default, deserialize_with = "given_time", skip_serializing_if = "Option::is_none")]
-    period_end: Option<Option<DateTime>>,
-    #[serde(default, deserialize_with = "given_time", skip_serializing_if = "Option::is_none")]
-    finalize_at: Option<Option<DateTime>>,
+    #[serde(
+        default,
+        deserialize_with = "input::changed_start",
+        skip_serializing_if = "Option::is_none"
+    )]
+    period_end: Option<Option<GivenTime>>,
+    #[serde(
+        default,
+        deserialize_with = "input::changed_start",
+        skip_serializing_if = "Option::is_none"
+    )]
+    finalize_at: Option<Option<GivenTime>>,
     /// They must add up to the total.
-    #[serde(default, deserialize_with = "given", skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "input::changed", skip_serializing_if = "Option::is_none")]
     lines: Option<Option<Vec<InvoiceLine>>>,
-}
-
-fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(source: D) -> Result<Option<T>, D::Error> {
-    T::deserialize(source).map(Some)
-}
-
-fn given_time<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Option<DateTime>>, D::Error> {
-    input::time(source).map(Some)
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    metadata: Option<Metadata>,
 }
 
 #[derive(Debug, Serialize)]
@@ -82,8 +85,9 @@ impl InvoiceChanges {
             total: self.total,
             total_cents: self.total_cents.or(keeps_total.then_some(draft.total_cents)),
             issued_at: self.issued_at,
-            period_end: self.period_end.unwrap_or(draft.period_end),
-            finalize_at: self.finalize_at.unwrap_or(draft.finalize_at),
+            period_end: self.period_end.unwrap_or(draft.period_end.map(Into::into)),
+            finalize_at: self.finalize_at.unwrap_or(draft.finalize_at.map(Into::into)),
+            metadata: self.metadata.clone(),
             lines: self.lines.clone().unwrap_or(draft.lines),
         })
     }

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
 use utoipa::ToSchema;
 
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::{self, DateTime, GivenTime};
 use crate::types::error::{Context, Error, Result};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Currency, Major};
 use crate::types::text::check_name;
 
@@ -30,13 +31,15 @@ pub(crate) struct InvoiceRecord {
     /// Now if left out.
     #[serde(default, deserialize_with = "calendar::input::time")]
     pub issued_at: Option<DateTime>,
-    #[serde(default, deserialize_with = "calendar::input::time")]
-    pub period_end: Option<DateTime>,
+    #[serde(default, deserialize_with = "calendar::input::start")]
+    pub period_end: Option<GivenTime>,
     /// The invoice is not settled before this time.
-    #[serde(default, deserialize_with = "calendar::input::time")]
-    pub finalize_at: Option<DateTime>,
+    #[serde(default, deserialize_with = "calendar::input::start")]
+    pub finalize_at: Option<GivenTime>,
     /// They must add up to the total.
     pub lines: Option<Vec<InvoiceLine>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
 }
 
 /// What makes two invoices with one number the same invoice.
@@ -46,10 +49,12 @@ pub(super) struct Content {
     pub currency: Currency,
     pub total: Cents,
     pub issued_at: Option<DateTime>,
-    pub period_end: Option<DateTime>,
-    pub finalize_at: Option<DateTime>,
+    pub period_end: Option<GivenTime>,
+    pub finalize_at: Option<GivenTime>,
     /// Sorted, since their order never matters.
     pub lines: Option<Json<Vec<InvoiceLine>>>,
+    /// It is stored with the rest, and never compared.
+    pub metadata: Option<Metadata>,
 }
 
 impl Content {
@@ -71,12 +76,17 @@ impl Content {
             note("total", self.currency.display(self.total), first.currency.display(first.total));
         }
         for (field, new, old) in [
-            ("issued_at", self.issued_at.or(first.issued_at), first.issued_at),
+            (
+                "issued_at",
+                self.issued_at.or(first.issued_at).map(Into::into),
+                first.issued_at.map(Into::into),
+            ),
             ("period_end", self.period_end, first.period_end),
             ("finalize_at", self.finalize_at, first.finalize_at),
         ] {
-            if new != old {
-                note(field, time(new), time(old));
+            let old = old.map(GivenTime::in_utc);
+            if !GivenTime::matches(new, old) {
+                note(field, time(new.map(GivenTime::in_utc)), time(old));
             }
         }
         if self.lines != first.lines {
@@ -97,9 +107,10 @@ impl InvoiceRecord {
             currency: self.currency.clone(),
             total,
             issued_at: calendar::checked("issued_at", self.issued_at)?,
-            period_end: calendar::checked("period_end", self.period_end)?,
-            finalize_at: calendar::checked("finalize_at", self.finalize_at)?,
+            period_end: GivenTime::checked("period_end", self.period_end)?,
+            finalize_at: GivenTime::checked("finalize_at", self.finalize_at)?,
             lines: self.checked_lines(total)?.map(Json),
+            metadata: self.metadata.clone(),
         })
     }
 

@@ -9,9 +9,10 @@ use super::InvoiceStatus;
 use super::records::{Content, InvoiceLine};
 use crate::billing::customers;
 use crate::platform::db::{CopyRows, Tx, Unnest, expect_rows, row};
-use crate::types::calendar::DateTime;
+use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, InvoiceId};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Currency};
 
 pub(in crate::billing) struct StoredInvoice {
@@ -53,8 +54,9 @@ pub(in crate::billing) async fn read(
             currency: row.currency,
             total: row.total_cents,
             issued_at: Some(row.issued_at),
-            period_end: row.period_end,
-            finalize_at: row.finalize_at,
+            period_end: row.period_end.map(Into::into),
+            finalize_at: row.finalize_at.map(Into::into),
+            metadata: None,
             lines: row.lines,
         };
         let invoice = StoredInvoice {
@@ -100,6 +102,7 @@ row! {
         period_end: Option<DateTime>,
         finalize_at: Option<DateTime>,
         lines: Option<&'a Json<Vec<InvoiceLine>>>,
+        metadata: Option<&'a Metadata>,
     }
 }
 
@@ -129,6 +132,7 @@ pub(super) async fn insert(tx: &mut Tx, new: &[(InvoiceId, &str, Content)]) -> R
     for (arrival, (id, number, content)) in (start.arrival..).zip(new) {
         let (customer, issued_at) =
             (known.key(&content.customer_id)?, content.issued_at.unwrap_or(start.now));
+        let in_zone = |time: GivenTime| time.in_zone(known.zone(customer));
         invoices.push(InvoiceRow {
             id: *id,
             customer_key: customer,
@@ -138,16 +142,17 @@ pub(super) async fn insert(tx: &mut Tx, new: &[(InvoiceId, &str, Content)]) -> R
             total_cents: content.total,
             invoice_number: number,
             currency: &content.currency,
-            period_end: content.period_end,
-            finalize_at: content.finalize_at,
+            period_end: content.period_end.map(in_zone),
+            finalize_at: content.finalize_at.map(in_zone),
             lines: content.lines.as_ref(),
+            metadata: content.metadata.as_ref(),
         });
         drafts.push(DraftRow {
             customer_key: customer,
             issued_at,
             arrival,
             invoice_id: *id,
-            finalize_at: content.finalize_at,
+            finalize_at: content.finalize_at.map(in_zone),
         });
     }
     match invoices.insert(tx.conn()).await {
@@ -168,6 +173,7 @@ row! {
         period_end: Option<DateTime>,
         finalize_at: Option<DateTime>,
         lines: Option<&'a Json<Vec<InvoiceLine>>>,
+        metadata: Option<&'a Metadata>,
     }
 }
 
@@ -179,15 +185,18 @@ pub(super) async fn rewrite(tx: &mut Tx, drafts: &[(InvoiceId, Content)]) -> Res
     customers::lock(tx, &known.keys()).await?;
     let mut rows = Vec::with_capacity(drafts.len());
     for (id, content) in drafts {
+        let customer_key = known.key(&content.customer_id)?;
+        let in_zone = |time: GivenTime| time.in_zone(known.zone(customer_key));
         rows.push(AmendedRow {
             id: *id,
-            customer_key: known.key(&content.customer_id)?,
+            customer_key,
             currency: &content.currency,
             total_cents: content.total,
             issued_at: content.issued_at,
-            period_end: content.period_end,
-            finalize_at: content.finalize_at,
+            period_end: content.period_end.map(in_zone),
+            finalize_at: content.finalize_at.map(in_zone),
             lines: content.lines.as_ref(),
+            metadata: content.metadata.as_ref(),
         });
     }
     // The queue is found through the invoice's old values, so it is written first.
@@ -203,7 +212,7 @@ pub(super) async fn rewrite(tx: &mut Tx, drafts: &[(InvoiceId, Content)]) -> Res
         "UPDATE invoices i
          SET customer_key = n.customer_key, currency = n.currency, total_cents = n.total_cents,
              issued_at = coalesce(n.issued_at, i.issued_at), period_end = n.period_end,
-             finalize_at = n.finalize_at, lines = n.lines
+             finalize_at = n.finalize_at, lines = n.lines, metadata = coalesce(n.metadata, i.metadata)
          FROM {rows} WHERE i.id = n.id AND i.status = 'draft'",
     );
     expect_rows("drafts", invoices.execute(tx.conn(), &rows).await?, rows.len())?;

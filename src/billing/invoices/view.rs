@@ -13,6 +13,7 @@ use crate::platform::db::{Listed, Page, Tx};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, ImportId, InvoiceId, RunId};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Currency};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -46,6 +47,7 @@ pub(crate) struct InvoiceView {
     /// The import whose undo voided it. Another invoice may since have taken its number.
     #[serde(default)]
     pub undone_by: Option<ImportId>,
+    pub metadata: Option<Metadata>,
 }
 
 struct InvoiceRow {
@@ -69,6 +71,7 @@ struct InvoiceRow {
     created_at: DateTime,
     lines: Option<Json<Vec<InvoiceLine>>>,
     undone_by: Option<ImportId>,
+    metadata: Option<Metadata>,
 }
 
 impl From<InvoiceRow> for InvoiceView {
@@ -100,6 +103,7 @@ impl From<InvoiceRow> for InvoiceView {
             created_at: row.created_at,
             lines: row.lines.map(|lines| lines.0),
             undone_by: row.undone_by,
+            metadata: row.metadata,
         }
     }
 }
@@ -111,7 +115,7 @@ macro_rules! select_invoices {
             r#"SELECT i.id, i.invoice_number, c.customer_id, i.customer_key, i.invoice_type,
                       i.status, i.currency, i.total_cents, i.top_up_cents, i.prepaid_cents,
                       i.payment_cents, i.credit_note_cents, i.issued_at, i.period_end,
-                      i.finalize_at, i.finalized_at, i.voided_at, i.created_at,
+                      i.finalize_at, i.finalized_at, i.voided_at, i.created_at, i.metadata,
                       i.lines AS "lines: _", i.undone_by AS "undone_by: _"
                FROM invoices i JOIN customers c ON c.key = i.customer_key "# + $rest
             $(, $argument)*

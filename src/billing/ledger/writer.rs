@@ -197,6 +197,12 @@ impl WalletWriter<'_> {
         }
     }
 
+    /// Raises `wallet.updated`, with the metadata that the wallet has from now on.
+    pub(crate) fn announce_update(&mut self, metadata: Option<Metadata>) {
+        self.wallet.metadata = metadata;
+        self.raise_event(EventType::WalletUpdated);
+    }
+
     /// Raises a `wallet.*` event.
     pub(crate) fn raise_event(&mut self, event_type: EventType) {
         let wallet = &*self.wallet;

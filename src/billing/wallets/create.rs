@@ -14,9 +14,10 @@ use crate::platform::db::{
     CopyRows, Loaded, Operation, Outcome, Record, Tx, clock, fingerprint, row,
 };
 use crate::platform::events::EventType;
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::{self, DateTime, GivenTime};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{CustomerKey, Id, WalletId};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Credits, Currency, Denomination, Rate, Value};
 use crate::types::text::check_name;
 
@@ -38,7 +39,7 @@ pub(crate) struct WalletRecord {
     #[serde(alias = "credits")]
     pub initial_granted_credits: Option<Credits>,
     #[serde(default, deserialize_with = "calendar::input::expiry")]
-    pub expiration_at: Option<DateTime>,
+    pub expiration_at: Option<GivenTime>,
     /// The only fee types that the wallet pays.
     pub applies_to: Option<Vec<String>>,
     pub low_balance_credits: Option<Credits>,
@@ -48,6 +49,8 @@ pub(crate) struct WalletRecord {
     /// The most that one paid top-up may cost.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub paid_top_up_max_amount_cents: Option<Cents>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
 }
 
 fn usd() -> Currency {
@@ -60,7 +63,7 @@ pub(super) struct CheckedWallet<'a> {
     pub rate: Rate,
     pub priority: i16,
     pub opening: Value,
-    pub expiration_at: Option<DateTime>,
+    pub expiration_at: Option<GivenTime>,
     pub applies_to: Option<Vec<&'a str>>,
     pub fingerprint: Vec<u8>,
 }
@@ -80,6 +83,7 @@ row! {
         low_balance_credits: Option<Credits>,
         paid_top_up_min_amount_cents: Option<Cents>,
         paid_top_up_max_amount_cents: Option<Cents>,
+        metadata: Option<&'a Metadata>,
         fingerprint: &'a [u8],
         created_at: DateTime,
         updated_at: DateTime,
@@ -141,7 +145,8 @@ impl Record for WalletRecord {
                 currency: &record.currency,
                 rate_amount: wallet.rate,
                 applies_to: wallet.applies_to.as_deref(),
-                expiration_at: wallet.expiration_at,
+                expiration_at: wallet.expiration_at.map(|time| time.in_zone(known.zone(customer))),
+                metadata: record.metadata.as_ref(),
                 low_balance_credits: record.low_balance_credits,
                 paid_top_up_min_amount_cents: record.paid_top_up_min_amount_cents,
                 paid_top_up_max_amount_cents: record.paid_top_up_max_amount_cents,
@@ -204,6 +209,7 @@ impl WalletRecord {
             priority: None,
             initial_granted_credits: None,
             expiration_at: None,
+            metadata: None,
             applies_to: None,
             low_balance_credits: None,
             paid_top_up_min_amount_cents: None,
@@ -228,7 +234,7 @@ impl WalletRecord {
         value_of(self.low_balance_credits).field("low_balance_credits")?;
 
         let priority = check_priority(self.priority)?.unwrap_or(1);
-        let expiration_at = calendar::checked("expiration_at", self.expiration_at)?;
+        let expiration_at = GivenTime::checked("expiration_at", self.expiration_at)?;
         let applies_to = self.fee_types()?;
         let content = (
             &self.currency,

@@ -11,7 +11,7 @@ use crate::billing::ledger::{
     WalletWriter,
 };
 use crate::platform::db::{Loaded, Operation, Outcome, Record, Tx, fingerprint};
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::GivenTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, WalletId};
 use crate::types::metadata::Metadata;
@@ -52,10 +52,10 @@ pub(crate) struct GrantRecord {
     pub credits: Credits,
     pub kind: Option<GrantKind>,
     pub priority: Option<i16>,
-    pub expires_at: Option<DateTime>,
+    pub expires_at: Option<GivenTime>,
     pub description: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub effective_at: Option<DateTime>,
+    pub effective_at: Option<GivenTime>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Metadata>,
 }
@@ -150,8 +150,8 @@ impl GrantRecord {
         let kind = self.kind.unwrap_or(GrantKind::Promotional);
         let priority = self.priority.unwrap_or(kind.default_priority());
         let value = value_of(writer, self.credits)?;
-        let expires_at = calendar::checked("expires_at", self.expires_at)?;
-        let effective_at = calendar::checked("effective_at", self.effective_at)?;
+        let expires_at = GivenTime::checked("expires_at", self.expires_at)?;
+        let effective_at = GivenTime::checked("effective_at", self.effective_at)?;
         let terms = (value, kind, priority, expires_at, &self.description);
         let origin = GrantOrigin {
             reference: self.reference.clone(),
@@ -160,8 +160,8 @@ impl GrantRecord {
         };
         let grant = NewGrant {
             priority,
-            effective_at,
-            expires_at,
+            effective_at: effective_at.map(|time| time.in_zone(writer.customer.timezone)),
+            expires_at: expires_at.map(|time| time.in_zone(writer.customer.timezone)),
             metadata: self.metadata.clone(),
             origin,
             ..NewGrant::new(value, kind, GrantSource::Manual)
@@ -193,7 +193,7 @@ async fn read_known(
 pub(crate) struct UpdateGrant {
     pub grant_id: GrantId,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub expires_at: Option<Option<DateTime>>,
+    pub expires_at: Option<Option<GivenTime>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Option<Metadata>>,
 }
@@ -207,7 +207,10 @@ impl Operation for UpdateGrant {
         let (mut books, wallet_id) = open_with_grant(tx, id).await?;
         let mut writer = books.writer(wallet_id)?;
         if let Some(expiry) = self.expires_at {
-            writer.set_expiry(id, calendar::checked("expires_at", expiry)?)?;
+            writer.set_expiry(
+                id,
+                GivenTime::resolve("expires_at", expiry, writer.customer.timezone)?,
+            )?;
         }
         let now = books.now();
         books.save(tx).await?;

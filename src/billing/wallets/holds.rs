@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use super::value_of;
 use crate::billing::ledger::{Books, Cause, HoldFilter, HoldStatus, Reason};
 use crate::platform::db::{Operation, Tx};
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{HoldId, WalletId};
 use crate::types::money::{Credits, Denomination};
@@ -49,7 +49,7 @@ pub(crate) async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView
 pub(crate) struct PlaceHold {
     pub wallet_id: WalletId,
     pub credits: Credits,
-    pub expires_at: Option<DateTime>,
+    pub expires_at: Option<GivenTime>,
 }
 
 impl Operation for PlaceHold {
@@ -57,14 +57,13 @@ impl Operation for PlaceHold {
     type Output = HoldView;
 
     async fn apply(&self, tx: &mut Tx) -> Result<HoldView> {
-        let given_expiry = calendar::checked("expires_at", self.expires_at)?;
         let mut books = Books::open_for_wallets(tx, &[self.wallet_id]).await?;
-        let expires_at =
-            given_expiry.unwrap_or_else(|| books.now() + tx.settings().wallets.hold_life);
-        if expires_at <= books.now() {
+        let mut writer = books.writer(self.wallet_id)?;
+        let given = GivenTime::resolve("expires_at", self.expires_at, writer.customer.timezone)?;
+        let expires_at = given.unwrap_or_else(|| writer.now() + tx.settings().wallets.hold_life);
+        if expires_at <= writer.now() {
             return Err(Error::invalid("expires_at", "must be in the future"));
         }
-        let mut writer = books.writer(self.wallet_id)?;
         let id = writer.hold(value_of(&writer, self.credits)?, expires_at)?;
         books.save(tx).await?;
         find(tx.conn(), id).await

@@ -5,10 +5,10 @@ use serde::Serialize;
 use super::WalletView;
 use crate::billing::ledger::{Books, HoldFilter, WalletStatus};
 use crate::platform::db::{Operation, Tx};
-use crate::platform::events::EventType;
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::GivenTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, MoneyError};
 use crate::types::text::check_name;
 
@@ -40,12 +40,14 @@ pub(crate) struct UpdateWallet {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<Option<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub expiration_at: Option<Option<DateTime>>,
+    pub expiration_at: Option<Option<GivenTime>>,
     pub priority: Option<i16>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub paid_top_up_min_amount_cents: Option<Option<Cents>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub paid_top_up_max_amount_cents: Option<Option<Cents>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Option<Metadata>>,
 }
 
 impl Operation for UpdateWallet {
@@ -56,20 +58,23 @@ impl Operation for UpdateWallet {
         let name = self.name.clone().flatten();
         check_name("name", &name)?;
         let priority = check_priority(self.priority)?;
-        let expiration_at = calendar::checked("expiration_at", self.expiration_at.flatten())?;
 
         let mut books = Books::open_for_wallets(tx, &[self.wallet_id]).await?;
         let mut writer = books.writer(self.wallet_id)?;
         writer.require_alive()?;
+        let zone = writer.customer.timezone;
+        let expiration_at =
+            GivenTime::resolve("expiration_at", self.expiration_at.flatten(), zone)?;
         // The past cannot change, so an expiry that has gone by ends the wallet now.
         let expiration_at = expiration_at.map(|expiry| expiry.max(writer.now()));
         let has_ended = expiration_at == Some(writer.now());
-        writer.raise_event(EventType::WalletUpdated);
+        let metadata = self.metadata.clone().unwrap_or_else(|| writer.wallet().metadata.clone());
+        writer.announce_update(metadata.clone());
         sqlx::query!(
             "UPDATE wallets
              SET name = CASE WHEN $2 THEN $3 ELSE name END,
                  expiration_at = CASE WHEN $4 THEN $5 ELSE expiration_at END,
-                 priority = coalesce($6, priority), updated_at = $7
+                 priority = coalesce($6, priority), updated_at = $7, metadata = $8
              WHERE id = $1",
             self.wallet_id as _,
             self.name.is_some(),
@@ -78,6 +83,7 @@ impl Operation for UpdateWallet {
             expiration_at,
             priority,
             books.now(),
+            metadata as _,
         )
         .execute(tx.conn())
         .await?;

@@ -9,10 +9,10 @@ use super::currencies;
 use crate::billing::customers;
 use crate::billing::ledger::{Books, GrantKind, GrantSource, NewGrant, Reason};
 use crate::platform::db::{Tx, Unnest, expect_rows, row};
-use crate::platform::events::EventType;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, GrantId, WalletId};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Credits, Value};
 
 /// The wallet that took a record, and its new opening grant.
@@ -26,6 +26,7 @@ row! {
         // Postgres has no array of arrays of different lengths.
         applies_to: Option<Json<Vec<&'a str>>>,
         expiration_at: Option<DateTime>,
+        metadata: Option<&'a Metadata>,
         low_balance_credits: Option<Credits>,
         paid_top_up_min_amount_cents: Option<Cents>,
         paid_top_up_max_amount_cents: Option<Cents>,
@@ -74,14 +75,15 @@ pub(in crate::billing) async fn reload(
         let has_credit = checked.opening > Value::ZERO;
         let grant =
             has_credit.then(|| writer.deposit(opening, Reason::Grant.into())).transpose()?;
-        writer.raise_event(EventType::WalletUpdated);
+        writer.announce_update(record.metadata.clone());
         results.insert(index, Ok((id, grant)));
         terms.push(TermsRow {
             id,
             priority: checked.priority,
             name: record.name.as_deref(),
             applies_to: checked.applies_to.map(Json),
-            expiration_at: checked.expiration_at,
+            expiration_at: checked.expiration_at.map(|time| time.in_zone(writer.customer.timezone)),
+            metadata: record.metadata.as_ref(),
             low_balance_credits: record.low_balance_credits,
             paid_top_up_min_amount_cents: record.paid_top_up_min_amount_cents,
             paid_top_up_max_amount_cents: record.paid_top_up_max_amount_cents,
@@ -97,6 +99,7 @@ pub(in crate::billing) async fn reload(
              WHERE (a.customer_key, a.wallet_id) = (w.customer_key, w.id))
          UPDATE wallets w
          SET priority = n.priority, name = n.name, expiration_at = n.expiration_at,
+             metadata = n.metadata,
              applies_to = (SELECT array_agg(fee) FROM jsonb_array_elements_text(n.applies_to) fee),
              low_balance_credits = n.low_balance_credits, fingerprint = n.fingerprint,
              paid_top_up_min_amount_cents = n.paid_top_up_min_amount_cents,

@@ -11,6 +11,7 @@ use crate::platform::db::{Db, Listed, Page};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Credits, Currency, Denomination, Rate, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -44,6 +45,7 @@ pub(crate) struct WalletView {
     /// The most that one paid top-up may cost. Null means that the setting decides.
     #[serde(default)]
     pub paid_top_up_max_amount_cents: Option<Cents>,
+    pub metadata: Option<Metadata>,
 }
 
 impl WalletView {
@@ -69,7 +71,7 @@ macro_rules! select_wallets {
     ($rest:literal $(, $argument:expr)*) => {
         sqlx::query!(
             r#"SELECT w.id, w.name, w.code, w.status, w.currency, w.rate_amount, w.priority, w.applies_to,
-                      w.low_balance_credits, w.expiration_at, w.terminated_at, w.created_at,
+                      w.low_balance_credits, w.expiration_at, w.terminated_at, w.created_at, w.metadata,
                       w.paid_top_up_min_amount_cents, w.paid_top_up_max_amount_cents,
                       (SELECT customer_id FROM customers WHERE key = w.customer_key) AS "customer_id!",
                       greatest(w.updated_at, head.created_at) AS "updated_at!",
@@ -113,6 +115,7 @@ macro_rules! select_wallets {
                 terminated_at: row.terminated_at,
                 created_at: row.created_at,
                 updated_at: row.updated_at,
+                metadata: row.metadata,
                 paid_top_up_min_amount_cents: row.paid_top_up_min_amount_cents,
                 paid_top_up_max_amount_cents: row.paid_top_up_max_amount_cents,
             }

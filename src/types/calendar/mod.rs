@@ -1,6 +1,7 @@
 //! Instants, time zones and repeating periods. Nothing here reads a clock.
 
 mod crontab;
+mod given;
 pub(crate) mod input;
 mod periods;
 mod zone;
@@ -8,6 +9,7 @@ mod zone;
 use chrono::{Datelike, NaiveDate, NaiveTime, SecondsFormat, SubsecRound, Utc};
 
 pub(crate) use crontab::Crontab;
+pub(crate) use given::GivenTime;
 pub(crate) use periods::{Interval, Period, Periods};
 pub(crate) use zone::Zone;
 
@@ -35,12 +37,6 @@ pub(crate) fn parse_time(text: &str) -> Result<DateTime, String> {
         .ok()
         .filter(|time| YEARS.contains(&time.year()))
         .ok_or_else(|| "expected a time such as 2027-01-31T18:00:00Z, or a date".into())
-}
-
-/// As [`parse_time`], but a date alone lasts through that day.
-pub(crate) fn parse_expiry(text: &str) -> Result<DateTime, String> {
-    let time = parse_time(text)?;
-    Ok(text.parse().map_or(time, end_of_day))
 }
 
 pub(crate) fn start_of_day(date: NaiveDate) -> DateTime {

@@ -8,9 +8,11 @@ mod holds;
 mod interval_rules;
 mod late_invoices;
 mod ledger;
+mod metadata;
 mod reports;
 mod settlement;
 mod verify;
+mod zones;
 
 use std::process::Stdio;
 

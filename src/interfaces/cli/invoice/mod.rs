@@ -12,9 +12,10 @@ use crate::billing::invoices::{
 };
 use crate::billing::receivables::{Payment, PaymentKind, VoidInvoice};
 use crate::platform::db::Db;
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::{self, DateTime, GivenTime};
 use crate::types::error::Result;
 use crate::types::ids::InvoiceId;
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Currency, Major};
 
 #[derive(clap::Subcommand)]
@@ -105,14 +106,17 @@ pub(crate) struct Create {
     #[arg(long, value_name = "TIME", value_parser = calendar::parse_time)]
     issued_at: Option<DateTime>,
     /// The end of the period that it bills
-    #[arg(long, value_name = "TIME", value_parser = calendar::parse_time)]
-    period_end: Option<DateTime>,
+    #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_start)]
+    period_end: Option<GivenTime>,
     /// Do not settle it before this time
-    #[arg(long, value_name = "TIME", value_parser = calendar::parse_time)]
-    finalize_at: Option<DateTime>,
+    #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_start)]
+    finalize_at: Option<GivenTime>,
     /// A line, such as usage=2500; repeat it for each
     #[arg(long = "line", value_name = "FEE_TYPE=CENTS", value_parser = parse_line)]
     lines: Vec<InvoiceLine>,
+    /// A JSON object of your own, kept with the invoice
+    #[arg(long, value_name = "JSON")]
+    metadata: Option<Metadata>,
     #[command(flatten)]
     key: KeyArg,
 }
@@ -166,33 +170,19 @@ impl Command {
 
 impl Create {
     async fn perform(self, db: &Db) -> Result<InvoiceView> {
-        let Self {
-            invoice_number,
-            customer,
-            currency,
-            total,
-            total_cents,
-            issued_at,
-            period_end,
-            finalize_at,
-            lines,
-            key,
-        } = self;
-        key.perform(
-            db,
-            InvoiceRecord {
-                invoice_number,
-                customer_id: customer,
-                currency,
-                total,
-                total_cents,
-                issued_at,
-                period_end,
-                finalize_at,
-                lines: Some(lines),
-            },
-        )
-        .await
+        let record = InvoiceRecord {
+            invoice_number: self.invoice_number,
+            currency: self.currency,
+            total: self.total,
+            total_cents: self.total_cents,
+            issued_at: self.issued_at,
+            period_end: self.period_end,
+            finalize_at: self.finalize_at,
+            metadata: self.metadata,
+            customer_id: self.customer,
+            lines: Some(self.lines),
+        };
+        self.key.perform(db, record).await
     }
 }
 

@@ -162,6 +162,7 @@ impl Business<'_> {
         }
         self.invoices_sent += 1;
         Ok(InvoiceRecord {
+            metadata: None,
             invoice_number: format!("INV-{}", 1000 + self.invoices_sent),
             customer_id: billing.customer_id.into(),
             currency: billing.currency.parse().field("currency")?,

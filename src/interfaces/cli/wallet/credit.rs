@@ -8,7 +8,7 @@ use crate::billing::wallets::{
 use crate::interfaces::cli::output::Output;
 use crate::interfaces::cli::request::KeyArg;
 use crate::platform::db::Db;
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::GivenTime;
 use crate::types::error::Result;
 use crate::types::ids::GrantId;
 use crate::types::metadata::Metadata;
@@ -31,16 +31,16 @@ pub(crate) enum Command {
         #[arg(long)]
         priority: Option<i16>,
         /// A date alone lasts through that day
-        #[arg(long, value_name = "TIME", value_parser = calendar::parse_expiry)]
-        expires_at: Option<DateTime>,
+        #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_end)]
+        expires_at: Option<GivenTime>,
         /// Your own id for the grant, unique in its wallet
         #[arg(long, value_name = "R")]
         reference: Option<String>,
         #[arg(long)]
         description: Option<String>,
         /// The credit cannot be seen or spent before this
-        #[arg(long, value_name = "TIME", value_parser = calendar::parse_time)]
-        effective_at: Option<DateTime>,
+        #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_start)]
+        effective_at: Option<GivenTime>,
         /// A JSON object of your own, kept with the grant
         #[arg(long, value_name = "JSON")]
         metadata: Option<Metadata>,
@@ -49,8 +49,8 @@ pub(crate) enum Command {
     UpdateGrant {
         grant: GrantId,
         /// A date alone lasts through that day, and a time in the past ends the grant now
-        #[arg(long, value_name = "TIME", value_parser = calendar::parse_expiry)]
-        expires_at: Option<DateTime>,
+        #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_end)]
+        expires_at: Option<GivenTime>,
         /// Never expire
         #[arg(long, conflicts_with = "expires_at")]
         no_expiration: bool,

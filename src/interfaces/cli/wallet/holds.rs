@@ -5,7 +5,7 @@ use crate::billing::wallets::{ChangeHold, HoldChange, HoldView, PlaceHold};
 use crate::interfaces::cli::output::fields;
 use crate::interfaces::cli::request::KeyArg;
 use crate::platform::db::Db;
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::{self, GivenTime};
 use crate::types::error::Result;
 use crate::types::ids::HoldId;
 use crate::types::money::Credits;
@@ -17,8 +17,8 @@ pub(crate) enum Command {
         #[command(flatten)]
         movement: Movement,
         /// When it is released if nothing else ends it [default: after wallets.hold_life]
-        #[arg(long, value_name = "TIME", value_parser = calendar::parse_expiry)]
-        expires_at: Option<DateTime>,
+        #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_end)]
+        expires_at: Option<GivenTime>,
     },
     /// Make a hold larger or smaller
     AdjustHold {

@@ -5,8 +5,9 @@ use crate::billing::ledger::WalletStatus;
 use crate::billing::wallets::{SetStatus, UpdateWallet, WalletRecord, WalletView};
 use crate::interfaces::cli::request::KeyArg;
 use crate::platform::db::Db;
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::GivenTime;
 use crate::types::error::Result;
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Credits, Currency, Rate};
 
 #[derive(clap::Subcommand)]
@@ -26,8 +27,8 @@ pub(crate) enum Command {
         #[arg(long)]
         priority: Option<i16>,
         /// A date alone lasts through that day
-        #[arg(long, value_name = "TIME", value_parser = calendar::parse_expiry)]
-        expiration_at: Option<DateTime>,
+        #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_end)]
+        expiration_at: Option<GivenTime>,
         /// Remove the expiry
         #[arg(long, conflicts_with = "expiration_at")]
         no_expiration: bool,
@@ -36,6 +37,9 @@ pub(crate) enum Command {
         /// Remove the wallet's own purchase limits, so that the settings decide
         #[arg(long, conflicts_with = "LimitArgs")]
         no_paid_top_up_limits: bool,
+        /// A JSON object of your own, kept with the wallet
+        #[arg(long, value_name = "JSON")]
+        metadata: Option<Metadata>,
     },
     /// Stop all spending and topping up, and keep the balance
     Freeze(Target),
@@ -94,14 +98,17 @@ pub(crate) struct Create {
     )]
     credits: Option<Credits>,
     /// A date alone lasts through that day
-    #[arg(long, value_name = "TIME", value_parser = calendar::parse_expiry)]
-    expiration_at: Option<DateTime>,
+    #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_end)]
+    expiration_at: Option<GivenTime>,
     /// The only fee types that it pays, separated by commas
     #[arg(long, value_name = "FEE_TYPES", value_delimiter = ',')]
     applies_to: Option<Vec<String>>,
     /// Raise wallet.low_balance when the balance falls to this
     #[arg(long, value_name = "N")]
     low_balance_credits: Option<Credits>,
+    /// A JSON object of your own, kept with the wallet
+    #[arg(long, value_name = "JSON")]
+    metadata: Option<Metadata>,
     #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
@@ -120,6 +127,7 @@ impl Command {
                 no_expiration,
                 limits,
                 no_paid_top_up_limits,
+                metadata,
             } => {
                 let limit = |cents: Option<Cents>| {
                     (no_paid_top_up_limits || cents.is_some()).then_some(cents)
@@ -133,6 +141,7 @@ impl Command {
                     priority,
                     paid_top_up_min_amount_cents: limit(limits.min),
                     paid_top_up_max_amount_cents: limit(limits.max),
+                    metadata: metadata.map(Some),
                 };
                 return target.key.perform(db, update).await;
             }
@@ -164,6 +173,7 @@ impl Create {
             low_balance_credits: self.low_balance_credits,
             paid_top_up_min_amount_cents: self.limits.min,
             paid_top_up_max_amount_cents: self.limits.max,
+            metadata: self.metadata,
         };
         self.key.perform(db, record).await
     }

@@ -14,8 +14,9 @@ use crate::interfaces::files::parse::number::{Numeral, without_float_noise};
 use crate::interfaces::files::parse::words::quoted;
 use crate::interfaces::files::parse::{currency, date, words};
 use crate::interfaces::files::read::{Cell, RawRow};
-use crate::types::calendar::DateTime;
+use crate::types::calendar::GivenTime;
 use crate::types::error::{Context, Error, Result};
+use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Credits, Currency, MoneyError, Rate, parse_decimal};
 
 #[derive(Clone, Copy)]
@@ -172,15 +173,21 @@ impl<'a> Input<'a> {
         Self { cell, ..self }.or_blank().scalar(read)
     }
 
+    /// Other systems put lists and free text under this heading, and those are passed over.
+    pub(super) fn metadata(self) -> Result<Option<Metadata>> {
+        let object = |text: &str| text.starts_with('{').then(|| text.parse()).transpose();
+        Ok(self.nested(object)?.flatten())
+    }
+
     pub(super) fn currency(self) -> Result<Option<Currency>> {
         self.or_blank().scalar(|text| currency::read(text).map_err(|error| error.to_string()))
     }
 
-    pub(super) fn time(self) -> Result<Option<DateTime>> {
+    pub(super) fn time(self) -> Result<Option<GivenTime>> {
         Ok(self.moment()?.map(Moment::start))
     }
 
-    pub(super) fn expiry(self) -> Result<Option<DateTime>> {
+    pub(super) fn expiry(self) -> Result<Option<GivenTime>> {
         Ok(self.moment()?.map(Moment::end))
     }
 

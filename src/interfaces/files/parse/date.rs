@@ -5,7 +5,7 @@ use chrono::{Datelike, NaiveDate};
 use super::date_parts::{AMBIGUOUS_ZONES, Day, SEPARATORS, day_and_time};
 use super::evidence::Evidence;
 use super::words::quoted;
-use crate::types::calendar::{self, DateTime};
+use crate::types::calendar::{self, DateTime, GivenTime};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -23,18 +23,18 @@ pub(crate) enum Moment {
 }
 
 impl Moment {
-    pub(crate) fn start(self) -> DateTime {
+    pub(crate) fn start(self) -> GivenTime {
         match self {
-            Self::Day(date) => calendar::start_of_day(date),
-            Self::Instant(time) => time,
+            Self::Day(date) => GivenTime::start_of(date),
+            Self::Instant(time) => time.into(),
         }
     }
 
     /// As an expiry, a date alone lasts through that day.
-    pub(crate) fn end(self) -> DateTime {
+    pub(crate) fn end(self) -> GivenTime {
         match self {
-            Self::Day(date) => calendar::end_of_day(date),
-            Self::Instant(time) => time,
+            Self::Day(date) => GivenTime::end_of(date),
+            Self::Instant(time) => time.into(),
         }
     }
 }

@@ -4,6 +4,7 @@ use super::prelude::*;
 use crate::billing::ledger::{GrantKind, GrantSource, ReadScope, refresh};
 use crate::billing::wallets::grant_list::{self, GrantView};
 use crate::billing::wallets::{GrantRecord, TopUp, UpdateGrant, VoidGrant, WalletView};
+use crate::types::calendar::GivenTime;
 use crate::types::ids::GrantId;
 use crate::types::metadata::Metadata;
 
@@ -45,11 +46,11 @@ struct GrantRequest {
     #[schema(minimum = 0, maximum = 100)]
     priority: Option<i16>,
     #[serde(default, deserialize_with = "input::expiry")]
-    expires_at: Option<DateTime>,
+    expires_at: Option<GivenTime>,
     description: Option<String>,
     /// Until then the grant is `scheduled`, and no part of the balance.
-    #[serde(default, deserialize_with = "input::time")]
-    effective_at: Option<DateTime>,
+    #[serde(default, deserialize_with = "input::start")]
+    effective_at: Option<GivenTime>,
     metadata: Option<Metadata>,
 }
 
@@ -95,7 +96,7 @@ async fn read(caller: Operator, Segment(id): Segment<GrantId>) -> Result<Json<Gr
 struct GrantChanges {
     /// One in the past ends the grant now.
     #[serde(default, deserialize_with = "input::changed_expiry")]
-    expires_at: Option<Option<DateTime>>,
+    expires_at: Option<Option<GivenTime>>,
     #[serde(default, deserialize_with = "input::changed")]
     metadata: Option<Option<Metadata>>,
 }

@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::wallets::{self, ChangeHold, HoldChange, HoldView, PlaceHold};
+use crate::types::calendar::GivenTime;
 use crate::types::ids::HoldId;
 
 pub(crate) fn add(routes: &mut Routes) {
@@ -20,7 +21,7 @@ struct HoldRequest {
     credits: Credits,
     /// After `wallets.hold_life` if left out.
     #[serde(default, deserialize_with = "input::expiry")]
-    expires_at: Option<DateTime>,
+    expires_at: Option<GivenTime>,
 }
 
 async fn place(

@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::billing::interval_rules::{self, EndIntervalRule, IntervalRuleRecord, IntervalRuleView};
 use crate::billing::ledger::{CatchUp, Funding, ReadScope, refresh};
-use crate::types::calendar::Interval;
+use crate::types::calendar::{GivenTime, Interval};
 
 pub(crate) fn add(routes: &mut Routes) {
     let rules = "/v1/wallets/{id}/interval_rules";
@@ -35,10 +35,10 @@ struct IntervalRuleRequest {
     credits: Option<Credits>,
     target_credits: Option<Credits>,
     /// The anchor from which periods are counted.
-    #[serde(default, deserialize_with = "input::time")]
-    started_at: Option<DateTime>,
+    #[serde(default, deserialize_with = "input::start")]
+    started_at: Option<GivenTime>,
     #[serde(default, deserialize_with = "input::expiry")]
-    ends_at: Option<DateTime>,
+    ends_at: Option<GivenTime>,
     /// If left out, a new rule is `free` and a stored one keeps its funding.
     funding: Option<Funding>,
     catch_up: Option<CatchUp>,

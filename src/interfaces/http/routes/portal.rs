@@ -34,7 +34,8 @@ async fn list(
     let mut tx = subject.caller.db.lookup().await?;
     let recent = Page::first(tx.settings().portal.recent_transactions.into());
     let mut items = Vec::new();
-    for wallet in wallets.items {
+    for mut wallet in wallets.items {
+        subject.caller.hide_in_portal(&mut wallet.metadata);
         let mut transactions = transactions::list(tx.conn(), &wallet, recent).await?.items;
         transactions.iter_mut().for_each(|item| subject.caller.hide_in_portal(&mut item.metadata));
         items.push(PortalWallet { wallet, transactions });

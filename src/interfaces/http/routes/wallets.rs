@@ -1,7 +1,5 @@
 //! A wallet's life: created, read, edited, frozen, terminated.
 
-use serde::Deserializer;
-
 use super::customers::filter_key;
 use super::prelude::*;
 use crate::billing::ledger::{ReadScope, WalletStatus, refresh};
@@ -9,6 +7,8 @@ use crate::billing::wallets::{
     self, SetStatus, UpdateWallet, WalletFilter, WalletRecord, WalletView,
 };
 use crate::interfaces::http::reply::NoContent;
+use crate::types::calendar::GivenTime;
+use crate::types::metadata::Metadata;
 use crate::types::money::Cents;
 
 pub(crate) fn add(routes: &mut Routes) {
@@ -55,28 +55,18 @@ async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<W
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct WalletChanges {
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "input::changed")]
     name: Option<Option<String>>,
-    #[serde(default, deserialize_with = "given_expiry")]
-    expiration_at: Option<Option<DateTime>>,
+    #[serde(default, deserialize_with = "input::changed_expiry")]
+    expiration_at: Option<Option<GivenTime>>,
     #[schema(minimum = 1, maximum = 50)]
     priority: Option<i16>,
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "input::changed")]
     paid_top_up_min_amount_cents: Option<Option<Cents>>,
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "input::changed")]
     paid_top_up_max_amount_cents: Option<Option<Cents>>,
-}
-
-fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
-    source: D,
-) -> Result<Option<Option<T>>, D::Error> {
-    Option::deserialize(source).map(Some)
-}
-
-fn given_expiry<'de, D: Deserializer<'de>>(
-    source: D,
-) -> Result<Option<Option<DateTime>>, D::Error> {
-    input::expiry(source).map(Some)
+    #[serde(default, deserialize_with = "input::changed")]
+    metadata: Option<Option<Metadata>>,
 }
 
 async fn update(
@@ -89,6 +79,7 @@ async fn update(
         name: changes.name,
         expiration_at: changes.expiration_at,
         priority: changes.priority,
+        metadata: changes.metadata,
         paid_top_up_min_amount_cents: changes.paid_top_up_min_amount_cents,
         paid_top_up_max_amount_cents: changes.paid_top_up_max_amount_cents,
     };

@@ -16,6 +16,7 @@ use crate::interfaces::files::import::record::{Importable, Reading, RowError};
 use crate::interfaces::files::import::row::{Input, Row};
 use crate::interfaces::files::import::vocabulary::Meaning;
 use crate::platform::db::{Record, Tx};
+use crate::types::calendar::GivenTime;
 use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Cents, Currency};
 
@@ -86,6 +87,7 @@ impl Importable for ListedInvoice {
         ),
         Field::date("finalize_at", "finaliseat finalizeon finalizedate finalizationdate"),
         Field::text("lines", "lineitems invoicelines"),
+        Field::text("metadata", ""),
     ];
     const SUBJECT: Subject = Subject::Invoices;
     const MAX_BATCH: usize = InvoiceRecord::MAX_SET;
@@ -126,7 +128,9 @@ impl Importable for ListedInvoice {
             customer_id,
             total: None,
             total_cents: Some(amount.due),
-            issued_at: first.get("issued_at").time()?,
+            issued_at: first.get("issued_at").time()?.map(GivenTime::in_utc),
+            metadata: first.get("metadata").metadata()?,
+
             period_end: first.get("period_end").time()?,
             finalize_at: first.get("finalize_at").time()?,
             lines: lines(rows, &currency, amount)?,

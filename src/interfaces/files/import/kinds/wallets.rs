@@ -55,6 +55,7 @@ impl Importable for WalletInFile {
         Field::number("low_balance_credits", "lowbalance lowbalancethreshold"),
         Field::number("paid_top_up_min_amount_cents", "minpurchasecents"),
         Field::number("paid_top_up_max_amount_cents", "maxpurchasecents"),
+        Field::text("metadata", ""),
     ];
     const SUBJECT: Subject = Subject::Credit;
     const MAX_BATCH: usize = WalletRecord::MAX_SET;
@@ -83,6 +84,7 @@ impl Importable for WalletInFile {
             // A wallet that has been used up lives on, and is empty.
             initial_granted_credits: credits.filter(|_| rows.meaning.is_open()),
             expiration_at: row.get("expiration_at").expiry()?,
+            metadata: row.get("metadata").metadata()?,
             applies_to: row.get("applies_to").list()?,
             low_balance_credits: row.get("low_balance_credits").credits_worth(at_par)?,
             paid_top_up_min_amount_cents: row.get("paid_top_up_min_amount_cents").cents()?,
@@ -118,6 +120,8 @@ impl Importable for GrantInFile {
         PRIORITY,
         Field::date("expires_at", EXPIRY_SYNONYMS),
         Field::text("description", "note notes memo comment"),
+        Field::date("effective_at", "effectivedate effectivefrom validfrom startsat startdate"),
+        Field::text("metadata", ""),
     ];
     const SUBJECT: Subject = Subject::Credit;
     const MAX_BATCH: usize = GrantRecord::MAX_SET;
@@ -143,6 +147,8 @@ impl Importable for GrantInFile {
             priority: row.get("priority").whole()?,
             expires_at: row.get("expires_at").expiry()?,
             description: row.get("description").text()?,
+            effective_at: row.get("effective_at").time()?,
+            metadata: row.get("metadata").metadata()?,
             ..GrantRecord::default()
         })))
     }
