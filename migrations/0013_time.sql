@@ -14,6 +14,8 @@ ALTER TABLE grants
     -- What it lost unspent, to an expiry, a termination or a void, less what has been taken back.
     ADD forfeited        numeric NOT NULL DEFAULT 0,
     ADD rolled_over      numeric NOT NULL DEFAULT 0,
+    -- In credits, the rule's cap as it was when this period ended. Empty until that is edited.
+    ADD rollover_cap     numeric,
     -- For a rollover, the grant that it came from.
     ADD rollover_of      uuid,
     ADD expiry_announced boolean NOT NULL DEFAULT false,
@@ -92,11 +94,21 @@ SET forfeited = lost.forfeited, rolled_over = lost.rolled_over,
 FROM lost WHERE g.id = lost.grant_id;
 
 UPDATE wallets SET status_at_expiry = 'active' WHERE terminated_at >= expiration_at;
+-- An operator may have terminated it during its grace. The stored result of the request shows
+-- that, and so does a forfeit made with an API key.
+UPDATE wallets SET status_at_expiry = 'terminated'
+WHERE status_at_expiry IS NOT NULL AND id IN (
+    SELECT (result ->> 'id')::uuid FROM idempotency_keys
+    WHERE result::text LIKE '%"status":"terminated"%' AND result ->> 'status' = 'terminated'
+    UNION ALL
+    SELECT e.wallet_id FROM ledger_entries e JOIN wallets w ON w.id = e.wallet_id
+    WHERE e.reason = 'EXPIRATION' AND e.created_at = w.terminated_at
+      AND e.actor IN (SELECT name FROM api_keys WHERE name <> 'daemon'));
 -- Only the events still say whether such a wallet was frozen.
 UPDATE wallets w SET status_at_expiry = 'frozen'
 FROM (SELECT DISTINCT ON (1) (data ->> 'wallet_id')::uuid AS id, type FROM events
       WHERE type IN ('wallet.frozen', 'wallet.unfrozen') ORDER BY 1, events.id DESC) latest
-WHERE w.id = latest.id AND latest.type = 'wallet.frozen' AND w.status_at_expiry IS NOT NULL;
+WHERE w.id = latest.id AND latest.type = 'wallet.frozen' AND w.status_at_expiry = 'active';
 
 ALTER TABLE grants
     ADD CONSTRAINT losses_within_grant CHECK (forfeited >= 0 AND rolled_over >= 0);

@@ -120,10 +120,8 @@ impl IntervalRuleRecord {
         }
         writer.require_alive()?;
 
-        let keeps_schedule = stored.is_some_and(|old| {
-            (old.started_at, old.interval, old.funding)
-                == (rule.started_at, rule.interval, rule.funding)
-        });
+        let keeps_schedule = stored
+            .is_some_and(|old| (old.started_at, old.interval) == (rule.started_at, rule.interval));
         match rule.next_period_at {
             Some(next) if keeps_schedule => {
                 rule.next_period_at = Some(next).filter(|&next| rule.covers(next))
@@ -241,6 +239,8 @@ row! {
     }
 }
 
+/// Periods that have ended keep the cap on their rollover. Those that a frozen wallet missed are
+/// dropped if they lie past the rule's new end.
 pub(super) async fn upsert(tx: &mut Tx, rules: &[&IntervalRule]) -> Result<()> {
     let rows: Vec<_> = rules
         .iter()
@@ -265,7 +265,17 @@ pub(super) async fn upsert(tx: &mut Tx, rules: &[&IntervalRule]) -> Result<()> {
         })
         .collect();
     let upsert = Unnest::new(
-        r#"INSERT INTO interval_rules ({columns}) SELECT * FROM {rows}
+        r#"WITH capped AS (
+               UPDATE grants g SET rollover_cap = coalesce(old.rollover_max_credits, 0)
+               FROM {rows} JOIN interval_rules old ON old.id = n.id
+               WHERE old.rollover_max_credits IS DISTINCT FROM n.rollover_max_credits
+                 AND (g.customer_key, g.rule_id) = (old.customer_key, old.id)
+                 AND g.period_end <= n.updated_at AND g.rollover_cap IS NULL),
+           dropped AS (
+               DELETE FROM waiting_periods p USING {rows}
+               WHERE (p.customer_key, p.rule_id) = (n.customer_key, n.id)
+                 AND p.was_frozen AND p.starts_at >= n.ends_at)
+           INSERT INTO interval_rules ({columns}) SELECT * FROM {rows}
            ON CONFLICT (id) DO UPDATE SET
                "interval" = excluded."interval", credits = excluded.credits,
                target_credits = excluded.target_credits, started_at = excluded.started_at,

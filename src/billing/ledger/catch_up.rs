@@ -20,11 +20,18 @@ use crate::types::money::Value;
 /// Changes that fall on the same instant happen in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Change {
-    GrantExpires { sequence: i64, id: GrantId },
+    GrantExpires {
+        sequence: i64,
+        id: GrantId,
+    },
     HoldExpires(HoldId),
     WalletExpires,
     GrantStarts(GrantId),
-    PeriodStarts { rule_index: usize },
+    /// Free credit comes first, so that a paid target buys only what is still missing.
+    PeriodStarts {
+        is_paid: bool,
+        rule_index: usize,
+    },
 }
 
 /// The changes that `wallet` knows of and that are due by `now`.
@@ -40,7 +47,10 @@ fn due_changes(wallet: &Wallet, now: DateTime) -> impl Iterator<Item = (DateTime
     });
     let holds = wallet.holds.values().map(|hold| (hold.expires_at, Change::HoldExpires(hold.id)));
     let periods = wallet.rules.iter().enumerate().filter_map(|(rule_index, rule)| {
-        Some((rule.next_period_at?, Change::PeriodStarts { rule_index }))
+        Some((
+            rule.next_period_at?,
+            Change::PeriodStarts { is_paid: rule.funding == Funding::Paid, rule_index },
+        ))
     });
     let end = wallet.expiration_at.filter(|_| wallet.status != WalletStatus::Terminated);
     let end = end.map(|expiry| (expiry, Change::WalletExpires));
@@ -124,7 +134,10 @@ impl Replay<'_, '_> {
                     self.agenda.clear();
                 }
                 Change::GrantStarts(id) => self.start_grant(id)?,
-                Change::PeriodStarts { rule_index } => self.start_period(rule_index)?,
+                Change::PeriodStarts { rule_index, .. } => {
+                    self.start_period(rule_index)?;
+                    self.schedule(self.writer.wallet.rules[rule_index].next_period_at, change);
+                }
             }
         }
         Ok(())
@@ -174,10 +187,6 @@ impl Replay<'_, '_> {
             return Ok(());
         };
         wallet.changes.schedules_moved = true;
-        self.schedule(
-            self.writer.wallet.rules[rule_index].next_period_at,
-            Change::PeriodStarts { rule_index },
-        );
 
         let wallet = &*self.writer.wallet;
         let rule = &wallet.rules[rule_index];

@@ -99,6 +99,7 @@ impl WalletWriter<'_> {
             rolled_over: Value::ZERO,
             revoked: Value::ZERO,
             shortfall: Value::ZERO,
+            rollover_cap: None,
             rollover_of: new.rollover_of,
             valid_days: new.valid_days,
             rule_id: new.rule_id,

@@ -64,7 +64,11 @@ impl WalletWriter<'_> {
     fn rollover_from(&self, grant: &Grant) -> Option<NewGrant> {
         let (period_end, expiry) = grant.period_end.zip(grant.expires_at)?;
         let rule = self.wallet.rule_of(grant)?;
-        let cap = self.wallet.denomination.value_of(rule.rollover_max_credits?).ok()?;
+        let cap = self
+            .wallet
+            .denomination
+            .value_of(grant.rollover_cap.or(rule.rollover_max_credits)?)
+            .ok()?;
         let value = grant.remaining.min(cap - grant.rolled_over);
         let next_period = rule.periods(self.customer.timezone).starting_at(period_end);
         // An expiry that was edited rolls over only if it falls in the next period.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::types::calendar::DateTime;
 use crate::types::ids::{GrantId, RuleId, TopUpId, TransferId, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::Value;
+use crate::types::money::{Credits, Value};
 use crate::types::text::word_enum;
 
 word_enum! {
@@ -60,6 +60,8 @@ pub(crate) struct Grant {
     pub forfeited: Value,
     /// What moved on to the next period, less what late invoices have taken back.
     pub rolled_over: Value,
+    /// The rule's cap as it was when the period ended, if it has been edited since.
+    pub rollover_cap: Option<Credits>,
     pub rollover_of: Option<GrantId>,
     /// The part of bought credit whose payment has gone back.
     pub revoked: Value,

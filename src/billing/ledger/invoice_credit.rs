@@ -28,27 +28,31 @@ pub(crate) struct InvoiceTimes {
 pub(crate) struct SettlementTime {
     /// Credit that had not expired by then pays.
     pub as_of: DateTime,
-    /// The invoice came within the grace after its period, and so is kept to that period's credit.
-    pub keeps_to_period: bool,
+    /// Credit of a period that starts after this never pays.
+    last_start: DateTime,
+    /// The invoice came within the grace after its period, so that period's credit goes first.
+    is_in_time: bool,
 }
 
 impl SettlementTime {
     pub(super) fn of(invoice: InvoiceTimes, grace: TimeDelta, now: DateTime) -> Self {
         match invoice.period_end {
-            None => Self { as_of: now, keeps_to_period: false },
+            None => Self { as_of: now, last_start: now, is_in_time: false },
             Some(end) if invoice.arrived_at - end < grace => Self::on_time(end, now),
-            // It missed its own period's grace, but credit that expired later has a later one.
+            // It missed its own period's grace, so it gets what it would have when it fell due.
+            // That includes credit that expired later, whose own grace had not run out.
             Some(end) => {
                 let due = invoice.finalize_at.unwrap_or(invoice.arrived_at).max(invoice.arrived_at);
                 let as_of = (due.min(now) - grace).max(end - INSTANT).min(now);
-                Self { as_of, keeps_to_period: false }
+                Self { as_of, last_start: due.max(as_of), is_in_time: false }
             }
         }
     }
 
     /// That of an invoice that came in time for the period that ends at `period_end`.
     pub(crate) fn on_time(period_end: DateTime, now: DateTime) -> Self {
-        Self { as_of: (period_end - INSTANT).min(now), keeps_to_period: true }
+        let as_of = (period_end - INSTANT).min(now);
+        Self { as_of, last_start: as_of, is_in_time: true }
     }
 }
 
@@ -70,7 +74,7 @@ impl InvoiceCredit {
 impl Wallet {
     /// The grants that have expired since `time.as_of` must have been read.
     pub(crate) fn invoice_credit(&self, time: SettlementTime) -> InvoiceCredit {
-        let SettlementTime { as_of, keeps_to_period } = time;
+        let SettlementTime { as_of, last_start, is_in_time } = time;
         let has_expired_since = |grant: &Grant| {
             grant.status == GrantStatus::Expired && grant.expired_at.is_some_and(|at| at > as_of)
         };
@@ -78,14 +82,14 @@ impl Wallet {
         for grant in
             self.in_draw_order(|grant| grant.remaining > Value::ZERO || has_expired_since(grant))
         {
-            let is_of_later_period = grant.effective_at.is_some_and(|start| start > as_of);
+            let is_of_later_period = grant.effective_at.is_some_and(|start| start > last_start);
             let origin = grant.rollover_of.and_then(|origin| self.grants.get(&origin));
-            if (is_of_later_period && keeps_to_period) || origin.is_some_and(has_expired_since) {
+            if is_of_later_period || origin.is_some_and(has_expired_since) {
                 continue;
             }
             let value = unspent(grant) + Portion::total(&self.unspent_rollovers(grant));
             let has_come_since = grant.effective_at.is_none() && grant.funded_at > as_of;
-            let is_later = keeps_to_period && has_come_since && grant.status == GrantStatus::Open;
+            let is_later = is_in_time && has_come_since && grant.status == GrantStatus::Open;
             let tier = if is_later { &mut credit.later } else { &mut credit.own };
             tier.push(Portion { grant_id: grant.id, value });
         }

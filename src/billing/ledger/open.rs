@@ -116,14 +116,16 @@ impl Books {
     }
 }
 
-/// For each wallet, the credit that its rules have bought and that is not paid for yet.
+/// For each wallet, the credit that is on its way: bought by its rules, or being charged to a card.
 async fn read_incoming(tx: &mut Tx, wallets: &[WalletId]) -> Result<HashMap<WalletId, Value>> {
     if wallets.is_empty() {
         return Ok(HashMap::new());
     }
     let sums = sqlx::query!(
-        r#"SELECT wallet_id, sum(amount) AS "value!: Value" FROM grants
-           WHERE wallet_id = ANY ($1) AND status = 'pending' AND source <> 'manual' GROUP BY 1"#,
+        r#"SELECT wallet_id, sum(amount) AS "value!: Value" FROM grants g
+           WHERE wallet_id = ANY ($1) AND status = 'pending' AND (source <> 'manual' OR EXISTS (
+               SELECT FROM charges WHERE top_up_id = g.top_up_id AND NOT awaits_customer))
+           GROUP BY 1"#,
         wallets as _,
     );
     let sums = sums.fetch_all(tx.conn()).await?;

@@ -44,7 +44,7 @@ macro_rules! select_grants {
                       g.remaining, g.effective_at, g.expires_at, g.period_end,
                       coalesce(g.funded_at, g.created_at) AS "funded_at!", g.expired_at,
                       g.forfeited, g.rolled_over, g.rollover_of, g.valid_days, g.rule_id,
-                      g.package_code, g.metadata, g.revoked, g.shortfall
+                      g.package_code, g.metadata, g.revoked, g.shortfall, g.rollover_cap
                FROM "# + $from,
             $($argument),+
         )
@@ -65,6 +65,7 @@ macro_rules! select_grants {
             forfeited: row.forfeited,
             rolled_over: row.rolled_over,
             rollover_of: row.rollover_of,
+            rollover_cap: row.rollover_cap,
             revoked: row.revoked,
             shortfall: row.shortfall,
             valid_days: row.valid_days,
@@ -318,13 +319,16 @@ impl Books {
 
     /// Adds the stored waiting periods to those that have just started. Call it once.
     pub(crate) async fn read_waiting_periods(&mut self, tx: &mut Tx) -> Result<()> {
-        // What earlier periods have bought since a target's period started counts toward it.
+        // A paid target counts what earlier periods have brought since its own started: paid ones,
+        // and free ones that waited for the wallet to be unfrozen.
         let rows = sqlx::query!(
             r#"SELECT p.*, CASE WHEN is_target AND funding = 'paid' THEN (
                    SELECT sum(g.amount) FROM ledger_entries e JOIN grants g ON g.id = e.grant_id
                    WHERE e.wallet_id = p.wallet_id AND e.sequence > p.ledger_sequence
-                     AND e.sequence = g.sequence AND e.type = 'PENDING'
-                     AND g.rule_id IS NOT NULL AND g.status <> 'cancelled')
+                     AND e.sequence = g.sequence AND g.rule_id IS NOT NULL
+                     AND CASE e.type WHEN 'PENDING' THEN g.status <> 'cancelled'
+                         ELSE p.was_frozen AND g.effective_at <= p.starts_at
+                              AND coalesce(g.expires_at > p.starts_at, true) END)
                    END AS "bought_since: Value"
                FROM waiting_periods p WHERE customer_key = ANY ($1)"#,
             self.customers.keys() as _,

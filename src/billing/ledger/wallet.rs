@@ -101,7 +101,9 @@ impl Wallet {
             period.funding == funding && !self.changes.periods_taken.contains(&period.key())
         };
         let mut periods: Vec<_> = self.waiting_periods.iter().filter(is_waiting).cloned().collect();
-        periods.sort_by_key(|period| (period.starts_at, period.rule_id));
+        periods.sort_by_key(|period| {
+            (period.starts_at, period.is_target && funding == Funding::Paid, period.rule_id)
+        });
         let newest: HashMap<_, _> = periods.iter().map(WaitingPeriod::key).collect();
         for period in &mut periods {
             if period.catch_up == CatchUp::Latest && period.starts_at < newest[&period.rule_id] {

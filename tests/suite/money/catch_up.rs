@@ -216,3 +216,32 @@ fn credit_held_over_midnight_is_not_bought_again() {
     shop.run(&format!("wallet release-hold {}", hold["id"]));
     assert_eq!((shop.stripe.charged(), shop.balance()), (vec![], "100".into()));
 }
+
+#[test]
+fn a_paid_target_does_not_buy_what_a_free_plan_gives() {
+    for is_frozen in [false, true] {
+        let shop = Shop::with_card("pm_visa", "0");
+        paid(&shop, "code=bought interval=monthly target_credits=100");
+        shop.set_rule("code=free interval=monthly credits=70");
+        if is_frozen {
+            shop.run("wallet freeze acme/main");
+        }
+        shop.clock("2027-01-01T01:00:00Z");
+        shop.run("wallet unfreeze acme/main");
+        shop.run("jobs run interval_top_ups");
+        assert_eq!((shop.stripe.charged(), shop.balance()), (vec![3000], "100".into()));
+    }
+}
+
+#[test]
+fn periods_missed_while_frozen_are_not_bought_past_the_rules_end() {
+    let shop = Shop::with_card("pm_visa", "0");
+    paid(&shop, "interval=monthly credits=100");
+    shop.run("wallet freeze acme/main");
+    shop.clock("2027-04-10");
+    shop.export("wallets");
+    paid(&shop, "interval=monthly credits=100 ends_at=2027-01-31");
+    shop.run("wallet unfreeze acme/main");
+    shop.run("jobs run interval_top_ups");
+    assert_eq!(shop.stripe.charged(), [10_000]);
+}

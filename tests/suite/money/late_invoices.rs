@@ -226,3 +226,31 @@ fn a_late_invoice_or_a_rollover_that_passes_the_low_mark_says_so() {
         assert_eq!(balances, world.balances(), "with {later_terms}");
     }
 }
+
+#[test]
+fn an_invoice_past_the_grace_gets_the_same_whenever_it_is_settled() {
+    for settled in ["2027-02-02T06:00:00Z", "2027-02-07"] {
+        let world = World::new();
+        world.create("main");
+        world.set_rule("interval=daily credits=10 expires_with_period=true started_at=2027-01-25");
+        world.clock("2027-02-02T06:00:00Z");
+        world.bill(&format!("I --total 100 {JANUARY}"));
+        world.clock(settled);
+        world.run("settle");
+        assert_eq!(world.invoices(), ["finalized 1000 9000"]);
+    }
+}
+
+#[test]
+fn a_void_rolls_over_under_the_cap_of_its_own_period() {
+    for cap in [0, 100] {
+        let world = plan_in_january("35d", "rollover_max_credits=20");
+        world.settle_january("I", 100);
+        world.clock("2027-02-05");
+        world.set_rule(&format!(
+            "interval=monthly credits=100 expires_with_period=true rollover_max_credits={cap}"
+        ));
+        world.run("invoice void I");
+        assert_eq!(world.balances(), ["120"]);
+    }
+}

@@ -105,3 +105,13 @@ fn files_and_routes_read_dates_alike_and_files_stay_unchanged_after_a_move() {
         assert_eq!(world.import(kind, csv)["unchanged"], 1, "{kind}");
     }
 }
+
+#[test]
+fn an_edit_after_a_move_skips_no_period() {
+    let world = in_zone("UTC");
+    world.set_rule("interval=monthly credits=1 started_at=2027-01-01T00:00:00Z");
+    world.clock("2027-03-10");
+    move_to(&world, "America/Los_Angeles");
+    world.set_rule("interval=monthly credits=1 funding=paid");
+    assert_eq!(world.wallet("main")["interval_rules"][0]["next_period_at"], "2027-04-01T00:00:00Z");
+}
