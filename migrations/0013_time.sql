@@ -139,23 +139,3 @@ UNION ALL SELECT customer_key, wallet_id, next_period_at, funding FROM interval_
 -- The drafts that a run would settle now.
 CREATE VIEW due_drafts AS
 SELECT * FROM unblocked_drafts WHERE finalize_at IS NULL OR finalize_at <= (SELECT business_now());
-
--- An invoice's event as readers get it: what it stored, with the facts that can never change.
-CREATE OR REPLACE FUNCTION invoice_event_data(stored jsonb) RETURNS json LANGUAGE sql STABLE AS $$
-    SELECT to_json(event) FROM (
-        SELECT i.id AS invoice_id, i.invoice_number,
-               (SELECT customer_id FROM drawdown.customers WHERE key = i.customer_key),
-               i.invoice_type, stored -> 'status' AS status, i.currency,
-               i.total_cents::text, i.top_up_cents::text,
-               stored -> 'prepaid_cents' AS prepaid_credit_amount_cents,
-               stored -> 'due_cents' AS amount_due_cents,
-               ARRAY(SELECT to_json(settlement) FROM (
-                   SELECT s.id, s.settlement_type, s.wallet_id AS source_id,
-                          (SELECT code FROM drawdown.wallets WHERE id = s.wallet_id) AS wallet_code,
-                          s.amount_cents::text
-                   FROM drawdown.invoice_settlements s
-                   WHERE s.invoice_id = i.id AND s.ordinal <= (stored ->> 'settlements')::integer
-                   ORDER BY s.ordinal) settlement) AS settlements,
-               i.metadata::json
-        FROM drawdown.invoices i WHERE i.id = (stored ->> 'invoice_id')::uuid) event
-$$;

@@ -53,9 +53,38 @@ CREATE TABLE credit_notes (
     invoice_id         uuid,
     grant_id           uuid REFERENCES grants,
     created_at         timestamptz NOT NULL,
-    PRIMARY KEY (customer_key, credit_note_number),
+    id                 bigint GENERATED ALWAYS AS IDENTITY,
+    PRIMARY KEY (customer_key, id),
+    -- The invoice is part of this, since undoing its import frees the credit note's number too.
+    UNIQUE NULLS NOT DISTINCT (customer_key, credit_note_number, invoice_id),
     CHECK ((invoice_id IS NULL) <> (grant_id IS NULL))
 );
 CREATE INDEX credit_notes_by_number ON credit_notes (credit_note_number);
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON credit_notes
     FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+-- The credit that was revoked when a payment of the line's invoice was reversed.
+ALTER TABLE top_up_lines ADD bounced numeric NOT NULL DEFAULT 0;
+
+CREATE INDEX holds_by_wallet ON holds (customer_key, wallet_id, id);
+
+-- An invoice's event as readers get it: what it stored, with the facts that can never change.
+CREATE OR REPLACE FUNCTION invoice_event_data(stored jsonb) RETURNS json LANGUAGE sql STABLE AS $$
+    SELECT to_json(event) FROM (
+        SELECT i.id AS invoice_id, i.invoice_number,
+               (SELECT customer_id FROM drawdown.customers WHERE key = i.customer_key),
+               i.invoice_type, stored -> 'status' AS status, i.currency,
+               i.total_cents::text,
+               coalesce(stored ->> 'top_up_cents', i.top_up_cents::text) AS top_up_cents,
+               stored -> 'prepaid_cents' AS prepaid_credit_amount_cents,
+               stored -> 'due_cents' AS amount_due_cents,
+               ARRAY(SELECT to_json(settlement) FROM (
+                   SELECT s.id, s.settlement_type, s.wallet_id AS source_id,
+                          (SELECT code FROM drawdown.wallets WHERE id = s.wallet_id) AS wallet_code,
+                          s.amount_cents::text
+                   FROM drawdown.invoice_settlements s
+                   WHERE s.invoice_id = i.id AND s.ordinal <= (stored ->> 'settlements')::integer
+                   ORDER BY s.ordinal) settlement) AS settlements,
+               i.metadata::json
+        FROM drawdown.invoices i WHERE i.id = (stored ->> 'invoice_id')::uuid) event
+$$;

@@ -62,6 +62,9 @@ impl Operation for AmendInvoice {
             let refusal = InvoiceError::InvoiceNotAmendable(draft.invoice_number, draft.status);
             return Err(refusal.into());
         }
+        if draft.credit_note_cents > Cents::ZERO {
+            return Err(InvoiceError::InvoiceHasCreditNote(draft.invoice_number).into());
+        }
         let content = self.changes.applied_to(draft)?.check()?;
         stored::rewrite(tx, &[(self.invoice_id, content)]).await?;
         view::find(tx.conn(), self.invoice_id).await

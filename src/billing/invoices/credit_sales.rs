@@ -64,6 +64,7 @@ pub(crate) async fn bill_now(tx: &mut Tx, sales: &[Sale]) -> Result<Vec<InvoiceI
             status: InvoiceStatus::Finalized,
             prepaid_cents: Cents::ZERO,
             due_cents: sale.price,
+            top_up_cents: Cents::ZERO,
             settlements: 0,
         };
         outbox.push(EventType::InvoiceFinalized, Some(sale.customer), &event);
@@ -118,14 +119,6 @@ async fn put_lines(tx: &mut Tx, sales: &[Sale], invoices: Vec<Option<InvoiceId>>
          WHERE l.invoice_id IS NULL",
     );
     expect_rows("top-up lines", upsert.execute(tx.conn(), &rows).await?, rows.len())
-}
-
-pub(in crate::billing) async fn grants_on(tx: &mut Tx, invoice: InvoiceId) -> Result<Vec<GrantId>> {
-    let grants = sqlx::query_scalar!(
-        "SELECT grant_id FROM top_up_lines WHERE invoice_id = $1 ORDER BY grant_id",
-        invoice as _
-    );
-    Ok(grants.fetch_all(tx.conn()).await?)
 }
 
 /// The lines that a batch of invoices may pick up: not those of wallets that have ended.

@@ -3,10 +3,7 @@
 
 use serde::Serialize;
 
-use super::{InvoiceStatus, InvoiceView, settlements};
-use crate::platform::db::Tx;
-use crate::platform::events::{EventType, Outbox};
-use crate::types::error::Result;
+use super::InvoiceStatus;
 use crate::types::ids::InvoiceId;
 use crate::types::money::Cents;
 
@@ -16,25 +13,13 @@ pub(in crate::billing) struct InvoiceEvent {
     pub status: InvoiceStatus,
     pub prepaid_cents: Cents,
     pub due_cents: Cents,
+    /// It falls if a purchase is cancelled.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub top_up_cents: Cents,
     /// How many the invoice had by then.
     pub settlements: usize,
 }
 
-/// Raises an event about a stored invoice, and returns the invoice.
-pub(in crate::billing) async fn raise_event(
-    tx: &mut Tx,
-    outbox: &mut Outbox,
-    event_type: EventType,
-    id: InvoiceId,
-) -> Result<InvoiceView> {
-    let invoice = super::find(tx.conn(), id).await?;
-    let event = InvoiceEvent {
-        invoice_id: id,
-        status: invoice.status,
-        prepaid_cents: invoice.prepaid_credit_amount_cents,
-        due_cents: invoice.amount_due_cents,
-        settlements: settlements::of_invoice(tx.conn(), id).await?.len(),
-    };
-    outbox.push(event_type, Some(invoice.customer_key), &event);
-    Ok(invoice)
+fn is_zero(amount: &Cents) -> bool {
+    *amount == Cents::ZERO
 }

@@ -20,6 +20,8 @@ pub(crate) struct Explanation {
     /// Those that paid, in order, and then the others.
     pub wallets: Vec<WalletExplanation>,
     pub settlements: Vec<SettlementView>,
+    /// What payments beyond the amount due have put into a wallet, less those that were reversed.
+    pub overpaid_cents: Cents,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -30,6 +32,8 @@ pub(crate) struct WalletExplanation {
     pub reason: &'static str,
     pub amount_cents: Cents,
     pub grants: Vec<Draw>,
+    /// How much of that a return or a void has given back.
+    pub returned_cents: Cents,
 }
 
 pub(crate) async fn explain(db: &Db, id: InvoiceId) -> Result<Explanation> {
@@ -50,7 +54,11 @@ pub(crate) async fn explain(db: &Db, id: InvoiceId) -> Result<Explanation> {
             let verdict = Verdict::from_letter(wallet.letter.try_into().ok()?)?;
             let grants: Vec<_> = draws.extract_if(.., |draw| draw.wallet_id == wallet.id).collect();
             let amount_cents = grants.iter().map(|draw| draw.amount).sum::<Value>().floor();
+            let own =
+                settlements.iter().filter(|settlement| settlement.source_id == Some(wallet.id));
+            let returned_cents = amount_cents - own.map(|settlement| settlement.amount_cents).sum();
             Some(WalletExplanation {
+                returned_cents,
                 wallet_id: wallet.id,
                 wallet_code: wallet.code,
                 verdict,
@@ -83,7 +91,15 @@ pub(crate) async fn explain(db: &Db, id: InvoiceId) -> Result<Explanation> {
         _ if wallets.is_empty() => Some("the customer had no wallet".into()),
         _ => missed_grace(tx.conn(), &invoice).await?,
     };
-    Ok(Explanation { invoice, note, wallets, settlements })
+    let overpaid = sqlx::query_scalar!(
+        r#"SELECT coalesce(sum(g.amount - g.revoked), 0) AS "overpaid!: Value"
+           FROM overpayments o JOIN grants g ON (g.customer_key, g.id) = (o.customer_key, o.grant_id)
+           WHERE o.customer_key = $1 AND o.invoice_id = $2"#,
+        invoice.customer_key as _,
+        id as _,
+    );
+    let overpaid_cents = overpaid.fetch_one(tx.conn()).await?.floor();
+    Ok(Explanation { invoice, note, wallets, settlements, overpaid_cents })
 }
 
 /// Says so if a longer grace would have let expired credit pay.

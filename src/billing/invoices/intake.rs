@@ -106,6 +106,9 @@ fn compare(
     if first.status == InvoiceStatus::Draft {
         let advice = "; it is still a draft, which --update or PUT /v1/invoices/{id} amends";
         return match require_same(number, content, old, advice) {
+            Err(_) if amend && first.credited > Cents::ZERO => {
+                Err(InvoiceError::InvoiceHasCreditNote(number.into()).into())
+            }
             Err(_) if amend => Ok(Outcome::Updated),
             same => same.map(|()| Outcome::Unchanged),
         };

@@ -13,20 +13,20 @@ pub(super) mod stored;
 mod view;
 
 pub(crate) use amend::{AmendInvoice, InvoiceChanges};
-pub(super) use credit_sales::grants_on;
 pub(crate) use credit_sales::{Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines};
-pub(super) use event::{InvoiceEvent, raise_event};
+pub(super) use event::InvoiceEvent;
 pub(crate) use explain::{Explanation, WalletExplanation, explain};
 pub(crate) use intake::Remainder;
 pub(crate) use records::{InvoiceLine, InvoiceRecord};
 pub(crate) use settlement::set_aside::{self, RetrySetAside};
+pub(super) use settlement::{Bill, Share, decide, earliest_past_moments, verdict_letters};
 pub(crate) use settlement::{
     BulkFinalize, BulkFinalized, Finalize, Verdict, dry_run, partly_settled_customers, settle,
 };
-pub(super) use view::lock;
 pub(crate) use view::{
     InvoiceFilter, InvoiceSelection, InvoiceView, find, list, resolve, settled_by, stream,
 };
+pub(super) use view::{load, lock};
 
 use crate::types::money::Cents;
 use crate::types::text::word_enum;
@@ -64,6 +64,20 @@ pub(super) enum InvoiceError {
     InvoiceNotAmendable(String, InvoiceStatus),
     #[error("invoice_number {0:?} was already used with other content: {1}")]
     KeyReused(String, String),
+    #[error("invoice {0} has a credit note, so it can be voided but not amended")]
+    InvoiceHasCreditNote(String),
+    #[error(
+        "wallets have paid {paid} minor units of invoice {number}, so {amount} cannot be returned"
+    )]
+    MoreThanPrepaid { number: String, amount: Cents, paid: Cents },
+    #[error(
+        "invoice {0} sells credit and nothing of it has been paid, so void it or cancel the purchase"
+    )]
+    WriteOffOfUnpaidPurchase(String),
+    #[error("the payments on invoice {0} already cover part of that purchase; reverse one first")]
+    PurchasePartlyPaid(String),
+    #[error("the purchase has been paid for, so it can be refunded but not cancelled")]
+    PurchasePaid,
     #[error("invoice {0} has not been set aside")]
     InvoiceNotSetAside(String),
 }

@@ -24,7 +24,7 @@ pub(crate) struct SettlementView {
     /// The wallet that paid.
     pub source_id: Option<WalletId>,
     pub wallet_code: Option<String>,
-    /// Negative when a void takes a settlement back.
+    /// Negative when a void, a return or a reversal takes a settlement back.
     pub amount_cents: Cents,
     pub currency: Currency,
     pub reference: Option<String>,
@@ -37,7 +37,9 @@ macro_rules! select_settlements {
             SettlementView,
             "SELECT s.id, s.invoice_id, i.invoice_number, c.customer_id, s.settlement_type,
                     s.wallet_id AS source_id, (SELECT code FROM wallets WHERE id = s.wallet_id) AS wallet_code,
-                    s.amount_cents, i.currency, s.reference, s.created_at
+                    s.amount_cents, i.currency, s.created_at, coalesce(s.reference, (
+                        SELECT reference FROM invoice_settlements
+                        WHERE invoice_id = s.invoice_id AND ordinal = s.reverses)) AS reference
              FROM invoice_settlements s JOIN invoices i ON i.id = s.invoice_id
              JOIN customers c ON c.key = i.customer_key " + $rest
             $(, $argument)*
@@ -77,6 +79,8 @@ pub(in crate::billing) struct NewSettlement<'a> {
     pub amount: Cents,
     pub wallet: Option<(WalletId, SequenceRange)>,
     pub reference: Option<&'a str>,
+    /// The ordinal of the payment or write-off that it takes back.
+    pub reverses: Option<usize>,
 }
 
 row! {
@@ -92,6 +96,7 @@ row! {
         first_sequence: Option<i64>,
         last_sequence: Option<i64>,
         reference: Option<&'a str>,
+        reverses: Option<i32>,
     }
 }
 
@@ -121,6 +126,7 @@ impl SettlementRows {
             first_sequence: span.map(|span| span.first_sequence),
             last_sequence: span.map(|span| span.last_sequence),
             reference: new.reference,
+            reverses: new.reverses.map(|ordinal| ordinal as i32),
         });
     }
 
@@ -142,11 +148,8 @@ pub(crate) struct Draw {
     pub amount: Value,
 }
 
-/// In the order in which they were drawn, whether or not a void has since returned them.
-pub(in crate::billing) async fn draws_of(
-    conn: &mut PgConnection,
-    invoice: InvoiceId,
-) -> Result<Vec<Draw>> {
+/// In the order in which they were drawn, whether or not they have since been returned.
+pub(super) async fn draws_of(conn: &mut PgConnection, invoice: InvoiceId) -> Result<Vec<Draw>> {
     let draws = sqlx::query_as!(
         Draw,
         r#"SELECT e.wallet_id, e.grant_id, g.kind, g.reference, g.expires_at, -e.amount AS "amount!"

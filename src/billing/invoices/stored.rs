@@ -20,6 +20,7 @@ pub(in crate::billing) struct StoredInvoice {
     pub customer_key: CustomerKey,
     pub status: InvoiceStatus,
     pub prepaid: Cents,
+    pub credited: Cents,
     pub(super) content: Content,
 }
 
@@ -42,7 +43,8 @@ pub(in crate::billing) async fn read(
         return Ok(HashMap::new());
     }
     let rows = sqlx::query!(
-        r#"SELECT id, customer_key, status, prepaid_cents, invoice_number, currency, total_cents,
+        r#"SELECT id, customer_key, status, prepaid_cents, credit_note_cents,
+                  invoice_number, currency, total_cents,
                   issued_at, period_end, finalize_at, lines AS "lines: Json<Vec<InvoiceLine>>",
                   (SELECT customer_id FROM customers WHERE key = customer_key) AS "customer_id!"
            FROM invoices WHERE invoice_number = ANY ($1) AND undone_by IS NULL"#,
@@ -64,6 +66,7 @@ pub(in crate::billing) async fn read(
             customer_key: row.customer_key,
             status: row.status,
             prepaid: row.prepaid_cents,
+            credited: row.credit_note_cents,
             content,
         };
         (row.invoice_number, invoice)

@@ -48,6 +48,9 @@ pub(crate) struct InvoiceView {
     #[serde(default)]
     pub undone_by: Option<ImportId>,
     pub metadata: Option<Metadata>,
+    /// What will not be collected.
+    #[serde(default)]
+    pub written_off_cents: Cents,
 }
 
 struct InvoiceRow {
@@ -63,6 +66,7 @@ struct InvoiceRow {
     prepaid_cents: Cents,
     payment_cents: Cents,
     credit_note_cents: Cents,
+    written_off_cents: Cents,
     issued_at: DateTime,
     period_end: Option<DateTime>,
     finalize_at: Option<DateTime>,
@@ -76,8 +80,7 @@ struct InvoiceRow {
 
 impl From<InvoiceRow> for InvoiceView {
     fn from(row: InvoiceRow) -> Self {
-        let covered = row.prepaid_cents + row.payment_cents + row.credit_note_cents;
-        Self {
+        let mut invoice = Self {
             id: row.id,
             invoice_number: row.invoice_number,
             customer_id: row.customer_id,
@@ -87,13 +90,10 @@ impl From<InvoiceRow> for InvoiceView {
             total_cents: row.total_cents,
             top_up_cents: row.top_up_cents,
             prepaid_credit_amount_cents: row.prepaid_cents,
-            prepaid_credit_amount: row.currency.major(row.prepaid_cents),
+            prepaid_credit_amount: Decimal::ZERO,
             payment_cents: row.payment_cents,
             credit_note_cents: row.credit_note_cents,
-            amount_due_cents: match row.status {
-                InvoiceStatus::Voided => Cents::ZERO,
-                _ => row.total_cents + row.top_up_cents - covered,
-            },
+            amount_due_cents: Cents::ZERO,
             currency: row.currency,
             issued_at: row.issued_at,
             period_end: row.period_end,
@@ -104,6 +104,34 @@ impl From<InvoiceRow> for InvoiceView {
             lines: row.lines.map(|lines| lines.0),
             undone_by: row.undone_by,
             metadata: row.metadata,
+            written_off_cents: row.written_off_cents,
+        };
+        invoice.add_up();
+        invoice
+    }
+}
+
+impl InvoiceView {
+    /// Works out the figures that follow from the others.
+    pub(in crate::billing) fn add_up(&mut self) {
+        let covered = self.prepaid_credit_amount_cents
+            + self.payment_cents
+            + self.credit_note_cents
+            + self.written_off_cents;
+        self.prepaid_credit_amount = self.currency.major(self.prepaid_credit_amount_cents);
+        self.amount_due_cents = match self.status {
+            InvoiceStatus::Voided => Cents::ZERO,
+            _ => self.total_cents + self.top_up_cents - covered,
+        };
+    }
+
+    /// How much of what is due wallets or a credit note may cover. Only money buys credit.
+    pub(crate) fn creditable_cents(&self) -> Cents {
+        let uncovered =
+            self.total_cents - self.prepaid_credit_amount_cents - self.credit_note_cents;
+        match self.invoice_type {
+            InvoiceType::Standard => uncovered.min(self.amount_due_cents),
+            InvoiceType::TopUp => Cents::ZERO,
         }
     }
 }
@@ -114,7 +142,8 @@ macro_rules! select_invoices {
             InvoiceRow,
             r#"SELECT i.id, i.invoice_number, c.customer_id, i.customer_key, i.invoice_type,
                       i.status, i.currency, i.total_cents, i.top_up_cents, i.prepaid_cents,
-                      i.payment_cents, i.credit_note_cents, i.issued_at, i.period_end,
+                      i.payment_cents, i.credit_note_cents, i.written_off_cents,
+                      i.issued_at, i.period_end,
                       i.finalize_at, i.finalized_at, i.voided_at, i.created_at, i.metadata,
                       i.lines AS "lines: _", i.undone_by AS "undone_by: _"
                FROM invoices i JOIN customers c ON c.key = i.customer_key "# + $rest
@@ -169,7 +198,10 @@ pub(crate) async fn find(conn: &mut PgConnection, id: InvoiceId) -> Result<Invoi
 }
 
 /// In the order of `ids`.
-pub(super) async fn load(conn: &mut PgConnection, ids: &[InvoiceId]) -> Result<Vec<InvoiceView>> {
+pub(in crate::billing) async fn load(
+    conn: &mut PgConnection,
+    ids: &[InvoiceId],
+) -> Result<Vec<InvoiceView>> {
     let invoices =
         select_invoices!("WHERE i.id = ANY ($1) ORDER BY array_position($1, i.id)", ids as _);
     Ok(invoices.fetch_all(conn).await?)

@@ -163,6 +163,7 @@ impl WalletWriter<'_> {
             self.post(id, EntryType::Adjustment, -remaining, cause)?;
         }
         self.report_fall_from(before);
+        self.announce_grant(EventType::GrantVoided, id, remaining)?;
         Ok(remaining)
     }
 

@@ -4,6 +4,7 @@
 //! of time has brought due. A [`WalletWriter`] then moves one wallet's money there, with no I/O
 //! and no clock. [`Books::save`] writes everything in sets. A read calls [`refresh`] first.
 
+mod announce;
 mod books;
 mod catch_up;
 mod deposits;
@@ -20,6 +21,7 @@ mod open;
 mod read;
 mod refresh;
 mod returns;
+mod reversals;
 mod revoke;
 mod save;
 mod save_grants;
@@ -43,6 +45,7 @@ pub(crate) use invoice_credit::{InvoiceCredit, InvoiceTimes, SettlementTime};
 pub(crate) use lookup::{WalletLookup, WalletName, resolve};
 pub(crate) use read::HoldFilter;
 pub(crate) use refresh::{ReadScope, refresh};
+pub(crate) use reversals::EntryPart;
 pub(crate) use wallet::{Wallet, WalletStatus};
 pub(crate) use writer::{SequenceRange, WalletWriter};
 
@@ -69,6 +72,8 @@ pub(crate) enum LedgerError {
     GrantNotVoidable(GrantStatus),
     #[error("the grant is {0}, so its expiry cannot be changed")]
     GrantNotEditable(GrantStatus),
+    #[error("only {0} credits of that grant are left, so no more can be reversed")]
+    GrantAlreadyUsed(Credits),
 }
 
 impl crate::types::error::Refusal for LedgerError {}

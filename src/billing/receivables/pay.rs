@@ -3,16 +3,15 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::billing::invoices::settlements::{self, NewSettlement, SettlementRows};
-use crate::billing::invoices::{
-    self, InvoiceError, InvoiceStatus, InvoiceType, InvoiceView, SettlementType,
-};
-use crate::billing::ledger::Books;
-use crate::billing::top_ups::finish;
+use super::changes::Receivables;
+use super::receivable::{Settled, reference_key, require_above_zero};
+use crate::billing::invoices::{self, InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
+use crate::billing::ledger::{Cause, GrantKind, GrantSource, NewGrant, Reason};
+use crate::billing::wallets;
 use crate::platform::db::{Key, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::types::error::{Error, Result};
-use crate::types::ids::InvoiceId;
+use crate::types::ids::{InvoiceId, WalletId};
 use crate::types::money::Cents;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -30,6 +29,9 @@ pub(crate) struct Payment {
     pub reference: String,
     /// All that is due if left out.
     pub amount_cents: Option<Cents>,
+    /// What is paid beyond the amount due becomes bought credit in the default wallet.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub excess_to_wallet: bool,
 }
 
 impl Operation for Payment {
@@ -37,84 +39,85 @@ impl Operation for Payment {
     type Output = InvoiceView;
 
     async fn apply(&self, tx: &mut Tx) -> Result<InvoiceView> {
-        pay(tx, self).await
-    }
-
-    /// The reference is a key within its invoice.
-    fn natural_key(&self) -> Option<Key> {
-        let scope = format!("payment:{}", self.invoice_id);
-        Some(Key { field: "reference", scope, value: self.reference.clone() })
-    }
-}
-
-async fn pay(tx: &mut Tx, payment: &Payment) -> Result<InvoiceView> {
-    let id = payment.invoice_id;
-    let (invoice, customer) = invoices::lock(tx, id).await?;
-    let amount = checked_amount(&invoice, payment)?;
-    let mut books = Books::open(tx, customer).await?;
-
-    let (settlement_type, paid, credited) = match payment.kind {
-        PaymentKind::Payment => (SettlementType::Payment, amount, Cents::ZERO),
-        PaymentKind::CreditNote => (SettlementType::CreditNote, Cents::ZERO, amount),
-    };
-    let ordinal = settlements::of_invoice(tx.conn(), id).await?.len() + 1;
-    let mut rows = SettlementRows::new(books.now());
-    rows.push(NewSettlement {
-        invoice_id: id,
-        ordinal,
-        customer: invoice.customer_key,
-        settlement_type,
-        amount,
-        wallet: None,
-        reference: Some(&payment.reference),
-    });
-    rows.insert(tx.conn()).await?;
-
-    let completes = amount == invoice.amount_due_cents;
-    let status = if completes { InvoiceStatus::Paid } else { InvoiceStatus::Finalized };
-    sqlx::query!(
-        "UPDATE invoices
-         SET status = $2, payment_cents = payment_cents + $3, credit_note_cents = credit_note_cents + $4
-         WHERE id = $1",
-        id as _, status as _, paid as _, credited as _,
-    )
-    .execute(tx.conn())
-    .await?;
-
-    if !completes {
-        books.save(tx).await?;
-        return invoices::find(tx.conn(), id).await;
-    }
-    let (bought, now) = (invoices::grants_on(tx, id).await?, books.now());
-    let activations = books.activate(tx, &bought, Some(id)).await?;
-    let invoice = invoices::raise_event(tx, books.outbox(), EventType::InvoicePaid, id).await?;
-    books.save(tx).await?;
-    finish::paid(tx, now, &activations, None).await?;
-    Ok(invoice)
-}
-
-fn checked_amount(invoice: &InvoiceView, payment: &Payment) -> Result<Cents> {
-    if payment.amount_cents.is_some_and(|amount| amount <= Cents::ZERO) {
-        return Err(Error::invalid("amount_cents", "must be above 0"));
-    }
-    if invoice.status != InvoiceStatus::Finalized {
-        return Err(
-            InvoiceError::InvoiceNotOpen(invoice.invoice_number.clone(), invoice.status).into()
-        );
-    }
-    let due = invoice.amount_due_cents;
-    let amount = payment.amount_cents.unwrap_or(due);
-    let creditable = match invoice.invoice_type {
-        InvoiceType::Standard => {
-            invoice.total_cents - invoice.prepaid_credit_amount_cents - invoice.credit_note_cents
+        let id = self.invoice_id;
+        let (invoice, customer) = invoices::lock(tx, id).await?;
+        let (amount, excess) = self.split(&invoice)?;
+        let mut excess_wallet = None;
+        if let Some(owner) = customer.get(invoice.customer_key).filter(|_| excess > Cents::ZERO) {
+            excess_wallet =
+                Some(wallets::find_or_create_default(tx, owner, &invoice.currency).await?);
         }
-        InvoiceType::TopUp => Cents::ZERO,
-    };
-    if amount > due {
-        Err(InvoiceError::MoreThanDue { amount, due }.into())
-    } else if payment.kind == PaymentKind::CreditNote && amount > creditable {
-        Err(InvoiceError::CreditNoteOnBoughtCredit(creditable).into())
-    } else {
-        Ok(amount)
+
+        let mut receivables = Receivables::open(tx, customer, &[id]).await?;
+        if amount > Cents::ZERO {
+            let settlement_type = match self.kind {
+                PaymentKind::Payment => SettlementType::Payment,
+                PaymentKind::CreditNote => SettlementType::CreditNote,
+            };
+            receivables.record(
+                id,
+                Settled::new(settlement_type, amount, Some(&self.reference)),
+                None,
+            )?;
+        }
+        receivables.conclude(id, excess_wallet.map(|_| EventType::InvoiceOverpaid))?;
+        match excess_wallet {
+            Some(wallet_id) => self.save_with_excess(tx, receivables, wallet_id, excess).await,
+            None => receivables.save_and_show(tx, id).await,
+        }
+    }
+
+    fn natural_key(&self) -> Option<Key> {
+        Some(reference_key(self.invoice_id, &self.reference))
+    }
+}
+
+impl Payment {
+    /// The part that goes to the invoice, and the part that goes to a wallet.
+    fn split(&self, invoice: &InvoiceView) -> Result<(Cents, Cents)> {
+        require_above_zero(self.amount_cents)?;
+        if self.excess_to_wallet && self.kind == PaymentKind::CreditNote {
+            return Err(Error::invalid("excess_to_wallet", "is for payments, not credit notes"));
+        }
+        let due = invoice.amount_due_cents;
+        let amount = self.amount_cents.unwrap_or(due);
+        // An invoice that is paid a second time is overpaid by the whole amount.
+        let is_paid_again =
+            self.excess_to_wallet && invoice.status == InvoiceStatus::Paid && amount > due;
+        if invoice.status != InvoiceStatus::Finalized && !is_paid_again {
+            Err(InvoiceError::InvoiceNotOpen(invoice.invoice_number.clone(), invoice.status).into())
+        } else if amount > due && !self.excess_to_wallet {
+            Err(InvoiceError::MoreThanDue { amount, due }.into())
+        } else if self.kind == PaymentKind::CreditNote && amount > invoice.creditable_cents() {
+            Err(InvoiceError::CreditNoteOnBoughtCredit(invoice.creditable_cents()).into())
+        } else {
+            Ok((amount.min(due), amount - amount.min(due)))
+        }
+    }
+
+    async fn save_with_excess(
+        &self,
+        tx: &mut Tx,
+        mut receivables: Receivables,
+        wallet_id: WalletId,
+        excess: Cents,
+    ) -> Result<InvoiceView> {
+        let grant = NewGrant::new(excess.into(), GrantKind::Purchased, GrantSource::Manual);
+        let (invoice_id, note) = (Some(self.invoice_id), Some(&*self.reference));
+        let cause = Cause { reason: Reason::Overpayment, invoice_id, note, ..Cause::default() };
+        let grant_id = receivables.books.writer(wallet_id)?.deposit(grant, cause)?;
+        let invoice = receivables.save_and_show(tx, self.invoice_id).await?;
+        let insert = sqlx::query!(
+            "INSERT INTO overpayments (customer_key, invoice_id, reference, grant_id)
+             VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING",
+            invoice.customer_key as _,
+            invoice.id as _,
+            self.reference,
+            grant_id as _,
+        );
+        match insert.execute(tx.conn()).await?.rows_affected() {
+            0 => Err(Error::KeyReused { what: "reference", key: self.reference.clone() }),
+            _ => Ok(invoice),
+        }
     }
 }

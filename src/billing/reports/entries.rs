@@ -45,6 +45,8 @@ pub(crate) struct EntryView {
     pub created_at: DateTime,
     /// That of a debit.
     pub metadata: Option<Metadata>,
+    /// The sequence of the entry that an operator reversed with this one.
+    pub reverses: Option<i64>,
     #[serde(skip)]
     pub position: i64,
 }
@@ -81,7 +83,7 @@ macro_rules! select_entries {
             r#"SELECT e.id, c.customer_id, e.wallet_id, w.code AS wallet_code, e.sequence, e.type AS entry_type,
                       e.reason, e.amount, e.balance_before, e.balance_after, w.currency, e.grant_id,
                       e.invoice_id, e.hold_id, e.transfer_id, e.feature_id, e.usage_event_id, e.note, e.actor,
-                      e.created_at, e.metadata, e.position "# + $rest
+                      e.created_at, e.metadata, e.reverses, e.position "# + $rest
             $(, $argument)*
         )
     };

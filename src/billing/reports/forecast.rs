@@ -41,12 +41,13 @@ pub(crate) async fn read(
     let consumed = sqlx::query_scalar!(
         r#"SELECT coalesce(-sum(amount), 0) AS "consumed!" FROM ledger_entries e
            WHERE wallet_id = $1 AND sequence > (SELECT last_entry_before($1, $2, NULL))
-             AND (reason = 'USAGE_DEDUCTION' OR reason = 'INVOICE_SETTLEMENT'
+             AND (reason IN ('USAGE_DEDUCTION', 'USAGE_REVERSAL')
+                  OR reason IN ('INVOICE_SETTLEMENT', 'INVOICE_RETURN')
                   AND (SELECT status <> 'voided' FROM invoices WHERE id = e.invoice_id))"#,
         wallet.id as _,
         now - TimeDelta::days(days.into()),
     );
-    let consumed = consumed.fetch_one(conn).await?;
+    let consumed = consumed.fetch_one(conn).await?.max(Decimal::ZERO);
 
     let days_remaining = (consumed > Decimal::ZERO).then(|| {
         let exact = (Decimal::from(wallet.balance()) * Decimal::from(days)).checked_div(consumed);

@@ -39,3 +39,15 @@ pub(crate) async fn create_on_demand(
         .await?;
     Ok(id)
 }
+
+/// The customer must be locked.
+pub(crate) async fn find_or_create_default(
+    tx: &mut Tx,
+    customer: &Customer,
+    currency: &Currency,
+) -> Result<WalletId> {
+    match default_wallet(tx.conn(), customer.key, currency).await? {
+        Some(id) => Ok(id),
+        None => create_on_demand(tx, customer, currency, None).await,
+    }
+}

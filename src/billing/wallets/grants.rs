@@ -34,7 +34,7 @@ impl Operation for TopUp {
             let grant =
                 NewGrant::new(value_of(writer, self.credits)?, GrantKind::Promotional, self.source);
             writer.require_usable()?;
-            writer.deposit(grant, Reason::Grant.into())?;
+            writer.give(grant, Reason::Grant.into())?;
             Ok(())
         })
         .await
@@ -140,7 +140,7 @@ impl GrantRecord {
             return Err(Error::invalid("expires_at", "must be after effective_at"));
         }
         grant.origin.fingerprint = Some(content.clone());
-        let id = writer.deposit(grant, Reason::Grant.into())?;
+        let id = writer.give(grant, Reason::Grant.into())?;
         known.extend(key.map(|key| (key, (id, Some(content)))));
         Ok((id, Outcome::Created))
     }

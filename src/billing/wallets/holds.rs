@@ -5,8 +5,8 @@ use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::value_of;
-use crate::billing::ledger::{Books, Cause, HoldFilter, HoldStatus, Reason};
-use crate::platform::db::{Operation, Tx};
+use crate::billing::ledger::{Books, Cause, HoldFilter, HoldStatus, ReadScope, Reason, refresh};
+use crate::platform::db::{Db, Listed, Operation, Page, Tx};
 use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{HoldId, WalletId};
@@ -27,14 +27,45 @@ pub(crate) struct HoldView {
 }
 
 pub(crate) async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView> {
-    let hold = sqlx::query!(
-        "SELECT h.wallet_id, h.status, h.amount, h.expires_at, h.created_at, h.updated_at, w.currency, w.rate_amount
-         FROM holds h JOIN wallets w ON w.id = h.wallet_id WHERE h.id = $1",
-        id as _,
+    load(conn, &[id]).await?.pop().ok_or_else(|| Error::not_found("hold", id))
+}
+
+/// A wallet's holds, newest first.
+pub(crate) async fn list(
+    db: &Db,
+    wallet: WalletId,
+    status: Option<HoldStatus>,
+    page: Page,
+) -> Result<Listed<HoldView>> {
+    refresh(db, ReadScope::Wallet(wallet)).await?;
+    let mut tx = db.snapshot().await?;
+    let found = sqlx::query!(
+        r#"WITH matching AS NOT MATERIALIZED (
+               SELECT id FROM holds WHERE wallet_id = $1 AND ($2::hold_status IS NULL OR status = $2)
+                 AND customer_key = (SELECT customer_key FROM wallets WHERE id = $1))
+           SELECT ARRAY(SELECT id FROM matching ORDER BY id DESC OFFSET $3 LIMIT $4) AS "ids!: Vec<HoldId>",
+                  (SELECT count(*) FROM matching) AS "total!"
+           FROM wallets WHERE id = $1"#,
+        wallet as _,
+        status as _,
+        page.skip,
+        page.limit,
     );
-    let hold = hold.fetch_optional(conn).await?.ok_or_else(|| Error::not_found("hold", id))?;
-    Ok(HoldView {
-        id,
+    let found =
+        found.fetch_optional(tx.conn()).await?.ok_or_else(|| Error::not_found("wallet", wallet))?;
+    Ok(Listed { items: load(tx.conn(), &found.ids).await?, total: found.total })
+}
+
+/// Newest first.
+async fn load(conn: &mut PgConnection, ids: &[HoldId]) -> Result<Vec<HoldView>> {
+    let holds = sqlx::query!(
+        "SELECT h.id, h.wallet_id, h.status, h.amount, h.expires_at, h.created_at, h.updated_at,
+                w.currency, w.rate_amount
+         FROM holds h JOIN wallets w ON w.id = h.wallet_id WHERE h.id = ANY ($1) ORDER BY h.id DESC",
+        ids as _,
+    );
+    let holds = holds.fetch_all(conn).await?.into_iter().map(|hold| HoldView {
+        id: hold.id,
         wallet_id: hold.wallet_id,
         status: hold.status,
         credits: Denomination { currency: hold.currency, rate: hold.rate_amount }
@@ -42,7 +73,8 @@ pub(crate) async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView
         expires_at: hold.expires_at,
         created_at: hold.created_at,
         updated_at: hold.updated_at,
-    })
+    });
+    Ok(holds.collect())
 }
 
 #[derive(Debug, Serialize)]

@@ -9,24 +9,28 @@ mod grants;
 mod holds;
 mod lifecycle;
 pub(super) mod reload;
+mod reverse;
 mod transfer;
 mod usage;
 mod view;
 
 pub(crate) use create::WalletRecord;
 pub(crate) use currencies::CurrencyRecord;
-pub(crate) use default::{create_on_demand, default_wallet};
+pub(crate) use default::{create_on_demand, default_wallet, find_or_create_default};
 pub(crate) use expiry::expire_due;
 pub(crate) use grants::{GrantRecord, TopUp, UpdateGrant, VoidGrant};
-pub(crate) use holds::{ChangeHold, HoldChange, HoldView, PlaceHold, find as find_hold};
+pub(crate) use holds::{
+    ChangeHold, HoldChange, HoldView, PlaceHold, find as find_hold, list as list_holds,
+};
 pub(crate) use lifecycle::{SetStatus, UpdateWallet};
+pub(crate) use reverse::ReverseTransaction;
 pub(crate) use transfer::{Transfer, Transferred};
 pub(crate) use usage::{Adjust, Debit};
 pub(crate) use view::{WalletFilter, WalletView, find, list, of_customer, stream};
 
 pub(crate) use crate::billing::ledger::resolve;
 
-use crate::billing::ledger::{Books, WalletWriter};
+use crate::billing::ledger::{Books, Reason, WalletWriter};
 use crate::platform::db::Tx;
 use crate::types::error::{Context, Result};
 use crate::types::ids::WalletId;
@@ -45,6 +49,12 @@ enum WalletError {
         "the target wallet pays fee types that the source wallet does not, so the transfer would widen applies_to"
     )]
     TransferWidensAppliesTo,
+    #[error(
+        "only a debit, an adjustment, a free grant or a forfeiture can be reversed, and this is {0}"
+    )]
+    TransactionNotReversible(Reason),
+    #[error("only {0} credits of that transaction are left to reverse")]
+    MoreThanReversible(Credits),
 }
 
 impl crate::types::error::Refusal for WalletError {}

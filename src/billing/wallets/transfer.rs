@@ -33,6 +33,9 @@ impl Operation for Transfer {
     async fn apply(&self, tx: &mut Tx) -> Result<Transferred> {
         let (source_id, target_id) = (self.source_wallet_id, self.target_wallet_id);
         let mut books = Books::open_for_wallets(tx, &[source_id, target_id]).await?;
+        if source_id == target_id {
+            return Err(WalletError::SameWallet.into());
+        }
         check_pair(books.wallet(source_id)?, books.wallet(target_id)?)?;
         books.writer(target_id)?.require_usable()?;
         let transfer_id = Some(TransferId::generate());
@@ -62,16 +65,15 @@ impl Operation for Transfer {
     }
 }
 
-fn check_pair(source: &Wallet, target: &Wallet) -> Result<(), WalletError> {
+/// Whether credit may move from one wallet to the other.
+pub(super) fn check_pair(source: &Wallet, target: &Wallet) -> Result<(), WalletError> {
     let (from, to) = (&source.denomination.currency, &target.denomination.currency);
     let widens = match (&source.applies_to, &target.applies_to) {
         (None, _) => false,
         (Some(_), None) => true,
         (Some(allowed), Some(wanted)) => wanted.iter().any(|fee_type| !allowed.contains(fee_type)),
     };
-    if source.id == target.id {
-        Err(WalletError::SameWallet)
-    } else if from != to {
+    if from != to {
         Err(WalletError::CurrencyMismatch(from.clone(), to.clone()))
     } else if widens {
         Err(WalletError::TransferWidensAppliesTo)

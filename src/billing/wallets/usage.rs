@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::{WalletView, change, value_of};
 use crate::billing::ledger::{Cause, EntryType, GrantKind, GrantSource, NewGrant, Reason};
 use crate::platform::db::{Key, Operation, Tx};
+use crate::platform::events::EventType;
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
 use crate::types::metadata::Metadata;
@@ -80,6 +81,8 @@ impl Operation for Adjust {
                     cause,
                 )?;
             }
+            let change = if self.credits < Credits::ZERO { -value } else { value };
+            writer.announce_correction(EventType::WalletAdjusted, change, Some(&self.note));
             Ok(())
         })
         .await

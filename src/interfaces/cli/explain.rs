@@ -1,7 +1,7 @@
 //! `drawdown explain`
 
 use super::Session;
-use super::invoice::headline;
+use super::invoice::{headline, settlement_table};
 use super::output::table;
 use crate::billing::invoices::{self, Explanation};
 use crate::types::calendar;
@@ -55,8 +55,16 @@ pub(crate) fn render(explanation: &Explanation) -> String {
         ]);
     }
     let wallets = (!rows.is_empty()).then(|| table(["wallet", ">paid", "why"], rows));
+    // The wallets' table tells the whole story until something else has happened to the invoice.
+    let settlements = &explanation.settlements;
+    let has_history =
+        settlements.iter().any(|it| it.source_id.is_none() || it.amount_cents < Cents::ZERO);
+    let history = has_history.then(|| settlement_table(settlements));
+    let overpaid = Some(explanation.overpaid_cents).filter(|&amount| amount > Cents::ZERO);
+    let overpaid = overpaid
+        .map(|amount| format!("Overpaid by {}, which became credit.", currency.display(amount)));
     let note = explanation.note.as_ref().map(|note| format!("Note: {note}."));
-    [Some(headline(&explanation.invoice)), wallets, note]
+    [Some(headline(&explanation.invoice)), wallets, history, overpaid, note]
         .into_iter()
         .flatten()
         .collect::<Vec<_>>()

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::output::Output;
 use super::request::CustomerArg;
 use super::{Session, import, runs::render, signals};
-use crate::billing::invoices;
+use crate::billing::receivables;
 use crate::interfaces::files;
 use crate::interfaces::files::import::{Import, Kind, Options};
 use crate::platform::db::Db;
@@ -77,7 +77,7 @@ impl Command {
         let run = async {
             let (customer, stop) = (self.customer.key(db).await?, signals::stop_on_signal()?);
             let start = Start { job: JOB, scheduled_for: None, customer, stop };
-            runs::record(db, start, async |context| invoices::settle(db, &context).await).await
+            runs::record(db, start, async |context| receivables::settle(db, &context).await).await
         };
         let run = run.await;
         if let (Err(_), Some(imported)) = (&run, &import) {
@@ -97,7 +97,7 @@ impl Command {
         let started_at = chrono::Utc::now();
         // The file may be what creates the customer.
         let customer = self.customer.key_in(tx.conn()).await?;
-        let stats = invoices::dry_run(&mut tx, customer).await?;
+        let stats = receivables::dry_run(&mut tx, customer).await?;
         tx.rollback().await?;
         Ok(Report { run: Run::dry(JOB, self.customer.customer.clone(), started_at, stats), import })
     }

@@ -13,6 +13,20 @@ pub(crate) enum EventType {
     InvoicePaid,
     #[strum(serialize = "invoice.voided")]
     InvoiceVoided,
+    #[strum(serialize = "invoice.credit_applied")]
+    InvoiceCreditApplied,
+    #[strum(serialize = "invoice.credit_returned")]
+    InvoiceCreditReturned,
+    #[strum(serialize = "invoice.credited")]
+    InvoiceCredited,
+    #[strum(serialize = "invoice.overpaid")]
+    InvoiceOverpaid,
+    #[strum(serialize = "invoice.payment_reversed")]
+    InvoicePaymentReversed,
+    #[strum(serialize = "invoice.written_off")]
+    InvoiceWrittenOff,
+    #[strum(serialize = "invoice.purchase_cancelled")]
+    InvoicePurchaseCancelled,
     #[strum(serialize = "wallet.created")]
     WalletCreated,
     #[strum(serialize = "wallet.updated")]
@@ -27,10 +41,18 @@ pub(crate) enum EventType {
     WalletDepleted,
     #[strum(serialize = "wallet.low_balance")]
     WalletLowBalance,
+    #[strum(serialize = "wallet.adjusted")]
+    WalletAdjusted,
+    #[strum(serialize = "wallet.transaction_reversed")]
+    WalletTransactionReversed,
     #[strum(serialize = "grant.expired")]
     GrantExpired,
     #[strum(serialize = "grant.expiring")]
     GrantExpiring,
+    #[strum(serialize = "grant.created")]
+    GrantCreated,
+    #[strum(serialize = "grant.voided")]
+    GrantVoided,
     #[strum(serialize = "grant.revoked")]
     GrantRevoked,
     #[strum(serialize = "grant.shortfall")]

@@ -82,6 +82,7 @@ const DURATIONS: &[(&str, Duration, Duration)] = &[
     ("wallets.hold_life", SECOND, DECADE),
     ("expiry.grace", ZERO, DECADE),
     ("expiry.notice", ZERO, DECADE),
+    ("expiry.restored_life", SECOND, DECADE),
     ("top_ups.poll_interval", SHORTEST_POLL, DAY),
     ("top_ups.decline_waits", ZERO, DECADE),
     ("top_ups.error_waits", SECOND, DAY.saturating_mul(30)),

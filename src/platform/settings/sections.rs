@@ -48,6 +48,7 @@ pub(crate) enum LogFormat {
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settlement {
+    pub pay_open_invoices: bool,
     pub batch_size: u32,
     pub connections: u32,
 }
@@ -79,4 +80,6 @@ pub(crate) struct Expiry {
     pub grace: Duration,
     #[serde(with = "humantime_serde")]
     pub notice: Duration,
+    #[serde(with = "humantime_serde")]
+    pub restored_life: Duration,
 }

@@ -72,6 +72,8 @@ pub struct Wallet {
     pub grants: Vec<Grant>,
     pub holds: Vec<Hold>,
     pub rule: Option<Rule>,
+    /// Debits that can be reversed: each transaction's id, and what is left of its portions.
+    pub debits: Vec<(String, Portions)>,
 }
 
 impl Wallet {
@@ -241,19 +243,32 @@ pub struct Invoice {
     pub issued: Hours,
     pub period_end: Option<Hours>,
     pub arrived: Hours,
-    pub settled: Hours,
     pub lines: Vec<(&'static str, i128)>,
     pub is_draft: bool,
     pub voided: bool,
-    pub paid_by_hand: i128,
+    /// The payments and write-offs that stand.
+    pub covers: Vec<Cover>,
     /// The index of each wallet that paid, with its portions.
     pub draws: Vec<(usize, Portions)>,
+    /// What is left of those after returns, as wallet, grant, value and the hour of the draw.
+    pub unreturned: Vec<(usize, usize, i128, Hours)>,
+}
+
+#[derive(Debug)]
+pub struct Cover {
+    pub reference: String,
+    pub cents: i128,
+    pub is_payment: bool,
 }
 
 impl Invoice {
     pub fn due(&self) -> i128 {
         let prepaid: i128 = self.draws.iter().map(|(_, portions)| total_of(portions)).sum();
-        if self.voided { 0 } else { self.total - prepaid / CENT - self.paid_by_hand }
+        if self.voided {
+            0
+        } else {
+            self.total - prepaid / CENT - self.covers.iter().map(|cover| cover.cents).sum::<i128>()
+        }
     }
 }
 
@@ -277,6 +292,26 @@ impl Books {
         }
     }
 
+    /// Gives back up to `value` of what wallets paid, last drawn first.
+    pub fn give_back(&mut self, invoice: usize, mut value: i128) {
+        let mut returned = Vec::new();
+        for (wallet, grant, drawn, at) in self.invoices[invoice].unreturned.iter_mut().rev() {
+            let part = value.min(*drawn);
+            (value, *drawn) = (value - part, *drawn - part);
+            returned.extend((part > 0).then_some((*wallet, *grant, part, *at)));
+        }
+        for &(wallet, grant, part, _) in &returned {
+            self.wallets[wallet].put_back(&[(grant, part)]);
+            self.wallets[wallet].consumed -= part;
+        }
+        for (wallet, grant, _, drawn_at) in returned.into_iter().rev() {
+            let expiry = self.wallets[wallet].grants[grant].expiry;
+            if expiry <= drawn_at || (self.now - self.grace + 1..=self.now).contains(&expiry) {
+                self.wallets[wallet].roll_over(grant, self.now);
+            }
+        }
+    }
+
     pub fn settle(&mut self) {
         let mut order: Vec<_> =
             (0..self.invoices.len()).filter(|&index| self.invoices[index].is_draft).collect();
@@ -286,15 +321,23 @@ impl Books {
         }
     }
 
-    fn settle_one(&mut self, index: usize) {
+    /// Wallets pay what is due, whether or not they have been asked before.
+    pub fn settle_one(&mut self, index: usize) {
         let (invoice, now, grace) = (&mut self.invoices[index], self.now, self.grace);
         let as_of = match invoice.period_end {
             None => AsOf { half_hours: 2 * now, keeps_to_period: false },
             Some(end) if invoice.arrived < end + grace => {
                 AsOf { half_hours: (2 * end - 1).min(2 * now), keeps_to_period: true }
             }
-            Some(_) => AsOf { half_hours: 2 * (invoice.arrived - grace), keeps_to_period: false },
+            Some(_) => AsOf {
+                half_hours: 2 * (if invoice.is_draft { invoice.arrived } else { now } - grace),
+                keeps_to_period: false,
+            },
         };
+        let paid_before = |(wallet, portions): &(usize, Portions)| {
+            (total_of(portions) / CENT, self.wallets[*wallet].applies_to)
+        };
+        let mut offers: Vec<_> = invoice.draws.iter().map(paid_before).collect();
         let mut payers: Vec<_> = self
             .wallets
             .iter_mut()
@@ -307,7 +350,7 @@ impl Books {
             .collect();
         payers.sort_by_key(|(_, wallet)| wallet.priority);
 
-        let (mut offers, mut cents) = (Vec::new(), vec![0; payers.len()]);
+        let (mut cents, mut due) = (vec![0; payers.len()], invoice.due());
         for tier in [0, 1] {
             for ((_, wallet), cents) in payers.iter().zip(&mut cents) {
                 let [own, later] =
@@ -315,7 +358,8 @@ impl Books {
                 let offer = [own / CENT, (own + later) / CENT - own / CENT][tier];
                 let without = most_payable(&offers, invoice);
                 offers.extend((offer > 0).then_some((offer, wallet.applies_to)));
-                *cents += most_payable(&offers, invoice) - without;
+                let paid = (most_payable(&offers, invoice) - without).min(due);
+                (*cents, due) = (*cents + paid, due - paid);
             }
         }
         for ((number, wallet), cents) in
@@ -323,9 +367,12 @@ impl Books {
         {
             wallet.consumed += cents * CENT;
             let grants = wallet.invoice_grants(as_of, now).concat();
-            invoice.draws.push((number, wallet.take_from(&grants, cents * CENT)));
+            let portions = wallet.take_from(&grants, cents * CENT);
+            invoice
+                .unreturned
+                .extend(portions.iter().map(|&(grant, value)| (number, grant, value, now)));
+            invoice.draws.push((number, portions));
         }
-        invoice.settled = now;
         invoice.is_draft = false;
     }
 }

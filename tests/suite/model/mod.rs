@@ -3,6 +3,7 @@
 //! The seeds are fixed. `MODEL_SEEDS=100..200 cargo test model` tries others.
 
 pub mod books;
+mod corrections;
 mod operations;
 pub mod population;
 mod settlement;

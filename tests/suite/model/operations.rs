@@ -6,7 +6,7 @@ use serde_json::json;
 use super::books::{Hold, NEVER, Portions, Rule, total_of};
 use super::population::{Pair, credits, time};
 
-const STEPS: usize = 150;
+const STEPS: usize = 200;
 
 #[test]
 fn any_sequence_of_operations_gives_the_models_result() {
@@ -58,7 +58,7 @@ impl Pair {
     fn step(&mut self) {
         let wallet = self.rng.random_range(0..self.model.wallets.len());
         let value = self.some_value(wallet, 1500);
-        match self.rng.random_range(0..100) {
+        match self.rng.random_range(0..131) {
             0..15 => self.move_clock(),
             15..18 => self.run_jobs(),
             18..30 => {
@@ -66,8 +66,8 @@ impl Pair {
                 self.model.settle();
                 self.world.run("settle");
             }
-            30..38 => self.void_invoice(),
-            38..42 => self.pay_invoice(),
+            30..35 => self.void_invoice(),
+            35..42 => self.correct_invoice(),
             42..52 => self.debit(wallet, value),
             52..59 => self.grant(wallet, value),
             59..62 => self.void_grant(wallet),
@@ -76,6 +76,8 @@ impl Pair {
             74..83 => self.hold(wallet, value),
             83..93 => self.change_hold(),
             93..99 => self.toggle_frozen(wallet),
+            99..124 => self.correct_invoice(),
+            124..130 => self.reverse_debit(),
             _ => {
                 self.model.wallets[wallet].terminate();
                 self.expect(
@@ -88,12 +90,12 @@ impl Pair {
 
     /// Runs a command that the model has accepted or refused.
     #[track_caller]
-    fn expect(&self, accepted: bool, command: String) -> serde_json::Value {
+    pub fn expect(&self, accepted: bool, command: String) -> serde_json::Value {
         println!("seed {}, hour {}: {command}", self.seed, self.model.now);
         if accepted { self.world.run(&command) } else { self.world.refused(&command).into() }
     }
 
-    fn target(&self, wallet: usize, value: i128) -> String {
+    pub fn target(&self, wallet: usize, value: i128) -> String {
         let wallet = &self.model.wallets[wallet];
         format!("{} --credits {}", wallet.name(), credits(wallet, value))
     }
@@ -114,49 +116,21 @@ impl Pair {
         }
     }
 
-    fn void_invoice(&mut self) {
-        let Some(invoice) = self.model.invoices.choose_mut(&mut self.rng) else { return };
-        let accepted = invoice.paid_by_hand == 0;
-        if accepted && !std::mem::replace(&mut invoice.voided, true) {
-            for (wallet, portions) in &invoice.draws {
-                let (wallet, now) = (&mut self.model.wallets[*wallet], self.model.now);
-                wallet.put_back(portions);
-                wallet.consumed -= total_of(portions);
-                for &(grant, _) in portions {
-                    let expiry = wallet.grants[grant].expiry;
-                    if expiry <= invoice.settled
-                        || (now - self.model.grace + 1..=now).contains(&expiry)
-                    {
-                        wallet.roll_over(grant, now);
-                    }
-                }
-            }
-        }
-        let command = format!("invoice void {}", invoice.number);
-        self.expect(accepted, command);
-    }
-
-    fn pay_invoice(&mut self) {
-        let (cents, reference) = (self.rng.random_range(1..500), self.rng.next_u64());
-        let Some(invoice) = self.model.invoices.choose_mut(&mut self.rng) else { return };
-        let accepted = cents <= invoice.due();
-        invoice.paid_by_hand += if accepted { cents } else { 0 };
-        let command = format!(
-            "invoice pay {} --amount-cents {cents} --reference {reference}",
-            invoice.number
-        );
-        self.expect(accepted, command);
-    }
-
     fn spend(&mut self, wallet: usize, value: i128) -> Option<Portions> {
         let (wallet, now) = (&mut self.model.wallets[wallet], self.model.now);
         wallet.is_usable(now).then(|| wallet.take(value, now))?
     }
 
     fn debit(&mut self, wallet: usize, value: i128) {
-        let accepted = self.spend(wallet, value).is_some();
-        self.model.wallets[wallet].consumed += if accepted { value } else { 0 };
-        self.expect(accepted, format!("wallet debit {}", self.target(wallet, value)));
+        let portions = self.spend(wallet, value);
+        self.expect(portions.is_some(), format!("wallet debit {}", self.target(wallet, value)));
+        if let Some(portions) = portions {
+            let wallet = &mut self.model.wallets[wallet];
+            let newest =
+                self.world.run(&format!("wallet transactions {} --limit 1", wallet.name()));
+            wallet.consumed += value;
+            wallet.debits.push((newest[0]["id"].to_string(), portions));
+        }
     }
 
     fn grant(&mut self, index: usize, value: i128) {
@@ -191,6 +165,10 @@ impl Pair {
             .choose(&mut self.rng)
         {
             wallet.grants[place].voided = true;
+            wallet
+                .holds
+                .iter_mut()
+                .for_each(|hold| hold.portions.retain(|&(grant, _)| grant != place));
             self.expect(true, format!("wallet void-grant {id}"));
         }
     }

@@ -87,6 +87,7 @@ impl Pair {
                 grants: Vec::new(),
                 holds: Vec::new(),
                 rule: None,
+                debits: Vec::new(),
             };
             wallet_rows.push(json!({
                 "customer_id": wallet.customer, "code": wallet.code, "currency": currency, "rate_amount": decimal(rate, 8),
@@ -146,10 +147,10 @@ impl Pair {
                 ]),
                 lines,
                 arrived: now,
-                settled: NEVER,
                 is_draft: true,
                 voided: false,
-                paid_by_hand: 0,
+                covers: Vec::new(),
+                unreturned: Vec::new(),
                 draws: Vec::new(),
             };
             let lines: Vec<_> = invoice

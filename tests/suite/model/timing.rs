@@ -110,7 +110,10 @@ impl History {
             24..38 => self.bill(credits * 2),
             38..45 => {
                 let number = self.rng.random_range(0..=self.invoices);
-                self.run(&format!("invoice void I{number}"));
+                let step = self.rng.next_u32();
+                let returned = format!("return --reference {step} --amount-cents {credits}00");
+                let verb = self.pick(&["void", "void", "apply-credit", &returned]);
+                self.run(&format!("invoice {verb} I{number}"));
             }
             45..53 => _ = self.run(&format!("wallet debit {movement}")),
             53..61 => {

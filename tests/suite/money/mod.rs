@@ -2,6 +2,7 @@
 
 mod after_settlement;
 mod catch_up;
+mod credit_notes;
 mod expiry;
 mod grant_dates;
 mod holds;
@@ -9,7 +10,11 @@ mod interval_rules;
 mod late_invoices;
 mod ledger;
 mod metadata;
+mod open_invoices;
+mod payments;
 mod reports;
+mod returns;
+mod reversals;
 mod settlement;
 mod verify;
 mod zones;
@@ -45,6 +50,13 @@ impl World {
         let csv =
             format!("customer_id,wallet_code,{}\nacme,main,{}", fields.join(","), values.join(","));
         self.import("interval-rules", &csv);
+    }
+
+    /// Bills and settles.
+    #[track_caller]
+    fn settle(&self, number_and_flags: &str) {
+        self.bill(number_and_flags);
+        self.run("settle");
     }
 
     /// In credits, in order of creation.

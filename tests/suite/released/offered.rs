@@ -143,29 +143,42 @@ impl Offered {
     }
 
     fn add_api(&mut self, document: &Value) {
+        let schemas = &document["components"]["schemas"];
         for (path, methods) in entries(&document["paths"]) {
             for (method, route) in entries(methods) {
                 let subject = format!("route {path} {}", method.to_uppercase());
                 self.add(&subject, format!("named {}", route["operationId"]));
                 for parameter in route["parameters"].as_array().into_iter().flatten() {
                     let name = [&parameter["in"], &parameter["name"]].map(|v| v.as_str().unwrap());
-                    self.add_schema(&subject, &name.join(" "), &parameter["schema"]);
+                    self.add_schema(&subject, &name.join(" "), &parameter["schema"], schemas);
                 }
                 let replies = entries(&route["responses"]).filter(|(status, _)| *status < "400");
                 for (name, part) in replies.chain([("body", &route["requestBody"])]) {
                     entries(&part["headers"]).for_each(|(header, _)| self.add(&subject, header));
                     for (_, content) in entries(&part["content"]) {
-                        self.add_schema(&subject, name, &content["schema"]);
+                        self.add_schema(&subject, name, &content["schema"], schemas);
+                        // A route that needs no field still takes the empty body.
+                        let named = referred(&content["schema"], schemas);
+                        if name == "body"
+                            && named["type"] == "object"
+                            && named["required"].is_null()
+                        {
+                            self.add(&subject, "body NoFields");
+                        }
                     }
                 }
             }
         }
-        for (name, schema) in entries(&document["components"]["schemas"]) {
-            self.add_schema(&format!("schema {name}"), "", schema);
+        for (name, schema) in entries(schemas) {
+            self.add_schema(&format!("schema {name}"), "", schema, schemas);
         }
     }
 
-    fn add_schema(&mut self, subject: &str, path: &str, schema: &Value) {
+    fn add_schema(&mut self, subject: &str, path: &str, schema: &Value, schemas: &Value) {
+        // A string is still a string when its schema is given a name.
+        if referred(schema, schemas)["type"] == "string" {
+            self.add(subject, format!("{path} string").trim());
+        }
         let listed = |keyword: &str| match &schema[keyword] {
             Value::Array(values) => values.clone(),
             Value::Null => Vec::new(),
@@ -176,15 +189,20 @@ impl Offered {
             self.add(subject, format!("{path} {}", value.rsplit('/').next().unwrap()).trim());
         }
         for part in ["allOf", "oneOf", "anyOf"].into_iter().flat_map(listed) {
-            self.add_schema(subject, path, &part);
+            self.add_schema(subject, path, &part, schemas);
         }
         for items in listed("items") {
-            self.add_schema(subject, &format!("{path}[]"), &items);
+            self.add_schema(subject, &format!("{path}[]"), &items, schemas);
         }
         for (name, field) in entries(&schema["properties"]) {
-            self.add_schema(subject, &format!("{path}.{name}"), field);
+            self.add_schema(subject, &format!("{path}.{name}"), field, schemas);
         }
     }
+}
+
+/// The schema that `schema` refers to by name, or null.
+fn referred<'a>(schema: &Value, schemas: &'a Value) -> &'a Value {
+    &schemas[schema["$ref"].as_str().unwrap_or_default().rsplit('/').next().unwrap()]
 }
 
 fn entries(object: &Value) -> impl Iterator<Item = (&str, &Value)> {

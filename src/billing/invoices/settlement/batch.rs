@@ -1,19 +1,16 @@
 //! Settles a set of drafts in the caller's transaction, in a fixed number of round trips.
 
-use indexmap::IndexMap;
-
-use super::decide::{Share, decide, missed_credit};
+use super::decide::{Bill, Share, decide, earliest_past_moments, missed_credit, verdict_letters};
 use super::drafts::Draft;
 use crate::billing::customers::Locked;
 use crate::billing::invoices::credit_sales::WaitingLines;
 use crate::billing::invoices::event::InvoiceEvent;
 use crate::billing::invoices::settlements::{NewSettlement, SettlementRows};
 use crate::billing::invoices::{InvoiceStatus, SettlementType};
-use crate::billing::ledger::{Books, SettlementTime};
-use crate::platform::db::{Tx, Unnest, expect_rows, row};
+use crate::billing::ledger::Books;
+use crate::platform::db::{CopyRows, Tx, Unnest, expect_rows, row};
 use crate::platform::events::EventType;
 use crate::platform::runs::{MISSED_GRACE, RunStats};
-use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, InvoiceId, RunId};
 use crate::types::money::Cents;
@@ -36,12 +33,14 @@ pub(super) async fn settle(
         return Err(Error::Raced("invoice"));
     }
     let mut books = Books::open(tx, customers).await?;
-    books.read_expired_grants(tx, earliest_past_moments(drafts, books.now())).await?;
+    let period_ends = drafts.iter().map(|draft| (draft.customer_key, draft.times.period_end));
+    books.read_expired_grants(tx, earliest_past_moments(period_ends, books.now())).await?;
     let mut batch = SettlementBatch {
         settlements: SettlementRows::new(books.now()),
         books,
         waiting_lines,
         outcomes: Vec::with_capacity(drafts.len()),
+        still_open: CopyRows::new("open_invoices"),
         stats: RunStats::default(),
     };
     for draft in drafts {
@@ -55,6 +54,7 @@ struct SettlementBatch {
     waiting_lines: WaitingLines,
     settlements: SettlementRows,
     outcomes: Vec<SettledInvoice>,
+    still_open: CopyRows,
     stats: RunStats,
 }
 
@@ -66,6 +66,13 @@ row! {
         top_up: Cents,
         verdicts: String,
         missed_credit: Option<Cents>,
+    }
+}
+
+row! {
+    struct OpenInvoice {
+        customer_key: CustomerKey,
+        invoice_id: InvoiceId,
     }
 }
 
@@ -82,11 +89,17 @@ impl SettlementBatch {
         }
         let (wallets, time) =
             (self.books.wallets_of(draft.customer_key), self.books.settlement_time(draft.times));
-        let shares = decide(wallets, draft, time);
-        let missed_credit = missed_credit(wallets, draft, time, self.books.now());
+        let payable = draft.total - draft.credited;
+        let bill =
+            Bill { currency: &draft.currency, payable, lines: &draft.lines, paid_before: &[] };
+        let shares = decide(wallets, &bill, time);
+        let missed_credit =
+            missed_credit(wallets, &bill, draft.times.period_end, time, self.books.now());
         let payments = || shares.iter().filter(|share| share.amount > Cents::ZERO);
 
-        for (ordinal, &Share { wallet_id, amount, ref credit, .. }) in (1..).zip(payments()) {
+        for (ordinal, &Share { wallet_id, amount, ref credit, .. }) in
+            (draft.credit_notes + 1..).zip(payments())
+        {
             let span =
                 self.books.writer(wallet_id)?.pay_invoice(draft.id, credit, amount.into())?;
             self.settlements.push(NewSettlement {
@@ -97,13 +110,14 @@ impl SettlementBatch {
                 amount,
                 wallet: Some((wallet_id, span)),
                 reference: None,
+                reverses: None,
             });
         }
 
         let prepaid = payments().map(|share| share.amount).sum();
         let top_up =
             self.waiting_lines.attach(draft.customer_key, &draft.currency, draft.id, draft.total);
-        let due = draft.total + top_up - prepaid;
+        let due = payable + top_up - prepaid;
         let status =
             if due == Cents::ZERO { InvoiceStatus::Paid } else { InvoiceStatus::Finalized };
         let event = InvoiceEvent {
@@ -111,9 +125,15 @@ impl SettlementBatch {
             status,
             prepaid_cents: prepaid,
             due_cents: due,
-            settlements: payments().count(),
+            top_up_cents: top_up,
+            settlements: draft.credit_notes + payments().count(),
         };
         self.books.outbox().push(EventType::InvoiceFinalized, Some(draft.customer_key), &event);
+
+        if status == InvoiceStatus::Finalized {
+            self.still_open
+                .push(OpenInvoice { customer_key: draft.customer_key, invoice_id: draft.id });
+        }
 
         let measure = match (due, prepaid) {
             (Cents::ZERO, _) => "paid",
@@ -125,7 +145,7 @@ impl SettlementBatch {
             self.stats.count(MISSED_GRACE, 1);
         }
         for (measure, amount) in
-            [("invoiced", draft.total + top_up), ("prepaid", prepaid), ("due", due)]
+            [("invoiced", payable + top_up), ("prepaid", prepaid), ("due", due)]
         {
             self.stats.amount(measure, &draft.currency, amount);
         }
@@ -152,27 +172,9 @@ impl SettlementBatch {
             update.bind(self.books.now()).bind(run).execute(tx.conn(), &self.outcomes).await?;
         expect_rows("invoices", updated, self.outcomes.len())?;
         self.settlements.insert(tx.conn()).await?;
+        self.still_open.insert(tx.conn()).await?;
         self.waiting_lines.save(tx).await?;
         self.books.save(tx).await?;
         Ok(self.stats)
     }
-}
-
-/// For each customer, the earliest moment as of which one of its drafts could be settled.
-fn earliest_past_moments(drafts: &[Draft], now: DateTime) -> IndexMap<CustomerKey, DateTime> {
-    let mut earliest = IndexMap::new();
-    for draft in drafts {
-        if let Some(end) = draft.times.period_end.filter(|&end| end <= now) {
-            let as_of = SettlementTime::on_time(end, now).as_of;
-            let moment = earliest.entry(draft.customer_key).or_insert(as_of);
-            *moment = as_of.min(*moment);
-        }
-    }
-    earliest
-}
-
-/// A letter for each wallet, in order of creation.
-fn verdict_letters(mut shares: Vec<Share>) -> String {
-    shares.sort_unstable_by_key(|share| share.ordinal);
-    shares.iter().map(|share| char::from(share.verdict as u8)).collect()
 }

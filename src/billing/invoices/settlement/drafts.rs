@@ -17,6 +17,9 @@ pub(super) struct Draft {
     pub invoice_number: String,
     pub currency: Currency,
     pub total: Cents,
+    /// What credit notes have taken off it, and how many they were.
+    pub credited: Cents,
+    pub credit_notes: usize,
     pub times: InvoiceTimes,
     pub lines: Vec<InvoiceLine>,
 }
@@ -54,7 +57,11 @@ macro_rules! take {
                             RETURNING invoice_id)
              SELECT i.* FROM taken, LATERAL (
                  SELECT id, customer_key, issued_at, arrival, status, invoice_number, currency, total_cents,
-                        period_end, created_at, finalize_at, lines AS "lines: Json<Vec<InvoiceLine>>"
+                        period_end, created_at, finalize_at, credit_note_cents,
+                        CASE WHEN credit_note_cents > 0 THEN (
+                            SELECT count(*) FROM invoice_settlements WHERE invoice_id = taken.invoice_id)
+                        ELSE 0 END AS "credit_notes!",
+                        lines AS "lines: Json<Vec<InvoiceLine>>"
                  FROM invoices WHERE id = taken.invoice_id LIMIT 1) i"#
             $(, $argument)*
         )
@@ -68,6 +75,8 @@ macro_rules! take {
                 invoice_number: row.invoice_number,
                 currency: row.currency,
                 total: row.total_cents,
+                credited: row.credit_note_cents,
+                credit_notes: row.credit_notes as usize,
                 times: InvoiceTimes {
                     period_end: row.period_end,
                     arrived_at: row.created_at,

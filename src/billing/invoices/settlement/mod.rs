@@ -12,6 +12,7 @@ mod run;
 pub(crate) mod set_aside;
 mod verdict;
 
+pub(crate) use decide::{Bill, Share, decide, earliest_past_moments, verdict_letters};
 pub(crate) use drafts::partly_settled_customers;
 pub(crate) use named::{BulkFinalize, BulkFinalized, Finalize};
 pub(crate) use run::{dry_run, settle};

@@ -1,8 +1,9 @@
 //! `drawdown invoice`
 
+mod corrections;
 mod show;
 
-pub(crate) use show::headline;
+pub(crate) use show::{headline, settlement_table};
 
 use super::Session;
 use super::request::{CustomerArg, KeyArg, PageArgs, note_more};
@@ -44,11 +45,25 @@ pub(crate) enum Command {
     Finalize(Target),
     /// Record a payment
     #[command(after_help = "Example:\n  drawdown invoice pay INV-1001 --reference wire-2291")]
-    Pay(Cover),
+    Pay {
+        #[command(flatten)]
+        cover: Cover,
+        /// Put what is paid beyond the amount due into the default wallet, as bought credit
+        #[arg(long)]
+        excess_to_wallet: bool,
+    },
     /// Record a credit note
     CreditNote(Cover),
     /// Cancel an invoice, and return its credit to the grants it came from
-    Void(Target),
+    Void {
+        #[command(flatten)]
+        target: Target,
+        /// Move the credit that is sold on it to the customer's next invoice
+        #[arg(long)]
+        keep_purchases: bool,
+    },
+    #[command(flatten)]
+    Correction(corrections::Command),
     /// List the invoices that could not be settled, and why
     SetAside,
     /// Put invoices that were set aside back for the next run
@@ -135,11 +150,18 @@ impl Command {
             Self::Finalize(Target { invoice, key }) => {
                 key.perform(db, Finalize { invoice_id: resolve(db, &invoice).await? }).await?
             }
-            Self::Void(Target { invoice, key }) => {
-                key.perform(db, VoidInvoice { invoice_id: resolve(db, &invoice).await? }).await?
+            Self::Void { target: Target { invoice, key }, keep_purchases } => {
+                key.perform(
+                    db,
+                    VoidInvoice { invoice_id: resolve(db, &invoice).await?, keep_purchases },
+                )
+                .await?
             }
-            Self::Pay(cover) => cover.perform(db, PaymentKind::Payment).await?,
-            Self::CreditNote(cover) => cover.perform(db, PaymentKind::CreditNote).await?,
+            Self::Correction(correction) => correction.perform(db).await?,
+            Self::Pay { cover, excess_to_wallet } => {
+                cover.perform(db, PaymentKind::Payment, excess_to_wallet).await?
+            }
+            Self::CreditNote(cover) => cover.perform(db, PaymentKind::CreditNote, false).await?,
             Self::List { customer, status, page } => {
                 let filter = InvoiceFilter { customer: customer.key(db).await?, status };
                 let listed =
@@ -187,19 +209,17 @@ impl Create {
 }
 
 impl Cover {
-    async fn perform(self, db: &Db, kind: PaymentKind) -> Result<InvoiceView> {
-        let invoice_id = resolve(db, &self.target.invoice).await?;
-        self.target
+    async fn perform(
+        self,
+        db: &Db,
+        kind: PaymentKind,
+        excess_to_wallet: bool,
+    ) -> Result<InvoiceView> {
+        let Self { target, reference, amount_cents } = self;
+        let invoice_id = resolve(db, &target.invoice).await?;
+        target
             .key
-            .perform(
-                db,
-                Payment {
-                    invoice_id,
-                    kind,
-                    reference: self.reference,
-                    amount_cents: self.amount_cents,
-                },
-            )
+            .perform(db, Payment { invoice_id, kind, reference, amount_cents, excess_to_wallet })
             .await
     }
 }

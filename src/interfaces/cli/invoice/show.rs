@@ -23,6 +23,7 @@ pub(crate) fn headline(invoice: &InvoiceView) -> String {
         ("From wallets", invoice.prepaid_credit_amount_cents, true),
         ("Payments", invoice.payment_cents, false),
         ("Credit notes", invoice.credit_note_cents, false),
+        ("Written off", invoice.written_off_cents, false),
         ("Due", invoice.amount_due_cents, true),
     ];
     let amounts =
@@ -42,6 +43,10 @@ pub(crate) fn whole(Shown { invoice, settlements }: &Shown) -> String {
     if settlements.is_empty() {
         return headline(invoice);
     }
+    format!("{}\n\n{}", headline(invoice), settlement_table(settlements))
+}
+
+pub(crate) fn settlement_table(settlements: &[SettlementView]) -> String {
     let rows = settlements.iter().map(|settlement| {
         let wallet =
             settlement.wallet_code.clone().or(settlement.source_id.map(|id| id.to_string()));
@@ -52,7 +57,7 @@ pub(crate) fn whole(Shown { invoice, settlements }: &Shown) -> String {
             settlement.currency.display(settlement.amount_cents),
         ]
     });
-    format!("{}\n\n{}", headline(invoice), table(["settled", "type", "from", ">amount"], rows))
+    table(["settled", "type", "from", ">amount"], rows)
 }
 
 pub(crate) fn list(invoices: &[InvoiceView]) -> String {

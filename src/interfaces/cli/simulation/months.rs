@@ -119,6 +119,7 @@ impl Business<'_> {
             if invoice.invoice_type == InvoiceType::TopUp || invoice.issued_at + PAYMENT_TERM <= now
             {
                 let payment = Payment {
+                    excess_to_wallet: false,
                     invoice_id: invoice.id,
                     kind: PaymentKind::Payment,
                     reference: format!("wire-{}", now.format("%y%m%d")),

@@ -1,17 +1,19 @@
 //! The `wallet` commands that add, spend or move credit.
 
-use super::{Movement, resolve, show};
+use super::{Movement, WalletArg, resolve, show};
 use crate::billing::ledger::{GrantKind, GrantSource};
 use crate::billing::wallets::{
-    Adjust, Debit, GrantRecord, TopUp, Transfer, UpdateGrant, VoidGrant,
+    Adjust, Debit, GrantRecord, ReverseTransaction, TopUp, Transfer, UpdateGrant, VoidGrant,
+    WalletView,
 };
 use crate::interfaces::cli::output::Output;
 use crate::interfaces::cli::request::KeyArg;
 use crate::platform::db::Db;
 use crate::types::calendar::GivenTime;
 use crate::types::error::Result;
-use crate::types::ids::GrantId;
+use crate::types::ids::{EntryId, GrantId};
 use crate::types::metadata::Metadata;
+use crate::types::money::Credits;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -97,6 +99,9 @@ pub(crate) enum Command {
         #[arg(long)]
         note: String,
     },
+    /// Undo a debit, an adjustment, a free grant or a forfeiture
+    #[command(after_help = "`drawdown wallet transactions WALLET` lists the ids.")]
+    Reverse(Box<Reversal>),
     /// Move credit to another wallet of the same currency
     #[command(after_help = "Example:\n  drawdown wallet transfer acme/main acme/team --credits 20")]
     Transfer {
@@ -105,6 +110,50 @@ pub(crate) enum Command {
         /// The wallet that receives it
         target: String,
     },
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Reversal {
+    #[command(flatten)]
+    wallet: WalletArg,
+    /// The transaction's id
+    transaction: EntryId,
+    /// In the wallet's credits [default: all that is not reversed yet]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    credits: Option<Credits>,
+    /// Why, for the ledger
+    #[arg(long)]
+    note: Option<String>,
+    /// The wallet that gets forfeited credit [default: the same, or the default one if it has ended]
+    #[arg(long, value_name = "WALLET")]
+    to: Option<String>,
+    /// When forfeited credit expires [default: as it would have, or after expiry.restored_life]
+    #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_end)]
+    expires_at: Option<GivenTime>,
+    /// Let forfeited credit never expire
+    #[arg(long, conflicts_with = "expires_at")]
+    no_expiration: bool,
+    #[command(flatten)]
+    key: KeyArg,
+}
+
+impl Reversal {
+    async fn perform(self, db: &Db) -> Result<WalletView> {
+        let target_wallet_id = match &self.to {
+            Some(wallet) => Some(resolve(db, wallet).await?),
+            None => None,
+        };
+        let reversal = ReverseTransaction {
+            wallet_id: self.wallet.id(db).await?,
+            transaction_id: self.transaction,
+            credits: self.credits,
+            note: self.note,
+            target_wallet_id,
+            expires_at: (self.no_expiration || self.expires_at.is_some())
+                .then_some(self.expires_at),
+        };
+        self.key.perform(db, reversal).await
+    }
 }
 
 impl Command {
@@ -172,6 +221,7 @@ impl Command {
                 let updated = key.perform(db, update).await?;
                 return output.show(&updated, |grant| show::grants(std::slice::from_ref(grant)));
             }
+            Self::Reverse(reversal) => reversal.perform(db).await?,
             Self::VoidGrant { grant, note, key } => {
                 let voided = key.perform(db, VoidGrant { grant_id: grant, note }).await?;
                 return output.show(&voided, |grant| show::grants(std::slice::from_ref(grant)));

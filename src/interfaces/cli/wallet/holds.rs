@@ -2,7 +2,7 @@
 
 use super::Movement;
 use crate::billing::wallets::{ChangeHold, HoldChange, HoldView, PlaceHold};
-use crate::interfaces::cli::output::fields;
+use crate::interfaces::cli::output::{fields, table};
 use crate::interfaces::cli::request::KeyArg;
 use crate::platform::db::Db;
 use crate::types::calendar::{self, GivenTime};
@@ -75,4 +75,16 @@ pub(crate) fn render(hold: &HoldView) -> String {
         ("Credits", hold.credits.to_string()),
         ("Expires", calendar::display(hold.expires_at)),
     ])
+}
+
+pub(crate) fn render_list(holds: &[HoldView]) -> String {
+    let rows = holds.iter().map(|hold| {
+        [
+            hold.id.to_string(),
+            hold.status.to_string(),
+            hold.credits.to_string(),
+            calendar::display(hold.expires_at),
+        ]
+    });
+    table(["hold", "status", ">credits", "expires"], rows)
 }

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use super::{WalletArg, show};
-use crate::billing::ledger::{ReadScope, WalletStatus, refresh};
+use crate::billing::ledger::{HoldStatus, ReadScope, WalletStatus, refresh};
 use crate::billing::reports::forecast;
 use crate::billing::reports::timeline::{self, Timeline};
 use crate::billing::reports::transactions::{self, Direction, TransactionView};
@@ -16,6 +16,16 @@ use crate::types::error::Result;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    /// List a wallet's holds, newest first
+    Holds {
+        #[command(flatten)]
+        wallet: WalletArg,
+        /// held, confirmed, released or expired
+        #[arg(long)]
+        status: Option<HoldStatus>,
+        #[command(flatten)]
+        page: PageArgs,
+    },
     /// List wallets, newest first
     List {
         #[command(flatten)]
@@ -66,6 +76,12 @@ impl Command {
                 note_more(page, listed.items.len(), listed.total);
                 output.show(&listed.items, |wallets| show::list(wallets))
             }
+            Self::Holds { wallet, status, page } => {
+                let listed =
+                    wallets::list_holds(db, wallet.id(db).await?, status, page.into()).await?;
+                note_more(page, listed.items.len(), listed.total);
+                output.show(&listed.items, |holds| super::holds::render_list(holds))
+            }
             Self::Show(wallet) => output.show(
                 &show::Overview::read(db, wallet.id(db).await?).await?,
                 show::Overview::render,
@@ -100,6 +116,7 @@ fn render_transactions(transactions: &[TransactionView]) -> String {
     let rows = transactions.iter().map(|transaction| {
         let sign = if transaction.transaction_type == Direction::Inbound { '+' } else { '-' };
         [
+            transaction.id.to_string(),
             calendar::display(transaction.created_at),
             transaction.reason.to_string(),
             transaction.status.to_string(),
@@ -107,7 +124,7 @@ fn render_transactions(transactions: &[TransactionView]) -> String {
             format!("{sign}{}", transaction.amount),
         ]
     });
-    table(["time", "reason", "status", ">credits", ">amount"], rows)
+    table(["id", "time", "reason", "status", ">credits", ">amount"], rows)
 }
 
 fn render_timeline(timeline: &Timeline) -> String {

@@ -52,10 +52,10 @@ fn figures(invoice: &InvoiceView) -> Markup {
             (tile("From credit", money(invoice.prepaid_credit_amount_cents), ""))
             (tile(
                 "Covered otherwise",
-                money(invoice.payment_cents + invoice.credit_note_cents),
+                money(invoice.payment_cents + invoice.credit_note_cents + invoice.written_off_cents),
                 of_which(invoice.credit_note_cents, "by credit note"),
             ))
-            (tile("Due", money(invoice.amount_due_cents), ""))
+            (tile("Due", money(invoice.amount_due_cents), html! { @if invoice.written_off_cents != Cents::ZERO { (money(invoice.written_off_cents)) " written off" } }))
         }
     }
 }
@@ -89,7 +89,7 @@ fn why(currency: &Currency, wallet: &WalletExplanation) -> Markup {
 fn settlements(explanation: &Explanation) -> Markup {
     let rows = explanation.settlements.iter().map(|settlement| {
         let wallet = |id| links::wallet(id, settlement.wallet_code.as_deref());
-        let returned = (settlement.amount_cents < Cents::ZERO).then_some("Taken back by the void");
+        let returned = (settlement.amount_cents < Cents::ZERO).then_some("Taken back");
         cells![
             noted(display::label(settlement.settlement_type), returned),
             settlement.source_id.map_or_else(|| maybe(settlement.reference.as_ref()), wallet),

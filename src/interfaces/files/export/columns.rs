@@ -93,6 +93,7 @@ impl Exported for InvoiceView {
         }),
         ("payment_major", |it| Some((it.payment_cents.into(), &it.currency))),
         ("credit_note_major", |it| Some((it.credit_note_cents.into(), &it.currency))),
+        ("written_off_major", |it| Some((it.written_off_cents.into(), &it.currency))),
         ("amount_due_major", |it| Some((it.amount_due_cents.into(), &it.currency))),
     ];
     const STATUSES: &'static [&'static str] = InvoiceStatus::VARIANTS;

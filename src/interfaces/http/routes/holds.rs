@@ -1,7 +1,7 @@
 //! Credit set aside until its final amount is known.
 
 use super::prelude::*;
-use crate::billing::ledger::{ReadScope, refresh};
+use crate::billing::ledger::{HoldStatus, ReadScope, refresh};
 use crate::billing::wallets::{self, ChangeHold, HoldChange, HoldView, PlaceHold};
 use crate::types::calendar::GivenTime;
 use crate::types::ids::HoldId;
@@ -9,6 +9,7 @@ use crate::types::ids::HoldId;
 pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/wallets/{id}/holds", place, "Set credit aside")
+        .get("/v1/wallets/{id}/holds", list, "List a wallet's holds")
         .get("/v1/holds/{id}", read, "Read a hold")
         .post("/v1/holds/{id}/confirm", confirm, "Spend a hold, and release the rest")
         .post("/v1/holds/{id}/adjust", adjust, "Change how much is held")
@@ -30,6 +31,21 @@ async fn place(
     Body(HoldRequest { credits, expires_at }): Body<HoldRequest>,
 ) -> Result<Created<HoldView>> {
     caller.spend(wallet_id, PlaceHold { wallet_id, credits, expires_at }).await
+}
+
+#[derive(Deserialize, IntoParams)]
+struct HoldFilter {
+    #[serde(default, deserialize_with = "word")]
+    status: Option<HoldStatus>,
+}
+
+async fn list(
+    caller: Operator,
+    Segment(id): Segment<WalletId>,
+    Query(HoldFilter { status }): Query<HoldFilter>,
+    page: Page,
+) -> Result<Listed<HoldView>> {
+    Ok(wallets::list_holds(&caller.db, id, status, page).await?)
 }
 
 async fn read(caller: Operator, Segment(id): Segment<HoldId>) -> Result<Json<HoldView>> {

@@ -25,7 +25,10 @@ pub(crate) fn add(routes: &mut Routes) {
         .post("/v1/invoices/bulk_finalize", finalize_many, "Settle up to 1,000 drafts now");
 }
 
-async fn resolve(caller: &Operator, Segment(name): Segment<String>) -> Result<InvoiceId> {
+pub(super) async fn resolve(
+    caller: &Operator,
+    Segment(name): Segment<String>,
+) -> Result<InvoiceId> {
     Ok(invoices::resolve(&mut *caller.db.connection().await?, &name).await?)
 }
 
@@ -83,12 +86,20 @@ async fn finalize(caller: Operator, name: Segment<String>) -> Result<Written<Inv
     caller.perform(Finalize { invoice_id: resolve(&caller, name).await? }).await
 }
 
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct VoidInvoiceRequest {
+    /// Moves the credit that is sold on the invoice to the customer's next one.
+    #[serde(default)]
+    keep_purchases: bool,
+}
+
 async fn void(
     caller: Operator,
     name: Segment<String>,
-    _: Body<NoFields>,
+    Body(VoidInvoiceRequest { keep_purchases }): Body<VoidInvoiceRequest>,
 ) -> Result<Written<InvoiceView>> {
-    caller.perform(VoidInvoice { invoice_id: resolve(&caller, name).await? }).await
+    caller.perform(VoidInvoice { invoice_id: resolve(&caller, name).await?, keep_purchases }).await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -101,15 +112,20 @@ struct PaymentRequest {
     /// `payment` if left out.
     #[serde(alias = "type", alias = "kind")]
     settlement_type: Option<PaymentKind>,
+    /// Puts what is paid beyond the amount due into the default wallet, as bought credit.
+    #[serde(default)]
+    excess_to_wallet: bool,
 }
 
 async fn pay(
     caller: Operator,
     name: Segment<String>,
-    Body(PaymentRequest { reference, amount_cents, settlement_type }): Body<PaymentRequest>,
+    Body(PaymentRequest { reference, amount_cents, settlement_type, excess_to_wallet }): Body<
+        PaymentRequest,
+    >,
 ) -> Result<Written<InvoiceView>> {
     let (invoice_id, kind) = (resolve(&caller, name).await?, settlement_type.unwrap_or_default());
-    caller.perform(Payment { invoice_id, kind, reference, amount_cents }).await
+    caller.perform(Payment { invoice_id, kind, reference, amount_cents, excess_to_wallet }).await
 }
 
 async fn finalize_many(

@@ -2,6 +2,7 @@
 
 mod auto_top_ups;
 mod catalog;
+mod corrections;
 mod credit;
 mod customers;
 mod grants;
@@ -29,6 +30,7 @@ pub(crate) fn for_operators(routes: &mut Routes) {
     auto_top_ups::add(routes);
     purchases::add(routes, "/v1/wallets/{id}/purchase");
     invoices::add(routes.tag("Invoices"));
+    corrections::add(routes.tag("Corrections"));
     customers::add(routes.tag("Customers"));
     catalog::add(routes.tag("Catalog"));
     credit::add(routes.tag("Credit routes"), "/v1");

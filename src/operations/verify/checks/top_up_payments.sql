@@ -8,6 +8,8 @@ WHERE a.replay_of IS NULL AND a.status IN ('pending', 'succeeded') AND CASE
     WHEN a.funding_method = 'free' THEN a.status = 'succeeded'
     WHEN a.funding_method = 'send_invoice'
         THEN l.amount_cents = a.charge_amount_cents AND l.currency = a.charge_currency
+          -- A purchase whose payment was reversed can be cancelled.
+          OR (SELECT revoked = amount FROM grants WHERE id = a.grant_id)
     WHEN a.status = 'succeeded' THEN c.payment_id IS NOT NULL
     ELSE c.next_check_at IS NOT NULL
 END IS NOT true

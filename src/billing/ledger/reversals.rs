@@ -1,0 +1,77 @@
+//! Undoes ledger entries with new ones, each of which names the entry that it reverses.
+
+use super::entry::Posting;
+use super::{Cause, EntryType, LedgerError, Portion, Reason, WalletWriter};
+use crate::types::error::Result;
+use crate::types::money::Value;
+
+/// Part of one entry, to be undone.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EntryPart {
+    pub sequence: i64,
+    /// Above 0, whatever the entry's sign.
+    pub portion: Portion,
+}
+
+impl WalletWriter<'_> {
+    /// Puts back what a debit or an adjustment took.
+    pub(crate) fn restore(
+        &mut self,
+        parts: &[EntryPart],
+        entry_type: EntryType,
+        cause: Cause,
+    ) -> Result<()> {
+        self.post_reversals(parts, entry_type, cause, |value| value)?;
+        parts.iter().try_for_each(|part| self.reopen_or_forfeit(part.portion.grant_id, cause))
+    }
+
+    /// Removes what a grant or an adjustment gave, if that grant still holds it.
+    pub(crate) fn reduce(&mut self, parts: &[EntryPart], cause: Cause) -> Result<()> {
+        for EntryPart { portion, .. } in parts {
+            let remaining = self.wallet.grant(portion.grant_id)?.remaining;
+            if remaining < portion.value {
+                return Err(LedgerError::GrantAlreadyUsed(
+                    self.wallet.denomination.credits_of(remaining),
+                )
+                .into());
+            }
+        }
+        let before = self.balance();
+        self.post_reversals(parts, EntryType::Adjustment, cause, |value| -value)?;
+        self.report_fall_from(before);
+        Ok(())
+    }
+
+    /// Brings forfeited credit back and takes it straight out again, as a transfer, since the
+    /// grants that lost it have ended. The caller deposits it.
+    pub(crate) fn recover(&mut self, parts: &[EntryPart], transfer: Cause) -> Result<()> {
+        for EntryPart { portion, .. } in parts {
+            self.wallet.grant_mut(portion.grant_id)?.edit().forfeited -= portion.value;
+        }
+        let reversal =
+            Cause { reason: Reason::ForfeitReversal, note: transfer.note, ..Cause::default() };
+        self.post_reversals(parts, EntryType::Expire, reversal, |value| value)?;
+        let portions: Vec<_> = parts.iter().map(|part| part.portion).collect();
+        self.post_portions(&portions, EntryType::Debit, transfer, |value| -value).map(drop)
+    }
+
+    fn post_reversals(
+        &mut self,
+        parts: &[EntryPart],
+        entry_type: EntryType,
+        cause: Cause,
+        signed: fn(Value) -> Value,
+    ) -> Result<()> {
+        for (number, &EntryPart { sequence, portion }) in parts.iter().enumerate() {
+            let cause = Cause { reverses: Some(sequence), ..cause };
+            let posting = Posting {
+                entry_type,
+                amount: signed(portion.value),
+                cause,
+                opens_transaction: number == 0,
+            };
+            self.writes.post(self.wallet, portion.grant_id, posting)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+//! One invoice under its customer's lock, with all that has been put toward it.
+
+use crate::billing::invoices::{InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
+use crate::billing::ledger::Portion;
+use crate::platform::db::Key;
+use crate::types::calendar::DateTime;
+use crate::types::error::{Error, Result};
+use crate::types::ids::{GrantId, InvoiceId, WalletId};
+use crate::types::money::{Cents, Value};
+
+pub(super) struct Receivable {
+    pub invoice: InvoiceView,
+    /// Oldest first, so a settlement's ordinal is its index plus 1.
+    pub settlements: Vec<Settled>,
+    /// What wallets have paid and not had back, in the order in which it was drawn.
+    pub draws: Vec<StandingDraw>,
+    pub purchases: Vec<SoldCredit>,
+    /// New letters for `explain`, if wallets were asked to pay again.
+    pub verdicts: Option<String>,
+    pub is_changed: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Settled {
+    pub settlement_type: SettlementType,
+    pub amount: Cents,
+    pub wallet_id: Option<WalletId>,
+    pub reference: Option<String>,
+    /// The ordinal of the settlement that this one takes back.
+    pub reverses: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct StandingDraw {
+    pub wallet_id: WalletId,
+    pub portion: Portion,
+    pub drawn_at: DateTime,
+}
+
+/// A line that sells credit.
+#[derive(Clone, Copy)]
+pub(super) struct SoldCredit {
+    pub grant_id: GrantId,
+    pub wallet_id: WalletId,
+    pub price: Cents,
+    /// The credit that was revoked when a payment of the invoice was reversed.
+    pub bounced: Value,
+}
+
+impl Settled {
+    pub(super) fn new(
+        settlement_type: SettlementType,
+        amount: Cents,
+        reference: Option<&str>,
+    ) -> Self {
+        let reference = reference.map(Into::into);
+        Self { settlement_type, amount, wallet_id: None, reference, reverses: None }
+    }
+}
+
+impl Receivable {
+    pub(super) fn require_open(&self) -> Result<(), InvoiceError> {
+        self.require_status(&[InvoiceStatus::Finalized])
+    }
+
+    pub(super) fn require_status(&self, allowed: &[InvoiceStatus]) -> Result<(), InvoiceError> {
+        match self.invoice.status {
+            status if allowed.contains(&status) => Ok(()),
+            status => {
+                Err(InvoiceError::InvoiceNotOpen(self.invoice.invoice_number.clone(), status))
+            }
+        }
+    }
+
+    /// Each settlement, with its ordinal, that is no reversal and has not been reversed.
+    pub(super) fn standing(&self) -> impl Iterator<Item = (usize, &Settled)> {
+        let is_reversed =
+            |ordinal| self.settlements.iter().any(|other| other.reverses == Some(ordinal));
+        (1..).zip(&self.settlements).filter(move |(ordinal, settled)| {
+            settled.amount > Cents::ZERO && !is_reversed(*ordinal)
+        })
+    }
+
+    /// Takes a returned portion off the draws of its grant, last drawn first.
+    pub(super) fn forget_draw(&mut self, returned: Portion) {
+        let mut left = returned.value;
+        for draw in
+            self.draws.iter_mut().rev().filter(|draw| draw.portion.grant_id == returned.grant_id)
+        {
+            let taken = draw.portion.value.min(left);
+            draw.portion.value -= taken;
+            left -= taken;
+        }
+        self.draws.retain(|draw| draw.portion.value > Value::ZERO);
+    }
+}
+
+/// Payments, credit notes, returns and write-offs share their references within an invoice.
+pub(super) fn reference_key(invoice: InvoiceId, reference: &str) -> Key {
+    Key { field: "reference", scope: format!("payment:{invoice}"), value: reference.into() }
+}
+
+pub(super) fn require_above_zero(amount: Option<Cents>) -> Result<()> {
+    match amount {
+        Some(amount) if amount <= Cents::ZERO => {
+            Err(Error::invalid("amount_cents", "must be above 0"))
+        }
+        _ => Ok(()),
+    }
+}
