@@ -1,5 +1,5 @@
-//! `check_expired_wallets`: writes down what the clock has decided in wallets that nobody has
-//! touched, and gives notice of credit that is about to expire.
+//! `check_expired_wallets`: records the expiries of wallets that no read or write has touched, and
+//! gives notice of credit that is about to expire.
 
 use serde::Serialize;
 use sqlx::PgConnection;

@@ -1,4 +1,4 @@
-//! Decides what each wallet pays of one invoice. Pure: no I/O and no clock.
+//! Shares an invoice's fee types out among wallets that may each pay only some of them.
 
 use std::collections::{BTreeMap, VecDeque};
 
