@@ -1,11 +1,12 @@
 //! Stores the wallets or the grants of a file.
 
 use super::batch::{StoredBatch, changed_ids};
+use crate::billing::ledger::GrantKind;
 use crate::billing::wallets::{GrantRecord, WalletRecord, reload};
 use crate::platform::db::{Outcome, Record, Tx};
 use crate::types::calendar::GivenTime;
 use crate::types::error::{Error, Result};
-use crate::types::money::{Denomination, Rate, Value};
+use crate::types::money::{Currency, Denomination, Rate, Value};
 
 pub(crate) async fn store_wallets(tx: &mut Tx, records: &[WalletRecord]) -> Result<StoredBatch> {
     let reloaded = reload::reload(tx, records).await?;
@@ -39,7 +40,65 @@ fn opening_value(record: &WalletRecord) -> Option<Value> {
     denomination.value_of(record.initial_granted_credits?).ok()
 }
 
-pub(crate) async fn store_grants(tx: &mut Tx, records: &[GrantRecord]) -> Result<StoredBatch> {
+/// A grant as a file shows it.
+pub(crate) struct ListedGrant {
+    pub record: GrantRecord,
+    /// It must be the wallet's.
+    pub currency: Option<Currency>,
+    /// Its heading does not say that the amount is in credits. Beside a currency, it may be money.
+    pub may_be_money: bool,
+}
+
+pub(crate) async fn store_grants(tx: &mut Tx, listed: Vec<ListedGrant>) -> Result<StoredBatch> {
+    let misfits = unit_misfits(tx, &listed).await?;
+    let fitting = listed.into_iter().zip(&misfits).filter(|(_, misfit)| misfit.is_none());
+    let records: Vec<_> = fitting.map(|(grant, _)| grant.record).collect();
+    let mut batch = store_grant_records(tx, &records).await?;
+    let mut outcomes = std::mem::take(&mut batch.rows).into_iter();
+    batch.rows =
+        misfits.into_iter().filter_map(|it| it.map(Err).or_else(|| outcomes.next())).collect();
+    Ok(batch)
+}
+
+/// For each grant, why its currency does not fit its wallet, if it does not.
+async fn unit_misfits(tx: &mut Tx, listed: &[ListedGrant]) -> Result<Vec<Option<Error>>> {
+    let mut misfits: Vec<_> = listed.iter().map(|_| None).collect();
+    if listed.iter().all(|grant| grant.currency.is_none()) {
+        return Ok(misfits);
+    }
+    // Postgres cannot take a NUL, and no stored name has one.
+    let names = |name: fn(&GrantRecord) -> &str| -> Vec<_> {
+        listed.iter().map(|it| Some(name(&it.record)).filter(|name| !name.contains('\0'))).collect()
+    };
+    let wallets = sqlx::query!(
+        r#"SELECT n.place AS "place!", w.currency, w.rate_amount
+           FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS n (customer_id, code, place)
+           JOIN customers c ON c.customer_id = n.customer_id
+           JOIN wallets w ON w.customer_key = c.key AND w.code = n.code"#,
+        names(|record| &record.customer_id) as _,
+        names(|record| &record.wallet_code) as _,
+    );
+    for wallet in wallets.fetch_all(tx.conn()).await? {
+        let (at, rate) = (wallet.place as usize - 1, wallet.rate_amount);
+        misfits[at] = match &listed[at].currency {
+            Some(currency) if *currency != wallet.currency => {
+                let problem = format!("is {currency}, but the wallet is in {}", wallet.currency);
+                Some(Error::invalid("currency", problem))
+            }
+            Some(_) if listed[at].may_be_money && rate != Rate::ONE => {
+                let problem = format!(
+                    "may be money or credits, and a credit is worth {rate} here; give credits, and \
+                     say so with --column credits=HEADING"
+                );
+                Some(Error::invalid("credits", problem))
+            }
+            _ => None,
+        };
+    }
+    Ok(misfits)
+}
+
+async fn store_grant_records(tx: &mut Tx, records: &[GrantRecord]) -> Result<StoredBatch> {
     let loaded = GrantRecord::store(tx, records).await?;
     let good: Vec<_> = loaded.rows.iter().flatten().map(|&(id, _)| id).collect();
     let created = changed_ids(&loaded);
@@ -125,7 +184,7 @@ async fn name_grant_conflicts(
     for old in stored.fetch_all(tx.conn()).await? {
         let (place, new) = (places[old.place as usize - 1], conflicts[old.place as usize - 1]);
         let wallet = Denomination { currency: old.currency, rate: old.rate_amount };
-        let kind = new.kind.unwrap_or(crate::billing::ledger::GrantKind::Promotional);
+        let kind = new.kind.unwrap_or(GrantKind::Promotional);
         let fields = [
             ("credits", wallet.value_of(new.credits) != Ok(old.amount)),
             ("kind", kind != old.kind),

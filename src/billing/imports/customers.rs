@@ -13,9 +13,10 @@ use crate::types::money::Currency;
 
 /// Bounds the memory of a file with very many customers.
 const MAX_REMEMBERED: usize = 200_000;
+/// How many of the customers that resemble a new one are looked at.
+const MAX_LOOKALIKES: usize = 8;
 
 /// A stored customer that a new id may have been meant for.
-#[derive(Clone)]
 pub(crate) struct Lookalike {
     pub customer_id: String,
     /// It is the customer's name that the new id resembles.
@@ -93,20 +94,31 @@ impl CustomerCheck {
         for &id in new_ids {
             self.findings.insert(id.into(), Finding::New(None));
             let Some(hash) = self.hash(id) else { continue };
-            let first = earlier.get(earlier.partition_point(|entry| entry.0 < hash));
-            matches.extend(first.filter(|entry| entry.0 == hash).map(|entry| (id, *entry)));
+            let alike = earlier[earlier.partition_point(|entry| entry.0 < hash)..].iter();
+            let alike = alike.take_while(|entry| entry.0 == hash).take(MAX_LOOKALIKES);
+            matches.extend(alike.map(|entry| (id, *entry)));
         }
         if matches.is_empty() {
             return Ok(());
         }
         let keys: Vec<_> = matches.iter().map(|&(_, (_, _, key))| key).collect();
-        let rows =
-            sqlx::query!("SELECT key, customer_id FROM customers WHERE key = ANY ($1)", keys as _);
+        // A customer of whom an undo has left nothing was itself the misspelling.
+        let rows = sqlx::query!(
+            "SELECT key, customer_id FROM customers WHERE key = ANY ($1) AND coalesce((
+                 SELECT bool_or(is_live) FROM (
+                     SELECT status <> 'terminated' AS is_live FROM wallets WHERE customer_key = key
+                     UNION ALL SELECT undone_by IS NULL FROM invoices WHERE customer_key = key
+                 ) records), true)",
+            keys as _,
+        );
         let rows = rows.map(|row| (row.key, row.customer_id)).fetch_all(tx.conn()).await?;
         let ids: HashMap<_, _> = rows.into_iter().collect();
-        for (id, (_, by_name, key)) in matches {
-            let lookalike = ids.get(&key).map(|id| Lookalike { customer_id: id.clone(), by_name });
-            self.findings.insert(id.into(), Finding::New(lookalike));
+        // The best match of an id comes first, and so is written last.
+        for (id, (_, by_name, key)) in matches.into_iter().rev() {
+            if let Some(customer_id) = ids.get(&key).cloned() {
+                let lookalike = Lookalike { customer_id, by_name };
+                self.findings.insert(id.into(), Finding::New(Some(lookalike)));
+            }
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ mod invoices;
 mod undo;
 
 pub(crate) use batch::{Amounts, Discrepancy, StoredBatch};
-pub(crate) use credit::{store_grants, store_wallets};
+pub(crate) use credit::{ListedGrant, store_grants, store_wallets};
 pub(crate) use customers::{CustomerCheck, Lookalike, customers_with_wallets};
 pub(crate) use history::{ImportView, NewImport, list, record, record_batch};
 pub(crate) use invoices::{Closure, ListedInvoice, store_invoices};

@@ -33,6 +33,8 @@ pub(crate) struct Undone {
     /// False after a dry run.
     pub stored: bool,
     pub already_undone: bool,
+    /// How many the import had created or amended.
+    pub records: i64,
     pub invoices_voided: usize,
     /// The numbers of the invoices that have a payment, and stay.
     pub invoices_kept: Vec<String>,
@@ -92,6 +94,7 @@ impl Undo {
             id: Some(import.id),
             kind: import.kind,
             stored: !self.dry_run,
+            records: import.created + import.updated,
             already_undone: import.undone_at.is_some(),
             ..Undone::default()
         };

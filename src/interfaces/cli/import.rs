@@ -12,6 +12,9 @@ use crate::interfaces::files::Source;
 use crate::interfaces::files::import::{Import, Kind, Options, Report};
 use crate::types::error::{Context, Result};
 
+/// The summary names this many invoices of a list. The warnings name them all.
+const MAX_NAMED: usize = 20;
+
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  drawdown import wallets examples/wallets.csv\n  \
     drawdown import invoices december.xlsx --dry-run --date-order dmy\n  \
@@ -104,9 +107,9 @@ pub(crate) fn summary(report: &Report) -> String {
         lines.push(line);
     }
     if !report.discrepancies.is_empty() {
-        let numbers = report.discrepancies.iter().map(|it| &*it.invoice_number);
-        let numbers = numbers.collect::<Vec<_>>().join(", ");
-        lines.push(format!("Drawn on, but now void or lower in the file: {numbers}"));
+        let numbers = report.discrepancies.iter().map(|it| &*it.invoice_number).take(MAX_NAMED);
+        let (count, numbers) = (report.discrepancies.len(), numbers.collect::<Vec<_>>().join(", "));
+        lines.push(format!("Drawn on, but now void or lower in the file: {count} ({numbers})"));
     }
     if !report.renamed_columns.is_empty() {
         let renamed = report.renamed_columns.iter();

@@ -1,7 +1,5 @@
 //! `drawdown imports`
 
-use serde_json::json;
-
 use super::Session;
 use super::output::{Limit, or_dash, table, time_or_dash};
 use crate::billing::imports::{self, ImportView, Undo, Undone};
@@ -42,14 +40,12 @@ impl Command {
                 let undo = Undo { import_id: id, keep_paid, allow_top_ups, dry_run };
                 session.output.show(&undo.run(&session.db().await?).await?, describe)
             }
-            Self::Layouts => {
-                let rows = Layout::built_in()
-                    .map(|it| [or_dash(it.name), or_dash(it.kind), it.description]);
-                let rows: Vec<_> = rows.collect();
-                let as_json = |[name, kind, description]: &[String; 3]| json!({ "name": name, "kind": kind, "description": description });
-                let layouts: Vec<_> = rows.iter().map(as_json).collect();
-                session.output.show(&layouts, |_| table(["name", "kind", "reads"], rows))
-            }
+            Self::Layouts => session.output.show(&Vec::from_iter(Layout::built_in()), |layouts| {
+                let row = |it: &Layout| {
+                    [or_dash(it.name.as_ref()), or_dash(it.kind.as_ref()), it.description.clone()]
+                };
+                table(["name", "kind", "reads"], layouts.iter().map(row))
+            }),
         }
     }
 }
@@ -77,7 +73,11 @@ fn describe(undone: &Undone) -> String {
         (true, true) => format!("Import {id} of {kind} had been undone before"),
         (false, _) => format!("Dry run of undoing import {id} of {kind}, nothing stored"),
     }];
-    if kind == "invoices" {
+    if undone.records == 0 {
+        lines.push(
+            "It had created nothing. An earlier import may have loaded the same rows.".into(),
+        );
+    } else if kind == "invoices" {
         lines.push(format!("Invoices voided: {}", undone.invoices_voided));
         lines.push(format!("Returned to wallets: {}", undone.returned_cents.display()));
     } else {
@@ -88,7 +88,7 @@ fn describe(undone: &Undone) -> String {
     }
     if !undone.not_taken_back_cents.is_zero() {
         lines.push(format!(
-            "Already spent or expired: {}. The corrected file's credit will not be lowered by this.",
+            "Already spent or expired: {}. A corrected file's credit is not lowered by this.",
             undone.not_taken_back_cents.display()
         ));
     }
@@ -97,7 +97,7 @@ fn describe(undone: &Undone) -> String {
     }
     if undone.wallets_kept > 0 {
         let count = undone.wallets_kept;
-        lines.push(format!("Wallets kept for the corrected file, since they have other credit, holds or rules: {count}"));
+        lines.push(format!("Wallets kept, since they have other credit, holds or rules: {count}"));
     }
     lines.join("\n  ")
 }

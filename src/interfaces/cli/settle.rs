@@ -17,9 +17,8 @@ use crate::types::error::{Error, Result};
 const JOB: &str = "finalize_invoices";
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  drawdown settle invoices.csv --dry-run\n  drawdown settle --customer acme"
-)]
+#[command(after_help = "Examples:\n  drawdown settle invoices.csv --dry-run\n  \
+    drawdown settle --customer acme")]
 pub(crate) struct Command {
     /// Invoices to import first; - for standard input
     file: Option<PathBuf>,

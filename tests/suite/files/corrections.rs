@@ -235,3 +235,31 @@ fn undoing_grants_frees_their_references_and_buys_no_credit_unasked() {
     assert_eq!(balance(&world), "250");
     world.verify();
 }
+
+#[test]
+fn an_undone_misspelling_does_not_stand_in_the_way_of_the_right_one() {
+    let world = World::new();
+    let id = id_of(&world.import("wallets", &WALLET.replace("acme", "ACME")));
+    write(&world, WALLET);
+    assert_mentions(&world.refused("import wallets f"), &["looks like \"ACME\""]);
+    world.run(&format!("imports undo {id}"));
+    assert_eq!(world.run("import wallets f")["created"], 1);
+}
+
+#[test]
+fn undone_credit_that_had_expired_pays_no_late_invoice() {
+    let (mut world, _) = world_with_wallet();
+    world.set("expiry.grace", "30d");
+    let grant = "customer_id,wallet_code,reference,credits,expires_at\nacme,main,r,500,2026-12-31";
+    let id = id_of(&world.import("grants", grant));
+    world.clock("2027-01-02");
+    world.import(
+        "invoices",
+        "invoice,customer,currency,total,period_end\nA,acme,USD,400,2026-12-31T00:00:00Z",
+    );
+    let prepaid = || world.run("settle --dry-run")["amounts"]["USD"]["prepaid_cents"].clone();
+    assert_eq!(prepaid(), "40000");
+    world.run(&format!("imports undo {id}"));
+    assert_eq!(prepaid(), "10000");
+    world.verify();
+}

@@ -135,6 +135,10 @@ fn another_database_draws_only_what_our_export_shows_as_due() {
         world.file("export", &export);
         assert_eq!(world.run("import invoices export")["unchanged"], 3, "{format}");
     }
+    assert_eq!(
+        copy.import("invoices", &world.text("export settlements"))["passed_over"]["other_document"],
+        2
+    );
 }
 
 #[test]

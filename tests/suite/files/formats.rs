@@ -119,6 +119,7 @@ fn what_could_be_misread_is_refused() {
         (format!("[{}]\n[{}]", OBJECTS[0], OBJECTS[1]), "line 2: more follows"),
         (format!("{}\n{{\"total\": \n{}", OBJECTS[0], OBJECTS[1]), "line 2: is not valid JSON"),
         (format!("// November\n{}", OBJECTS.join("\n")), "line 1: is not valid JSON"),
+        (format!("// November\n{{\"data\": [{}]}}", OBJECTS[0]), "line 1: is not valid JSON"),
         (String::new(), "is empty"),
         ("%PDF-1.7".into(), "a PDF"),
     ] {

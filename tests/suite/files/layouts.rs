@@ -142,6 +142,11 @@ fn a_vendors_export_that_has_been_changed_is_questioned() {
                 &["25 USD", "2500 USD"],
             ),
             (
+                "ID,Number,Customer ID,Amount Due,Amount Paid,Amount Remaining,Currency,Status
+                 1,S-1,acme,25,0,25,USD,Open",
+                &["25 USD", "2500 USD"],
+            ),
+            (
                 "Transaction Type,Num,Name,Currency,Amount,Open Balance
                  Invoice,1,acme,EUR,11.00,11.00
                  Invoice,2,acme,USD,5.00,5.00",
@@ -171,7 +176,8 @@ fn flags_and_a_layout_file_say_the_same() {
         let (drawn, report) = drawn(&world, content, flags);
         assert_eq!((&*drawn, &report["passed_over"]), ("1349 EUR", &json!({"filtered": 1})));
     }
-    assert_eq!(drawn(&world, content, "--layout ours.toml --amounts major").0, "134900 EUR");
+    let on_top = "--layout ours.toml --amounts major --only stage=out --only stage=gone";
+    assert_eq!(drawn(&world, content, on_top).0, "125100 EUR");
 }
 
 #[test]
@@ -186,6 +192,7 @@ fn a_flag_or_a_layout_that_does_not_fit_is_refused() {
         ("--ignore-column Tax", "there is no column \"Tax\""),
         ("--only Status=open", "there is no column \"Status\""),
         ("--layout sage", "neither built in"),
+        ("--layout stripe", "fit none of stripe-dashboard"),
         ("--layout lago-wallets", "is for wallets"),
         ("--layout typo.toml", "unknown field `colums`"),
         ("--layout other.toml", "there is no column \"Sum\""),

@@ -234,6 +234,10 @@ fn line_rows_are_joined_or_asked_about() {
                 "Invoice,Customer,Currency,Item,Amount\nA,acme,USD,x,3\nA,acme,USD,y,4\nB,acme,USD,x,5\nB,acme,USD,x,5",
                 "1700 USD",
             ),
+            (
+                "Invoice,Customer,Currency,Item,Amount\nA,acme,USD,x,3\nA,acme,USD,y,4\nA,acme,USD,Total,7",
+                "700 USD",
+            ),
             ("Invoice,Customer,Currency,Line Total\nA,acme,USD,3\nA,acme,USD,3", "600 USD"),
             (
                 "Invoice,Customer,Currency,Total,Item Total\nA,acme,USD,7,3\nA,acme,USD,7,3",
@@ -260,6 +264,10 @@ fn line_rows_are_joined_or_asked_about() {
             (
                 "Invoice,Customer,Currency,Item,Total\nA,acme,USD,x,3\nA,acme,USD,y,3",
                 &["600 USD", "300 USD"],
+            ),
+            (
+                "Invoice,Customer,Currency,Item,Amount\nA,acme,USD,,7\nA,acme,USD,x,3\nA,acme,USD,y,4",
+                &["1400 USD"],
             ),
             (
                 "Invoice,Customer,Currency,Nimike,Amount\nA,acme,USD,x,3\nB,acme,USD,x,1\nA,acme,USD,y,3",
@@ -334,6 +342,10 @@ fn opening_credit_is_what_is_left() {
         ("Customer,Wallet,Currency,Bought,Used,Remaining\nc,w,USD,50,42,8", "800 USD"),
         ("Customer,Wallet,Currency,Rate,Credits,Balance\nc,w,USD,2,8,16", "1600 USD"),
         ("Customer,Wallet,Currency,Rate,Balance (cents)\nc,w,USD,2,1600", "1600 USD"),
+        (
+            "Customer,Wallet,Currency,Balance,Seats\nc,w,USD,8 credits,3\nTotal,w,USD,8,1",
+            "1600 USD",
+        ),
         ("Customer,Currency,Balance\nc,USD,1\nc,EUR,2\nTotal,,3", "200 EUR, 100 USD"),
         (
             "Customer,Wallet,Currency,Credits,Status\nc,w,USD,5,Active\nd,w,USD,70,Terminated",
@@ -368,4 +380,16 @@ fn opening_credit_is_what_is_left() {
     );
     assert_eq!(report["passed_over"], json!({"spent": 1, "voided": 1}));
     assert_eq!(column(&world.export("wallets"), "credits_balance"), ["25"]);
+
+    world.import("wallets", "customer_id,code,currency,rate_amount\nc,api,USD,0.01");
+    write(
+        &world,
+        "Customer,Wallet,Ref,Amount,Currency\nc,usd,d,1,EUR\nc,usd,e,2,USD\nc,api,f,300,USD",
+    );
+    assert_mentions(
+        &world.refused("import grants f"),
+        &["wallet is in USD", "may be money", "2 of 3"],
+    );
+    let report = world.run("import grants f --skip-invalid --column credits=Amount");
+    assert_eq!(report["read_cents"], json!({"USD": "500"}));
 }

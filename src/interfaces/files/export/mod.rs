@@ -58,26 +58,26 @@ pub(crate) async fn export(
     }
     let mut snapshot = db.snapshot().await?;
     let conn = snapshot.conn();
-    let output = Output { filter: &filter, format, out: Box::new(out) };
+    let destination = Destination { filter: &filter, format, out: Box::new(out) };
     match kind {
-        Kind::Customers => output.write(customers::stream(conn, customer)).await,
-        Kind::Wallets => output.write(wallets::stream(conn, customer)).await,
-        Kind::Grants => output.write(grant_list::stream(conn, customer)).await,
-        Kind::Invoices => output.write(invoices::stream(conn, filter.invoices)).await,
-        Kind::Settlements => output.write(settlements::stream(conn, customer)).await,
-        Kind::Ledger => output.write(entries::stream(conn, customer)).await,
-        Kind::Topups => output.write(top_ups::feed::stream(conn, customer)).await,
-        Kind::Events => output.write(events(conn, selection.customer.as_deref())).await,
+        Kind::Customers => destination.write(customers::stream(conn, customer)).await,
+        Kind::Wallets => destination.write(wallets::stream(conn, customer)).await,
+        Kind::Grants => destination.write(grant_list::stream(conn, customer)).await,
+        Kind::Invoices => destination.write(invoices::stream(conn, filter.invoices)).await,
+        Kind::Settlements => destination.write(settlements::stream(conn, customer)).await,
+        Kind::Ledger => destination.write(entries::stream(conn, customer)).await,
+        Kind::Topups => destination.write(top_ups::feed::stream(conn, customer)).await,
+        Kind::Events => destination.write(events(conn, selection.customer.as_deref())).await,
     }
 }
 
-struct Output<'a> {
+struct Destination<'a> {
     filter: &'a Filter,
     format: Format,
     out: Box<dyn Write + Send + 'a>,
 }
 
-impl Output<'_> {
+impl Destination<'_> {
     async fn write<T: Exported>(self, rows: impl Stream<Item = Result<T>>) -> Result<()> {
         self.filter.require_fit::<T>()?;
         let mut rows = pin!(rows);

@@ -112,7 +112,7 @@ pub(super) fn given_field(mapping: &Mapping) -> &'static str {
     if mapping.schema.kind == "wallets" { "initial_granted_credits" } else { "credits" }
 }
 
-/// Whether the row's `remaining` is exactly what the `given` credits are worth at a rate other than 1.
+/// Whether the row's `remaining` is what the `given` credits are worth, at a rate other than 1.
 pub(super) fn is_worth_of(row: &Row<'_>, given: &Result<Option<Credits>>, rate: Rate) -> bool {
     let Ok(Some(given)) = given else { return false };
     let worth = Decimal::from(*given).checked_mul(rate.into());

@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::fields::{Need, Schema};
+use super::binder;
+use super::fields::{Field, Need, Schema};
 use super::join::Group;
 use super::layout::{Layout, find_heading};
 use super::mapping::Mapping;
@@ -12,7 +13,6 @@ use super::review::{self, Joining};
 use super::row::Row;
 use super::screen::Screen;
 use super::vocabulary::Meaning;
-use crate::interfaces::files::parse::words::folded;
 use crate::interfaces::files::read::{Fit, RawRow, Source, Table, Wanted};
 use crate::platform::settings;
 use crate::types::error::{Context, Error, Result};
@@ -53,14 +53,19 @@ impl ImportFile {
         let wanted = Wanted { kind: schema.kind, fit: &fit, limits };
         let table = Table::open(source, wanted, encoding, sheet.map(String::as_str))?;
 
-        let named = options.columns.iter().map(|(_, heading)| heading);
-        let named: HashSet<_> =
-            named.chain(layouts.iter().flat_map(Layout::headings)).map(|it| folded(it)).collect();
+        let named = named_columns(schema, &layouts, &options);
         let profile = Profile::of(&table, schema, &named)?;
         let recognized = layouts.iter().find(|layout| layout.recognizes(schema, &profile.headings));
+        if recognized.is_none() && asked_for.is_some() && layouts.len() > 1 {
+            let names: Vec<_> =
+                layouts.iter().filter_map(|layout| layout.name.as_deref()).collect();
+            let problem =
+                format!("the headings fit none of {}; name one in full", names.join(", "));
+            return Err(Error::invalid("--layout", problem));
+        }
         let layout = recognized.or(asked_for).cloned().unwrap_or_default();
 
-        let mapping = Mapping::new(schema, &table, &profile, &layout, &options)?;
+        let mapping = binder::bind_columns(schema, &table, &profile, &layout, &options)?;
         let mut screen = Screen::new(&mapping, &layout, &options)?;
         let joining =
             review::review(&table, profile.rows, &mapping, &mut screen, &layout, &options)?;
@@ -122,21 +127,28 @@ impl ImportFile {
     }
 }
 
+/// Each heading that a flag or one of the layouts gives to a field.
+fn named_columns<'a>(
+    schema: Schema,
+    layouts: impl IntoIterator<Item = &'a Layout>,
+    options: &'a Options,
+) -> Vec<(&'a str, &'static Field)> {
+    let of_layouts = layouts.into_iter().flat_map(|layout| &layout.columns);
+    let of_layouts = of_layouts.flat_map(|(field, all)| all.0.iter().map(move |it| (field, it)));
+    let named = of_layouts.chain(options.columns.iter().map(|(field, heading)| (field, heading)));
+    named.filter_map(|(field, heading)| Some((&**heading, schema.field(field)?))).collect()
+}
+
 /// How well `texts` would serve as the header. Qualifiers do not count, since words such as `Paid`
 /// and `Open` also stand in the rows below it.
 fn fit(schema: Schema, layouts: &[Layout], options: &Options, texts: &[&str]) -> Fit {
     let applies = |layout: &&Layout| options.layout.is_some() || layout.recognizes(schema, texts);
-    let of_layouts = layouts.iter().filter(applies).flat_map(|layout| &layout.columns);
-    let of_layouts =
-        of_layouts.flat_map(|(field, headings)| headings.0.iter().map(move |it| (field, it)));
-    let given = of_layouts.chain(options.columns.iter().map(|(field, heading)| (field, heading)));
-    let given = given.filter(|(_, heading)| find_heading(schema, texts, heading).is_some());
-    let mut fields: Vec<_> = given.filter_map(|(field, _)| schema.field(field)).collect();
+    let named = named_columns(schema, layouts.iter().filter(applies), options).into_iter();
+    let named = named.filter(|(heading, _)| find_heading(schema, texts, heading).is_some());
+    let mut fields: Vec<_> = named.map(|(_, field)| field).collect();
     for text in texts {
         let matches = schema.matches(&schema.heading(text, false));
-        let counts = |field: &&super::fields::Field| {
-            field.need != Need::Qualifier || field.name == "amount_due"
-        };
+        let counts = |field: &&Field| field.need != Need::Qualifier || field.name == "amount_due";
         fields.extend(matches.first().map(|&(_, field)| field).filter(counts));
     }
     let names: HashSet<_> = fields.iter().map(|field| field.name).collect();

@@ -127,8 +127,8 @@ impl Group {
             let start =
                 first.cells().find(|cell| !cell.is_empty()).map_or("", |cell| cell.as_str());
             return Err(Error::Failed(format!(
-                "line {}: the invoice whose row starts with {} is past the limit of {MAX_ROWS} rows \
-                 or {MAX_BYTES} bytes",
+                "line {}: the invoice whose row starts with {} is past the limit of \
+                 {MAX_ROWS} rows or {MAX_BYTES} bytes",
                 first.line,
                 quoted(start)
             )));

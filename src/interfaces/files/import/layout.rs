@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::io::Read;
 
 use indexmap::IndexMap;
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::json;
 
 use super::fields::Schema;
 use super::options::{Join, Options, Unit};
@@ -30,6 +31,7 @@ const BUILT_IN: &[(&str, &str)] = &built_in![
     "drawdown-invoices",
     "drawdown-wallets",
     "drawdown-grants",
+    "drawdown-movements",
     "stripe-dashboard",
     "stripe-api",
     "stripe-warehouse",
@@ -74,6 +76,14 @@ pub(crate) struct Layout {
     pub(super) currency: Option<Currency>,
     pub(super) encoding: Option<String>,
     pub(super) sheet: Option<String>,
+}
+
+/// A list of layouts shows what each is for, and not how it reads.
+impl Serialize for Layout {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { name, kind, description, .. } = self;
+        json!({ "name": name, "kind": kind, "description": description }).serialize(serializer)
+    }
 }
 
 /// A TOML string, number or boolean, as text.
@@ -166,11 +176,6 @@ impl Layout {
     pub(super) fn recognizes(&self, schema: Schema, headings: &[impl AsRef<str>]) -> bool {
         let has = |wanted: &String| find_heading(schema, headings, wanted).is_some();
         self.recognize.iter().any(|set| !set.is_empty() && set.iter().all(has))
-    }
-
-    /// Every heading that this layout reads.
-    pub(super) fn headings(&self) -> impl Iterator<Item = &String> {
-        self.columns.values().flat_map(|headings| &headings.0)
     }
 }
 

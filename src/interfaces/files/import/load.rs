@@ -7,32 +7,34 @@ use tokio::sync::mpsc;
 
 use super::fields::{Need, Subject};
 use super::file::ImportFile;
-use super::mapping::Column;
-use super::options::flag;
+use super::lookalikes::{Lookalikes, other_name_columns};
 use super::record::{Importable, Reading, RowError};
 use super::report::{BadRow, Report};
-use super::vocabulary::{Meaning, Topic};
-use crate::billing::imports::{self, CustomerCheck, Lookalike};
-use crate::interfaces::files::parse::words::quoted;
+use super::vocabulary::Meaning;
+use crate::billing::imports::{self, CustomerCheck};
 use crate::platform::db::{Outcome, Tx, clock};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::ImportId;
 
 /// Keeps a batch of very long rows small too.
 const MAX_BATCH_BYTES: usize = 4 << 20;
-/// Columns that are looked at in case they, and not the one that was read, name the customer.
-const MAX_OTHER_NAMES: usize = 3;
 
 /// Told how many rows are done, after each batch.
 pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
-struct Entry<R> {
+struct ReadRecord<R> {
     line: u64,
     key: String,
     rows: u64,
     /// The customer's other names, one for each of [`other_name_columns`].
     other_names: Vec<String>,
     reading: Result<Reading<R>>,
+}
+
+impl<R: Importable> ReadRecord<R> {
+    fn customer(&self) -> Option<&str> {
+        if let Ok(Reading::Record(record)) = &self.reading { record.customer() } else { None }
+    }
 }
 
 pub(super) async fn load<R: Importable>(
@@ -62,12 +64,12 @@ pub(super) async fn load<R: Importable>(
 fn read<R: Importable>(
     file: &ImportFile,
     size: usize,
-    batches: &mpsc::Sender<Vec<Entry<R>>>,
+    batches: &mpsc::Sender<Vec<ReadRecord<R>>>,
 ) -> Result<()> {
     let send =
         |batch| batches.blocking_send(batch).map_err(|_| Error::Failed("storing stopped".into()));
     let (mut batch, mut bytes) = (Vec::new(), 0);
-    let name_columns = other_name_columns(file);
+    let name_columns = other_name_columns(&file.mapping);
     file.for_each_record(&mut |rows| {
         let (first, mut line) = (rows.first, rows.first.raw.line);
         let reading = R::read(&rows).map_err(|RowError { line: own, error }| {
@@ -76,7 +78,7 @@ fn read<R: Importable>(
         });
         let other_names =
             name_columns.iter().map(|column| first.at(column).cell.as_str().into()).collect();
-        batch.push(Entry {
+        batch.push(ReadRecord {
             line,
             key: first.key(),
             rows: 1 + rows.others.len() as u64,
@@ -92,18 +94,6 @@ fn read<R: Importable>(
         Ok(())
     })?;
     send(batch)
-}
-
-fn other_name_columns(file: &ImportFile) -> Vec<&Column> {
-    let mapping = &file.mapping;
-    if mapping.schema.subject != Subject::Invoices || mapping.is_chosen_by_user("customer_id") {
-        return Vec::new();
-    }
-    mapping
-        .unread()
-        .filter(|column| column.topic == Topic::Customer)
-        .take(MAX_OTHER_NAMES)
-        .collect()
 }
 
 /// Keeps the session busy during a slow read, so that it is not cut off as stalled.
@@ -124,8 +114,8 @@ struct Loader<'a> {
     customers: CustomerCheck,
 }
 
-/// What is left of an entry while its record is being stored.
-struct Pending {
+/// What is kept about a record while it is being stored.
+struct PendingRecord {
     line: u64,
     key: String,
     rows: u64,
@@ -141,10 +131,14 @@ enum WalletCover {
 }
 
 impl Loader<'_> {
-    async fn store<R: Importable>(&mut self, tx: &mut Tx, mut batch: Vec<Entry<R>>) -> Result<()> {
+    async fn store<R: Importable>(
+        &mut self,
+        tx: &mut Tx,
+        mut batch: Vec<ReadRecord<R>>,
+    ) -> Result<()> {
         self.check_customers(tx, &mut batch).await?;
         let (mut records, mut pending, mut bad) = (Vec::new(), Vec::new(), Vec::new());
-        for Entry { line, key, rows, reading, .. } in batch {
+        for ReadRecord { line, key, rows, reading, .. } in batch {
             self.report.rows += rows;
             self.report.joined_rows += rows - 1;
             let (record, closed_as) = match reading {
@@ -159,7 +153,7 @@ impl Loader<'_> {
                     continue;
                 }
             };
-            pending.push(Pending {
+            pending.push(PendingRecord {
                 line,
                 key,
                 rows,
@@ -188,7 +182,7 @@ impl Loader<'_> {
         Ok(())
     }
 
-    fn count(&mut self, entry: &Pending, outcome: Outcome) {
+    fn count(&mut self, entry: &PendingRecord, outcome: Outcome) {
         match (entry.closed_as, outcome) {
             (Some(meaning), Outcome::Unchanged) => {
                 *self.report.passed_over.entry(meaning).or_default() += 1
@@ -229,59 +223,34 @@ impl Loader<'_> {
         }
     }
 
-    /// Turns a record into a bad row if its customer is new, but was likely meant to be a known one.
+    /// Makes a bad row of each record whose customer is new, but was likely meant to be known.
     async fn check_customers<R: Importable>(
         &mut self,
         tx: &mut Tx,
-        batch: &mut [Entry<R>],
+        batch: &mut [ReadRecord<R>],
     ) -> Result<()> {
-        fn customer<R: Importable>(entry: &Entry<R>) -> Option<&str> {
-            if let Ok(Reading::Record(record)) = &entry.reading { record.customer() } else { None }
-        }
-        self.customers.look_up(tx, batch.iter().filter_map(customer).collect()).await?;
+        self.customers.look_up(tx, batch.iter().filter_map(ReadRecord::customer).collect()).await?;
         if self.file.options.allow_similar_customers {
             return Ok(());
         }
         let is_new =
-            |entry: &&Entry<R>| customer(entry).is_some_and(|id| self.customers.is_new(id));
-        let other_names = batch.iter().filter(is_new).flat_map(|entry| &entry.other_names);
+            |entry: &ReadRecord<R>| entry.customer().is_some_and(|id| self.customers.is_new(id));
+        let other_names =
+            batch.iter().filter(|entry| is_new(entry)).flat_map(|entry| &entry.other_names);
         let other_names = other_names.map(String::as_str).collect();
-        let with_wallets = imports::customers_with_wallets(tx, other_names).await?;
-        let (columns, listed_rows) =
-            (other_name_columns(self.file), tx.settings().import.listed_rows);
-        for entry in batch {
-            let Some(id) = customer(entry).filter(|id| self.customers.is_new(id)) else { continue };
-            let other = entry
-                .other_names
-                .iter()
-                .zip(&columns)
-                .find(|(name, _)| with_wallets.contains(*name));
-            let doubt = match (other, self.customers.lookalike(id)) {
-                (Some((name, column)), _) => format!(
-                    "{} is a new customer, while {} under {} has a wallet; if that is the customer, give {}",
-                    quoted(id),
-                    quoted(name),
-                    quoted(&column.name),
-                    flag("column", &format!("customer_id={}", column.name)),
-                ),
-                (None, Some(Lookalike { by_name: true, .. }))
-                    if R::SUBJECT != Subject::Invoices =>
-                {
-                    continue;
-                }
-                (None, Some(Lookalike { customer_id, by_name })) => format!(
-                    "{} is a new customer, but looks like {}{}; if they are one, use that id in the file",
-                    quoted(id),
-                    if *by_name { "the name of " } else { "" },
-                    quoted(customer_id),
-                ),
-                (None, None) => continue,
-            };
+        let lookalikes = Lookalikes {
+            mapping: &self.file.mapping,
+            customers: &self.customers,
+            with_wallets: imports::customers_with_wallets(tx, other_names).await?,
+        };
+        for entry in batch.iter_mut().filter(|entry| is_new(entry)) {
+            let doubt = entry.customer().and_then(|id| lookalikes.doubt(id, &entry.other_names));
+            let Some(doubt) = doubt else { continue };
             // A file of customers is there to create them, so it only gets a warning.
             if R::SUBJECT != Subject::Other {
                 let problem = format!("{doubt}, and otherwise give --allow-similar-customers");
                 entry.reading = Err(Error::invalid("customer_id", problem));
-            } else if self.report.warnings.len() < listed_rows {
+            } else if self.report.warnings.len() < tx.settings().import.listed_rows {
                 self.report.warnings.push(format!("line {}: {doubt}", entry.line));
             }
         }

@@ -1,21 +1,24 @@
 //! Loads a file of records in one transaction, and never guesses about money.
 //!
-//! A file is read up to three times, and only the last reading takes any lock.
+//! A file is read in three steps, and only the last takes any lock.
 //!
-//! 1. `profile` learns how each column is written. `mapping` then gives each field its column,
+//! 1. `profile` learns how each column is written. `binder` then gives each field its column,
 //!    from the flags, a `layout` or the headings.
 //! 2. `review` looks for anything else that could bear on the money. If it finds some, the file is
 //!    refused with a `question` and the flags that would answer it.
 //! 3. `load` turns the open rows into records of one of the `kinds`, and stores them in batches.
 
 mod amounts;
+mod binder;
 mod fields;
 mod file;
 mod join;
 mod kinds;
 mod layout;
 mod load;
+mod lookalikes;
 mod mapping;
+mod missing;
 mod options;
 mod profile;
 mod question;

@@ -1,14 +1,13 @@
 //! The first reading of a file, which learns how each column is written. The last row of a column
 //! can so settle what its first leaves open, such as whether `03/04/2026` is in March.
 
-use std::collections::HashSet;
-
-use super::fields::{Form, Need, Schema};
+use super::fields::{Field, Form, Schema};
+use super::layout::find_heading;
 use super::vocabulary::{Topic, VOCABULARY};
 use crate::interfaces::files::parse::date::{self, DateStyle};
 use crate::interfaces::files::parse::evidence::Evidence;
-use crate::interfaces::files::parse::number::{DecimalMark, Numeral};
-use crate::interfaces::files::parse::words::{self, folded, quoted};
+use crate::interfaces::files::parse::number::{self, DecimalMark, Numeral};
+use crate::interfaces::files::parse::words::{self, quoted};
 use crate::interfaces::files::read::{Cell, Table};
 use crate::types::error::Result;
 
@@ -17,6 +16,8 @@ pub(super) struct Profile {
     pub headings: Vec<String>,
     pub columns: Vec<ColumnProfile>,
     pub has_more_pages: bool,
+    /// Why the first row cannot be read, if it cannot.
+    pub first_fault: Option<String>,
     /// Some text outside ASCII, by which to judge a guessed encoding.
     pub foreign_text: Option<String>,
 }
@@ -36,19 +37,21 @@ pub(super) struct ColumnProfile {
     pub has_stripe_ids: bool,
     /// Some cell starts as the number of a credit note or an estimate does.
     pub has_other_documents: bool,
-    /// Some cell may be the label of a row of totals.
+    /// Some cell is the label of a row of totals.
     pub has_labels: bool,
     pub marks: Evidence<DecimalMark>,
     pub dates: DateStyle,
     may_hold_numbers: bool,
     may_hold_dates: bool,
-    may_hold_keys: bool,
+    may_hold_invoice_numbers: bool,
+    /// The last text, and what it added to `filled` and `numbers`.
+    last: (String, u64, u64),
 }
 
 impl Profile {
-    /// `named` has the folded headings that a flag or a layout may give to a field.
-    pub(super) fn of(table: &Table, schema: Schema, named: &HashSet<String>) -> Result<Self> {
-        let (mut rows, mut foreign_text) = (0, None);
+    /// `named` has the headings that a flag or a layout may give to a field.
+    pub(super) fn of(table: &Table, schema: Schema, named: &[(&str, &Field)]) -> Result<Self> {
+        let (mut rows, mut foreign_text, mut first_fault) = (0, None, None);
         let (mut headings, mut columns) = (Vec::new(), Vec::new());
         let is_guessed = table.has_code_page();
         let mut add_columns = |columns: &mut Vec<ColumnProfile>, all: &[String]| {
@@ -61,7 +64,10 @@ impl Profile {
         let scanned = table.scan(&mut |row, all| {
             rows += 1;
             add_columns(&mut columns, all);
-            if row.fault.is_some() {
+            if let Some(fault) = &row.fault {
+                if row.index == 0 {
+                    first_fault = Some(format!("line {}: {fault}", row.line));
+                }
                 return Ok(());
             }
             for (column, cell) in columns.iter_mut().zip(row.cells()) {
@@ -73,7 +79,14 @@ impl Profile {
             Ok(())
         })?;
         columns.iter_mut().for_each(|column| column.has_gaps = column.filled < rows);
-        Ok(Self { rows, headings, columns, has_more_pages: scanned.has_more_pages, foreign_text })
+        Ok(Self {
+            rows,
+            headings,
+            columns,
+            has_more_pages: scanned.has_more_pages,
+            first_fault,
+            foreign_text,
+        })
     }
 }
 
@@ -83,20 +96,18 @@ fn is_foreign_word(text: &str) -> bool {
 
 impl ColumnProfile {
     /// Parsing is most of the cost of this reading, so each column is only tried as what it may be.
-    fn new(schema: Schema, text: &str, is_json: bool, named: &HashSet<String>) -> Self {
-        let matches = schema.matches(&schema.heading(text, is_json));
-        let names = |form| matches.iter().any(|(_, field)| field.form == form);
-        let is_named =
-            named.contains(&folded(text)) || named.contains(&folded(schema.unwrapped(text)));
-        let is_open_question = matches.is_empty() && VOCABULARY.topic(text) != Topic::Harmless;
-        let is_key = |need| matches!(need, Need::Key | Need::Required);
+    fn new(schema: Schema, text: &str, is_json: bool, named: &[(&str, &Field)]) -> Self {
+        let is_this = |heading| find_heading(schema, &[text], heading).is_some();
+        let mut fields: Vec<_> = named.iter().filter(|it| is_this(it.0)).map(|it| it.1).collect();
+        fields.extend(schema.matches(&schema.heading(text, is_json)).iter().map(|it| it.1));
+        // A column may also be named by its place, which says nothing about its heading.
+        let may_be_any = named.iter().any(|(heading, _)| heading.starts_with("column "));
+        let may_be = |form| may_be_any || fields.iter().any(|field| field.form == form);
+        let is_unexplained = fields.is_empty() && VOCABULARY.topic(text) != Topic::Harmless;
         Self {
-            may_hold_numbers: is_named
-                || is_open_question
-                || text.is_empty()
-                || names(Form::Number),
-            may_hold_dates: is_named || text.is_empty() || names(Form::Date),
-            may_hold_keys: is_named || matches.iter().any(|(_, field)| is_key(field.need)),
+            may_hold_numbers: may_be(Form::Number) || is_unexplained,
+            may_hold_dates: may_be(Form::Date),
+            may_hold_invoice_numbers: fields.iter().any(|field| field.name == "invoice_number"),
             ..Self::default()
         }
     }
@@ -106,6 +117,13 @@ impl ColumnProfile {
         if cell.is_empty() {
             return;
         }
+        // Currencies, dates and statuses mostly repeat the row above, and then teach nothing new.
+        if matches!(cell, Cell::Text(_)) && text == self.last.0 {
+            self.filled += self.last.1;
+            self.numbers += self.last.2;
+            return;
+        }
+        let before = (self.filled, self.numbers);
         self.filled += 1;
         self.has_unix_times |= date::is_unix_time(text);
         match cell {
@@ -114,21 +132,32 @@ impl ColumnProfile {
             // It may have been meant as a number, and reading it as one reports what is wrong.
             Cell::Broken(_) => self.count_number(text, false),
             Cell::Nested(_) => self.has_objects |= text.starts_with('{'),
-            _ => self.observe_text(text),
+            _ => {
+                self.observe_text(text);
+                text.clone_into(&mut self.last.0);
+                (self.last.1, self.last.2) = (self.filled - before.0, self.numbers - before.1);
+            }
         }
     }
 
     fn observe_text(&mut self, text: &str) {
-        if self.may_hold_keys {
+        if self.may_hold_invoice_numbers {
             self.has_stripe_ids |= text.starts_with("in_");
-            self.has_other_documents |= VOCABULARY.is_other_document_number(text);
-            // This only has to rule out most ids cheaply.
-            self.has_labels |= text.contains(' ') || !text.ends_with(|c: char| c.is_ascii_digit());
+            // Only a new prefix is worth looking up.
+            if text.get(..3).is_none_or(|prefix| !self.last.0.starts_with(prefix)) {
+                self.has_other_documents |= VOCABULARY.is_other_document_number(text);
+            }
         }
+        self.has_labels = self.has_labels || VOCABULARY.is_total_label(text);
         if self.may_hold_dates {
             self.dates.observe(text);
         }
         if !self.may_hold_numbers {
+            return;
+        }
+        if let Some(number) = number::plain(text) {
+            self.count_number(text, number.scale() > 0);
+            self.marks.extend((number.scale() > 0).then_some(DecimalMark::Point));
             return;
         }
         match Numeral::new(text) {
@@ -136,7 +165,7 @@ impl ColumnProfile {
                 if numeral.has_no_words() {
                     self.count_number(text, numeral.is_marked());
                 }
-                numeral.shows().into_iter().for_each(|mark| self.marks.add(mark));
+                self.marks.extend(numeral.shows());
             }
             _ if words::is_placeholder(text) => self.filled -= 1,
             _ => {}

@@ -10,7 +10,7 @@ use super::fields::Need;
 use super::mapping::{Column, Mapping, Origin};
 use super::options::Unit;
 use crate::interfaces::files::parse::date::Moment;
-use crate::interfaces::files::parse::number::{Numeral, without_float_noise};
+use crate::interfaces::files::parse::number::{self, DecimalMark, Numeral, without_float_noise};
 use crate::interfaces::files::parse::words::quoted;
 use crate::interfaces::files::parse::{currency, date, words};
 use crate::interfaces::files::read::{Cell, RawRow};
@@ -225,7 +225,7 @@ impl<'a> Input<'a> {
 
     /// The number in the cell, whatever sign stands beside it, for comparing columns.
     pub(super) fn magnitude(self) -> Option<Decimal> {
-        let fits = |unit: &str| currency::is_code_or_sign(unit) || unit == "¢";
+        let fits = |unit: &str| currency::is_code_or_sign(unit) || ["¢", "credits"].contains(&unit);
         self.number(Some(2), fits).or_else(|_| self.number(None, fits)).ok().flatten()
     }
 
@@ -257,6 +257,11 @@ impl<'a> Input<'a> {
                     Err(format!("the cell's format says {sign}, which does not fit this row"))
                 }
                 (Cell::Number(_) | Cell::Amount { .. }, _) => exact(),
+                _ if column.numbers.chosen != Some(DecimalMark::Comma)
+                    && let Some(plain) = number::plain(text) =>
+                {
+                    Ok(plain.normalize())
+                }
                 _ => {
                     let numeral = Numeral::new(text)?;
                     match numeral.units.iter().find(|unit| misfits(unit)) {

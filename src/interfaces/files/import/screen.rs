@@ -74,14 +74,8 @@ impl Screen {
             }
         }
 
-        let of_layout = layout.only.iter().map(|(heading, values)| (heading, &values.0));
-        let mut filters = HashMap::new();
-        for (heading, values) in of_layout.chain(options.only.iter().map(|(a, b)| (a, b))) {
-            if !mapping.columns.is_empty() {
-                let values = values.iter().map(|value| value.to_lowercase()).collect();
-                filters.insert(mapping.require("--only", heading)?, values);
-            }
-        }
+        let mut filters = filters_of(mapping, layout.only.iter().map(|(at, it)| (at, &it.0)))?;
+        filters.extend(filters_of(mapping, options.only.iter().map(|(at, values)| (at, values)))?);
         let subject = mapping.schema.subject;
         Ok(Self { indicators, filters, non_records: HashMap::new(), takes_drafts: false, subject })
     }
@@ -158,6 +152,19 @@ impl Indicator {
     fn new(position: usize, role: Role) -> Self {
         Self { position, role, meanings: HashMap::new(), any_value: None }
     }
+}
+
+/// The values to keep in each column. Two lists for one column add up.
+fn filters_of<'a>(
+    mapping: &Mapping,
+    lists: impl Iterator<Item = (&'a String, &'a Vec<String>)>,
+) -> Result<HashMap<usize, HashSet<String>>> {
+    let mut filters = HashMap::<_, HashSet<_>>::new();
+    for (heading, values) in lists.filter(|_| !mapping.columns.is_empty()) {
+        let kept = filters.entry(mapping.require("--only", heading)?).or_default();
+        kept.extend(values.iter().map(|value| value.to_lowercase()));
+    }
+    Ok(filters)
 }
 
 fn means_open(value: &str) -> bool {

@@ -109,6 +109,8 @@ pub(super) struct Vocabulary {
     pub document_types: Phrases,
     pub charge_types: HashSet<String>,
     total_labels: Vec<Vec<String>>,
+    /// The first and the last three bytes of each label, in lower case and sorted.
+    label_ends: [Vec<[u8; 3]>; 2],
     ledger_accounts: HashSet<String>,
     other_document_prefixes: HashSet<String>,
     headings: HashMap<String, HashSet<String>>,
@@ -133,12 +135,19 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         lists.flat_map(|(list, meaning)| list.map(move |text| (phrase(text), meaning))).collect()
     };
     let set = |list: &str| words::split(list).into_iter().collect();
+    let labels = || lists.total_labels.split(',').map(str::trim);
+    let label_ends = [0, 1].map(|side| {
+        let mut ends: Vec<_> = labels().filter_map(|label| ends_of(label)[side]).collect();
+        ends.sort_unstable();
+        ends
+    });
     Vocabulary {
+        label_ends,
         invoice_statuses: phrases(lists.invoice_statuses),
         credit_statuses: phrases(lists.credit_statuses),
         document_types: phrases(lists.document_types),
         charge_types: lists.charge_types.split(',').map(phrase).collect(),
-        total_labels: lists.total_labels.split(',').map(words::split).collect(),
+        total_labels: labels().map(words::split).collect(),
         ledger_accounts: set(&lists.ledger_accounts),
         other_document_prefixes: set(&lists.other_document_prefixes),
         headings: lists.headings.iter().map(|(name, list)| (name.clone(), set(list))).collect(),
@@ -153,10 +162,29 @@ pub(super) fn phrase(text: &str) -> String {
     text.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 
+/// The first and the last three bytes in lower case, without the marks around a label.
+fn ends_of(text: &str) -> [Option<[u8; 3]>; 2] {
+    let mut bytes = text.as_bytes();
+    while let [b'*' | b'-' | b'(' | b' ', rest @ ..]
+    | [rest @ .., b'*' | b'-' | b')' | b':' | b' '] = bytes
+    {
+        bytes = rest;
+    }
+    let lower = |&[a, b, c]: &[u8; 3]| {
+        [a.to_ascii_lowercase(), b.to_ascii_lowercase(), c.to_ascii_lowercase()]
+    };
+    [bytes.first_chunk().map(lower), bytes.last_chunk().map(lower)]
+}
+
 impl Vocabulary {
     /// `Total`, `Total for Acme` or `Acme Total`, but not an id such as `TOTAL-7`.
     pub(super) fn is_total_label(&self, text: &str) -> bool {
-        if !text.contains(' ') && text.ends_with(|c: char| c.is_ascii_digit()) {
+        // Every cell of a file comes this way, so most are ruled out before they are taken apart.
+        if matches!(text.as_bytes(), [.., b'0'..=b'9']) && !text.as_bytes().contains(&b' ') {
+            return false;
+        }
+        let mut ends = ends_of(text).into_iter().zip(&self.label_ends);
+        if !ends.any(|(end, known)| end.is_some_and(|end| known.binary_search(&end).is_ok())) {
             return false;
         }
         let words = words::split(text);
@@ -166,7 +194,7 @@ impl Vocabulary {
 
     /// `Total` or `Grand total:` alone.
     pub(super) fn is_bare_total_label(&self, text: &str) -> bool {
-        self.total_labels.contains(&words::split(text))
+        self.is_total_label(text) && self.total_labels.contains(&words::split(text))
     }
 
     /// As in `1200 Accounts Receivable`.
@@ -198,7 +226,8 @@ impl Vocabulary {
     /// Whether a number starts as those of credit notes and estimates do, such as `CN-0042`.
     pub(super) fn is_other_document_number(&self, number: &str) -> bool {
         let prefix = number.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or(number);
-        prefix.len() <= 5 && self.other_document_prefixes.contains(&prefix.to_ascii_lowercase())
+        (2..=5).contains(&prefix.len())
+            && self.other_document_prefixes.contains(&prefix.to_ascii_lowercase())
     }
 
     pub(super) fn topic(&self, heading: &str) -> Topic {

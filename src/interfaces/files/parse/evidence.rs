@@ -10,6 +10,12 @@ pub(crate) enum Evidence<T> {
 }
 
 impl<T: PartialEq> Evidence<T> {
+    pub(crate) fn extend(&mut self, shown: Option<T>) {
+        if let Some(shown) = shown {
+            self.add(shown);
+        }
+    }
+
     pub(crate) fn add(&mut self, shown: T) {
         match self {
             Self::None => *self = Self::Only(shown),

@@ -42,6 +42,15 @@ proptest! {
     }
 
     #[test]
+    fn a_plain_amount_reads_as_any_other(text in "[0-9]{0,20}[.,-]?[0-9.]{0,3}") {
+        if let Some(quick) = number::plain(&text) {
+            for column in [Evidence::None, Evidence::Both, Evidence::Only(DecimalMark::Comma)] {
+                prop_assert_eq!(read_amount(&text, column), Ok(quick));
+            }
+        }
+    }
+
+    #[test]
     fn an_amount_reads_back_in_any_spelling(
         cents in (0..14_u32).prop_flat_map(|digits| 0..10_i64.pow(digits + 1)),
         (mark, sign, groupers) in prop::sample::select(&MARKS),
@@ -76,7 +85,8 @@ proptest! {
     ) {
         let day = NaiveDate::from_ymd_opt(2000, 1, 1).unwrap() + TimeDelta::days(days);
         let text = day.format(format).to_string();
-        prop_assert_eq!(date::DateStyle::default().with_order(Some(order)).read(&text), Ok(Moment::Day(day)));
+        let told = date::DateStyle::default().with_order(Some(order));
+        prop_assert_eq!(told.read(&text), Ok(Moment::Day(day)));
         let mut unaided = date::DateStyle::default();
         unaided.observe(&text);
         match unaided.read(&text) {

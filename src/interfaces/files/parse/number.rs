@@ -108,9 +108,11 @@ impl<'a> Numeral<'a> {
                 .any(|&mark| self.plain(mark).is_some())
     }
 
-    /// Whether all that stands beside the digits is a currency, as is not so in `Net 30`.
+    /// Whether all that stands beside the digits is a unit of money, unlike in `Net 30`.
     pub(crate) fn has_no_words(&self) -> bool {
-        self.units.iter().all(|unit| unit.is_empty() || currency::is_code_or_sign(unit))
+        let is_unit =
+            |unit: &&str| unit.eq_ignore_ascii_case("credits") || currency::is_code_or_sign(unit);
+        self.units.iter().filter(|unit| !unit.is_empty()).all(is_unit)
     }
 
     /// Whether it has a unit or a mark, as money has and a count or an id has not.
@@ -204,6 +206,29 @@ impl<'a> Numeral<'a> {
         }
         (all_digits(&plain) && all_digits(fraction)).then(|| plain + "." + fraction + exponent)
     }
+}
+
+/// Reads digits with at most two decimals after a point, as nearly all amounts are written. Those
+/// have one meaning unless the comma has been chosen as the decimal mark.
+pub(crate) fn plain(text: &str) -> Option<Decimal> {
+    const MAX_DIGITS: usize = 18;
+    let (whole, fraction) = match text.as_bytes() {
+        [whole @ .., b'.', _] => (whole, 1),
+        [whole @ .., b'.', _, _] => (whole, 2),
+        whole => (whole, 0),
+    };
+    if whole.is_empty() || text.len() > MAX_DIGITS {
+        return None;
+    }
+    let mut mantissa = 0;
+    for (at, &byte) in text.as_bytes().iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => mantissa = mantissa * 10 + i64::from(byte - b'0'),
+            _ if at == whole.len() => {}
+            _ => return None,
+        }
+    }
+    Some(Decimal::new(mantissa, fraction))
 }
 
 /// Drops what binary floats add to an amount of `decimals` places, as in 19.990000000000002.

@@ -14,7 +14,7 @@ use crate::interfaces::files::import::file::{ImportFile, RecordRows};
 use crate::interfaces::files::import::options::Join;
 use crate::interfaces::files::import::record::{Importable, Reading, RowError};
 use crate::interfaces::files::import::row::{Input, Row};
-use crate::interfaces::files::import::vocabulary::Meaning;
+use crate::interfaces::files::import::vocabulary::{Meaning, VOCABULARY};
 use crate::platform::db::{Record, Tx};
 use crate::types::calendar::GivenTime;
 use crate::types::error::{Context, Error, Result};
@@ -29,8 +29,8 @@ impl Importable for ListedInvoice {
             "invoice_number",
             "invoiceno invoicenum invoicenr invno invnumber documentnumber number invoice \
              invoiceid invoiceref no id num docnumber documentno rechnungsnummer rechnungsnr \
-             numérodefacture númerodefactura numerofattura factuurnummer nfacture nofacture facture \
-             factura rechnung",
+             numérodefacture númerodefactura numerofattura factuurnummer nfacture nofacture \
+             facture factura rechnung",
         )
         .need(Key),
         CUSTOMER_ID.need(Required),
@@ -223,6 +223,10 @@ fn joined_amount(rows: &RecordRows<'_>, currency: &Currency) -> Result<InvoiceAm
         let line = amounts::of_invoice(row, currency)?;
         let has_stated_due = !row.get("amount_due").is_empty();
         if is_sum {
+            if row.raw.cells().any(|cell| VOCABULARY.is_bare_total_label(cell.as_str())) {
+                let problem = "looks like a total, but is not the sum of the lines above it";
+                return Err(Error::Failed(problem.into()));
+            }
             if !has_stated_due && line.total != Some(line.due) && row.get("deduct").is_empty() {
                 let problem = "may be the line's or the invoice's; give what is due on each line";
                 return Err(Error::invalid("amount_paid", problem));
@@ -275,10 +279,9 @@ fn parse_lines(json: &str) -> Result<Vec<InvoiceLine>, String> {
         amount_cents: Cents,
     }
     let lines: Vec<LineInFile> = serde_json::from_str(json).map_err(|error| {
-        format!(
-            r#"expected [{{"fee_type": "usage", "amount_cents": 100}}, …]: {error:.200}; to settle without lines, give --ignore-column with this column's heading"#,
-            error = error.to_string()
-        )
+        const EXAMPLE: &str = r#"[{"fee_type": "usage", "amount_cents": 100}, …]"#;
+        let error = error.to_string();
+        format!("expected {EXAMPLE}: {error:.200}; to do without lines, give --ignore-column")
     })?;
     let line = |LineInFile { fee_type, amount_cents }| InvoiceLine { fee_type, amount_cents };
     Ok(lines.into_iter().map(line).collect())

@@ -13,7 +13,7 @@ use super::file::ImportFile;
 use super::load::{Progress, load};
 use super::record::Importable;
 use super::report::Report;
-use crate::billing::imports::ListedInvoice;
+use crate::billing::imports::{ListedGrant, ListedInvoice};
 use crate::billing::reloads::Reloaded;
 use crate::platform::db::Tx;
 use crate::types::error::Result;
@@ -54,7 +54,7 @@ macro_rules! kinds {
 kinds! {
     Customers => Reloaded<crate::billing::customers::CustomerRecord>,
     Wallets => wallets::WalletInFile,
-    Grants => wallets::GrantInFile,
+    Grants => ListedGrant,
     Invoices => ListedInvoice,
     Currencies => Reloaded<crate::billing::wallets::CurrencyRecord>,
     Packages => Reloaded<crate::billing::top_ups::PackageRecord>,

@@ -1,7 +1,7 @@
 //! Wallets, their grants, and the credit currencies that they can hold.
 
 use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE};
-use crate::billing::imports::{self, StoredBatch};
+use crate::billing::imports::{self, ListedGrant, StoredBatch};
 use crate::billing::wallets::{CurrencyRecord, GrantRecord, WalletRecord};
 use crate::interfaces::files::import::amounts;
 use crate::interfaces::files::import::fields::Need::{Key, OptionalKey, Or, Qualifier};
@@ -103,15 +103,14 @@ impl Importable for WalletInFile {
     }
 }
 
-pub(super) struct GrantInFile(GrantRecord);
-
-impl Importable for GrantInFile {
+impl Importable for ListedGrant {
     const FIELDS: &'static [Field] = &[
         CUSTOMER_ID,
         WALLET_CODE,
         Field::text("reference", "ref grantreference referencenumber grantid").need(Key),
         Field::number("credits", "creditamount grantedcredits credit amount")
             .need(Or(&["remaining"])),
+        CURRENCY.need(Qualifier),
         REMAINING,
         DEDUCT,
         STATUS,
@@ -138,7 +137,7 @@ impl Importable for GrantInFile {
         if credits == Credits::ZERO && row.mapping.any_column(&["remaining", "deduct"]).is_some() {
             return Ok(Reading::PassedOver(Meaning::Spent));
         }
-        Ok(Reading::Record(Self(GrantRecord {
+        let record = GrantRecord {
             customer_id: row.required("customer_id", Input::text)?,
             wallet_code: row.required("wallet_code", Input::text)?,
             reference: Some(row.required("reference", Input::text)?),
@@ -150,7 +149,12 @@ impl Importable for GrantInFile {
             effective_at: row.get("effective_at").time()?,
             metadata: row.get("metadata").metadata()?,
             ..GrantRecord::default()
-        })))
+        };
+        let read = row.mapping.any_column(&["remaining", "credits"]);
+        let says_credits = read.is_none_or(|column| column.heading.folded.contains("credit"))
+            || ["remaining", "credits"].iter().any(|field| row.mapping.is_chosen_by_user(field));
+        let currency = row.get("currency").currency()?;
+        Ok(Reading::Record(Self { record, currency, may_be_money: !says_credits }))
     }
 
     fn customer(&self) -> Option<&str> {
@@ -158,8 +162,7 @@ impl Importable for GrantInFile {
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, _: &ImportFile) -> Result<StoredBatch> {
-        let records: Vec<_> = records.into_iter().map(|grant| grant.0).collect();
-        imports::store_grants(tx, &records).await
+        imports::store_grants(tx, records).await
     }
 }
 

@@ -9,8 +9,8 @@ use crate::interfaces::files::import::amounts::{self, CREDIT_AMOUNTS};
 use crate::interfaces::files::import::mapping::{Column, Mapping, Origin};
 use crate::interfaces::files::import::question::Question;
 use crate::interfaces::files::import::row::Row;
-use crate::interfaces::files::import::vocabulary::Topic;
-use crate::interfaces::files::parse::words::quoted;
+use crate::interfaces::files::import::vocabulary::{Topic, VOCABULARY};
+use crate::interfaces::files::parse::words::{self, quoted};
 use crate::types::money::Rate;
 
 /// Without codes, a customer's second wallet in one currency would pass for a repeat of the first.
@@ -22,7 +22,7 @@ pub(super) struct UncodedWallets {
 }
 
 impl UncodedWallets {
-    pub(super) fn has_work(mapping: &Mapping) -> bool {
+    fn has_work(mapping: &Mapping) -> bool {
         mapping.schema.kind == "wallets"
             && (mapping.column("code").is_none() || mapping.is_recognized)
     }
@@ -53,6 +53,10 @@ impl UncodedWallets {
 }
 
 const UNLESS: &str = "If it has no bearing on the credit";
+
+pub(super) fn has_work(mapping: &Mapping, unread: &[&Column]) -> bool {
+    !unread.is_empty() || mapping.column("remaining").is_some() || UncodedWallets::has_work(mapping)
+}
 
 pub(super) fn observe(row: &Row<'_>, unread: &[&Column], findings: &mut Findings) {
     let mapping = row.mapping;
@@ -103,20 +107,27 @@ fn check_unit(row: &Row<'_>, rate: Rate, findings: &mut Findings) {
     }
 }
 
+fn may_be_the_credit(column: &Column) -> bool {
+    let says = |list| VOCABULARY.says(&words::split(&column.name), list);
+    match column.topic {
+        Topic::Price | Topic::Customer | Topic::Status => false,
+        Topic::OtherAmount => says("amount") || says("due") || says("reduction"),
+        _ => true,
+    }
+}
+
 /// The question that an unread number raises, given that it is not the credit that was read.
 fn doubt(row: &Row<'_>, column: &Column, number: Decimal) -> Option<Question> {
     let name = &*column.name;
     let Some(read) = row.mapping.any_column(&CREDIT_AMOUNTS) else {
-        return (!matches!(column.topic, Topic::Price | Topic::Customer | Topic::Status)).then(
-            || {
-                Question::new(format!(
-                    "{}, and no column was taken for the opening credit.",
-                    cite(row, &[column])
-                ))
-                .column("credits", name, "If that is the credit to load")
-                .ignore(name, UNLESS)
-            },
-        );
+        return may_be_the_credit(column).then(|| {
+            Question::new(format!(
+                "{}, and no column was taken for the opening credit.",
+                cite(row, &[column])
+            ))
+            .column("credits", name, "If that is the credit to load")
+            .ignore(name, UNLESS)
+        });
     };
     let knows_what_is_left = row.mapping.any_column(&["remaining", "value"]).is_some();
     let is_rival = match column.topic {

@@ -12,6 +12,7 @@ use crate::interfaces::files::import::row::Row;
 use crate::interfaces::files::import::vocabulary::{Topic, VOCABULARY};
 use crate::interfaces::files::parse::currency;
 use crate::interfaces::files::parse::words::{self, quoted};
+use crate::interfaces::files::read::Cell;
 
 const NO_BEARING: &str = "If it has no bearing on what is due";
 const ADDITIONS: &[Topic] = &[Topic::Tax, Topic::Surcharge];
@@ -28,8 +29,8 @@ pub(super) struct InvoiceAmounts<'a> {
     may_be_remainder: bool,
     is_total_chosen: bool,
     is_due_chosen: bool,
-    /// For each unread column, whether it seems to count things, as `Open Tickets` does.
-    is_count: Vec<bool>,
+    /// The unread columns that could raise a question.
+    watched: Vec<&'a Column>,
     unknown: UnknownAmounts<'a>,
 }
 
@@ -47,14 +48,24 @@ impl<'a> InvoiceAmounts<'a> {
             column.topic == Topic::Gross
                 || matches.any(|it| INVOICE_AMOUNTS[1..].contains(&it.1.name))
         };
-        let may_be_net =
-            mapping.binding("tax").is_none() && total.is_some_and(|it| !says_whole(it));
         let is_total_chosen = TOTAL_FIELDS.iter().any(|field| mapping.is_chosen_by_user(field));
+        let may_be_net = !is_total_chosen
+            && mapping.binding("tax").is_none()
+            && total.is_some_and(|it| !says_whole(it));
         let has_decimals = due.or(total).is_some_and(|read| read.profile.looks_like_money);
+        // It seems to count things, as `Open Tickets` does.
         let is_count = |column: &&Column| {
             has_decimals
                 && !column.profile.looks_like_money
                 && VOCABULARY.has_unknown_word(&column.name)
+        };
+        let is_watched = |column: &&Column| match column.topic {
+            Topic::Unknown => true,
+            _ if is_count(column) && column.profile.is_numeric() => false,
+            Topic::Due | Topic::ForeignAmount | Topic::Original | Topic::Gross => true,
+            Topic::Reduction | Topic::Cancellation => due.is_none(),
+            Topic::Tax | Topic::Surcharge | Topic::Discount => due.is_none() && may_be_net,
+            _ => false,
         };
         Self {
             mapping,
@@ -67,19 +78,23 @@ impl<'a> InvoiceAmounts<'a> {
                 && !mapping.is_chosen_by_user("amount_paid"),
             is_total_chosen,
             is_due_chosen: mapping.is_chosen_by_user("amount_due"),
-            is_count: unread.iter().map(is_count).collect(),
+            watched: unread.iter().copied().filter(is_watched).collect(),
             unknown: UnknownAmounts::new(
                 mapping,
                 unread,
                 total.filter(|_| due.is_none()),
-                may_be_net && !is_total_chosen,
+                may_be_net,
             ),
         }
     }
 
+    pub(super) fn has_work(&self) -> bool {
+        !self.mapping.is_recognized
+            && (!self.watched.is_empty() || self.due.or(self.paid).is_some())
+    }
+
     pub(super) fn observe(&mut self, row: &Row<'_>, findings: &mut Findings) {
-        let has_work = !self.unread.is_empty() || self.due.or(self.paid).is_some();
-        if self.mapping.is_recognized || !has_work {
+        if !self.has_work() {
             return;
         }
         // A row that cannot be read is reported when it is loaded.
@@ -92,13 +107,10 @@ impl<'a> InvoiceAmounts<'a> {
             return;
         }
         self.check_read_columns(&figures, findings);
-        for (&column, &is_count) in self.unread.iter().zip(&self.is_count) {
+        for &column in &self.watched {
             let pair = || Question::new(format!("{}.", cite(row, &[read, column])));
-            let question = match figures.of(column) {
-                Some(_) if is_count => None,
-                Some(number) => self.doubt_number(&figures, column, number, pair),
-                None => None,
-            };
+            let number = figures.of(column);
+            let question = number.and_then(|it| self.doubt_number(&figures, column, it, pair));
             if let Some(question) = question.or_else(|| self.doubt_flag(row, column)) {
                 findings.ask(column, || question);
             }
@@ -115,7 +127,7 @@ impl<'a> InvoiceAmounts<'a> {
             let text = figures.row.at(column).cell.as_str();
             ["cents", "minor", "pence"].iter().any(|unit| text.eq_ignore_ascii_case(unit))
         };
-        if let Some(column) = self.unread.iter().find(says_cents).filter(|_| read.unit.is_none()) {
+        if let Some(column) = self.watched.iter().find(says_cents).filter(|_| read.unit.is_none()) {
             findings.ask(column, || {
                 Question::about_unit(format!("{}.", cite(figures.row, &[read, column])))
             });
@@ -240,8 +252,16 @@ impl<'a> InvoiceAmounts<'a> {
         }
     }
 
-    /// The question that a yes, a no or a date raises, where no column tells what is due.
+    /// The question that a cell without a number raises, where no column tells what is due.
     fn doubt_flag(&self, row: &Row<'_>, column: &Column) -> Option<Question> {
+        if let Cell::Broken(what) = row.at(column).cell
+            && self.due.is_none()
+            && column.topic != Topic::Unknown
+        {
+            let problem =
+                format!("On line {}, {} holds {what}.", row.raw.line, quoted(&column.name));
+            return Some(Question::new(problem).ignore(&column.name, NO_BEARING));
+        }
         if self.due.is_some() || self.mapping.any_column(&["status", "amount_paid"]).is_some() {
             return None;
         }

@@ -56,13 +56,11 @@ pub(super) fn review(
         |column: &&Column| column.topic != Topic::Harmless && !screen.explains(column.position);
     let unread: Vec<_> = mapping.unread().filter(is_open_question).collect();
     let mut findings = Findings::default();
-    units::check_file(
-        mapping,
-        table.title(),
-        options.amounts.or(layout.amounts),
-        options,
-        &mut findings,
-    );
+    if let Some(question) =
+        units::doubt(mapping, layout, table.title()).filter(|_| options.amounts.is_none())
+    {
+        findings.ask_of_file(question);
+    }
 
     let mut non_records = NonRecords::new(mapping);
     let mut statuses = Statuses::new(mapping, screen, &unread);
@@ -70,13 +68,12 @@ pub(super) fn review(
     let mut parties = parties::Parties::new(mapping, layout, &unread);
     let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, &unread);
     let mut uncoded = credit::UncodedWallets::default();
-    let has_work = !unread.is_empty()
-        || credit::UncodedWallets::has_work(mapping)
-        || non_records.has_work()
+    let is_credit = mapping.schema.subject == Subject::Credit;
+    let has_work = non_records.has_work()
         || statuses.has_work()
         || repeats.has_work()
         || parties.has_work()
-        || mapping.any_column(&["amount_due", "amount_paid", "remaining"]).is_some();
+        || if is_credit { credit::has_work(mapping, &unread) } else { amounts.has_work() };
     if has_work {
         table.scan(&mut |raw, _| {
             let row = Row { mapping, raw };

@@ -16,8 +16,10 @@ pub(super) struct NonRecords<'a> {
     amounts: Vec<&'a Column>,
     is_invoices: bool,
     has_work: bool,
-    /// Of the first of `amounts`: since the last row of totals, and since the top.
-    sums: [Decimal; 2],
+    /// Of the first of `amounts`: since the last row of totals, since the top, and since the key
+    /// last changed.
+    sums: [Decimal; 3],
+    last_key: String,
     records: u64,
 }
 
@@ -27,11 +29,21 @@ impl<'a> NonRecords<'a> {
         let customer = mapping.column("customer_id");
         let key = mapping.any_column(&["invoice_number", "reference"]).or(customer);
         let fields = if is_invoices { INVOICE_AMOUNTS } else { CREDIT_AMOUNTS };
-        let may_mark_one = |column: &Column| column.profile.has_labels || column.profile.has_gaps;
+        let has_gaps = key.into_iter().chain(customer).any(|column| column.profile.has_gaps);
+        let has_labels = mapping.columns.iter().any(|column| column.profile.has_labels);
         // Programs write JSON, and put no totals among its records.
-        let has_work = !mapping.is_json && key.into_iter().chain(customer).any(may_mark_one);
+        let has_work = !mapping.is_json && (has_gaps || has_labels);
         let amounts = fields.iter().filter_map(|field| mapping.column(field)).collect();
-        Self { key, customer, amounts, is_invoices, has_work, sums: [Decimal::ZERO; 2], records: 0 }
+        Self {
+            key,
+            customer,
+            amounts,
+            is_invoices,
+            has_work,
+            sums: [Decimal::ZERO; 3],
+            last_key: String::new(),
+            records: 0,
+        }
     }
 
     pub(super) fn has_work(&self) -> bool {
@@ -43,6 +55,11 @@ impl<'a> NonRecords<'a> {
             return None;
         }
         let amount = self.amounts.first().and_then(|column| row.at(column).magnitude());
+        let key = self.key.map_or("", |column| row.raw.cell(column.position).as_str());
+        if !key.is_empty() && key != self.last_key {
+            key.clone_into(&mut self.last_key);
+            self.sums[2] = Decimal::ZERO;
+        }
         let meaning = self.judge(row, amount);
         self.records += u64::from(meaning.is_none());
         match meaning {
@@ -77,10 +94,16 @@ impl<'a> NonRecords<'a> {
             let counts_the_records = self.records > 1 && key == self.records.to_string();
             match self.is_invoices {
                 true => adds_up && (lacks_details || (is_bare && counts_the_records)),
-                false => (is_bare && adds_up) || ((is_bare || adds_up) && lacks_details),
+                false if lacks_details => is_bare || adds_up,
+                false => {
+                    is_bare && adds_up && row.mapping.any_column(&["code", "reference"]).is_none()
+                }
             }
         } else {
-            customer.is_empty() && has_label() && (adds_up || lacks_details)
+            // An invoice's own total may follow its lines, under its number.
+            let sums_its_lines = self.is_invoices && adds_up && amount == Some(self.sums[2]);
+            (sums_its_lines && filled().any(|cell| VOCABULARY.is_bare_total_label(cell.as_str())))
+                || (customer.is_empty() && (adds_up || lacks_details) && has_label())
         };
         if is_total {
             return Some(Meaning::Total);

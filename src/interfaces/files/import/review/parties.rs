@@ -18,6 +18,8 @@ use crate::types::money::Currency;
 pub(super) struct Parties<'a> {
     mapping: &'a Mapping,
     unread: &'a [&'a Column],
+    /// Unread columns that may hold the currency.
+    currency_rivals: Vec<&'a Column>,
     /// The customer's column, if it was taken for no better reason than being called Account.
     account: Option<&'a Column>,
     /// The amount's column, if the layout says that it is in the home currency.
@@ -37,11 +39,17 @@ impl<'a> Parties<'a> {
         };
         let home_amount = mapping.column("amount_due").filter(is_home);
         let home_amount = home_amount.filter(|_| !mapping.is_chosen_by_user("amount_due"));
-        Self { mapping, unread, account, home_amount, currencies: HashSet::new() }
+        let may_be_currency = |column: &&Column| match column.topic {
+            _ if mapping.is_recognized || mapping.is_chosen_by_user("currency") => false,
+            Topic::Unknown => mapping.column("currency").is_none(),
+            topic => topic == Topic::Currency,
+        };
+        let currency_rivals = unread.iter().copied().filter(may_be_currency).collect();
+        Self { mapping, unread, currency_rivals, account, home_amount, currencies: HashSet::new() }
     }
 
     pub(super) fn has_work(&self) -> bool {
-        self.account.is_some()
+        self.account.or(self.home_amount).is_some() || !self.currency_rivals.is_empty()
     }
 
     pub(super) fn observe(&mut self, row: &Row<'_>, findings: &mut Findings) {
@@ -50,8 +58,11 @@ impl<'a> Parties<'a> {
         {
             findings.ask(account, || self.ask_about_account(row, account));
         }
+        if self.home_amount.is_none() && self.currency_rivals.is_empty() {
+            return;
+        }
         let Ok(currency) = row.currency() else { return };
-        for &column in self.unread {
+        for &column in &self.currency_rivals {
             if self.names_another_currency(row, column, &currency) {
                 findings.ask(column, || {
                     Question::new(format!(
@@ -79,22 +90,14 @@ impl<'a> Parties<'a> {
     }
 
     fn names_another_currency(&self, row: &Row<'_>, column: &Column, read: &Currency) -> bool {
-        if self.mapping.is_recognized || self.mapping.is_chosen_by_user("currency") {
-            return false;
-        }
+        // Many three-letter words are codes too, such as `ALL` and `TOP`.
+        const COMMON: [&str; 7] = ["USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD"];
         let text = row.at(column).cell.as_str();
         let is_other_code = || currency::read(text).is_ok_and(|it| it.is_money() && it != *read);
-        let has_own_column = self.mapping.column("currency").is_some();
-        match column.topic {
-            Topic::Currency if has_own_column => is_other_code(),
-            Topic::Currency => !text.is_empty() && !currency::can_mean(text, read),
-            // Many three-letter words are codes too, such as `ALL` and `TOP`.
-            Topic::Unknown => {
-                !has_own_column
-                    && ["USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD"].contains(&text)
-                    && is_other_code()
-            }
-            _ => false,
+        match (column.topic, self.mapping.column("currency")) {
+            (Topic::Currency, Some(_)) => is_other_code(),
+            (Topic::Currency, None) => !text.is_empty() && !currency::can_mean(text, read),
+            _ => COMMON.contains(&text) && is_other_code(),
         }
     }
 

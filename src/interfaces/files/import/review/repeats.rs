@@ -30,7 +30,7 @@ pub(super) struct Repeats<'a> {
     numbering: Numbering,
     hasher: RandomState,
     /// One for each row, of 32 bytes. This is the only part of an import that grows with the file.
-    rows: Vec<Trace>,
+    rows: Vec<RowDigest>,
     offsets: Vec<(NumberHash, u64)>,
     runs: u32,
     previous: Option<NumberHash>,
@@ -48,13 +48,14 @@ enum Policy {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Trace {
+struct RowDigest {
     number: NumberHash,
-    line: u64,
+    line: u32,
     /// Counts the runs of consecutive rows with one number.
     run: u32,
-    /// Hashes of the amount, of the details, and of quantity times price.
-    amount: u32,
+    /// In ten-thousandths.
+    amount: i64,
+    /// Hashes of the details, and of quantity times price.
     details: u32,
     worth: u32,
 }
@@ -147,8 +148,14 @@ impl<'a> Repeats<'a> {
         if self.previous.replace(number) != Some(number) {
             self.runs = self.runs.wrapping_add(1);
         }
-        let mut trace =
-            Trace { number, line: row.raw.line, run: self.runs, amount: 0, details: 0, worth: 0 };
+        let mut digest = RowDigest {
+            number,
+            line: row.raw.line.try_into().unwrap_or(u32::MAX),
+            run: self.runs,
+            amount: 0,
+            details: 0,
+            worth: 0,
+        };
         if matches!(self.policy, Policy::LikelyTotal | Policy::Unsure) {
             let number_of = |topic| {
                 let column = self.details.iter().find(|column| column.topic == topic)?;
@@ -157,12 +164,14 @@ impl<'a> Repeats<'a> {
             let worth = number_of(Topic::Price)
                 .and_then(|it| it.checked_mul(number_of(Topic::Quantity).unwrap_or(1.into())));
             let amount = self.amount_column().and_then(|column| row.at(column).magnitude());
-            trace.amount = self.hash([amount]);
-            trace.details =
+            let scaled =
+                amount.and_then(|amount| amount.checked_mul(10_000.into())?.try_into().ok());
+            digest.amount = scaled.unwrap_or_default();
+            digest.details =
                 self.hash(self.details.iter().map(|it| row.raw.cell(it.position).as_str()));
-            trace.worth = self.hash([worth]);
+            digest.worth = self.hash([worth]);
         }
-        self.rows.push(trace);
+        self.rows.push(digest);
     }
 
     fn amount_column(&self) -> Option<&'a Column> {
@@ -185,29 +194,38 @@ impl<'a> Repeats<'a> {
             Policy::Known(join) => return Some(join),
             policy => policy == Policy::Unsure,
         };
-        let differ = |rows: &[Trace], part: fn(&Trace) -> u32| {
+        let differ = |rows: &[RowDigest], part: fn(&RowDigest) -> i64| {
             rows.iter().any(|row| part(row) != part(&rows[0]))
         };
-        let are_lines = |rows: &&[Trace]| {
+        let are_lines = |rows: &&[RowDigest]| {
             let are_adjacent = rows.windows(2).any(|pair| pair[0].run == pair[1].run);
             rows.len() > 1
                 && (self.is_itemized()
-                    || differ(rows, |row| row.details)
+                    || differ(rows, |row| row.details.into())
                     || (is_unsure && (are_adjacent || self.lists_lines())))
         };
         let groups = || self.rows.chunk_by(|a, b| a.number == b.number).filter(are_lines);
         let Some(first) = groups().min_by_key(|rows| rows[0].line) else { return separate };
         let amounts_differ = groups().any(|rows| differ(rows, |row| row.amount));
         let has_only_amounts = self.mapping.any_column(&["amount_due", "amount_paid"]).is_none();
+        // Some exports give each invoice a row of its own, above or below those of its lines.
+        let has_own_row = |rows: &[RowDigest]| {
+            let sum: i128 = rows.iter().map(|row| i128::from(row.amount)).sum();
+            [rows[0], rows[rows.len() - 1]].iter().any(|row| 2 * i128::from(row.amount) == sum)
+        };
         if amounts_differ && is_unsure && has_only_amounts && self.lists_lines() {
+            if groups().all(has_own_row) {
+                findings.ask_of_file(ask_about_own_rows(first[0].line));
+            }
             return Some(Join::Sum);
         }
-        if !amounts_differ && groups().any(|rows| differ(rows, |row| row.worth)) {
+        if !amounts_differ && groups().any(|rows| differ(rows, |row| row.worth.into())) {
             return Some(Join::Once);
         }
         let name = self.amount_column().map_or("", |column| &column.name);
         let problem = format!(
-            "Lines {} and {} have the same invoice number, so {} may be the amount of a line or of the whole invoice.",
+            "Lines {} and {} have the same invoice number, so {} may be the amount of a line or \
+             of the whole invoice.",
             first[0].line,
             first[1].line,
             quoted(name)
@@ -267,4 +285,12 @@ impl<'a> Repeats<'a> {
         })?;
         later.finish().map(Some)
     }
+}
+
+fn ask_about_own_rows(line: u32) -> Question {
+    let problem = format!(
+        "One row of each invoice equals its other rows together, as from line {line}, so it may be \
+         the invoice's total. If so, keep one sort of row with --only."
+    );
+    Question::new(problem).answer("--join sum".into(), "If all rows are lines, to add them up")
 }

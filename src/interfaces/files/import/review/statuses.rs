@@ -68,7 +68,8 @@ impl<'a> Statuses<'a> {
     }
 
     pub(super) fn has_work(&self) -> bool {
-        !self.seen.is_empty() || self.numbers.is_some()
+        !(self.seen.is_empty() && self.others.is_empty() && self.flags.is_empty())
+            || self.numbers.is_some()
     }
 
     /// Returns whether the row may be loaded, and so matters to the other checks.
@@ -102,6 +103,9 @@ impl<'a> Statuses<'a> {
         let subject = self.mapping.schema.subject;
         for (column, seen) in &mut self.others {
             let text = row.raw.cell(column.position).as_str();
+            if seen.0.contains_key(text) {
+                continue;
+            }
             let meaning = meaning_in_passing(subject, column.topic, text);
             seen.add(text, true, || meaning);
             // A full list of the values could not be offered, so this is asked at once.

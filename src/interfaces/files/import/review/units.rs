@@ -1,17 +1,16 @@
 //! Makes sure that amounts are read in the right unit. These checks need no second reading.
 
-use super::findings::Findings;
 use crate::interfaces::files::import::amounts::{CREDIT_AMOUNTS, INVOICE_AMOUNTS};
 use crate::interfaces::files::import::fields::Subject;
-use crate::interfaces::files::import::mapping::{Column, Mapping};
-use crate::interfaces::files::import::options::{Options, Unit};
+use crate::interfaces::files::import::layout::Layout;
+use crate::interfaces::files::import::mapping::{Column, Mapping, unit_in};
+use crate::interfaces::files::import::options::Unit;
 use crate::interfaces::files::import::question::Question;
 use crate::interfaces::files::parse::words::{self, quoted};
 
 /// Keys that only APIs have, whose amounts are nearly always in minor units.
-const API_KEYS: [&str; 9] = [
+const API_KEYS: [&str; 8] = [
     "livemode",
-    "amount_remaining",
     "hosted_invoice_url",
     "billing_reason",
     "attempt_count",
@@ -21,62 +20,65 @@ const API_KEYS: [&str; 9] = [
     "amount_adjusted",
 ];
 
-pub(super) fn check_file(
-    mapping: &Mapping,
-    title: &str,
-    stated: Option<Unit>,
-    options: &Options,
-    findings: &mut Findings,
-) {
+/// For a file whose unit the user has not given.
+pub(super) fn doubt(mapping: &Mapping, layout: &Layout, title: &str) -> Option<Question> {
     let is_invoices = mapping.schema.subject == Subject::Invoices;
-    let amount = mapping.any_column(if is_invoices { &INVOICE_AMOUNTS } else { &CREDIT_AMOUNTS });
-    let Some(amount) = amount.filter(|_| options.amounts.is_none()) else { return };
-    let name = quoted(&amount.name);
-    let title = words::split(title);
-    let has = |words: &[&str]| title.iter().any(|word| words.contains(&&**word));
-    let problem = if has(&["thousands", "millions", "teur", "keur", "kusd"]) {
-        let problem =
-            "The title says that amounts are in thousands or millions. Export them in full.";
+    let amount =
+        mapping.any_column(if is_invoices { &INVOICE_AMOUNTS } else { &CREDIT_AMOUNTS })?;
+    let (name, title) = (quoted(&amount.name), words::split(title));
+    let title_has = |words: &[&str]| title.iter().any(|word| words.contains(&&**word));
+    if title_has(&["thousands", "millions", "teur", "keur", "kusd"]) {
+        let problem = "The title speaks of thousands or millions. Export the amounts in full.";
         let question = Question::new(problem.into());
-        return findings
-            .ask_of_file(question.answer("--amounts major".into(), "If they are in full"));
-    } else if stated == Some(Unit::Minor)
-        && mapping.is_recognized
-        && amount.profile.looks_like_money
-    {
-        format!("This layout has minor units, but the amounts under {name} have decimals.")
-    } else if amount.unit.is_some()
-        || amount.profile.looks_like_money
-        || amount.profile.numbers == 0
-    {
-        return;
-    } else if has(&["cents", "pence"]) {
-        format!("The title speaks of minor units, and the amounts under {name} are all whole.")
-    } else if let Some(sign) = is_invoices.then(|| sign_of_an_api(mapping)).flatten() {
-        format!(
-            "The amounts under {name} are all whole, and {} suggests an API's minor units.",
-            quoted(&sign.name)
-        )
-    } else {
-        return;
+        return Some(question.answer("--amounts major".into(), "If they are in full already"));
+    }
+    let is_all_whole = !amount.profile.looks_like_money && amount.profile.numbers > 0;
+    let problem = match layout.amounts {
+        _ if unit_in(&amount.name).is_some() => return None,
+        Some(Unit::Minor) if amount.profile.looks_like_money => {
+            format!(
+                "The layout has minor units, but those under {name} are written like major ones."
+            )
+        }
+        // A sheet made by hand could have the same everyday headings.
+        Some(Unit::Minor)
+            if mapping.is_recognized && !mapping.is_json && sign_of_an_api(mapping).is_none() =>
+        {
+            let layout = layout.name.as_deref().unwrap_or_default();
+            format!(
+                "The headings are those of {layout}, which has minor units, but the rows are not \
+                 typical of it."
+            )
+        }
+        _ if amount.unit.is_some() || !is_all_whole => return None,
+        _ if title_has(&["cents", "pence"]) => {
+            format!("The title speaks of minor units, and the amounts under {name} are all whole.")
+        }
+        _ => {
+            let sign = sign_of_an_api(mapping).or_else(|| named(mapping, "amount_remaining"));
+            let sign = quoted(&sign.filter(|_| is_invoices)?.name);
+            format!(
+                "The amounts under {name} are all whole, and {sign} suggests an API's minor units."
+            )
+        }
     };
-    findings.ask_of_file(Question::about_unit(problem));
+    Some(Question::about_unit(problem))
+}
+
+fn named<'a>(mapping: &'a Mapping, name: &str) -> Option<&'a Column> {
+    mapping.columns.iter().find(|column| column.name == name && !mapping.has_own_headings())
 }
 
 fn sign_of_an_api(mapping: &Mapping) -> Option<&Column> {
-    let has_our_headings = mapping.has_own_headings();
+    let number = mapping.column("invoice_number").map(|column| column.position);
     mapping.columns.iter().filter(|column| !column.is_ignored).find(|column| {
-        let name = mapping.schema.unwrapped(&column.name);
-        let is_time =
-            ["created", "date", "_at", "At", "period"].iter().any(|part| name.contains(part));
-        let is_id =
-            mapping.column("invoice_number").is_some_and(|it| it.position == column.position)
-                || name == "id";
-        API_KEYS.contains(&name)
-            || !has_our_headings
-                && (column.profile.has_stripe_ids && is_id
-                    || column.profile.has_unix_times && is_time
-                    || ["created", "sub_total"].contains(&name)
-                    || column.unit == Some(Unit::Minor))
+        let (name, profile) = (mapping.schema.unwrapped(&column.name), &column.profile);
+        let is_time = ["created", "date", "_at", "At", "period"].iter().any(|it| name.contains(it));
+        let is_id = number == Some(column.position) || column.heading.folded == "id";
+        let is_a_hint = (profile.has_stripe_ids && is_id)
+            || (profile.has_unix_times && is_time)
+            || ["created", "sub_total"].contains(&name)
+            || unit_in(name) == Some(Unit::Minor);
+        API_KEYS.contains(&name) || (is_a_hint && !mapping.has_own_headings())
     })
 }

@@ -53,7 +53,8 @@ impl<'a> UnknownAmounts<'a> {
     }
 
     pub(super) fn observe(&mut self, figures: &Figures<'_>) {
-        let Some((total_column, total)) = self.total.zip(figures.total) else { return };
+        let compared = self.total.zip(figures.total).filter(|_| !self.columns.is_empty());
+        let Some((total_column, total)) = compared else { return };
         let row = figures.row;
         let (mut sum, mut parts) = (Decimal::ZERO, 0);
         for (column, pattern) in &mut self.columns {
