@@ -54,14 +54,6 @@ CREATE TABLE provider_errors (
 );
 CREATE INDEX provider_errors_by_time ON provider_errors (last_failed_at);
 
--- Paid periods whose top-up failed through such a mistake, and which are to be bought again.
-CREATE TABLE period_retries (
-    customer_key bigint NOT NULL,
-    wallet_id    uuid NOT NULL REFERENCES wallets,
-    top_up_id    uuid NOT NULL REFERENCES top_up_attempts,
-    PRIMARY KEY (customer_key, wallet_id, top_up_id)
-);
-
 CREATE TYPE setup_status AS ENUM ('pending', 'succeeded', 'cancelled');
 
 -- A form in which a customer saves a card, alone or while paying for a top-up.

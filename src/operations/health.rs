@@ -3,7 +3,7 @@
 use sqlx::PgConnection;
 
 use crate::billing::top_ups::provider_errors::{self, ProviderErrors};
-use crate::billing::top_ups::{self, SkipReason};
+use crate::billing::top_ups::{self, ReversalAlerts, SkipReason};
 use crate::operations::metrics::waiting;
 use crate::operations::webhooks::{self, Endpoint};
 use crate::platform::db::{Db, Page, Tx, clock};
@@ -47,6 +47,9 @@ pub(crate) enum Concern {
     Paused(JobName),
     Webhooks(Endpoint),
     RefundsNeeded(i64),
+    /// With the first few customers' ids, as is `Shortfalls`.
+    SuspendedByReversal(i64, Vec<String>),
+    Shortfalls(i64, Vec<String>),
     /// Without a reason to skip, they were tried and failed.
     TopUpsMissed {
         skip_reason: Option<SkipReason>,
@@ -100,6 +103,16 @@ impl Health {
         }
         let errors = provider_errors::current(&mut tx).await?;
         concerns.extend((errors.wallets > 0).then_some(Concern::ProviderErrors(errors)));
+        let alerts = ReversalAlerts::read(tx.conn()).await?;
+        if alerts.suspended_customers > 0 {
+            concerns.push(Concern::SuspendedByReversal(
+                alerts.suspended_customers,
+                alerts.suspended_ids,
+            ));
+        }
+        if alerts.shortfalls > 0 {
+            concerns.push(Concern::Shortfalls(alerts.shortfalls, alerts.shortfall_ids));
+        }
         let endpoints = webhooks::list(tx.conn()).await?.into_iter();
         let broken = endpoints.filter(|it| it.dead > 0 || it.disabled_at.is_some());
         concerns.extend(broken.map(Concern::Webhooks));

@@ -57,6 +57,7 @@ uuid_ids!(
     ImportId,
     InvoiceId,
     PackageId,
+    RefundId,
     RuleId,
     RunId,
     SettlementId,

@@ -18,6 +18,7 @@ pub(super) use event::InvoiceEvent;
 pub(crate) use explain::{Explanation, WalletExplanation, explain};
 pub(crate) use intake::Remainder;
 pub(crate) use records::{InvoiceLine, InvoiceRecord};
+pub(crate) use settlement::projection;
 pub(crate) use settlement::set_aside::{self, RetrySetAside};
 pub(super) use settlement::{Bill, Share, decide, earliest_past_moments, verdict_letters};
 pub(crate) use settlement::{

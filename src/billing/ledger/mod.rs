@@ -46,6 +46,7 @@ pub(crate) use lookup::{WalletLookup, WalletName, resolve};
 pub(crate) use read::HoldFilter;
 pub(crate) use refresh::{ReadScope, refresh};
 pub(crate) use reversals::EntryPart;
+pub(crate) use save_periods::requeue_period;
 pub(crate) use wallet::{Wallet, WalletStatus};
 pub(crate) use writer::{SequenceRange, WalletWriter};
 

@@ -6,7 +6,7 @@ use super::{CatchUp, Funding, Wallet};
 use crate::platform::db::{CopyRows, Unnest, expect_rows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
-use crate::types::ids::{CustomerKey, RuleId, WalletId};
+use crate::types::ids::{CustomerKey, GrantId, RuleId, WalletId};
 use crate::types::money::Value;
 
 row! {
@@ -91,4 +91,23 @@ pub(super) async fn save_waiting_periods(
          WHERE (p.customer_key, p.rule_id, p.starts_at) = (n.customer_key, n.rule_id, n.starts_at)",
     );
     expect_rows("waiting periods", delete.execute(conn, &taken).await?, taken.len())
+}
+
+/// Makes the period of a cancelled grant wait to be bought again, for the same amount. Its customer
+/// must be locked, with no books open.
+pub(crate) async fn requeue_period(conn: &mut PgConnection, grant: GrantId) -> Result<()> {
+    sqlx::query!(
+        "INSERT INTO waiting_periods (customer_key, rule_id, starts_at, wallet_id, expires_at, amount,
+                                      is_target, funding, catch_up, was_frozen, ledger_sequence)
+         SELECT g.customer_key, g.rule_id, coalesce(g.effective_at, g.created_at), g.wallet_id,
+                g.expires_at, g.amount, false, 'paid', rule.catch_up, false, g.sequence
+         FROM grants g
+         JOIN interval_rules rule ON (rule.customer_key, rule.id) = (g.customer_key, g.rule_id)
+         JOIN wallets w ON (w.customer_key, w.id) = (g.customer_key, g.wallet_id)
+         WHERE g.id = $1 AND w.status <> 'terminated' ON CONFLICT DO NOTHING",
+        grant as _,
+    )
+    .execute(conn)
+    .await?;
+    Ok(())
 }

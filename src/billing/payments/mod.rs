@@ -6,11 +6,15 @@
 
 mod failure;
 mod payment;
+mod reversal;
 mod stripe;
 
 pub(crate) use failure::{FailureCause, FailureReason, ProviderError, ProviderErrorKind};
 pub(crate) use payment::{
     ChargeRequest, Collection, EventSubject, PaymentState, ProviderEvent, ProviderPayment,
     ProviderSetup,
+};
+pub(crate) use reversal::{
+    DisputeStatus, ProviderDispute, ProviderRefund, ProviderReversals, RefundStatus,
 };
 pub(crate) use stripe::{Provider, ProviderUnits, read_event, refuse_live_key_in_sandbox};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{FailureReason, ProviderUnits};
+use super::{FailureReason, ProviderReversals};
 use crate::platform::settings::TopUps;
 use crate::types::ids::TopUpId;
 use crate::types::money::{Cents, Currency};
@@ -61,6 +61,7 @@ pub(crate) struct ProviderEvent {
 pub(crate) enum EventSubject {
     Payment(ProviderPayment),
     Setup(ProviderSetup),
+    Reversals(ProviderReversals),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, sqlx::Type)]
@@ -89,12 +90,5 @@ impl PaymentState {
             Self::AwaitingVerification => Some(settings.verification_life),
             Self::Processing | Self::Cancelled | Self::Succeeded => None,
         }
-    }
-}
-
-impl ProviderPayment {
-    pub(crate) fn is_for(&self, price: Cents, currency: &Currency) -> bool {
-        self.amount.is_none_or(|amount| amount == ProviderUnits(currency).amount(price))
-            && self.currency.as_ref().is_none_or(|code| code.eq_ignore_ascii_case(currency.code()))
     }
 }

@@ -185,9 +185,7 @@ impl TopUpBatch {
             TopUpTrigger::Threshold { threshold, limit } => {
                 (TriggerSource::Auto, Some(threshold), limit)
             }
-            TopUpTrigger::Period(_) | TopUpTrigger::Retry { .. } => {
-                (TriggerSource::Interval, None, None)
-            }
+            TopUpTrigger::Period(_) => (TriggerSource::Interval, None, None),
             TopUpTrigger::Manual(_) => (TriggerSource::Manual, None, None),
         };
         let ended_at = (status != AttemptStatus::Pending).then_some(now);

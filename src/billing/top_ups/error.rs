@@ -1,8 +1,8 @@
 //! The ways in which a top-up is refused, and what a customer may be told of a failure.
 
-use super::Requester;
+use super::{AttemptStatus, Requester};
 use crate::billing::payments::ProviderError;
-use crate::types::money::Currency;
+use crate::types::money::{Credits, Currency};
 
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
@@ -37,6 +37,14 @@ pub(super) enum TopUpError {
     RuleLocked,
     #[error("{0} forms to save a card are open already; complete one, or wait for them to lapse")]
     TooManySetups(i64),
+    #[error("the top-up is {0}, so there is no payment to refund")]
+    TopUpNotPaid(AttemptStatus),
+    #[error("the top-up has been paid for, so it can only be refunded")]
+    TopUpPaid,
+    #[error("only {0} credits of this purchase are unspent and not held")]
+    CreditNotRefundable(Credits),
+    #[error("the refund failed, and its credit is back in the wallet: {0}")]
+    RefundFailed(String),
 }
 
 impl crate::types::error::Refusal for TopUpError {}
@@ -71,6 +79,7 @@ pub(super) fn for_customer(code: &str, is_pending: bool) -> (&str, &'static str)
         "authentication_required" => "the bank asked for the payment to be authenticated",
         "awaiting_verification" => "the payment is waiting for a verification or a transfer",
         "payment_cancelled" => "the payment was cancelled unpaid",
+        "cancelled" => "the top-up was cancelled",
         "invoice_voided" => "the invoice was voided unpaid",
         "wallet_terminated" => "the wallet ended before the credit was billed",
         "withdrawn" => "the top-up was withdrawn before the card was charged",

@@ -7,6 +7,7 @@ use sqlx::{FromRow, PgConnection, Row};
 use utoipa::ToSchema;
 
 use super::{AttemptStatus, FundingMethod, Requester, SkipReason, TriggerSource, error};
+use crate::billing::payments::DisputeStatus;
 use crate::platform::events::{EventType, Outbox};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
@@ -49,6 +50,9 @@ pub(crate) struct Attempt {
     pub replay_of: Option<TopUpId>,
     pub created_at: DateTime,
     pub ended_at: Option<DateTime>,
+    /// The total of its refunds that have not failed, in `charge_currency`.
+    pub refunded_cents: Cents,
+    pub dispute_status: Option<DisputeStatus>,
     /// The two figures at firing in minor units, for views that do not speak in credits.
     #[serde(skip)]
     pub balance_value: Value,
@@ -84,7 +88,10 @@ macro_rules! select {
             "SELECT a.*, a.balance_at_fire AS balance_value, a.threshold_at_fire AS threshold_value,
                     c.customer_id, w.code AS wallet_code, w.currency, w.rate_amount,
                     l.invoice_id, i.invoice_number, charge.payment_id,
-                    EXISTS (SELECT FROM refunds_needed WHERE top_up_id = a.id) AS refund_needed
+                    EXISTS (SELECT FROM refunds_needed WHERE top_up_id = a.id) AS refund_needed,
+                    refunded_cents(a.customer_key, a.id) AS refunded_cents,
+                    (SELECT min(status) FROM disputes
+                     WHERE customer_key = a.customer_key AND top_up_id = a.id) AS dispute_status
              FROM top_up_attempts a
              JOIN wallets w ON w.id = a.wallet_id
              JOIN customers c ON c.key = a.customer_key

@@ -19,10 +19,13 @@ pub(crate) struct AttemptHistory {
     pub pending: Value,
     /// One of those is of the kind that a wallet can have only one of.
     pub is_in_flight: bool,
-    /// A card may already have paid for a purchase whose credit has not arrived.
+    /// A card may already have paid for a purchase whose credit has not arrived, or the payment for
+    /// a purchase has bounced and is due again.
     pub has_open_purchase: bool,
-    /// A paid period is waiting to be bought again.
-    pub has_period_retry: bool,
+    /// A refund or a dispute has suspended the customer, and no operator has lifted that.
+    pub has_reversal: bool,
+    /// The customer pays by card.
+    pub is_charged: bool,
     /// On the present card, since it last paid or an operator lifted a suspension.
     pub declines: usize,
     pub last_declined_at: Option<DateTime>,
@@ -49,7 +52,9 @@ impl AttemptHistory {
     }
 
     pub(crate) fn is_suspended(&self, settings: &TopUps) -> bool {
-        self.is_card_blocked || self.declines > settings.decline_waits.len()
+        self.is_card_blocked
+            || (self.has_reversal && self.is_charged)
+            || self.declines > settings.decline_waits.len()
     }
 
     /// Whether earlier failures rule out a charge for now.
@@ -67,7 +72,9 @@ impl AttemptHistory {
             let wait = settings.error_waits.iter().take(self.provider_errors).next_back()?;
             Some(self.last_error_at? + **wait)
         };
-        after_decline().max(after_error()).filter(|&until| until > now && !self.is_card_blocked)
+        after_decline()
+            .max(after_error())
+            .filter(|&until| until > now && !self.is_suspended(settings))
     }
 }
 
@@ -107,10 +114,14 @@ pub(crate) async fn read(
                           WHERE a.wallet_id = w.id AND a.status = 'pending'
                             AND a.trigger_source = 'manual'
                             AND (NOT c.awaits_customer OR c.payment_state = 'processing')
+                  ) OR EXISTS (SELECT FROM grants g
+                               JOIN top_up_lines l ON l.grant_id = g.id
+                               JOIN invoices i ON i.id = l.invoice_id
+                               WHERE g.customer_key = w.customer_key AND g.wallet_id = w.id
+                                 AND g.revoked > 0 AND i.status = 'finalized'
                   ) AS "has_open_purchase!",
-                  EXISTS (SELECT FROM period_retries
-                          WHERE customer_key = w.customer_key AND wallet_id = w.id
-                  ) AS "has_period_retry!",
+                  EXISTS (SELECT FROM reversal_suspensions WHERE customer_key = w.customer_key
+                  ) AS "has_reversal!", w.card IS NOT NULL AS "is_charged!",
                   EXISTS (SELECT FROM blocked_payment_methods
                           WHERE customer_key = w.customer_key AND payment_method_id = w.card
                   ) AS "is_card_blocked!"
@@ -156,7 +167,8 @@ pub(crate) async fn read(
             pending: row.pending,
             is_in_flight: row.is_in_flight,
             has_open_purchase: row.has_open_purchase,
-            has_period_retry: row.has_period_retry,
+            has_reversal: row.has_reversal,
+            is_charged: row.is_charged,
             declines: row.declines as usize,
             last_declined_at: row.last_declined_at,
             is_card_blocked: row.is_card_blocked,

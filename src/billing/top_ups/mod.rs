@@ -15,6 +15,7 @@ pub(crate) mod feed;
 pub(super) mod finish;
 mod history;
 mod limits;
+mod ongoing;
 mod order;
 mod packages;
 mod periods;
@@ -22,7 +23,7 @@ mod pricing;
 pub(crate) mod provider_errors;
 mod provider_events;
 mod purchase;
-mod retries;
+mod reversals;
 mod rules;
 mod saved_cards;
 mod sweep;
@@ -30,13 +31,20 @@ mod threshold;
 mod wakeups;
 mod wallet_choice;
 
-pub(crate) use charges::{oldest_unknown_seconds, send_waiting};
+pub(crate) use charges::{
+    finish_cancelling, oldest_unknown_seconds, send_waiting, start_cancelling,
+};
 use error::TopUpError;
 pub(crate) use feed::Attempt;
+pub(crate) use ongoing::add_ongoing_balances;
 pub(crate) use packages::{Package, PackageRecord, SwitchPackage, find_package, list_packages};
 pub(crate) use periods::buy_due_periods;
 pub(crate) use provider_events::receive_event;
-pub(crate) use purchase::{Item, PaymentForm, Purchase, PurchaseOutcome, Receipt, buy};
+pub(crate) use purchase::{Item, Purchase, PurchaseOutcome, Receipt, buy};
+pub(crate) use reversals::{
+    LiftSuspension, LiftedSuspension, Refund, RefundTopUp, ReversalAlerts, refund, refunded_value,
+    refunds_of,
+};
 pub(crate) use rules::{
     Amount, AutoTopUp, AutoTopUpRecord, PutAutoTopUp, RuleState, SwitchAutoTopUp, Terms,
     auto_top_ups,
@@ -82,6 +90,16 @@ word_enum! {
 }
 
 word_enum! {
+    /// What a rule compares with its threshold.
+    #[derive(Default)]
+    pub(crate) enum Basis as "threshold_basis", "snake_case" {
+        #[default]
+        Balance,
+        AfterInvoices,
+    }
+}
+
+word_enum! {
     pub(crate) enum SkipReason as "skip_reason", "snake_case" {
         MonthlyCapReached,
         ProviderNotConfigured,
@@ -113,6 +131,12 @@ impl FundingMethod {
             (Funding::Paid, CollectionMethod::ChargeAutomatically) => Self::ChargeAutomatically,
         }
     }
+}
+
+#[derive(serde::Serialize, utoipa::ToSchema)]
+pub(crate) struct PaymentForm {
+    /// The client secret for Stripe.js.
+    pub token: String,
 }
 
 /// Who asks for a purchase or for a change to a rule.

@@ -10,7 +10,7 @@ use crate::billing::ledger::{GrantKind, GrantSource, NewGrant, WaitingPeriod};
 use crate::billing::payments::{Collection, ProviderUnits};
 use crate::platform::settings::Settings;
 use crate::types::calendar::DateTime;
-use crate::types::ids::{RuleId, TopUpId};
+use crate::types::ids::TopUpId;
 use crate::types::money::{Cents, Value};
 
 pub(crate) struct Order {
@@ -20,16 +20,8 @@ pub(crate) struct Order {
 }
 
 pub(crate) enum TopUpTrigger {
-    Threshold {
-        threshold: Value,
-        limit: Option<Cents>,
-    },
+    Threshold { threshold: Value, limit: Option<Cents> },
     Period(WaitingPeriod),
-    /// A period whose first top-up failed through a mistake of ours.
-    Retry {
-        rule_id: RuleId,
-        expires_at: Option<DateTime>,
-    },
     Manual(Checkout),
 }
 
@@ -105,7 +97,7 @@ impl Order {
         let kind = if is_free { GrantKind::Promotional } else { GrantKind::Purchased };
         let source = match self.trigger {
             TopUpTrigger::Threshold { .. } => GrantSource::Threshold,
-            TopUpTrigger::Period(_) | TopUpTrigger::Retry { .. } => GrantSource::Interval,
+            TopUpTrigger::Period(_) => GrantSource::Interval,
             TopUpTrigger::Manual(_) => GrantSource::Manual,
         };
         let mut grant = NewGrant::new(self.quote.value, kind, source);
@@ -115,8 +107,6 @@ impl Order {
         if let TopUpTrigger::Period(period) = &self.trigger {
             (grant.rule_id, grant.expires_at) = (Some(period.rule_id), period.expires_at);
             grant.effective_at = Some(period.starts_at);
-        } else if let TopUpTrigger::Retry { rule_id, expires_at } = self.trigger {
-            (grant.rule_id, grant.expires_at) = (Some(rule_id), expires_at);
         } else if is_free {
             grant.expires_at = grant.valid_days.map(|days| now + TimeDelta::days(days.into()));
         }

@@ -12,7 +12,7 @@ use super::catalog::{Catalog, Lot};
 use super::limits::PurchaseLimits;
 use super::order::{Order, TopUpTrigger};
 use super::pricing::Quote;
-use super::{FundingMethod, SkipReason, charges, history, retries};
+use super::{FundingMethod, SkipReason, charges, history};
 use crate::billing::batch_runner::{self, BatchJob, CustomerWork, KeyRange, Progress};
 use crate::billing::customers::Locked;
 use crate::billing::interval_rules;
@@ -26,9 +26,7 @@ use crate::types::money::Value;
 pub(crate) async fn buy_due_periods(db: &Db, context: &JobContext) -> Result<()> {
     loop {
         let batch_size = db.settings().wallets.batch_size;
-        let retried = retries::start_due(db, context).await;
-        let started =
-            retried.and(batch_runner::run(db, context, BuyDuePeriods { batch_size }).await);
+        let started = batch_runner::run(db, context, BuyDuePeriods { batch_size }).await;
         // Each answer may let a wallet's next period go ahead.
         if charges::send_waiting(db, context.customer, Some(context.run_id), &context.stop).await?
             == 0
@@ -76,8 +74,7 @@ impl CustomerWork for BuyDuePeriods {
             let method = FundingMethod::of(Funding::Paid, customer);
             let is_charge = method == FundingMethod::ChargeAutomatically;
             let is_suspended = history.is_suspended(&tx.settings().top_ups);
-            let is_waiting = history.has_period_retry
-                || history.waits_until(&tx.settings().top_ups, now).is_some();
+            let is_waiting = history.waits_until(&tx.settings().top_ups, now).is_some();
             if is_charge && (history.is_in_flight || is_waiting || !breaker.admit(tx).await?) {
                 continue;
             }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sqlx::PgConnection;
 
-use super::{charges, feed, finish, fire_due_rules, retries, saved_cards};
+use super::{charges, feed, finish, fire_due_rules, reversals, saved_cards};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
@@ -31,9 +31,9 @@ pub(crate) async fn sweep(db: &Db, context: &JobContext) -> Result<()> {
     let reconciled = charges::reconcile_overdue(db, context).await;
     let followed_up = batch_runner::run(db, context, follow_up).await;
     let checked = saved_cards::check_open_setups(db, context).await;
-    let retried = retries::start_due(db, context).await;
+    let reversed = reversals::sweep(db, context).await;
     let fired = fire_due_rules(db, context).await;
-    reconciled.and(followed_up).and(checked).and(retried).and(fired)
+    reconciled.and(followed_up).and(checked).and(reversed).and(fired)
 }
 
 struct FollowUpInvoices {

@@ -46,6 +46,13 @@ pub(crate) struct WalletView {
     #[serde(default)]
     pub paid_top_up_max_amount_cents: Option<Cents>,
     pub metadata: Option<Metadata>,
+    /// The credits that are left once waiting invoices are settled, which is below zero if they
+    /// cannot all be paid. Only a read of one wallet or of one customer's wallets has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ongoing_balance: Option<Credits>,
+    /// The same in minor units. A unit wallet has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ongoing_balance_cents: Option<Value>,
 }
 
 impl WalletView {
@@ -118,6 +125,8 @@ macro_rules! select_wallets {
                 metadata: row.metadata,
                 paid_top_up_min_amount_cents: row.paid_top_up_min_amount_cents,
                 paid_top_up_max_amount_cents: row.paid_top_up_max_amount_cents,
+                ongoing_balance: None,
+                ongoing_balance_cents: None,
             }
         })
     };

@@ -25,6 +25,7 @@ mod session;
 mod settle;
 mod signals;
 mod simulation;
+mod top_up;
 mod verify;
 mod wallet;
 mod webhooks;
@@ -80,6 +81,9 @@ enum Command {
     /// Create, show, pay and void invoices
     #[command(subcommand)]
     Invoice(invoice::Command),
+    /// Show, cancel and refund top-ups
+    #[command(subcommand)]
+    TopUp(top_up::Command),
     /// List and retire packages of credit
     #[command(subcommand)]
     Package(package::Command),
@@ -140,6 +144,7 @@ impl Cli {
             Command::Export(command) => command.run(&session).await,
             Command::Wallet(command) => command.run(&session).await,
             Command::Invoice(command) => command.run(&session).await,
+            Command::TopUp(command) => command.run(&session).await,
             Command::Package(command) => command.run(&session).await,
             Command::Run(command) => command.run(&session).await,
             Command::Enqueue(command) => command.run(&session).await,

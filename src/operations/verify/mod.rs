@@ -46,6 +46,7 @@ const CHECKS: &[Check] = checks! {
     bought_credit: "credit sold on an invoice is usable only once that is paid",
     top_up_grants: "each top-up has exactly one grant, usable only once it has succeeded",
     top_up_payments: "each top-up has the charge or invoice line that pays for it",
+    top_up_refunds: "each top-up has lost the credit that its refunds and disputes took back",
     monthly_caps: "no threshold top-up passed its monthly cap",
     threshold_marks: "each enabled rule is woken at its threshold",
     references: "every reference points at a row that exists",

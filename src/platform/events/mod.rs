@@ -71,6 +71,14 @@ pub(crate) enum EventType {
     TopUpOverdue,
     #[strum(serialize = "top_up.breaker_opened")]
     TopUpBreakerOpened,
+    #[strum(serialize = "top_up.refunded")]
+    TopUpRefunded,
+    #[strum(serialize = "top_up.refund_failed")]
+    TopUpRefundFailed,
+    #[strum(serialize = "top_up.disputed")]
+    TopUpDisputed,
+    #[strum(serialize = "top_up.dispute_closed")]
+    TopUpDisputeClosed,
     #[strum(serialize = "top_up.provider_error")]
     TopUpProviderError,
     #[strum(serialize = "customer.payment_method_saved")]

@@ -4,6 +4,7 @@
 //! which knows none of our customers or payments.
 
 mod bank;
+mod reversals;
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{BufRead, BufReader, Read, Write};
@@ -42,7 +43,8 @@ pub enum Fault {
 #[derive(Clone, Debug)]
 pub struct Request {
     /// For payments `create`, `read`, `cancel` or `list`. Otherwise `create_setup`, `read_setup`,
-    /// `cancel_setup`, `create_customer`, `read_customer` or `account`.
+    /// `cancel_setup`, `create_customer`, `read_customer`, `account`, `refund`, `list_refunds` or
+    /// `list_disputes`.
     pub call: &'static str,
     pub headers: HashMap<String, String>,
     pub fields: HashMap<String, String>,
@@ -57,6 +59,8 @@ struct State {
     url: String,
     payments: Vec<Value>,
     setups: Vec<Value>,
+    refunds: Vec<Value>,
+    disputes: Vec<Value>,
     saved: HashMap<String, (HashMap<String, String>, Reply)>,
     requests: Vec<Request>,
     faults: HashMap<&'static str, VecDeque<Fault>>,
@@ -192,7 +196,10 @@ impl FakeStripe {
                 error(status, "invalid_request_error", "turned_away")
             }
             Some(Fault::Save500 { charged }) => self.state().once(&request, |state| {
-                charged.then(|| state.create(&request.fields));
+                match request.call {
+                    "refund" => charged.then(|| state.refund(&request.fields)),
+                    _ => charged.then(|| state.create(&request.fields)),
+                };
                 error(500, "api_error", "internal")
             }),
             Some(Fault::Stall { charged }) => {
@@ -244,7 +251,9 @@ impl State {
         let id = &request.object_id;
         if request.headers["authorization"].contains("other") {
             return match request.call {
-                "list" => (200, json!({"object": "list", "data": [], "has_more": false})),
+                "list" | "list_refunds" | "list_disputes" => {
+                    (200, json!({"object": "list", "data": [], "has_more": false}))
+                }
                 "account" => (200, json!({"id": "acct_other"})),
                 "read" | "cancel" | "read_setup" | "cancel_setup" => missing(404, "intent"),
                 "read_customer" => missing(404, "customer"),
@@ -255,7 +264,10 @@ impl State {
         match (request.call, intent) {
             ("create", _) => self.once(request, |state| state.create(&request.fields)),
             ("create_setup", _) => self.once(request, |state| state.create_setup(&request.fields)),
-            ("list", _) => self.list(&request.fields),
+            ("list", _) => list(&self.payments, &request.fields),
+            ("refund", _) => self.once(request, |state| state.refund(&request.fields)),
+            ("list_refunds", _) => list(&self.refunds, &request.fields),
+            ("list_disputes", _) => list(&self.disputes, &request.fields),
             ("account", _) => (200, json!({"id": ACCOUNT})),
             ("create_customer", _) => {
                 (200, json!({"id": format!("cus_{}", request.fields["metadata[customer_id]"])}))
@@ -303,18 +315,19 @@ impl State {
         self.setups.push(setup.clone());
         (200, setup)
     }
+}
 
-    fn list(&self, query: &HashMap<String, String>) -> Reply {
-        let since: i64 = query["created[gte]"].parse().unwrap();
-        let mut newest_first = self.payments.iter().rev().filter(|payment| {
-            payment["customer"] == query["customer"] && payment["created"].as_i64() >= Some(since)
-        });
-        if let Some(last_seen) = query.get("starting_after") {
-            newest_first.find(|payment| payment["id"] == *last_seen);
-        }
-        let page: Vec<_> = newest_first.by_ref().take(PAGE_SIZE).collect();
-        (200, json!({"object": "list", "data": page, "has_more": newest_first.next().is_some()}))
+fn list(objects: &[Value], query: &HashMap<String, String>) -> Reply {
+    let since = query.get("created[gte]").map(|since| since.parse().unwrap());
+    let mut newest_first = objects.iter().rev().filter(|object| {
+        let has = |field| query.get(field).is_none_or(|wanted| object[field] == *wanted);
+        has("customer") && has("payment_intent") && object["created"].as_i64() >= since
+    });
+    if let Some(last_seen) = query.get("starting_after") {
+        newest_first.find(|object| object["id"] == *last_seen);
     }
+    let page: Vec<_> = newest_first.by_ref().take(PAGE_SIZE).collect();
+    (200, json!({"object": "list", "data": page, "has_more": newest_first.next().is_some()}))
 }
 
 fn error(status: u16, kind: &str, code: &str) -> Reply {
@@ -352,6 +365,9 @@ fn read_request(stream: &TcpStream) -> Option<Request> {
         ("setup_intents", ..) => "read_setup",
         ("customers", "POST", _) => "create_customer",
         ("customers", ..) => "read_customer",
+        ("refunds", "POST", _) => "refund",
+        ("refunds", ..) => "list_refunds",
+        ("disputes", ..) => "list_disputes",
         ("account", ..) => "account",
         _ => return None,
     };

@@ -106,21 +106,6 @@ fn no_paid_period_is_lost_to_a_wrong_key() {
 }
 
 #[test]
-fn a_period_is_not_bought_again_once_its_rule_has_been_ended() {
-    let mut shop = Shop::with_card("pm_visa", "0");
-    use_wrong_key(&mut shop);
-    let rule = "customer_id=acme wallet_code=main interval=daily funding=paid credits=10";
-    shop.import("interval-rules", &record(rule));
-    shop.at("1d").text("jobs run interval_top_ups");
-    let (api, _) = shop.portal();
-    let path = format!("/v1/wallets/{}/interval_rules/default", shop.wallet_id("acme/main"));
-    api.send("DELETE", &path, "").ok();
-    use_right_key(&mut shop);
-    shop.at("2d").text("jobs run interval_top_ups");
-    assert_eq!(shop.outcomes(), ["failed resource_missing"]);
-}
-
-#[test]
 fn a_known_payment_stays_open_until_stripe_says_how_it_ended() {
     let mut shop = Shop::with_card("pm_processing", "0");
     shop.rule(RULE).check();

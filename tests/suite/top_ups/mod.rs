@@ -1,5 +1,6 @@
 //! Paid top-ups: thresholds, purchases, periods, the sweeper, and the real client against a fake.
 
+mod cancelling;
 mod daemon;
 mod declines;
 mod events;
@@ -7,12 +8,15 @@ mod faults;
 mod invoiced;
 mod limits;
 mod mistakes;
+mod ongoing;
 mod packages;
 mod periods;
 mod portal_rules;
 mod purchases;
 mod records;
+mod refunds;
 mod reloads;
+mod reversals;
 mod saved_cards;
 mod storm;
 mod sweeper;
@@ -121,6 +125,14 @@ impl Shop {
         let api = self.api();
         let acme = api.as_customer("acme");
         (api, acme)
+    }
+
+    /// Buys credit for `acme/main`, and gives the top-up's id.
+    pub fn buy(&self, arguments: &str) -> String {
+        self.run(&format!("wallet buy acme/main {arguments}"))["top_up"]["id"]
+            .as_str()
+            .unwrap()
+            .into()
     }
 
     pub fn wallet_id(&self, name: &str) -> String {

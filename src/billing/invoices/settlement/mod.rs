@@ -8,6 +8,7 @@ mod batch;
 mod decide;
 mod drafts;
 mod named;
+pub(crate) mod projection;
 mod run;
 pub(crate) mod set_aside;
 mod verdict;

@@ -1,5 +1,6 @@
 //! Stripe's own units and limits, which are not always those of ISO 4217.
 
+use crate::billing::payments::ProviderPayment;
 use crate::types::money::{Cents, Currency};
 
 /// ISK and UGX have no decimals either, yet Stripe takes them in hundredths.
@@ -54,12 +55,27 @@ impl ProviderUnits<'_> {
             / 10_i64.pow(ours.saturating_sub(theirs))
     }
 
+    /// Our minor units for an `amount` of Stripe's, held to the range that Stripe can charge.
+    pub(crate) fn cents(&self, amount: i64) -> Cents {
+        let (ours, theirs) = (self.0.exponent(), self.decimals());
+        let cents = amount.clamp(0, MAX_AMOUNT) * 10_i64.pow(ours.saturating_sub(theirs))
+            / 10_i64.pow(theirs.saturating_sub(ours));
+        Cents::new(cents).unwrap_or_default()
+    }
+
     fn decimals(&self) -> u32 {
         match self.0.code() {
             code if NO_DECIMALS.contains(&code) => 0,
             code if THREE_DECIMALS.contains(&code) => 3,
             _ => 2,
         }
+    }
+}
+
+impl ProviderPayment {
+    pub(crate) fn is_for(&self, price: Cents, currency: &Currency) -> bool {
+        self.amount.is_none_or(|amount| amount == ProviderUnits(currency).amount(price))
+            && self.currency.as_ref().is_none_or(|code| code.eq_ignore_ascii_case(currency.code()))
     }
 }
 
@@ -79,6 +95,7 @@ mod tests {
             let currency = code.parse().unwrap();
             let units = ProviderUnits(&currency);
             assert_eq!((units.minimum_cents(), units.maximum_cents()), (least, most), "{code}");
+            assert_eq!(units.cents(sent).get(), most, "{code}");
             assert_eq!(units.amount(Cents::new(most).unwrap()), sent, "{code}");
         }
     }

@@ -21,7 +21,7 @@ const API_VERSION: &str = "2026-08-26.dahlia";
 #[derive(Clone)]
 pub(crate) struct Provider {
     http: Client,
-    pub(super) settings: settings::Stripe,
+    settings: settings::Stripe,
 }
 
 /// A sandbox's clock can be set, which would defeat every guard that rests on time.
@@ -83,6 +83,38 @@ impl Provider {
         self.with_retries(|| self.request(Method::GET, path)).await
     }
 
+    /// Every page of a list, newest first. A list that breaks off proves nothing, so it is an error.
+    pub(super) async fn list<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        filter: &[(&str, &str)],
+        id_of: fn(&T) -> &String,
+    ) -> Result<Vec<T>, ProviderError> {
+        #[derive(serde::Deserialize)]
+        struct Page<T> {
+            data: Vec<T>,
+            has_more: bool,
+        }
+
+        let mut all = Vec::new();
+        for _ in 0..self.settings.max_pages {
+            let paging =
+                [("limit", Some("100".into())), ("starting_after", all.last().map(id_of).cloned())];
+            let request = || self.request(Method::GET, path).query(filter).query(&paging);
+            let page: Page<T> = match self.with_retries(request).await {
+                Err(error) if !all.is_empty() => {
+                    return Err(ProviderError { kind: ProviderErrorKind::Unknown, ..error });
+                }
+                page => page?,
+            };
+            all.extend(page.data);
+            if !page.has_more {
+                return Ok(all);
+            }
+        }
+        Err(ProviderError::unknown("too_many_payments", "the list runs past stripe.max_pages"))
+    }
+
     /// A request that makes something, and makes it once however often it is sent under `key`.
     pub(super) fn keyed(&self, path: &str, key: &str, body: &str) -> RequestBuilder {
         self.request(Method::POST, path)
@@ -100,7 +132,7 @@ impl Provider {
         }
     }
 
-    pub(super) fn request(&self, method: Method, path: &str) -> RequestBuilder {
+    fn request(&self, method: Method, path: &str) -> RequestBuilder {
         let base_url = self.settings.base_url.as_str().trim_end_matches('/');
         self.http
             .request(method, format!("{base_url}/v1/{path}"))

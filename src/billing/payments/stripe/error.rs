@@ -2,7 +2,6 @@
 
 use serde::Deserialize;
 
-use super::intent::Intent;
 use crate::billing::payments::{FailureCause, FailureReason};
 
 /// Decline codes that rule a card out even when the bank gives no advice.
@@ -40,7 +39,7 @@ pub(super) struct ApiError {
     decline_code: Option<String>,
     advice_code: Option<String>,
     message: Option<String>,
-    pub payment_intent: Option<Box<Intent>>,
+    pub payment_intent: Option<serde_json::Value>,
 }
 
 impl ApiError {

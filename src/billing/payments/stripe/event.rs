@@ -7,6 +7,7 @@ use serde_json::value::RawValue;
 use sha2::Sha256;
 
 use super::intent::Intent;
+use super::reversals::{ObjectKind, Reversal};
 use crate::billing::payments::{EventSubject, ProviderEvent};
 use crate::platform::settings;
 use crate::types::error::{Context, Error, Refusal, Result};
@@ -45,29 +46,40 @@ pub(crate) fn read_event(
 
     authenticate(settings, signature, body)?;
     let event: Event = serde_json::from_slice(body).field("body")?;
-    let is_setup = event.kind.starts_with("setup_intent.");
-    let Some(data) = event.data.filter(|_| is_setup || event.kind.starts_with("payment_intent."))
-    else {
-        return Ok(None);
-    };
-    let mut intent: Intent = serde_json::from_str(data.object.get()).field("data.object")?;
+    let Some(object) = event.data.as_ref().map(|data| data.object.get()) else { return Ok(None) };
+    let (livemode, subject) =
+        match (event.kind.split('.').next(), ObjectKind::of_event(&event.kind)) {
+            (Some("payment_intent" | "setup_intent"), _) => read_intent(&event.kind, object)?,
+            (_, Some(kind)) => {
+                let reversal: Reversal = serde_json::from_str(object).field("data.object")?;
+                (reversal.livemode, reversal.read_as(kind).map(EventSubject::Reversals))
+            }
+            _ => return Ok(None),
+        };
     // A live endpoint of a platform is sent test events too.
     let other_mode = Some(!settings.is_live());
-    if settings.has_key() && [event.livemode, intent.livemode].contains(&other_mode) {
+    if settings.has_key() && [event.livemode, livemode].contains(&other_mode) {
         tracing::warn!("ignored an event whose mode is not that of stripe.secret_key");
         return Ok(None);
     }
-    if event.kind == "payment_intent.payment_failed" {
+    Ok(subject.map(|subject| ProviderEvent { account: event.account, subject }))
+}
+
+/// Also gives the intent's `livemode`.
+fn read_intent(event_type: &str, object: &str) -> Result<(Option<bool>, Option<EventSubject>)> {
+    let mut intent: Intent = serde_json::from_str(object).field("data.object")?;
+    let livemode = intent.livemode;
+    if event_type == "payment_intent.payment_failed" {
         intent.last_payment_error.get_or_insert_default();
     }
-    let subject = if is_setup {
+    let subject = if event_type.starts_with("setup_intent") {
         intent.into_setup().map(EventSubject::Setup)
     } else {
         intent.into_payment().map(EventSubject::Payment)
     };
     let subject =
         subject.ok_or_else(|| Error::invalid("data.object.id", "is not a payment's id"))?;
-    Ok(Some(ProviderEvent { account: event.account, subject }))
+    Ok((livemode, Some(subject)))
 }
 
 fn authenticate(settings: &settings::Stripe, signature: &str, body: &[u8]) -> Result<()> {

@@ -24,11 +24,12 @@ pub(super) struct Intent {
 
 /// Another object, which Stripe gives by its id or in full.
 #[derive(Clone, Deserialize)]
-struct Reference(serde_json::Value);
+pub(super) struct Reference(serde_json::Value);
 
 #[derive(Clone, Deserialize)]
-struct Metadata {
-    top_up_id: Option<String>,
+pub(super) struct Metadata {
+    pub top_up_id: Option<String>,
+    pub refund_id: Option<String>,
 }
 
 #[derive(Clone, Deserialize)]
@@ -38,7 +39,9 @@ struct NextAction {
 }
 
 /// Tells a null from a field that is left out.
-fn given<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Option<Reference>>, D::Error> {
+pub(super) fn given<'de, D: Deserializer<'de>>(
+    source: D,
+) -> Result<Option<Option<Reference>>, D::Error> {
     Option::deserialize(source).map(Some)
 }
 
@@ -99,7 +102,7 @@ impl Intent {
 }
 
 impl Reference {
-    fn id(self) -> Option<String> {
+    pub(super) fn id(self) -> Option<String> {
         self.0.get("id").unwrap_or(&self.0).as_str().map(Into::into)
     }
 }

@@ -8,6 +8,7 @@ mod event;
 mod intent;
 mod payments;
 mod requests;
+mod reversals;
 mod transport;
 
 pub(crate) use amounts::ProviderUnits;

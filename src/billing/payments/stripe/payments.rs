@@ -2,13 +2,10 @@
 
 use std::time::SystemTime;
 
-use reqwest::Method;
-use serde::Deserialize;
-
 use super::Provider;
 use super::intent::Intent;
 use super::transport::{self, ErrorReply, exchange};
-use crate::billing::payments::{ProviderError, ProviderErrorKind, ProviderPayment};
+use crate::billing::payments::{ProviderError, ProviderPayment};
 use crate::types::calendar::DateTime;
 use crate::types::ids::TopUpId;
 
@@ -48,39 +45,17 @@ impl Provider {
         top_up_id: TopUpId,
         known_to_be_ours: Option<&str>,
     ) -> Result<Vec<ProviderPayment>, ProviderError> {
-        #[derive(Deserialize)]
-        struct Page {
-            data: Vec<Intent>,
-            has_more: bool,
-        }
-
         let since = since.timestamp().max(0).to_string();
-        let filter = [("customer", customer), ("created[gte]", &since), ("limit", "100")];
-        let (mut found, mut last_id) = (Vec::new(), None::<String>);
-        for _ in 0..self.settings.max_pages {
-            let after = [("starting_after", &last_id)];
-            let list = || self.request(Method::GET, PATH).query(&filter).query(&after);
-            let page: Page = match self.with_retries(list).await {
-                Err(error) if last_id.is_some() => {
-                    return Err(ProviderError { kind: ProviderErrorKind::Unknown, ..error });
-                }
-                page => page?,
-            };
-            if page.data.is_empty()
-                && last_id.is_none()
-                && !self.confirms_customer(customer).await?
-                && let Some(payment_id) = known_to_be_ours
-            {
-                self.read(payment_id).await?;
-            }
-            last_id = page.data.last().map(|intent| intent.id.clone());
-            let payments = page.data.into_iter().filter_map(Intent::into_payment);
-            found.extend(payments.filter(|payment| payment.top_up_id == Some(top_up_id)));
-            if !page.has_more {
-                return Ok(found);
-            }
+        let filter = [("customer", customer), ("created[gte]", &since)];
+        let listed = self.list(PATH, &filter, |intent: &Intent| &intent.id).await?;
+        if listed.is_empty()
+            && !self.confirms_customer(customer).await?
+            && let Some(payment_id) = known_to_be_ours
+        {
+            self.read(payment_id).await?;
         }
-        Err(ProviderError::unknown("too_many_payments", "the payments run past stripe.max_pages"))
+        let payments = listed.into_iter().filter_map(Intent::into_payment);
+        Ok(payments.filter(|payment| payment.top_up_id == Some(top_up_id)).collect())
     }
 }
 

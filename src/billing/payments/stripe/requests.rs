@@ -4,7 +4,8 @@ use url::form_urlencoded::Serializer;
 
 use super::ProviderUnits;
 use crate::billing::payments::{ChargeRequest, Collection};
-use crate::types::ids::SetupId;
+use crate::types::ids::{RefundId, SetupId};
+use crate::types::money::{Cents, Currency};
 
 /// Stripe confirms a payment with the customer present only if it has a `return_url` or allows no
 /// redirect. Nor can a method that redirects, such as iDEAL, be charged again under its own id.
@@ -53,5 +54,13 @@ pub(super) fn customer(customer_id: &str, name: Option<&str>) -> String {
     Serializer::new(String::new())
         .append_pair("metadata[customer_id]", customer_id)
         .extend_pairs(name.map(|name| ("name", name)))
+        .finish()
+}
+
+pub(super) fn refund(id: RefundId, payment_id: &str, amount: Cents, currency: &Currency) -> String {
+    Serializer::new(String::new())
+        .append_pair("payment_intent", payment_id)
+        .append_pair("amount", &ProviderUnits(currency).amount(amount).to_string())
+        .append_pair("metadata[refund_id]", &id.to_string())
         .finish()
 }

@@ -111,7 +111,8 @@ async fn interpret<T: DeserializeOwned>(mut response: Response) -> Result<T, Err
     let mut reason = error.reason(&format!("http_{}", status.as_u16()));
     reason.cause = cause.unwrap_or(reason.cause);
     let is_final = matches!(kind, ProviderErrorKind::Declined | ProviderErrorKind::Rejected);
-    let mut intent = error.payment_intent.take().filter(|_| is_final);
+    let intent = error.payment_intent.take().filter(|_| is_final);
+    let mut intent: Option<Box<Intent>> = intent.and_then(|it| serde_json::from_value(it).ok());
     if let Some(intent) = &mut intent {
         intent.last_payment_error = Some(error);
     }

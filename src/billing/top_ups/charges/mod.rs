@@ -5,6 +5,7 @@
 //! The sweeper gives a charge up only once it can no longer be sent. Every update, whoever brings
 //! it, goes through `state_machine` under the customer's lock. No connection is held during a call.
 
+mod cancel;
 mod dispatch;
 mod reconcile;
 mod record;
@@ -13,6 +14,7 @@ mod state_machine;
 
 use sqlx::PgConnection;
 
+pub(crate) use cancel::{finish_cancelling, start_cancelling};
 pub(crate) use dispatch::{reconcile_overdue, send_waiting};
 pub(crate) use record::record_event;
 pub(crate) use send::send_first;
@@ -57,6 +59,8 @@ struct Charge {
     first_sent_at: Option<DateTime>,
     payment_id: Option<String>,
     awaits_customer: bool,
+    /// An operator has asked for it to be cancelled.
+    is_cancelled: bool,
     /// Whether the sweeper still has something to find out.
     is_open: bool,
     now: DateTime,
@@ -70,7 +74,8 @@ impl Charge {
                       a.trigger_source, a.payment_method_id,
                       a.charge_amount_cents AS price, a.charge_currency AS "currency!",
                       a.created_at, c.provider_customer_id, c.written_at, c.sends, c.first_sent_at,
-                      c.payment_id, c.awaits_customer, c.next_check_at IS NOT NULL AS "is_open!",
+                      c.payment_id, c.awaits_customer, c.is_cancelled,
+                      c.next_check_at IS NOT NULL AS "is_open!",
                       business_now() AS "now!"
                FROM charges c JOIN top_up_attempts a ON a.id = c.top_up_id WHERE c.top_up_id = $1"#,
             id as _,

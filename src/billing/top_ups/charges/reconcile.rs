@@ -7,6 +7,7 @@ use super::state_machine::ChargeUpdate;
 use crate::billing::payments::{
     FailureReason, PaymentState, Provider, ProviderError, ProviderErrorKind, ProviderPayment,
 };
+use crate::billing::top_ups::reversals;
 use crate::platform::db::Db;
 use crate::types::error::Result;
 use crate::types::ids::{RunId, TopUpId};
@@ -24,6 +25,9 @@ pub(crate) async fn reconcile(
         None => replay(db, provider, &charge).await?,
     };
     for update in updates {
+        if let Some(payment) = update.payment() {
+            reversals::check_before_granting(db, provider, id, payment).await?;
+        }
         record_or_cancel(db, provider, id, update, run).await?;
     }
     Ok(())
@@ -58,7 +62,7 @@ async fn replay(db: &Db, provider: &Provider, charge: &Charge) -> Result<Vec<Cha
         },
         None => ChargeUpdate::NoAnswer(FailureReason::new(
             "wallet_not_active",
-            "no payment was found, and none is asked for while the wallet, rule or card is off",
+            "no payment was found, and none is asked for since the charge may no longer be sent",
         )),
     };
     Ok(match list(db, provider, charge).await? {

@@ -3,11 +3,11 @@
 use super::Charge;
 use super::state_machine::{ChargeUpdate, Transition, is_abandoned, next_transition};
 use crate::billing::customers::{self, Locked};
-use crate::billing::ledger::Books;
+use crate::billing::ledger::{self, Books};
 use crate::billing::payments::{FailureCause, FailureReason, Provider, ProviderPayment};
 use crate::billing::top_ups::{
-    AttemptStatus, RefundReason, TriggerSource, declines, finish, provider_errors, retries, rules,
-    saved_cards,
+    AttemptStatus, RefundReason, TriggerSource, declines, finish, provider_errors, reversals,
+    rules, saved_cards,
 };
 use crate::platform::db::{Db, Tx};
 use crate::platform::runs::RunStats;
@@ -16,7 +16,15 @@ use crate::types::ids::{RunId, TopUpId};
 
 /// Applies an event that has been checked against the charge.
 pub(crate) async fn record_event(db: &Db, id: TopUpId, payment: ProviderPayment) -> Result<()> {
+    if let Some(provider) = Provider::configured(db).await? {
+        reversals::check_before_granting(db, &provider, id, &payment).await?;
+    }
     record(db, id, &ChargeUpdate::Event(payment), None).await.map(drop)
+}
+
+/// Ends a cancelled charge about which the provider has nothing to say.
+pub(super) async fn give_up(db: &Db, id: TopUpId) -> Result<()> {
+    record(db, id, &ChargeUpdate::GivenUp, None).await.map(drop)
 }
 
 /// Records `update`, then cancels the payment if nobody should still complete it.
@@ -165,13 +173,15 @@ impl<'a> ChargeWriter<'a> {
         {
             self.note_card(card).await?;
         }
-        let mut books = Books::open(self.tx, customer).await?;
+        let mut books = Books::open(self.tx, customer.clone()).await?;
         let activations = books.activate(self.tx, &[charge.grant_id], None).await?;
         books.save(self.tx).await?;
         self.stats.count("charges_succeeded", 1);
         self.stats.amount("charged", &charge.currency, charge.price);
         let payment_id = self.payment_id();
-        finish::paid(self.tx, charge.now, &activations, payment_id).await
+        finish::paid(self.tx, charge.now, &activations, payment_id).await?;
+        // The payment may have been refunded or disputed before we heard of it.
+        reversals::apply_known(self.tx, customer, charge.id).await
     }
 
     /// A customer may pay with any card, and only the card that paid is shown to work.
@@ -203,7 +213,15 @@ impl<'a> ChargeWriter<'a> {
         match charge.trigger_source {
             // The purchase was holding back the wallet's rule.
             TriggerSource::Manual => rules::wake(self.tx, &[charge.wallet_id]).await?,
-            TriggerSource::Interval if !is_decline => retries::queue(self.tx, charge.id).await?,
+            // A threshold rule fires again by itself, but a period comes only once.
+            TriggerSource::Interval
+                if !is_decline
+                    && !charge.is_cancelled
+                    && provider_errors::affect(self.tx, charge.customer_key, charge.wallet_id)
+                        .await? =>
+            {
+                ledger::requeue_period(self.tx.conn(), charge.grant_id).await?;
+            }
             _ => {}
         }
         let is_hard = reason.cause == FailureCause::HardDecline;

@@ -77,7 +77,9 @@ async fn claim_send(db: &Db, id: TopUpId) -> Result<Option<StoredRequest>> {
          WHERE c.top_up_id = $1 AND a.id = $1 AND w.status = 'active'
            AND coalesce(w.expiration_at > now, true)
            AND c.next_check_at IS NOT NULL AND c.payment_id IS NULL
-           AND rule.enabled IS NOT false
+           AND rule.enabled IS NOT false AND NOT c.is_cancelled
+           AND (a.trigger_source = 'manual' OR NOT EXISTS (
+                SELECT FROM reversal_suspensions WHERE customer_key = a.customer_key))
            AND NOT EXISTS (SELECT FROM blocked_payment_methods
                            WHERE customer_key = a.customer_key
                              AND payment_method_id = a.payment_method_id)

@@ -20,6 +20,8 @@ pub(crate) enum ChargeUpdate {
         reason: FailureReason,
     },
     NoAnswer(FailureReason),
+    /// An operator cancels a charge that was never sent, or that our key cannot see.
+    GivenUp,
 }
 
 #[derive(Debug, PartialEq)]
@@ -71,11 +73,16 @@ pub(crate) fn next_transition(charge: &Charge, update: &ChargeUpdate) -> Transit
             Transition::Fail(reason.clone())
         }
         ChargeUpdate::Declined(_) | ChargeUpdate::NoPayment { .. } => Transition::Ignore,
+        ChargeUpdate::GivenUp => Transition::Fail(cancelled()),
         ChargeUpdate::NoAnswer(reason) => Transition::Wait {
             reason: Some(reason.clone()),
             awaits_customer: charge.awaits_customer,
         },
     }
+}
+
+fn cancelled() -> FailureReason {
+    FailureReason::new("cancelled", "an operator cancelled the top-up before it was paid")
 }
 
 fn is_another(charge: &Charge, payment: &ProviderPayment) -> bool {
@@ -98,6 +105,7 @@ fn on_payment(charge: &Charge, payment: &ProviderPayment) -> Transition {
         PaymentState::Succeeded if is_another => Transition::Refund(RefundReason::DuplicatePayment),
         PaymentState::Succeeded => Transition::Ignore,
         _ if has_succeeded || is_another || !is_followed => Transition::Ignore,
+        PaymentState::Cancelled if charge.is_cancelled => Transition::Fail(cancelled()),
         PaymentState::Cancelled if charge.is_automatic() && charge.awaits_customer => {
             Transition::Fail(FailureReason::authentication_required())
         }
@@ -121,7 +129,8 @@ pub(crate) fn is_abandoned(charge: &Charge, state: PaymentState, settings: &TopU
     let Some(allowed) = state.time_allowed(settings).filter(|_| charge.is_open) else {
         return false;
     };
-    (charge.is_automatic() && state != PaymentState::AwaitingVerification)
+    charge.is_cancelled
+        || (charge.is_automatic() && state != PaymentState::AwaitingVerification)
         || charge.now >= charge.created_at + allowed
 }
 

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{
-    Attempt, AttemptStatus, FundingMethod, Requester, TopUpError, WalletChoice, charges, feed,
-    saved_cards,
+    Attempt, AttemptStatus, FundingMethod, PaymentForm, Requester, TopUpError, WalletChoice,
+    charges, feed, saved_cards,
 };
 use crate::billing::customers::CollectionMethod;
 use crate::billing::payments::Provider;
@@ -69,12 +69,6 @@ pub(crate) struct Receipt {
     /// Present while the customer can complete the payment.
     pub client: Option<PaymentForm>,
     pub top_up: Attempt,
-}
-
-#[derive(Serialize, ToSchema)]
-pub(crate) struct PaymentForm {
-    /// The client secret for Stripe.js.
-    pub token: String,
 }
 
 /// Commits the purchase, then asks the card. A repeat of `key` reports how the first one stands.

@@ -13,8 +13,8 @@ pub(crate) use record::AutoTopUpRecord;
 pub(crate) use terms::{Amount, Terms};
 pub(crate) use view::{AutoTopUp, RuleState, auto_top_ups};
 
-use super::Mode;
 use super::catalog::Lot;
+use super::{Basis, Mode};
 use crate::billing::ledger::Funding;
 use crate::platform::db::Tx;
 use crate::types::error::Result;
@@ -28,6 +28,7 @@ pub(crate) struct ThresholdRule {
     pub enabled: bool,
     pub locked: bool,
     pub mode: Mode,
+    pub basis: Basis,
     pub threshold: Value,
     pub amount: Option<Value>,
     pub target: Option<Value>,
@@ -50,7 +51,7 @@ pub(crate) async fn read(
 ) -> Result<Vec<ThresholdRule>> {
     let rules = sqlx::query_as!(
         ThresholdRule,
-        "SELECT wallet_id, customer_key, enabled, locked, mode, threshold, amount, target,
+        "SELECT wallet_id, customer_key, enabled, locked, mode, basis, threshold, amount, target,
                 package_code, monthly_charge_limit_cents, funding
          FROM auto_top_up_rules WHERE customer_key = ANY ($1) ORDER BY customer_key, wallet_id",
         customers as _,

@@ -6,7 +6,7 @@ use super::store::ThresholdRules;
 use super::{AutoTopUp, RuleState, Terms, ThresholdRule, auto_top_ups};
 use crate::billing::ledger::Funding;
 use crate::billing::top_ups::limits::PurchaseLimits;
-use crate::billing::top_ups::{Requester, TopUpError, WalletChoice};
+use crate::billing::top_ups::{Requester, TopUpError, WalletChoice, reversals};
 use crate::platform::db::{Operation, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
@@ -98,7 +98,8 @@ impl Operation for SwitchAutoTopUp {
     async fn apply(&self, tx: &mut Tx) -> Result<AutoTopUp> {
         let mut rules = open(tx, &self.wallet, None).await?;
         let named = permitted(rules.named_by(&self.wallet), self.requester)?;
-        let shown = named.first().ok_or_else(|| no_rule(&self.wallet))?.wallet_id;
+        let first = named.first().ok_or_else(|| no_rule(&self.wallet))?;
+        let (shown, customer) = (first.wallet_id, first.customer_key);
         for rule in named {
             let only_turns_off = self.enabled == Some(false) && self.locked.is_none();
             if self.requester == Requester::Customer && rule.locked && !only_turns_off {
@@ -109,7 +110,12 @@ impl Operation for SwitchAutoTopUp {
             rules.replace(ThresholdRule { enabled, locked, ..rule })?;
         }
         rules.save(tx).await?;
-        show(tx, shown, lifts_suspension(&self.wallet, self.enabled, self.requester)).await
+        let lifts = lifts_suspension(&self.wallet, self.enabled, self.requester);
+        if lifts {
+            // Only this request lifts one after a refund, and not an edit that happens to enable.
+            reversals::lift(tx, customer).await?;
+        }
+        show(tx, shown, lifts).await
     }
 }
 

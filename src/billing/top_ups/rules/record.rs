@@ -6,7 +6,7 @@ use super::store::ThresholdRules;
 use super::{Amount, Terms};
 use crate::billing::ledger::{Funding, WalletLookup, WalletName};
 use crate::billing::reloads::{Changes, Reloadable};
-use crate::billing::top_ups::Mode;
+use crate::billing::top_ups::{Basis, Mode};
 use crate::platform::db::{Loaded, Record, Tx};
 use crate::types::error::Result;
 use crate::types::ids::WalletId;
@@ -27,6 +27,7 @@ pub(crate) struct AutoTopUpRecord {
     pub funding: Option<Funding>,
     pub enabled: Option<bool>,
     pub locked: Option<bool>,
+    pub basis: Option<Basis>,
     /// Leaves the stored cap as it is.
     #[serde(skip)]
     pub keeps_cap: bool,
@@ -71,6 +72,7 @@ impl AutoTopUpRecord {
             funding: self.funding,
             enabled: self.enabled,
             locked: self.locked,
+            basis: self.basis,
         }
     }
 }

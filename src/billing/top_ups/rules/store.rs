@@ -8,7 +8,7 @@ use super::{Terms, ThresholdRule};
 use crate::billing::customers::Locked;
 use crate::billing::ledger::{Books, Funding, WalletStatus};
 use crate::billing::top_ups::catalog::Catalog;
-use crate::billing::top_ups::{FundingMethod, Mode, WalletChoice};
+use crate::billing::top_ups::{Basis, FundingMethod, Mode, WalletChoice};
 use crate::platform::db::{Outcome, Tx, Unnest, row};
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, WalletId};
@@ -96,6 +96,7 @@ impl ThresholdRules {
             enabled: rule.enabled,
             locked: rule.locked,
             mode: rule.mode,
+            basis: rule.basis,
             threshold: rule.threshold,
             amount: rule.amount,
             target: rule.target,
@@ -112,7 +113,7 @@ impl ThresholdRules {
                      threshold = excluded.threshold, target = excluded.target,
                      package_code = excluded.package_code, funding = excluded.funding,
                      monthly_charge_limit_cents = excluded.monthly_charge_limit_cents,
-                     locked = excluded.locked, updated_at = $1
+                     locked = excluded.locked, basis = excluded.basis, updated_at = $1
                  RETURNING wallet_id, enabled, threshold)
              UPDATE wallets SET wake_at_or_below = CASE WHEN enabled THEN threshold END
              FROM saved WHERE id = wallet_id",
@@ -129,6 +130,7 @@ row! {
         enabled: bool,
         locked: bool,
         mode: Mode,
+        basis: Basis,
         threshold: Value,
         amount: Option<Value>,
         target: Option<Value>,

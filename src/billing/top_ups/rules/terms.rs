@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::ThresholdRule;
 use crate::billing::ledger::{Funding, WalletWriter};
 use crate::billing::top_ups::catalog::{Catalog, OfferError};
-use crate::billing::top_ups::{FundingMethod, Mode};
+use crate::billing::top_ups::{Basis, FundingMethod, Mode};
 use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Cents, Credits, Denomination, MoneyError, Value};
 
@@ -18,7 +18,8 @@ pub(crate) enum Amount {
     MinorUnits(Value),
 }
 
-/// They replace a stored rule's terms, except that a missing `funding`, `enabled` or `locked` is kept.
+/// They replace a stored rule's terms, except that a missing `funding`, `enabled`, `locked` or
+/// `basis` is kept.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Terms {
     pub threshold: Amount,
@@ -33,6 +34,8 @@ pub(crate) struct Terms {
     pub enabled: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub locked: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub basis: Option<Basis>,
 }
 
 impl Amount {
@@ -76,6 +79,7 @@ impl Terms {
             enabled: self.enabled.or(stored.map(|rule| rule.enabled)).unwrap_or(true),
             locked: self.locked.or(stored.map(|rule| rule.locked)).unwrap_or(false),
             mode,
+            basis: self.basis.or(stored.map(|rule| rule.basis)).unwrap_or_default(),
             threshold,
             amount: None,
             target: None,

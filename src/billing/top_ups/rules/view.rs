@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use crate::billing::customers::Customer;
 use crate::billing::ledger::Funding;
 use crate::billing::top_ups::history::{self, AttemptHistory};
-use crate::billing::top_ups::{FundingMethod, Mode, SkipReason};
+use crate::billing::top_ups::{Basis, FundingMethod, Mode, SkipReason};
 use crate::platform::db::{Tx, clock};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
@@ -24,6 +24,8 @@ pub(crate) struct AutoTopUp {
     pub locked: bool,
     pub state: RuleState,
     pub mode: Mode,
+    #[serde(default)]
+    pub basis: Basis,
     pub threshold_credits: Credits,
     pub credits: Option<Credits>,
     pub target_credits: Option<Credits>,
@@ -44,6 +46,9 @@ pub(crate) struct AutoTopUp {
     /// The bank has said not to try the saved card again, so only a new card ends the suspension.
     #[serde(default)]
     pub is_card_blocked: bool,
+    /// A refund or a dispute has suspended the customer, until an operator lifts that.
+    #[serde(default)]
+    pub has_reversal: bool,
     pub total_fires_count: i64,
     pub is_pending: bool,
     pub month_to_date_charge_cents: Cents,
@@ -106,10 +111,11 @@ pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Ve
         let funding_method = FundingMethod::of(row.funding, owners[&row.customer_key]);
         let is_charge = funding_method == FundingMethod::ChargeAutomatically;
         let waits_until = history.waits_until(settings, now).filter(|_| is_charge);
+        let is_held = history.has_reversal && row.funding == Funding::Paid;
         let state = match () {
             () if row.has_ended => RuleState::Ended,
             () if !row.enabled => RuleState::Disabled,
-            () if is_charge && history.is_suspended(settings) => RuleState::Suspended,
+            () if is_held || (is_charge && history.is_suspended(settings)) => RuleState::Suspended,
             () if history.is_pending() => RuleState::Pending,
             () if waits_until.is_some() => RuleState::Waiting,
             () => RuleState::Ready,
@@ -123,6 +129,7 @@ pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Ve
             locked: row.locked,
             state,
             mode: row.mode,
+            basis: row.basis,
             threshold_credits: wallet.credits_of(row.threshold),
             credits: row.amount.map(|value| wallet.credits_of(value)),
             target_credits: row.target.map(|value| wallet.credits_of(value)),
@@ -140,6 +147,7 @@ pub(crate) async fn auto_top_ups(tx: &mut Tx, wallets: &[WalletId]) -> Result<Ve
             last_failed_at: row.last_failed_at,
             consecutive_failures: history.declines,
             is_card_blocked: history.is_card_blocked,
+            has_reversal: history.has_reversal,
             total_fires_count: row.fires,
             is_pending: history.is_pending(),
             waits_until,

@@ -18,6 +18,7 @@ use crate::types::money::{Denomination, Value};
 pub(super) struct RuleContext<'a> {
     pub customer: &'a Customer,
     pub denomination: &'a Denomination,
+    /// On the rule's basis, so it may be below zero.
     pub balance: Value,
     pub history: &'a AttemptHistory,
     pub limits: PurchaseLimits,
@@ -42,8 +43,8 @@ pub(super) fn decide(
     let method = FundingMethod::of(rule.funding, customer);
     let is_charge = method == FundingMethod::ChargeAutomatically;
     let in_cooldown = is_charge && history.in_cooldown(&settings.top_ups, now);
-    let expects_credit = history.is_pending() || history.has_period_retry;
-    if !rule.enabled || balance > rule.threshold || expects_credit || in_cooldown {
+    let is_held = history.is_pending() || (history.has_reversal && method != FundingMethod::Free);
+    if !rule.enabled || balance > rule.threshold || is_held || in_cooldown {
         return Decision::Wait;
     }
     let (quote, skip) = quote(rule, context, method, catalog)

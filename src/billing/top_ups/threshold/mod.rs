@@ -15,13 +15,13 @@ use super::catalog::Catalog;
 use super::limits::PurchaseLimits;
 use super::periods::{BuyDuePeriods, has_period_to_buy};
 use super::rules::{self, ThresholdRule};
-use super::{SkipReason, charges, history};
+use super::{SkipReason, charges, history, ongoing};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
 use crate::billing::customers::Locked;
 use crate::billing::invoices;
-use crate::billing::ledger::Books;
+use crate::billing::ledger::{Books, Wallet};
 use crate::platform::db::{Db, Tx};
 use crate::platform::runs::JobContext;
 use crate::types::error::{Error, Result};
@@ -58,10 +58,13 @@ impl BatchJob for ThresholdCheck {
              JOIN wallets w ON w.id = r.wallet_id
              WHERE r.customer_key > $1 AND r.customer_key <= $2 AND r.enabled
                AND w.status = 'active' AND coalesce(w.expiration_at > (SELECT business_now()), true)
-               AND r.threshold >= (
+               AND (r.basis = 'after_invoices' AND (
+                        EXISTS (SELECT FROM draft_invoices WHERE customer_key = r.customer_key)
+                        OR EXISTS (SELECT FROM open_invoices WHERE customer_key = r.customer_key))
+                    OR r.threshold >= (
                    SELECT coalesce(sum(remaining), 0) FROM grants
                    WHERE customer_key = r.customer_key AND wallet_id = r.wallet_id
-                     AND status = 'open' AND coalesce(expires_at > (SELECT business_now()), true))
+                     AND status = 'open' AND coalesce(expires_at > (SELECT business_now()), true)))
                AND NOT EXISTS (
                    SELECT FROM top_up_attempts WHERE wallet_id = r.wallet_id AND status = 'pending'
                      AND trigger_source IN ('auto', 'interval'))
@@ -82,9 +85,12 @@ impl CustomerWork for ThresholdCheck {
         let now = books.now();
 
         let mut due = rules::read(tx.conn(), &customers.keys()).await?;
+        let ongoing = ongoing::for_rules(tx, &books, &due).await?;
+        let balance_of =
+            |wallet: &Wallet| ongoing.get(&wallet.id).copied().unwrap_or(wallet.balance());
         due.retain(|rule| {
             books.wallet(rule.wallet_id).is_ok_and(|wallet| {
-                rule.enabled && wallet.is_usable_at(now) && wallet.balance() <= rule.threshold
+                rule.enabled && wallet.is_usable_at(now) && balance_of(wallet) <= rule.threshold
             })
         });
         // A period that is due comes first, or the order of jobs would decide if a card pays twice.
@@ -107,7 +113,7 @@ impl CustomerWork for ThresholdCheck {
             let context = RuleContext {
                 customer: writer.customer,
                 denomination: &writer.wallet().denomination,
-                balance: writer.balance(),
+                balance: balance_of(writer.wallet()),
                 history: &history,
                 limits: limits.get(&rule.wallet_id).copied().unwrap_or_default(),
                 now,

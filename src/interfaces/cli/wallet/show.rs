@@ -9,7 +9,7 @@ use crate::billing::interval_rules::{self, IntervalRuleView};
 use crate::billing::reports::entries::{self, EntryView};
 use crate::billing::reports::forecast::{self, Forecast};
 use crate::billing::reports::timeline::{self, Point};
-use crate::billing::top_ups::{AutoTopUp, auto_top_ups};
+use crate::billing::top_ups::{AutoTopUp, add_ongoing_balances, auto_top_ups};
 use crate::billing::wallets::grant_list::{self, GrantView};
 use crate::billing::wallets::{self, WalletView};
 use crate::interfaces::cli::output::{fields, or_dash, table};
@@ -39,7 +39,8 @@ impl Overview {
     pub(crate) async fn read(db: &Db, id: WalletId) -> Result<Self> {
         let timeline = timeline::read(db, id, None, None).await?.points;
         let mut tx = db.lookup().await?;
-        let wallet = wallets::find(tx.conn(), id).await?;
+        let mut wallet = wallets::find(tx.conn(), id).await?;
+        add_ongoing_balances(&mut tx, std::slice::from_mut(&mut wallet)).await?;
         Ok(Self {
             grants: grant_list::spendable(tx.conn(), id, GRANTS_SHOWN).await?,
             interval_rules: interval_rules::rules_of(tx.conn(), id).await?,
@@ -96,6 +97,13 @@ fn summary_rows(wallet: &WalletView) -> Vec<(&'static str, String)> {
         ("Id", wallet.code.is_some().then(|| wallet.id.to_string())),
         ("Name", wallet.name.clone()),
         ("Balance", Some(balance)),
+        (
+            "After invoices",
+            wallet
+                .ongoing_balance_cents
+                .filter(|&it| it != wallet.balance())
+                .map(|it| wallet.currency.display(it)),
+        ),
         ("Held", credits(wallet.held_credits)),
         ("Pending", credits(wallet.pending_credits)),
         ("Consumed", credits(wallet.consumed_credits)),

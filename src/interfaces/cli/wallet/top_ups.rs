@@ -2,8 +2,8 @@
 
 use super::WalletArg;
 use crate::billing::top_ups::{
-    self, AutoTopUp, Item, PaymentMethodSetup, Purchase, PurchaseOutcome, Receipt, Requester,
-    SwitchAutoTopUp, WalletChoice,
+    self, AutoTopUp, Basis, Item, PaymentMethodSetup, Purchase, PurchaseOutcome, Receipt,
+    Requester, SwitchAutoTopUp, WalletChoice,
 };
 use crate::interfaces::cli::output::{Output, fields, or_dash};
 use crate::interfaces::cli::request::KeyArg;
@@ -158,6 +158,8 @@ pub(crate) fn rule(rule: &AutoTopUp) -> String {
     present([
         ("State", Some(format!("{}{}", rule.state, until.unwrap_or_default()))),
         ("Card", rule.is_card_blocked.then(|| "its bank says not to try it again".into())),
+        ("Held by", rule.has_reversal.then(|| "a refund or a dispute, until it is enabled".into())),
+        ("Counts", (rule.basis == Basis::AfterInvoices).then(|| "the invoices to come".into())),
         ("Locked", rule.locked.then(|| "the customer can only turn it off".into())),
         ("Adds", Some(format!("{buys}, at or below {}", rule.threshold_credits))),
         ("Funding", Some(rule.funding_method.to_string())),

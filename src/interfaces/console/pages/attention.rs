@@ -109,6 +109,16 @@ fn describe(request: &ConsoleRequest, concern: &Concern) -> (String, String, Mar
             format!("Endpoint {}. {}", endpoint.id, endpoint.last_error.as_deref().unwrap_or("")),
             button(request, &format!("/console/webhooks/{}/replay", endpoint.id), "Replay"),
         ),
+        Concern::SuspendedByReversal(count, customers) => (
+            format!("A refund or a dispute has suspended {}", display::count(*count, "customer")),
+            format!("Their automatic top-ups wait for top-up resume: {}.", customers.join(", ")),
+            look(links::TOP_UPS),
+        ),
+        Concern::Shortfalls(count, customers) => (
+            format!("Shortfall on {}", display::count(*count, "purchase")),
+            format!("Credit was spent before its payment went back: {}.", customers.join(", ")),
+            look(links::TOP_UPS),
+        ),
         Concern::RefundsNeeded(count) => (
             format!("{} to refund", display::count(*count, "payment")),
             format!("Money arrived in the last {lately} that bought no credit."),

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 use strum::VariantNames;
 
 use crate::billing::customers;
+use crate::billing::payments::DisputeStatus;
 use crate::billing::top_ups::feed::{self, Filter};
 use crate::billing::top_ups::{Attempt, AttemptStatus, FundingMethod, TriggerSource};
 use crate::interfaces::console::widgets::{
@@ -11,6 +12,7 @@ use crate::interfaces::console::widgets::{
 };
 use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::types::error::Result;
+use crate::types::money::Cents;
 
 pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
     let mut conn = request.db.connection().await?;
@@ -53,7 +55,7 @@ pub(crate) fn rows(attempts: &[Attempt]) -> Markup {
         let balance = format!("at {} credits", display::number(attempt.balance_at_fire));
         cells![
             html! { (links::customer(&attempt.customer_id)) " / " (wallet) },
-            noted(badge(attempt.status), attempt.refund_needed.then(|| badge("refund_needed"))),
+            noted(badge(attempt.status), reversal(attempt).map(badge)),
             display::time(attempt.created_at),
             noted(display::label(attempt.trigger_source), Some(balance)),
             display::number(attempt.credits),
@@ -66,6 +68,14 @@ pub(crate) fn rows(attempts: &[Attempt]) -> Markup {
         rows,
         "No attempts to show. A purchase makes one, and so does a rule that fires.",
     )
+}
+
+fn reversal(attempt: &Attempt) -> Option<&'static str> {
+    match attempt.dispute_status {
+        Some(DisputeStatus::Open | DisputeStatus::Lost) => Some("disputed"),
+        _ if attempt.refunded_cents > Cents::ZERO => Some("refunded"),
+        _ => attempt.refund_needed.then_some("refund_needed"),
+    }
 }
 
 fn detail(attempt: &Attempt) -> Markup {

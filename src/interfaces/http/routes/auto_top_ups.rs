@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::billing::ledger::{Funding, ReadScope, refresh};
 use crate::billing::top_ups::{
-    self, Amount, AutoTopUp, Mode, PutAutoTopUp, SwitchAutoTopUp, Terms, WalletChoice,
+    self, Amount, AutoTopUp, Basis, Mode, PutAutoTopUp, SwitchAutoTopUp, Terms, WalletChoice,
 };
 use crate::types::error::Error;
 use crate::types::money::Cents;
@@ -39,6 +39,8 @@ struct AutoTopUpRequest {
     enabled: Option<bool>,
     /// The customer can only turn a locked rule off.
     locked: Option<bool>,
+    /// `after_invoices` compares the wallet's ongoing balance with the threshold. Kept if left out.
+    basis: Option<Basis>,
 }
 
 async fn save(
@@ -63,6 +65,7 @@ async fn save(
         funding: request.funding,
         enabled,
         locked,
+        basis: request.basis,
     };
     caller.perform(PutAutoTopUp { wallet, terms, requester }).await
 }

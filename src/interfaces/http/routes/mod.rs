@@ -15,6 +15,7 @@ mod jobs;
 mod portal;
 mod purchases;
 mod spending;
+mod top_ups;
 mod wallets;
 
 use super::openapi::Routes;
@@ -28,6 +29,7 @@ pub(crate) fn for_operators(routes: &mut Routes) {
     holds::add(routes.tag("Holds"));
     interval_rules::add(routes.tag("Top-ups"));
     auto_top_ups::add(routes);
+    top_ups::add(routes);
     purchases::add(routes, "/v1/wallets/{id}/purchase");
     invoices::add(routes.tag("Invoices"));
     corrections::add(routes.tag("Corrections"));

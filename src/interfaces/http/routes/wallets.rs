@@ -3,6 +3,7 @@
 use super::customers::filter_key;
 use super::prelude::*;
 use crate::billing::ledger::{ReadScope, WalletStatus, refresh};
+use crate::billing::top_ups;
 use crate::billing::wallets::{
     self, SetStatus, UpdateWallet, WalletFilter, WalletRecord, WalletView,
 };
@@ -43,12 +44,19 @@ async fn list(
     page: Page,
 ) -> Result<Listed<WalletView>> {
     let customer = filter_key(&mut *caller.db.connection().await?, customer_id).await?;
-    Ok(wallets::list(&caller.db, WalletFilter { customer, status }, page).await?)
+    let mut listed = wallets::list(&caller.db, WalletFilter { customer, status }, page).await?;
+    if customer.is_some() {
+        top_ups::add_ongoing_balances(&mut caller.db.snapshot().await?, &mut listed.items).await?;
+    }
+    Ok(listed)
 }
 
 async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<WalletView>> {
     refresh(&caller.db, ReadScope::Wallet(id)).await?;
-    Ok(Json(wallets::find(&mut *caller.db.connection().await?, id).await?))
+    let mut tx = caller.db.snapshot().await?;
+    let mut wallet = wallets::find(tx.conn(), id).await?;
+    top_ups::add_ongoing_balances(&mut tx, std::slice::from_mut(&mut wallet)).await?;
+    Ok(Json(wallet))
 }
 
 /// A field that is left out stays as it is. Null clears any field but `priority`.

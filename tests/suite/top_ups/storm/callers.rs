@@ -10,11 +10,11 @@ use serde_json::{Value, json};
 
 use super::{SEED, is_capped};
 use crate::support::http::{Client, Reply};
-use crate::support::stripe::sign;
+use crate::support::stripe::{sign, signed_event};
 use crate::top_ups::Shop;
 
 const CALLERS: usize = 16;
-const STEPS_PER_ROUND: usize = 6;
+const STEPS_PER_ROUND: usize = 7;
 const RULE: &str = "/portal/credit-auto-topups/USD";
 /// No purchase costs whole dollars, which is how its payment is told from a rule's.
 const PACKAGE_CENTS: i64 = 1001;
@@ -61,7 +61,7 @@ impl Callers {
         for caller in &mut self.all {
             let portal = operator.as_customer(&caller.number.to_string());
             for _ in 0..STEPS_PER_ROUND {
-                match random.random_range(0..20) {
+                match random.random_range(0..25) {
                     0..4 => caller.turn_off(&portal),
                     4..8 => caller.edit(&portal, random.random_range(2..5) * 1000),
                     roll @ 8..12 => caller.buy(shop, operator, &portal, roll),
@@ -74,6 +74,7 @@ impl Callers {
                         self.repeats += 1;
                     }
                     16 => caller.get_a_wallet_that_comes_first(operator),
+                    roll @ 20.. => caller.take_money_back(shop, operator, roll),
                     _ => forge_events(shop, operator, random.random_range(0..3)),
                 }
             }
@@ -169,6 +170,47 @@ impl Caller {
         reply
     }
 
+    /// Cancels, refunds or disputes one of the customer's top-ups, or ends an earlier one of those.
+    fn take_money_back(&self, shop: &Shop, operator: &Client, roll: u32) {
+        let listed =
+            operator.read(&format!("/v1/credit-topups?customerId={}&limit=100", self.number));
+        let latest = |status: &str| {
+            let all = listed["data"].as_array().unwrap().iter();
+            all.filter(|it| it["replayOf"].is_null()).find(|it| it["status"] == status)
+        };
+        let ask = |top_up: &Value, verb: &str, body: Value| {
+            let id = top_up["id"].as_str().unwrap();
+            let client = operator.keyed(&format!("{verb}-{id}"));
+            for _ in 0..2 {
+                let reply = client.post(&format!("/v1/top_ups/{id}/{verb}"), body.clone());
+                assert!([200, 400].contains(&reply.status), "{reply:?}");
+            }
+        };
+        let paid = latest("succeeded").map(|it| (it, it["paymentId"].as_str().unwrap()));
+        match (roll, paid) {
+            (20, _) => latest("pending").into_iter().for_each(|it| ask(it, "cancel", json!({}))),
+            (21, Some((top_up, _))) => ask(top_up, "refund", json!({"credits": "0.4"})),
+            (22, Some((_, payment))) if shop.stripe.refunded(payment) == 0 => {
+                deliver(operator, "charge.refunded", &shop.stripe.refund(payment, 50).1);
+            }
+            (23, Some((_, payment))) => _ = shop.stripe.dispute(payment),
+            _ => {
+                let open =
+                    shop.stripe.disputes().into_iter().find(|it| it["status"] == "needs_response");
+                if let Some(dispute) = open {
+                    let end = ["won", "lost"][self.number % 2];
+                    deliver(operator, "charge.dispute.closed", &shop.stripe.decide(&dispute, end));
+                }
+                if let Some(refund) = shop.stripe.refunds().pop().filter(|_| self.number % 4 == 1) {
+                    shop.stripe.decide(&refund, "failed");
+                }
+            }
+        }
+        if !self.number.is_multiple_of(3) {
+            operator.post(&format!("/v1/customers/{}/resume_top_ups", self.number), json!({})).ok();
+        }
+    }
+
     fn get_a_wallet_that_comes_first(&mut self, operator: &Client) {
         let wallet = json!({"customer_id": self.number.to_string(), "credits": 3, "priority": 1});
         operator.post("/v1/wallets", wallet).created();
@@ -179,6 +221,14 @@ impl Caller {
 fn automatic_top_ups(portal: &Client) -> BTreeSet<String> {
     let page = portal.read("/portal/credit-topups?triggerSource=auto&limit=100");
     page["data"].as_array().unwrap().iter().map(|top_up| top_up["id"].to_string()).collect()
+}
+
+fn deliver(api: &Client, kind: &str, object: &Value) {
+    let (signature, body) = signed_event(kind, object, 0);
+    api.anonymous()
+        .with("Stripe-Signature", &signature)
+        .send("POST", "/providers/stripe", &body)
+        .ok();
 }
 
 /// Reports the latest unpaid payment as paid, in an event that is wrong in one way.

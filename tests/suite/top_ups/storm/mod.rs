@@ -42,6 +42,8 @@ fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
             ("create", roll @ 10..12) => Some(Fault::Save500 { charged: roll == 10 }),
             ("create", roll @ 12..14) if is_worker => Some(Fault::Stall { charged: roll == 12 }),
             ("create", 14) => Some(Fault::Answer(401)),
+            ("refund", 9..30) => Some(Fault::LoseReply),
+            ("refund", 30..40) => Some(Fault::LoseRequest),
             ("read", 9..20) => Some(Fault::Answer(404)),
             _ => None,
         }
@@ -79,6 +81,7 @@ fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
     assert!(kills >= 10, "only {kills} workers were killed");
     callers.assert_every_top_up_was_asked_for(&shop);
     assert_dead_cards_were_left_alone(&shop);
+    assert_money_that_went_back_took_its_credit(&shop);
     assert_books_match_the_provider(&shop, &callers);
 }
 
@@ -118,6 +121,34 @@ fn assert_dead_cards_were_left_alone(shop: &Shop) {
     for ((customer, card), count) in tries {
         assert!(count <= if card == "pm_stolen" { 1 } else { 3 }, "{customer} {card}: {count}");
     }
+}
+
+/// Every purchase here is worth its price, so cents of money and of credit compare directly.
+fn assert_money_that_went_back_took_its_credit(shop: &Shop) {
+    let (refunds, disputes) = (shop.stripe.refunds(), shop.stripe.disputes());
+    let mut expected = BTreeMap::new();
+    for payment in shop.stripe.payments() {
+        let id = payment["id"].as_str().unwrap();
+        let is_disputed =
+            disputes.iter().any(|it| it["payment_intent"] == id && it["status"] != "won");
+        let gone = if is_disputed {
+            payment["amount"].as_i64().unwrap()
+        } else {
+            shop.stripe.refunded(id)
+        };
+        expected.extend((gone > 0).then(|| (id.to_owned(), format!("{id} {gone}"))));
+    }
+    let revoked = shop.sql(
+        "SELECT c.payment_id || ' ' || trim_scale(g.revoked) FROM grants g
+         JOIN charges c ON c.top_up_id = g.top_up_id WHERE g.revoked > 0 ORDER BY c.payment_id",
+    );
+    assert_eq!(revoked, Vec::from_iter(expected.into_values()));
+
+    let ours: Vec<_> =
+        refunds.iter().filter_map(|it| it["metadata"]["refund_id"].as_str()).collect();
+    assert_eq!(BTreeSet::from_iter(&ours).len(), ours.len());
+    assert!(!ours.is_empty() && refunds.len() > ours.len() && disputes.len() >= 5, "{refunds:?}");
+    assert_eq!(shop.sql("SELECT count(*) FROM refunds WHERE status = 'pending'"), ["0"]);
 }
 
 fn is_capped(customer: usize) -> bool {

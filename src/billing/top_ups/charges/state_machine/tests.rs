@@ -28,6 +28,7 @@ fn charge(words: &str) -> Charge {
         first_sent_at: Some(DateTime::default()),
         payment_id: has("known").then(|| "pi_1".into()),
         awaits_customer: has("awaiting"),
+        is_cancelled: has("cancel"),
         is_open: status.is_none(),
         now: DateTime::default(),
     }
@@ -73,6 +74,8 @@ fn a_payment_moves_its_charge_on() {
         ("known awaiting", Cancelled, "fail authentication_required"),
         ("known manual awaiting", Declined, "await customer"),
         ("known manual awaiting", Cancelled, "fail payment_cancelled"),
+        ("known cancel", Cancelled, "fail cancelled"),
+        ("known cancel", Succeeded, "succeed"),
         ("known failed", Processing, "ignore"),
         ("known failed", Succeeded, "succeed"),
         ("failed", Processing, "wait"),
@@ -135,6 +138,7 @@ fn a_payment_is_abandoned_when_its_customer_is_absent_or_out_of_time() {
         ("", AwaitingVerification, 719, false),
         ("manual", AwaitingVerification, 719, false),
         ("manual", AwaitingVerification, 720, true),
+        ("manual cancel", AwaitingVerification, 0, true),
         ("", Processing, 9999, false),
         ("failed", Declined, 9999, false),
     ] {

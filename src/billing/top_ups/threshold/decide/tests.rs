@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use super::*;
 use crate::billing::customers::CollectionMethod;
 use crate::billing::ledger::Funding;
-use crate::billing::top_ups::Mode;
+use crate::billing::top_ups::{Basis, Mode};
 use crate::types::ids::{CustomerKey, Id, WalletId};
 use crate::types::money::{Cents, Currency, Rate};
 
@@ -36,6 +36,7 @@ impl<'a> Case<'a> {
             customer_key: CustomerKey::default(),
             enabled: !self.has("disabled"),
             locked: false,
+            basis: Basis::Balance,
             mode: if self.has("target") { Mode::Target } else { Mode::Amount },
             threshold: self.value("threshold").unwrap_or_default(),
             amount: self.value("amount"),
@@ -70,6 +71,7 @@ impl<'a> Case<'a> {
             pending: self.value("pending").unwrap_or_default(),
             declines: self.0.get("declines").map_or(0, |count| *count as usize),
             has_open_purchase: self.has("purchase"),
+            has_reversal: self.has("reversal"),
             is_card_blocked: self.has("blocked"),
             provider_errors: self.0.get("errors").map_or(0, |count| *count as usize),
             last_error_at: Some(DateTime::default()),
@@ -116,6 +118,9 @@ fn one_top_up_clears_the_threshold() {
         ("amount=2000 disabled", "wait"),
         ("amount=2000 pending=1", "wait"),
         ("amount=2000 purchase", "wait"),
+        ("amount=2000 reversal invoiced", "wait"),
+        ("amount=2000 reversal free", "fire 2000"),
+        ("threshold=1000 amount=5000 balance=-42980", "fire 45000"),
     ]);
 }
 

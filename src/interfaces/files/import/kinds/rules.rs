@@ -64,6 +64,7 @@ impl FromRow for AutoTopUpRecord {
         FUNDING,
         Field::text("enabled", "active"),
         Field::text("locked", ""),
+        Field::text("basis", ""),
     ];
 
     fn from_row(row: &Row<'_>) -> Result<Self> {
@@ -83,6 +84,7 @@ impl FromRow for AutoTopUpRecord {
             funding: row.get("funding").word()?,
             enabled: row.get("enabled").yes_or_no()?,
             locked: row.get("locked").yes_or_no()?,
+            basis: row.get("basis").word()?,
             keeps_cap: false,
         })
     }

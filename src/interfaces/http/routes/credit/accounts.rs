@@ -27,6 +27,8 @@ pub(crate) struct CreditAccount {
     name: Option<String>,
     status: CreditAccountStatus,
     balance: MinorUnits,
+    /// What is left once waiting invoices are settled. It may be below zero.
+    ongoing_balance: MinorUnits,
     expires_at: Option<DateTime>,
     currency: CreditCurrency,
     /// The first 100 that can be spent, in the order in which they will be.
@@ -54,7 +56,8 @@ pub(crate) async fn list(
     let mut wallets = wallets::of_customer(tx.conn(), customer.key).await?;
     wallets.retain(|wallet| after.cursor.is_none_or(|cursor| wallet.id < cursor));
     wallets.sort_by_key(|wallet| Reverse(wallet.id));
-    let page: CursorPage<WalletView> = after.page(wallets, |wallet| wallet.id);
+    let mut page: CursorPage<WalletView> = after.page(wallets, |wallet| wallet.id);
+    top_ups::add_ongoing_balances(&mut tx, &mut page.data).await?;
 
     let ids: Vec<_> = page.data.iter().map(|wallet| wallet.id).collect();
     let rules = top_ups::auto_top_ups(&mut tx, &ids).await?;
@@ -68,6 +71,7 @@ pub(crate) async fn list(
         data.push(CreditAccount {
             id: wallet.id,
             balance: wallet.balance().into(),
+            ongoing_balance: wallet.ongoing_balance_cents.unwrap_or(wallet.balance()).into(),
             status: match wallet.status {
                 WalletStatus::Active => CreditAccountStatus::Active,
                 WalletStatus::Frozen => CreditAccountStatus::Frozen,

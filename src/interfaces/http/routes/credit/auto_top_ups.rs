@@ -107,6 +107,7 @@ pub(crate) async fn save(
         funding: None,
         enabled: request.enabled.or(Some(true)),
         locked: None,
+        basis: None,
     };
     let subject = subject.or_named(request.customer_id)?;
     let (wallet, requester) =

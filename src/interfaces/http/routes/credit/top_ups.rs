@@ -39,6 +39,8 @@ pub(crate) struct CreditTopup {
     skip_reason: Option<SkipReason>,
     replay_of: Option<TopUpId>,
     created_at: DateTime,
+    /// In minor units of `chargeCurrency`.
+    refunded_cents: MinorUnits,
 }
 
 impl From<Attempt> for CreditTopup {
@@ -67,6 +69,7 @@ impl From<Attempt> for CreditTopup {
             skip_reason: attempt.skip_reason,
             replay_of: attempt.replay_of,
             created_at: attempt.created_at,
+            refunded_cents: attempt.refunded_cents.into(),
         }
     }
 }

@@ -1,0 +1,76 @@
+//! Rules that count the invoices to come, and the ongoing balance that they go by.
+
+use super::{Shop, record};
+
+const RULE: &str = "threshold_credits=10 credits=50 basis=after_invoices";
+
+fn draft(shop: &Shop, total: &str) {
+    shop.text(&format!("invoice create INV-{total} --customer acme --total {total}"));
+}
+
+fn ongoing(shop: &Shop, wallet: &str) -> String {
+    shop.run(&format!("wallet show acme/{wallet}"))["ongoing_balance"].as_str().unwrap().into()
+}
+
+#[test]
+fn one_charge_covers_a_draft_before_it_is_settled() {
+    let shop = Shop::with_card("pm_visa", "50");
+    shop.rule(RULE).check();
+    draft(&shop, "479.80");
+    assert_eq!(ongoing(&shop, "main"), "-429.8");
+    let (api, acme) = shop.portal();
+    let wallet = api.read(&format!("/v1/wallets/{}", shop.wallet_id("acme/main")));
+    assert_eq!(wallet["ongoing_balance_cents"], "-42980");
+    assert_eq!(acme.read("/portal/credit-accounts")["data"][0]["ongoingBalance"], -42980);
+
+    shop.check();
+    shop.check();
+    shop.text("settle");
+    assert_eq!((shop.stripe.charged(), shop.balance()), (vec![45_000], "20.2".into()));
+    assert_eq!(shop.run("invoice show INV-479.80")["status"], "paid");
+    shop.verify();
+}
+
+#[test]
+fn a_plain_rule_does_not_count_drafts() {
+    let shop = Shop::with_card("pm_visa", "50");
+    shop.rule("threshold_credits=10 credits=50");
+    draft(&shop, "479.80");
+    shop.check();
+    assert_eq!(shop.sends(), 0);
+}
+
+#[test]
+fn two_wallets_do_not_both_buy_for_one_shortage() {
+    let shop = Shop::with_card("pm_visa", "0");
+    shop.text("wallet create acme/promo --credits 30 --priority 1");
+    shop.text("wallet create acme/euro --credits 999 --currency EUR");
+    shop.text("wallet update acme/main --priority 2");
+    shop.text("wallet create acme/second --priority 3");
+    for wallet in ["main", "second"] {
+        let rule = format!("customer_id=acme wallet_code={wallet} threshold_credits=0 credits=1");
+        shop.import("auto-topups", &record(&format!("{rule} basis=after_invoices")));
+    }
+    draft(&shop, "100");
+    assert_eq!(
+        ["promo", "euro", "main", "second"].map(|it| ongoing(&shop, it)),
+        ["0", "999", "-70", "0"]
+    );
+    shop.check();
+    shop.check();
+    let mut charged = shop.stripe.charged();
+    charged.sort();
+    assert_eq!(charged, [100, 7100]);
+}
+
+#[test]
+fn a_draft_that_last_periods_credit_will_pay_is_not_bought_for() {
+    let mut shop = Shop::with_card("pm_visa", "20");
+    shop.set("expiry.grace", "3d");
+    shop.text("wallet grant acme/main --credits 100 --expires-at 2026-12-02T00:00:00Z");
+    shop.rule(RULE);
+    shop.at("30h")
+        .text("invoice create LATE --customer acme --total 80 --period-end 2026-12-02T00:00:00Z");
+    shop.check();
+    assert_eq!((shop.sends(), ongoing(&shop, "main")), (0, "20".into()));
+}
