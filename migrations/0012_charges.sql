@@ -84,31 +84,53 @@ CREATE TABLE loaded_rows (
     kind        text COLLATE "C" NOT NULL,
     -- The parts of the record's name, joined by the unit separator.
     name        text COLLATE "C" NOT NULL,
-    -- A JSON array, since one file may have several rows for a record.
+    -- A JSON object of the fields that were not empty.
     content     text NOT NULL,
     -- It was worked out below from the stored record, so the row may have left any field empty.
     is_inferred boolean NOT NULL DEFAULT false,
+    -- That record had been edited, so a row that differs from it may just be older than the edit.
+    was_edited  boolean NOT NULL DEFAULT false,
     PRIMARY KEY (kind, name)
 );
 
--- Customers can change their own card and rule, which the next load of an old file must not undo.
-INSERT INTO loaded_rows (kind, name, content, is_inferred)
-SELECT 'customer', customer_id, jsonb_build_array(jsonb_build_object(
+INSERT INTO loaded_rows (kind, name, content, is_inferred, was_edited)
+SELECT 'customer', customer_id, jsonb_build_object(
            'customer_id', customer_id, 'name', coalesce(name, ''), 'timezone', timezone,
            'collection_method', collection_method,
            'provider_customer_id', coalesce(provider_customer_id, ''),
-           'payment_method_id', coalesce(payment_method_id, '')))::text, true
-FROM customers;
+           'payment_method_id', coalesce(payment_method_id, ''))::text,
+       true, updated_at > created_at AND payment_method_id IS NOT NULL
+FROM customers
+UNION ALL
+SELECT 'package', code, jsonb_build_object(
+           'code', code, 'name', name, 'currency', currency, 'credits', trim_scale(credits)::text,
+           'price_cents', price_cents::text, 'price_currency', price_currency,
+           'valid_days', valid_days)::text, true, updated_at > created_at
+FROM credit_packages
+UNION ALL
+SELECT 'currency', slug, jsonb_build_object(
+           'slug', slug, 'name', name, 'unit_price', trim_scale(unit_price)::text,
+           'price_currency', price_currency)::text, true, false
+FROM credit_currencies
+UNION ALL
+-- A date in a file can stand for several times, so these are compared with their rules instead.
+SELECT 'interval_rule', concat_ws(chr(31), c.customer_id, w.code, r.code), '{}', true, false
+FROM interval_rules r
+JOIN wallets w ON (w.customer_key, w.id) = (r.customer_key, r.wallet_id)
+JOIN customers c ON c.key = r.customer_key
+WHERE w.code IS NOT NULL
+ON CONFLICT DO NOTHING;
 
 -- A rule that is off is taken to have been turned off since, so that no old file turns it on.
-INSERT INTO loaded_rows (kind, name, content, is_inferred)
-SELECT 'auto_top_up', c.customer_id || chr(31) || w.code, jsonb_build_array(jsonb_build_object(
+INSERT INTO loaded_rows (kind, name, content, is_inferred, was_edited)
+SELECT 'auto_top_up', c.customer_id || chr(31) || w.code, jsonb_build_object(
            'customer_id', c.customer_id, 'wallet_code', w.code, 'mode', r.mode,
            'threshold_credits', trim_scale(round(r.threshold / credit.value, 6))::text,
            'credits', trim_scale(round(r.amount / credit.value, 6))::text,
            'target_credits', trim_scale(round(r.target / credit.value, 6))::text,
            'package_code', r.package_code, 'funding', r.funding, 'enabled', true,
-           'monthly_charge_limit_cents', r.monthly_charge_limit_cents::text))::text, true
+           'monthly_charge_limit_cents', r.monthly_charge_limit_cents::text)::text,
+       true, r.updated_at > r.created_at
 FROM auto_top_up_rules r
 JOIN wallets w ON (w.customer_key, w.id) = (r.customer_key, r.wallet_id)
 JOIN customers c ON c.key = r.customer_key,
@@ -118,7 +140,46 @@ LATERAL (SELECT w.rate_amount * CASE
                         'VND', 'VUV', 'XAF', 'XOF', 'XPF') THEN 1
     WHEN w.currency IN ('BHD', 'IQD', 'JOD', 'KWD', 'LYD', 'OMR', 'TND') THEN 1000
     ELSE 100 END) credit (value)
-WHERE w.code IS NOT NULL;
+WHERE w.code IS NOT NULL
+ON CONFLICT DO NOTHING;
+
+-- A wallet that a purchase or a rule created has every default, and is as old as that request.
+UPDATE wallets w SET created_on_demand = true
+WHERE code IS NULL AND name IS NULL AND rate_amount = 1 AND EXISTS (
+    SELECT FROM top_up_attempts
+    WHERE (customer_key, wallet_id) = (w.customer_key, w.id)
+      AND created_at < w.created_at + interval '1 minute'
+    UNION ALL
+    SELECT FROM auto_top_up_rules
+    WHERE wallet_id = w.id AND created_at < w.created_at + interval '1 minute'
+) AND NOT EXISTS (
+    SELECT FROM ledger_entries WHERE wallet_id = w.id AND sequence = 1 AND reason = 'GRANT'
+      AND created_at < w.created_at + interval '1 minute');
+
+-- What each credit currency cost before, so that a paid period is priced as of its start.
+CREATE TABLE former_unit_prices (
+    position       bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    slug           text NOT NULL,
+    unit_price     numeric NOT NULL,
+    price_currency text NOT NULL,
+    replaced_at    timestamptz NOT NULL
+);
+CREATE FUNCTION keep_former_unit_price() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO drawdown.former_unit_prices (slug, unit_price, price_currency, replaced_at)
+    VALUES (OLD.slug, OLD.unit_price, OLD.price_currency, drawdown.business_now());
+    RETURN NULL;
+END $$;
+CREATE TRIGGER keep_former_price AFTER UPDATE ON credit_currencies FOR EACH ROW
+    WHEN (OLD.unit_price IS NOT NULL AND
+          (OLD.unit_price, OLD.price_currency) IS DISTINCT FROM (NEW.unit_price, NEW.price_currency))
+    EXECUTE FUNCTION keep_former_unit_price();
+
+-- When an operator last resumed a customer's top-ups: earlier declines no longer count.
+CREATE TABLE decline_resets (
+    customer_key bigint PRIMARY KEY REFERENCES customers,
+    position     bigint NOT NULL DEFAULT nextval('top_up_positions')
+);
 
 -- The first day of the customer's month in which a threshold rule fired. The cap counts by it, so
 -- a change of time zone moves no charge into another month.

@@ -175,6 +175,8 @@ async fn update(tx: &mut Tx, changed: &IndexMap<CustomerKey, Customer>) -> Resul
 /// Only the cells that have changed are applied, so a new name does not bring back an old card.
 impl Reloadable for CustomerRecord {
     const KIND: &'static str = "customer";
+    const KEPT: &'static [&'static str] =
+        &["name", "timezone", "collection_method", "provider_customer_id", "payment_method_id"];
 
     fn name(&self) -> Vec<&str> {
         vec![&self.customer_id]

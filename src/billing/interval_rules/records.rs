@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::billing::ledger::{
     Books, CatchUp, Funding, IntervalRule, WalletLookup, WalletName, WalletWriter,
 };
-use crate::billing::reloads::{Changes, Reloadable};
+use crate::billing::reloads::{self, Changes, Reloadable};
 use crate::platform::db::{Loaded, Outcome, Record, Tx, Unnest, row};
 use crate::types::calendar::{DateTime, GivenTime, Interval, Zone};
 use crate::types::error::{Context, Error, Result};
@@ -36,9 +36,8 @@ pub(crate) struct IntervalRuleRecord {
     pub catch_up: Option<CatchUp>,
     pub expires_with_period: Option<bool>,
     pub rollover_max_credits: Option<Credits>,
-    /// It is a file's row, and we do not know what that file said before.
     #[serde(skip)]
-    pub is_first_load: bool,
+    pub reload: Reload,
 }
 
 impl Record for IntervalRuleRecord {
@@ -77,13 +76,16 @@ impl Record for IntervalRuleRecord {
 
 impl Reloadable for IntervalRuleRecord {
     const KIND: &'static str = "interval_rule";
+    const KEPT: &'static [&'static str] = &["started_at", "funding"];
 
     fn name(&self) -> Vec<&str> {
         vec![&self.customer_id, &self.wallet_code, self.code.as_deref().unwrap_or("default")]
     }
 
     fn restate(&self, changes: &Changes) -> Self {
-        Self { is_first_load: changes.is_first_load(), ..self.clone() }
+        let reload =
+            Reload { keeps_end: !changes.includes("ends_at"), keeps_edits: changes.is_inferred };
+        Self { reload, ..self.clone() }
     }
 }
 
@@ -92,10 +94,17 @@ fn keep_or_read(given: GivenTime, stored: Option<DateTime>, zone: Zone) -> DateT
     stored.filter(|&stored| stored == given.in_utc()).unwrap_or_else(|| given.in_zone(zone))
 }
 
-/// Whether `new` is the rule as it was before an operator ended it.
-fn only_revives(stored: &IntervalRule, new: &IntervalRule) -> bool {
-    let was_ended = stored.next_period_at.is_none() && stored.ends_at == Some(stored.updated_at);
-    was_ended && *stored == IntervalRule { ends_at: stored.ends_at, ..new.clone() }
+/// How a file's row relates to what files said before. A request has the default.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reload {
+    /// The row's end has not changed, so it does not undo an end that has been set since.
+    keeps_end: bool,
+    /// We do not know what the row said before, so it does not undo any edit.
+    keeps_edits: bool,
+}
+
+fn was_edited(rule: &IntervalRule) -> bool {
+    rule.updated_at > rule.created_at || rule.ends_at == Some(rule.updated_at)
 }
 
 impl IntervalRuleRecord {
@@ -112,9 +121,15 @@ impl IntervalRuleRecord {
         let known = rules.iter().position(|rule| rule.code == code);
         let stored = known.map(|index| &rules[index]);
         let mut rule = self.to_rule(code, stored, writer)?;
-        let is_same = stored.is_some_and(|stored| {
-            *stored == rule || (self.is_first_load && only_revives(stored, &rule))
-        });
+        if let Some(stored) = stored.filter(|_| self.reload.keeps_end) {
+            rule.ends_at = stored.ends_at;
+        }
+        let is_in_doubt =
+            self.reload.keeps_edits && stored.is_some_and(|it| was_edited(it) && *it != rule);
+        if is_in_doubt {
+            reloads::warn_of_kept_edit(Self::KIND, &self.name().join("/"));
+        }
+        let is_same = is_in_doubt || stored == Some(&rule);
         if let Some(index) = known.filter(|_| is_same) {
             return Ok((index, Outcome::Unchanged));
         }

@@ -7,6 +7,7 @@ use sqlx::PgConnection;
 use super::pricing::Offer;
 use super::{FundingMethod, Package, SkipReason, TopUpError, packages};
 use crate::billing::payments::ProviderUnits;
+use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::money::{Currency, Denomination, MoneyError, Value};
 
@@ -14,12 +15,16 @@ use crate::types::money::{Currency, Denomination, MoneyError, Value};
 pub(crate) struct Catalog {
     packages: HashMap<String, Package>,
     unit_prices: HashMap<Currency, Denomination>,
+    /// Each with its currency and the time at which it was replaced, oldest first.
+    former_prices: Vec<(Currency, DateTime, Denomination)>,
 }
 
 /// What is to be bought.
 #[derive(Clone, Copy)]
 pub(crate) enum Lot<'a> {
     Value(Value),
+    /// At the price of that moment.
+    ValueAsOf(Value, DateTime),
     /// By code or id.
     Package(&'a str),
 }
@@ -39,7 +44,28 @@ impl Catalog {
                FROM credit_currencies WHERE unit_price IS NOT NULL"#
         )
         .map(|row| (row.slug, Denomination { currency: row.currency, rate: row.rate }));
-        Ok(Self { packages, unit_prices: priced.fetch_all(conn).await?.into_iter().collect() })
+        let unit_prices = priced.fetch_all(conn).await?.into_iter().collect();
+        Ok(Self { packages, unit_prices, former_prices: Vec::new() })
+    }
+
+    /// A catalog that can price a [`Lot::ValueAsOf`].
+    pub(crate) async fn read_with_history(conn: &mut PgConnection) -> Result<Self> {
+        let former =
+            sqlx::query!("SELECT * FROM former_unit_prices ORDER BY position").map(|row| {
+                (
+                    row.slug,
+                    row.replaced_at,
+                    Denomination { currency: row.price_currency, rate: row.unit_price },
+                )
+            });
+        let former_prices = former.fetch_all(&mut *conn).await?;
+        Ok(Self { former_prices, ..Self::read(conn, &[]).await? })
+    }
+
+    fn unit_price_at(&self, currency: &Currency, time: DateTime) -> Option<&Denomination> {
+        let former =
+            self.former_prices.iter().find(|(of, until, _)| of == currency && time <= *until);
+        former.map(|(.., price)| price).or(self.unit_prices.get(currency))
     }
 
     pub(crate) fn package(&self, name: &str) -> Result<&Package> {
@@ -58,6 +84,9 @@ impl Catalog {
         let offer = match lot {
             Lot::Value(value) => {
                 Offer::of_value(value, wallet, self.unit_prices.get(&wallet.currency))
+            }
+            Lot::ValueAsOf(value, time) => {
+                Offer::of_value(value, wallet, self.unit_price_at(&wallet.currency, time))
             }
             Lot::Package(name) => match self.package(name).map_err(OfferError::Unpriced)? {
                 package if !package.active => {

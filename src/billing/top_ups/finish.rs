@@ -48,7 +48,7 @@ pub(crate) async fn paid(
     Ok(())
 }
 
-/// These grants will not be paid for. Only an automatic top-up counts toward a suspension.
+/// These grants will not be paid for.
 pub(crate) async fn failed(
     tx: &mut Tx,
     now: DateTime,
@@ -61,7 +61,7 @@ pub(crate) async fn failed(
     let ids = sqlx::query_scalar!(
         "UPDATE top_up_attempts
          SET status = 'failed', error_code = $3, error_message = $4, ended_at = $2,
-             declined = $5 AND trigger_source <> 'manual',
+             declined = $5,
              ended_position = nextval('top_up_positions')
          WHERE grant_id = ANY ($1) AND status = 'pending' RETURNING id",
         grants as _,

@@ -36,6 +36,10 @@ pub(crate) struct AttemptHistory {
     pub last_error_at: Option<DateTime>,
     /// Why the threshold rule's latest attempt was skipped, if it was, and in this month.
     pub last_skip: Option<SkipReason>,
+    /// Why the latest paid period was skipped, if it was. It is read only while no key is set.
+    pub last_period_skip: Option<SkipReason>,
+    /// Purchases that the present card has declined in the last day.
+    pub declined_purchases: usize,
     /// By the threshold rule, in this month.
     pub spent: Vec<(Currency, Cents)>,
 }
@@ -98,7 +102,7 @@ pub(crate) async fn read(
             (*id, customer.key, card, month_of(customer, now))
         })
         .collect();
-    let key_digest = tx.settings().stripe.key_digest();
+    let (key_digest, has_key) = (tx.settings().stripe.key_digest(), tx.settings().stripe.has_key());
     // No time zone starts a month two days early, so the bounds on `created_at` only serve the index.
     let rows = sqlx::query!(
         r#"SELECT w.id AS "id!: WalletId", pending.value AS "pending!: Value",
@@ -110,6 +114,10 @@ pub(crate) async fn read(
                    WHERE wallet_id = w.id AND trigger_source = 'auto' AND month = w.month
                      AND created_at >= w.month - interval '2 days'
                    ORDER BY created_at DESC, position DESC LIMIT 1) AS last_skip,
+                  (SELECT skip_reason FROM top_up_attempts
+                   WHERE customer_key = w.customer_key AND wallet_id = w.id AND NOT $6
+                     AND trigger_source = 'interval' ORDER BY position DESC LIMIT 1) AS last_period_skip,
+                  streak.purchases AS "declined_purchases!",
                   EXISTS (SELECT FROM top_up_attempts a JOIN charges c ON c.top_up_id = a.id
                           WHERE a.wallet_id = w.id AND a.status = 'pending'
                             AND a.trigger_source = 'manual'
@@ -135,11 +143,16 @@ pub(crate) async fn read(
                     ) > 0 AS in_flight
                     FROM top_up_attempts WHERE wallet_id = w.id AND status = 'pending'
                       AND trigger_source IN ('auto', 'interval')) pending,
-           LATERAL (SELECT count(*) AS declines, max(ended_at) AS last_declined_at
+           LATERAL (SELECT count(*) FILTER (WHERE trigger_source <> 'manual') AS declines,
+                           max(ended_at) FILTER (WHERE trigger_source <> 'manual') AS last_declined_at,
+                           count(*) FILTER (WHERE trigger_source = 'manual' AND
+                                            ended_at > $7::timestamptz - interval '1 day') AS purchases
                     FROM top_up_attempts failure
                     WHERE wallet_id = w.id AND declined AND payment_method_id = w.card
-                      AND ended_position > coalesce(
-                          (SELECT enabled_position FROM auto_top_up_rules WHERE wallet_id = w.id), 0)
+                      AND ended_position > greatest(
+                          0,
+                          (SELECT enabled_position FROM auto_top_up_rules WHERE wallet_id = w.id),
+                          (SELECT position FROM decline_resets WHERE customer_key = w.customer_key))
                       AND NOT EXISTS (
                           SELECT FROM top_up_attempts
                           WHERE customer_key = w.customer_key AND status = 'succeeded'
@@ -158,6 +171,8 @@ pub(crate) async fn read(
         cards as _,
         &months,
         key_digest,
+        has_key,
+        now,
     )
     .fetch_all(tx.conn())
     .await?;
@@ -175,6 +190,8 @@ pub(crate) async fn read(
             provider_errors: row.provider_errors.unwrap_or(0) as usize,
             last_error_at: row.last_error_at,
             last_skip: row.last_skip,
+            last_period_skip: row.last_period_skip,
+            declined_purchases: row.declined_purchases as usize,
             spent: spent.collect(),
         };
         (row.id, history)

@@ -183,6 +183,7 @@ impl Record for PackageRecord {
 /// A new price does not put a retired package on sale again.
 impl Reloadable for PackageRecord {
     const KIND: &'static str = "package";
+    const KEPT: &'static [&'static str] = &["rate_amount", "active"];
 
     fn name(&self) -> Vec<&str> {
         vec![&self.code]

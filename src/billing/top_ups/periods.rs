@@ -66,7 +66,7 @@ impl CustomerWork for BuyDuePeriods {
             books.wallet_ids(has_period_to_buy).into_iter().filter_map(owned).collect();
         let mut histories = history::read(tx, &wallets, now).await?;
         let limits = PurchaseLimits::read(tx, wallets.iter().map(|(id, _)| *id)).await?;
-        let catalog = Catalog::read(tx.conn(), &[]).await?;
+        let catalog = Catalog::read_with_history(tx.conn()).await?;
 
         let (mut batch, mut breaker) = (TopUpBatch::new(tx), Breaker::new(now));
         for (wallet_id, customer) in wallets {
@@ -82,17 +82,19 @@ impl CustomerWork for BuyDuePeriods {
             let mut writer = books.writer(wallet_id)?;
             let mut bought = Value::ZERO;
             for period in writer.wallet().waiting_periods(Funding::Paid) {
-                writer.take_period(&period);
                 // Credit that would already have expired is never charged for.
                 let is_over = period.expires_at.is_some_and(|expiry| expiry <= now);
-                let Some(value) = period.value_after(bought).filter(|_| !is_over) else { continue };
+                let Some(value) = period.value_after(bought).filter(|_| !is_over) else {
+                    writer.take_period(&period);
+                    continue;
+                };
                 let denomination = &writer.wallet().denomination;
                 let quote = catalog
-                    .offer(Lot::Value(value), denomination, method, false)
+                    .offer(Lot::ValueAsOf(value, period.starts_at), denomination, method, false)
                     .map_err(SkipReason::from)
                     .and_then(|offer| Ok(offer.once()?));
                 let unpriced = Quote { value, ..Quote::default() };
-                let trigger = TopUpTrigger::Period(period);
+                let trigger = TopUpTrigger::Period(period.clone());
                 let order = Order { trigger, method, quote: quote.clone().unwrap_or(unpriced) };
 
                 let skip = quote
@@ -100,6 +102,14 @@ impl CustomerWork for BuyDuePeriods {
                     .or(is_suspended.then_some(SkipReason::Suspended))
                     .or_else(|| order.reason_to_skip(customer, limits[&wallet_id], tx.settings()))
                     .or_else(|| batch.start_if_room(&mut writer, &order));
+                // A missing key is our mistake, so the period waits for one, and is logged only once.
+                if let Some(reason @ SkipReason::ProviderNotConfigured) = skip {
+                    if history.last_period_skip != skip {
+                        batch.skip(&writer, &order, reason);
+                    }
+                    break;
+                }
+                writer.take_period(&period);
                 match skip {
                     Some(reason) => _ = batch.skip(&writer, &order, reason),
                     None if is_charge => break,

@@ -61,20 +61,6 @@ pub(super) async fn report(tx: &mut Tx, now: DateTime, id: TopUpId) -> Result<()
     feed::raise_events(tx.conn(), now, &[id], |_| Some(EventType::TopUpProviderError)).await
 }
 
-/// Whether the provider has been refusing this wallet's requests.
-pub(super) async fn affect(
-    tx: &mut Tx,
-    customer: CustomerKey,
-    wallet_id: WalletId,
-) -> Result<bool> {
-    let found = sqlx::query!(
-        "SELECT failures FROM provider_errors WHERE customer_key = $1 AND wallet_id = $2",
-        customer as _,
-        wallet_id as _,
-    );
-    Ok(found.fetch_optional(tx.conn()).await?.is_some())
-}
-
 pub(super) async fn clear(tx: &mut Tx, customer: CustomerKey, wallet_id: WalletId) -> Result<()> {
     sqlx::query!(
         "DELETE FROM provider_errors WHERE customer_key = $1 AND wallet_id = $2",

@@ -130,6 +130,7 @@ async fn waiting(
 
 /// Renames wallets that have ended, so that a corrected file can use their codes.
 pub(in crate::billing) async fn release_codes(tx: &mut Tx, wallets: &[WalletId]) -> Result<()> {
+    crate::billing::reloads::forget_wallets(tx, wallets).await?;
     sqlx::query!(
         "WITH renamed AS (
              UPDATE wallets SET code = format('%s (undone %s)', code, right(id::text, 12))

@@ -36,7 +36,7 @@ pub(crate) enum Command {
         #[command(flatten)]
         key: KeyArg,
     },
-    /// Lift the suspension that follows a refund or a dispute
+    /// Lift the suspension that follows a refund, a dispute or declines
     Resume {
         /// The customer's id
         customer: String,
@@ -90,11 +90,11 @@ impl Command {
             }
             Self::Resume { customer, key } => {
                 let lifted = key.perform(db, LiftSuspension { customer_id: customer }).await?;
-                output.show(&lifted, |lifted| match lifted.was_suspended {
-                    true => {
-                        format!("The automatic top-ups of {} can go ahead.", lifted.customer_id)
-                    }
-                    false => format!("No refund or dispute has suspended {}.", lifted.customer_id),
+                output.show(&lifted, |lifted| {
+                    format!(
+                        "No refund, dispute or earlier decline holds {} back.",
+                        lifted.customer_id
+                    )
                 })
             }
         }

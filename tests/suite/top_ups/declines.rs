@@ -180,3 +180,32 @@ fn it_stays_pending_until_stripe_confirms_the_cancellation() {
     shop.at("10m").sweep();
     assert_eq!(shop.outcomes(), ["failed authentication_required"]);
 }
+
+#[test]
+fn a_customer_can_try_a_dead_card_five_times_a_day() {
+    let shop = Shop::with_card("pm_declined", "0");
+    let (api, _) = shop.portal();
+    for (time, sends) in [("0h", 5), ("25h", 10)] {
+        shop.at(time);
+        let acme = api.as_customer("acme");
+        for _ in 0..7 {
+            let order = json!({"creditCurrencyId": "USD", "amountCents": 100});
+            acme.post("/portal/credit-topups", order).refused(402, "TOPUP_FAILED");
+        }
+        assert_eq!(shop.sends(), sends);
+    }
+}
+
+#[test]
+fn an_operator_can_resume_a_wallet_that_has_only_paid_periods() {
+    let shop = Shop::with_card("pm_declined", "0");
+    let rule = "customer_id=acme wallet_code=main interval=daily credits=5 funding=paid";
+    shop.import("interval-rules", &record(rule));
+    for time in ["1d", "2d", "3d", "4d"] {
+        shop.at(time).text("jobs run interval_top_ups");
+    }
+    assert_eq!(shop.sends(), 3);
+    shop.text("top-up resume acme");
+    shop.at("5d").text("jobs run interval_top_ups");
+    assert_eq!(shop.sends(), 4);
+}

@@ -161,3 +161,26 @@ fn a_charge_to_a_mistyped_customer_ends_once_the_id_is_corrected() {
     shop.at("2h").sweep();
     assert_charged_and_granted_once(&shop);
 }
+
+#[test]
+fn no_paid_period_is_lost_to_a_missing_key_or_to_an_outage() {
+    let mut shop = Shop::with_card("pm_visa", "0");
+    let rule = "customer_id=acme wallet_code=main interval=weekly funding=paid target_credits=10";
+    shop.import("interval-rules", &record(rule));
+    shop.set("stripe.secret_key", "");
+    for time in ["7d", "8d"] {
+        shop.at(time).text("jobs run interval_top_ups");
+    }
+    use_right_key(&mut shop);
+    shop.stripe.fail("create", [Fault::LoseRequest]);
+    shop.text("jobs run interval_top_ups");
+    shop.at("10d").sweep();
+    shop.text("jobs run interval_top_ups");
+    let outcomes = ["skipped provider_not_configured", "failed not_found_at_provider", "succeeded"];
+    assert_eq!(
+        (shop.outcomes(), shop.stripe.charged()),
+        (outcomes.map(Into::into).into(), vec![1000])
+    );
+    let period = "SELECT DISTINCT effective_at = '2026-12-08T00:00:00Z' FROM grants";
+    assert_eq!(shop.sql(period), ["t"]);
+}

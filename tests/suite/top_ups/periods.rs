@@ -96,3 +96,21 @@ fn a_due_period_is_bought_before_a_threshold_whichever_job_comes_first() {
     assert_eq!((shop.stripe.charged(), shop.balance()), (vec![10_000; 2], "100".into()));
     shop.verify();
 }
+
+#[test]
+fn a_period_costs_what_its_credit_did_at_its_start() {
+    let shop = Shop::with_card("pm_visa", "0");
+    let price = |price| {
+        shop.import("currencies", &format!("slug,unit_price,price_currency\nai,{price},USD"))
+    };
+    price(1);
+    shop.import("wallets", "customer_id,code,currency\nacme,ai,ai");
+    let rule = "customer_id=acme wallet_code=ai interval=daily funding=paid credits=10";
+    shop.import("interval-rules", &record(rule));
+    for (time, unit_price) in [("2d 1h", 2), ("3d 1h", 100)] {
+        shop.at(time);
+        price(unit_price);
+    }
+    run_at(&shop, "4d");
+    assert_eq!(shop.stripe.charged(), [1000, 1000, 2000, 100_000]);
+}

@@ -78,6 +78,7 @@ fn a_customer_can_only_turn_a_locked_rule_off() {
     let (api, acme) = shop.portal();
     assert_eq!(shop.run("wallet auto-top-up acme/main lock")["locked"], true);
     acme.put(USD, terms(9000)).refused(400, "RULE_LOCKED");
+    api.put("/v1/credit-auto-topups/USD?customerId=acme", terms(9000)).refused(400, "RULE_LOCKED");
 
     let off = acme.put(USD, json!({"threshold": 1, "topupAmount": 99, "enabled": false})).ok();
     let expected = json!({"enabled": false, "locked": true, "mode": "amount", "threshold": 1000,

@@ -12,28 +12,56 @@ fn assert_unchanged(report: &Value, rows: u32) {
 }
 
 #[test]
-fn an_ended_rule_stays_ended_until_its_row_changes() {
-    // The second case is a rule that was loaded before loads were remembered.
-    for forgets in [false, true] {
-        let shop = Shop::invoicing("0");
-        shop.import("interval-rules", &record(PLAN));
-        let (api, _) = shop.portal();
-        let rules = format!("/v1/wallets/{}/interval_rules", shop.wallet_id("acme/main"));
-        shop.at("1h");
-        api.send("DELETE", &format!("{rules}/default"), "").ok();
-        if forgets {
-            shop.sql("DELETE FROM loaded_rows");
-        }
-        for _ in 0..2 {
-            assert_unchanged(&shop.import("interval-rules", &record(PLAN)), 1);
-        }
-        shop.at("2d").text("jobs run interval_top_ups");
-        assert_eq!(shop.balance(), "0");
+fn an_ended_rule_stays_ended_until_its_end_changes() {
+    let shop = Shop::invoicing("0");
+    shop.import("interval-rules", &record(PLAN));
+    let (api, _) = shop.portal();
+    let rules = format!("/v1/wallets/{}/interval_rules", shop.wallet_id("acme/main"));
+    shop.at("1h");
+    api.send("DELETE", &format!("{rules}/default"), "").ok();
+    assert_unchanged(&shop.import("interval-rules", &record(PLAN)), 1);
+    shop.import("interval-rules", &record(&PLAN.replace("10", "7")));
+    shop.at("2d").text("jobs run interval_top_ups");
+    assert_eq!(shop.balance(), "0");
 
-        shop.import("interval-rules", &record(&PLAN.replace("10", "7")));
-        shop.at("3d").text("jobs run interval_top_ups");
-        assert_eq!(shop.balance(), "7");
-    }
+    shop.import("interval-rules", &record(&PLAN.replace("10", "7 ends_at=2030-01-01")));
+    shop.at("3d").text("jobs run interval_top_ups");
+    assert_eq!(shop.balance(), "7");
+}
+
+#[test]
+fn files_with_different_columns_do_not_undo_each_other() {
+    let shop = Shop::invoicing("50");
+    let rule = "customer_id=acme wallet_code=main threshold_credits=10 credits=20";
+    let files = [
+        ("customers", "customer_id,name\nacme,Acme".to_owned()),
+        ("customers", "customer_id,payment_method_id\nacme,pm_old".to_owned()),
+        ("auto-topups", record(&format!("{rule} enabled=true"))),
+        ("auto-topups", record(&format!("{rule} locked=true"))),
+    ];
+    files.iter().for_each(|(kind, file)| _ = shop.import(kind, file));
+    let (api, acme) = shop.portal();
+    api.put("/v1/customers/acme", json!({"payment_method_id": "pm_new"})).ok();
+    acme.send("DELETE", "/portal/credit-auto-topups/USD", "").ok();
+    files.iter().for_each(|(kind, file)| assert_unchanged(&shop.import(kind, file), 1));
+    assert_eq!(
+        (shop.saved_card(), shop.shown_rule()["enabled"].take()),
+        ("pm_new".into(), false.into())
+    );
+}
+
+#[test]
+fn a_wallet_that_takes_over_a_code_gets_its_rules_from_the_same_file() {
+    let shop = Shop::invoicing("0");
+    let wallet =
+        |currency| shop.import("wallets", &format!("customer_id,code,currency\nacme,w,{currency}"));
+    let rule = record("customer_id=acme wallet_code=w threshold_credits=1 credits=5 enabled=false");
+    let import = wallet("EUR")["id"].take();
+    shop.import("auto-topups", &rule);
+    shop.text(&format!("imports undo {}", import.as_str().map_or(import.to_string(), Into::into)));
+    wallet("USD");
+    shop.import("auto-topups", &rule);
+    assert_eq!(shop.run("wallet show acme/w")["auto_top_up"]["credits"], "5");
 }
 
 #[test]

@@ -87,7 +87,7 @@ fn a_dispute_takes_what_is_left_and_winning_restores_it() {
         assert_eq!(shop.balance(), balance, "{end}");
         assert_eq!(
             shop.events(),
-            ["succeeded", "refunded", "disputed", "suspended", "dispute_closed"]
+            ["succeeded", "disputed", "refunded", "suspended", "dispute_closed"]
         );
         shop.verify();
     }

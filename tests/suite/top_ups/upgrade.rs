@@ -91,3 +91,39 @@ fn a_known_payment_that_was_given_up_is_found_and_credited() {
     assert_eq!(world.run("wallet show card-processing/main")["credits_balance"], "45");
     assert_eq!(stripe.charged(), [4500]);
 }
+
+#[test]
+fn the_first_load_undoes_no_edit_that_was_made_before_the_upgrade() {
+    let edited = "updated_at = created_at + interval '1 hour'";
+    let world = upgraded_after(&format!(
+        "UPDATE auto_top_up_rules SET amount = 100, monthly_charge_limit_cents = 100, {edited} WHERE {};
+         UPDATE interval_rules SET credits = 1, ends_at = '2027-06-01Z', {edited} WHERE {};
+         UPDATE customers SET payment_method_id = 'pm_new', {edited} WHERE customer_id = 'card-form'",
+        of("card-lost-reply"),
+        of("card-paid"),
+    ));
+    for (kind, file) in [
+        ("auto-topups", include_str!("../released/0.1.0/files/auto-topups.csv")),
+        ("interval-rules", include_str!("../released/0.1.0/files/interval-rules.csv")),
+        ("customers", include_str!("../released/0.1.0/files/customers.csv")),
+    ] {
+        world.file("old.csv", file);
+        let first = world.expect_exit(0, &format!("import {kind} old.csv"));
+        assert!(String::from_utf8_lossy(&first.stderr).contains("the record is kept"), "{kind}");
+        assert_eq!(world.import(kind, file)["updated"], 0, "{kind}");
+    }
+    assert_eq!(rule(&world, "card-lost-reply")["credits"], "1");
+    assert_eq!(
+        world.sql(&format!("SELECT credits::text FROM interval_rules WHERE {}", of("card-paid"))),
+        ["1"]
+    );
+    let card = "SELECT payment_method_id FROM customers WHERE customer_id = 'card-form'";
+    assert_eq!(world.sql(card), ["pm_new"]);
+}
+
+#[test]
+fn a_wallet_that_the_release_created_on_demand_is_known_as_one() {
+    let on_demand = "SELECT customer_id || ' ' || currency FROM wallets
+                     JOIN customers ON key = customer_key WHERE created_on_demand";
+    assert_eq!(upgraded_after("").sql(on_demand), ["halden EUR"]);
+}

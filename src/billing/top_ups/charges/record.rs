@@ -214,12 +214,7 @@ impl<'a> ChargeWriter<'a> {
             // The purchase was holding back the wallet's rule.
             TriggerSource::Manual => rules::wake(self.tx, &[charge.wallet_id]).await?,
             // A threshold rule fires again by itself, but a period comes only once.
-            TriggerSource::Interval
-                if !is_decline
-                    && !charge.is_cancelled
-                    && provider_errors::affect(self.tx, charge.customer_key, charge.wallet_id)
-                        .await? =>
-            {
+            TriggerSource::Interval if !is_decline && !charge.is_cancelled => {
                 ledger::requeue_period(self.tx.conn(), charge.grant_id).await?;
             }
             _ => {}

@@ -6,6 +6,7 @@ use crate::billing::ledger::{Books, Funding, WalletWriter};
 use crate::billing::payments::ProviderUnits;
 use crate::billing::top_ups::batch::TopUpBatch;
 use crate::billing::top_ups::catalog::{Catalog, Lot};
+use crate::billing::top_ups::history::AttemptHistory;
 use crate::billing::top_ups::limits::PurchaseLimits;
 use crate::billing::top_ups::order::{Checkout, Order, TopUpTrigger};
 use crate::billing::top_ups::{
@@ -17,6 +18,9 @@ use crate::platform::db::{Operation, Tx};
 use crate::types::error::{Context, Result};
 use crate::types::ids::TopUpId;
 use crate::types::money::Cents;
+
+/// Banks take many tries on a dead card for fraud, so a customer cannot make them without end.
+const MAX_DECLINES_A_DAY: usize = 5;
 
 /// This alone charges no card, so call [`super::buy`].
 impl Operation for Purchase {
@@ -88,7 +92,7 @@ impl Purchase {
         }
     }
 
-    /// Refuses to charge a saved card that is missing, or that its bank said not to try again.
+    /// Refuses to charge a saved card that is missing, or that must not be tried again.
     async fn require_card(
         &self,
         tx: &mut Tx,
@@ -103,7 +107,11 @@ impl Purchase {
             return Ok(());
         }
         let histories = history::read(tx, &[(writer.wallet().id, customer)], writer.now()).await?;
-        if !histories.values().any(|history| history.is_card_blocked) {
+        let is_ruled_out = |history: &AttemptHistory| {
+            history.is_card_blocked
+                || (self.by_customer && history.declined_purchases >= MAX_DECLINES_A_DAY)
+        };
+        if !histories.values().any(is_ruled_out) {
             return Ok(());
         }
         let (code, message) = match self.requester() {

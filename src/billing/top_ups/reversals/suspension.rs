@@ -45,6 +45,7 @@ pub(crate) async fn lift(tx: &mut Tx, customer: CustomerKey) -> Result<bool> {
     Ok(true)
 }
 
+/// It also clears the declines of all the customer's wallets, whatever rules they have.
 #[derive(Debug, Serialize)]
 pub(crate) struct LiftSuspension {
     pub customer_id: String,
@@ -53,6 +54,7 @@ pub(crate) struct LiftSuspension {
 #[derive(Serialize, Deserialize, ToSchema)]
 pub(crate) struct LiftedSuspension {
     pub customer_id: String,
+    /// Whether a refund or a dispute had suspended the customer.
     pub was_suspended: bool,
 }
 
@@ -64,6 +66,13 @@ impl Operation for LiftSuspension {
         let customer = customers::find(tx.conn(), &self.customer_id).await?;
         customers::lock(tx, &[customer.key]).await?;
         let was_suspended = lift(tx, customer.key).await?;
+        sqlx::query!(
+            "INSERT INTO decline_resets VALUES ($1)
+             ON CONFLICT (customer_key) DO UPDATE SET position = excluded.position",
+            customer.key as _,
+        )
+        .execute(tx.conn())
+        .await?;
         Ok(LiftedSuspension { customer_id: customer.customer_id, was_suspended })
     }
 }

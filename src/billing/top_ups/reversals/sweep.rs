@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::SoldTopUp;
 use super::record::{Change, record};
 use super::send::send;
+use crate::billing::customers;
 use crate::billing::payments::{PaymentState, Provider, ProviderPayment, ProviderReversals};
 use crate::billing::top_ups::AttemptStatus;
 use crate::platform::db::Db;
@@ -156,7 +157,14 @@ async fn follow(db: &Db, provider: &Provider, id: TopUpId) -> Result<()> {
         }
     }
 
-    // The gap to the next check is half the age of what is still open, so gaps grow.
+    db.retry_contention(|| schedule_next_check(db, &sold, is_listed)).await
+}
+
+/// The gap to the next check is half the age of what is still open, so gaps grow. The lock makes
+/// sure that a refund which is being started is seen.
+async fn schedule_next_check(db: &Db, sold: &SoldTopUp, is_listed: bool) -> Result<()> {
+    let mut tx = db.begin().await?;
+    customers::lock(&mut tx, &[sold.customer_key]).await?;
     sqlx::query!(
         "UPDATE charges SET reversals_check_at = CASE WHEN open.since IS NOT NULL OR NOT $3
              THEN now + least((now - coalesce(open.since, now)) / 2, make_interval(secs => $4)) END
@@ -169,12 +177,12 @@ async fn follow(db: &Db, provider: &Provider, id: TopUpId) -> Result<()> {
          )) open (since)
          WHERE top_up_id = $2",
         sold.customer_key as _,
-        id as _,
+        sold.id as _,
         is_listed,
-        settings.sweep_max_gap.as_secs_f64(),
+        db.settings().top_ups.sweep_max_gap.as_secs_f64(),
         REFUND_LIFE.as_secs_f64(),
     )
-    .execute(db.pool())
+    .execute(tx.conn())
     .await?;
-    Ok(())
+    tx.commit().await
 }

@@ -51,7 +51,12 @@ impl Operation for PutAutoTopUp {
             }
         };
         let turns_off = self.terms.enabled == Some(false);
+        let is_locked =
+            rules.get(wallet_id).is_some_and(|rule| is_bound_by_lock(&self.wallet, rule));
         match self.requester {
+            // Whatever terms come with it, a request to turn the rule off must not fail.
+            _ if is_locked && turns_off => {}
+            _ if is_locked => return Err(TopUpError::RuleLocked.into()),
             Requester::Operator => _ = rules.put(wallet_id, &self.terms)?,
             Requester::Customer => self.put_for_customer(tx, &mut rules, wallet_id).await?,
         }
@@ -78,10 +83,6 @@ impl PutAutoTopUp {
             return Err(TopUpError::FreeRuleIsTheOperators.into());
         }
         let turns_off = self.terms.enabled == Some(false);
-        if stored.is_some_and(|rule| rule.locked) {
-            // Whatever terms come with it, a request to turn the rule off must not fail.
-            return if turns_off { Ok(()) } else { Err(TopUpError::RuleLocked.into()) };
-        }
         rules.put(wallet_id, &self.terms)?;
         // A customer cannot change the limits, so a rule that would only ever skip is refused.
         if let Some((price, currency)) = rules.price_of_one_lot(wallet_id).filter(|_| !turns_off) {
@@ -102,7 +103,7 @@ impl Operation for SwitchAutoTopUp {
         let (shown, customer) = (first.wallet_id, first.customer_key);
         for rule in named {
             let only_turns_off = self.enabled == Some(false) && self.locked.is_none();
-            if self.requester == Requester::Customer && rule.locked && !only_turns_off {
+            if is_bound_by_lock(&self.wallet, &rule) && !only_turns_off {
                 return Err(TopUpError::RuleLocked.into());
             }
             let enabled = self.enabled.unwrap_or(rule.enabled);
@@ -124,6 +125,11 @@ async fn open(tx: &mut Tx, wallet: &WalletChoice, package: Option<&str>) -> Resu
     ThresholdRules::open(tx, owner, package.as_slice()).await
 }
 
+/// A request by currency comes from a customer's screen, even when the operator's server passes it on.
+fn is_bound_by_lock(wallet: &WalletChoice, rule: &ThresholdRule) -> bool {
+    rule.locked && matches!(wallet, WalletChoice::Default { .. })
+}
+
 /// A rule that grants credit free charges nobody, and is not the customer's to change.
 fn permitted(mut rules: Vec<ThresholdRule>, requester: Requester) -> Result<Vec<ThresholdRule>> {
     if requester == Requester::Customer && !rules.is_empty() {
@@ -135,8 +141,7 @@ fn permitted(mut rules: Vec<ThresholdRule>, requester: Requester) -> Result<Vec<
     Ok(rules)
 }
 
-/// Only an operator who enables one wallet's rule does. A request by currency comes from a
-/// customer's screen, even when the operator's server passes it on.
+/// Only an operator who enables one wallet's rule does.
 fn lifts_suspension(wallet: &WalletChoice, enabled: Option<bool>, requester: Requester) -> bool {
     matches!((wallet, enabled, requester), (WalletChoice::Id(_), Some(true), Requester::Operator))
 }

@@ -80,6 +80,7 @@ impl AutoTopUpRecord {
 /// A row that changes in some other way does not undo a cap or a switch that was set since.
 impl Reloadable for AutoTopUpRecord {
     const KIND: &'static str = "auto_top_up";
+    const KEPT: &'static [&'static str] = &["funding", "enabled", "locked", "basis"];
 
     fn name(&self) -> Vec<&str> {
         vec![&self.customer_id, &self.wallet_code]

@@ -65,7 +65,7 @@ async fn save<const STATUS: u16>(
         catch_up: request.catch_up,
         expires_with_period: request.expires_with_period,
         rollover_max_credits: request.rollover_max_credits,
-        is_first_load: false,
+        reload: Default::default(),
     };
     caller.perform(record).await
 }

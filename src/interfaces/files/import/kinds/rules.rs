@@ -44,7 +44,7 @@ impl FromRow for IntervalRuleRecord {
             catch_up: row.get("catch_up").word()?,
             expires_with_period: row.get("expires_with_period").yes_or_no()?,
             rollover_max_credits: row.get("rollover_max_credits").credits()?,
-            is_first_load: false,
+            reload: Default::default(),
         })
     }
 }
