@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::billing::top_ups::{self, Attempt, AttemptStatus, FundingMethod, feed};
 use crate::platform::db::{Db, Key, Operation, Tx};
-use crate::types::error::{Error, Result};
+use crate::types::error::Result;
 use crate::types::ids::TopUpId;
 
 /// Cancelling a top-up that has already failed changes nothing.
@@ -30,8 +30,8 @@ impl Operation for CancelTopUp {
         let named = feed::find(tx.conn(), self.top_up_id).await?;
         let top_up = feed::find(tx.conn(), named.replay_of.unwrap_or(named.id)).await?;
         match (top_up.status, top_up.funding_method, top_up.grant_id) {
-            (AttemptStatus::Pending, FundingMethod::SendInvoice, Some(_)) => {
-                return Err(Error::invalid("id", "is on an invoice, so void that instead"));
+            (AttemptStatus::Pending, FundingMethod::SendInvoice, Some(grant_id)) => {
+                super::cancel_invoiced_purchase(tx, grant_id).await?;
             }
             (AttemptStatus::Pending, ..) => top_ups::start_cancelling(tx, top_up.id).await?,
             _ => {}

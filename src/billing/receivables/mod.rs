@@ -6,9 +6,9 @@
 //! in memory, and saves them in sets.
 
 mod apply_credit;
+mod cancel_top_up;
 mod changes;
 mod credit_notes;
-mod cancel_top_up;
 mod pay;
 mod purchases;
 mod read;
@@ -20,8 +20,8 @@ mod void;
 mod write_off;
 
 pub(crate) use apply_credit::{ApplyCredit, dry_run, settle};
-pub(crate) use credit_notes::{CreditNoteRecord, CreditNoteView};
 pub(crate) use cancel_top_up::cancel_top_up;
+pub(crate) use credit_notes::{CreditNoteRecord, CreditNoteView};
 pub(crate) use pay::{Payment, PaymentKind};
 pub(crate) use purchases::cancel_invoiced_purchase;
 pub(crate) use returns::ReturnCredit;

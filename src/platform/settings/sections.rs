@@ -51,7 +51,6 @@ pub(crate) struct Settlement {
     pub pay_open_invoices: bool,
     pub batch_size: u32,
     pub connections: u32,
-    pub pay_open_invoices: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]

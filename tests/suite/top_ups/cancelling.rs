@@ -46,3 +46,20 @@ fn a_payment_that_our_key_can_no_longer_read_has_a_way_to_an_end() {
     assert_eq!(shop.run(&format!("top-up cancel {id}"))["error_code"], "cancelled");
     shop.verify();
 }
+
+#[test]
+fn a_purchase_on_an_invoice_leaves_it() {
+    let shop = Shop::invoicing("0");
+    let (billed, kept) = (shop.buy("--credits 20"), shop.buy("--credits 3"));
+    shop.text("invoice create I --customer acme --total 5");
+    shop.text("settle");
+    let waiting = shop.buy("--credits 7");
+    for id in [&billed, &waiting, &billed] {
+        assert_eq!(shop.run(&format!("top-up cancel {id}"))["error_code"], "cancelled");
+    }
+    assert_eq!(shop.run("invoice show I")["amount_due_cents"], "800");
+    shop.text("invoice pay I --reference wire");
+    assert!(shop.refused(&format!("top-up cancel {kept}")).contains("can only be refunded"));
+    assert_eq!(shop.balance(), "3");
+    shop.verify();
+}

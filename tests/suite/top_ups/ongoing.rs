@@ -74,3 +74,34 @@ fn a_draft_that_last_periods_credit_will_pay_is_not_bought_for() {
     shop.check();
     assert_eq!((shop.sends(), ongoing(&shop, "main")), (0, "20".into()));
 }
+
+#[test]
+fn open_invoices_count_only_if_runs_pay_them() {
+    for (pays_open, charged, balance) in [(true, 45_000, "20.2"), (false, 5000, "50")] {
+        let mut shop = Shop::with_card("pm_visa", "50");
+        shop.set("settlement.pay_open_invoices", pays_open);
+        shop.rule(RULE);
+        draft(&shop, "479.80");
+        for _ in 0..2 {
+            shop.text("settle");
+            shop.check();
+        }
+        assert_eq!((shop.stripe.charged(), shop.balance()), (vec![charged], balance.into()));
+        shop.verify();
+    }
+}
+
+#[test]
+fn a_bounced_purchase_holds_its_rule_back_until_it_is_paid_again() {
+    let shop = Shop::invoicing("0");
+    shop.rule("threshold_credits=10 credits=20").check();
+    let invoice = shop.top_ups()[0]["invoice_id"].as_str().unwrap().to_owned();
+    shop.text(&format!("invoice pay {invoice} --reference cheque"));
+    shop.text(&format!("invoice reverse-payment {invoice} --reference cheque"));
+    shop.check();
+    assert_eq!((shop.top_ups().len(), shop.shown_rule()["state"].take()), (1, "pending".into()));
+    shop.text(&format!("invoice pay {invoice} --reference wire"));
+    shop.spend(20);
+    shop.check();
+    assert_eq!(shop.top_ups().len(), 2);
+}

@@ -59,6 +59,7 @@ fn a_wallet_that_takes_over_a_code_gets_its_rules_from_the_same_file() {
     let import = wallet("EUR")["id"].take();
     shop.import("auto-topups", &rule);
     shop.text(&format!("imports undo {}", import.as_str().map_or(import.to_string(), Into::into)));
+    shop.text("wallet terminate acme/w");
     wallet("USD");
     shop.import("auto-topups", &rule);
     assert_eq!(shop.run("wallet show acme/w")["auto_top_up"]["credits"], "5");

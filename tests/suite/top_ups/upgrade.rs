@@ -123,7 +123,10 @@ fn the_first_load_undoes_no_edit_that_was_made_before_the_upgrade() {
 
 #[test]
 fn a_wallet_that_the_release_created_on_demand_is_known_as_one() {
-    let on_demand = "SELECT customer_id || ' ' || currency FROM wallets
-                     JOIN customers ON key = customer_key WHERE created_on_demand";
-    assert_eq!(upgraded_after("").sql(on_demand), ["halden EUR"]);
+    let world =
+        upgraded_after(&format!("UPDATE wallets SET code = NULL WHERE {}", of("card-form")));
+    // The wallet of `acme` that has no code has had no purchase, so an operator made it.
+    let on_demand = "SELECT customer_id FROM wallets JOIN customers ON key = customer_key
+                     WHERE created_on_demand";
+    assert_eq!(world.sql(on_demand), ["card-form"]);
 }

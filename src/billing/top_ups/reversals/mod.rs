@@ -14,7 +14,6 @@ mod suspension;
 mod sweep;
 
 pub(super) use credit::apply_known;
-pub(crate) use credit::refunded_value;
 pub(crate) use refund::{Refund, RefundTopUp, refund, refunds_of};
 pub(super) use suspension::lift;
 pub(crate) use suspension::{LiftSuspension, LiftedSuspension, ReversalAlerts};

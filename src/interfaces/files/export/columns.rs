@@ -23,6 +23,8 @@ pub(super) type MajorColumn<T> = (&'static str, fn(&T) -> Option<(Value, &Curren
 pub(super) trait Exported: Serialize + PartialSchema + 'static {
     /// They come after the record's own columns, which so keep their places.
     const MAJOR_COLUMNS: &'static [MajorColumn<Self>] = &[];
+    /// Fields that only other reads fill in.
+    const NOT_EXPORTED: &'static [&'static str] = &[];
     /// Empty if the record has no status.
     const STATUSES: &'static [&'static str] = &[];
     const IS_MADE_BY_RUNS: bool = false;
@@ -57,6 +59,7 @@ impl Exported for WalletView {
         ("balance_major", |it| Some((it.balance_cents?, &it.currency))),
         ("consumed_amount_major", |it| Some((it.consumed_amount_cents?, &it.currency))),
     ];
+    const NOT_EXPORTED: &'static [&'static str] = &["ongoing_balance", "ongoing_balance_cents"];
     const STATUSES: &'static [&'static str] = WalletStatus::VARIANTS;
 
     fn changed_at(&self) -> Option<DateTime> {

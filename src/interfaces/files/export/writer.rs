@@ -37,6 +37,7 @@ impl<W: Write> Writer<W> {
             RefOr::T(Schema::Object(object)) => object.properties.into_keys().collect(),
             _ => Vec::new(),
         };
+        columns.retain(|name| !T::NOT_EXPORTED.contains(&&**name));
         columns.extend(T::MAJOR_COLUMNS.iter().map(|&(name, _)| name.into()));
         let out = BufWriter::with_capacity(64 * 1024, out);
         let sink = match format {

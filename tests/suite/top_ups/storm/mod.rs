@@ -2,6 +2,7 @@
 //! them has the wrong key, and callers change rules and buy credit all the while.
 
 mod callers;
+mod corrections;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::{Child, Stdio};
@@ -48,7 +49,7 @@ fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
             _ => None,
         }
     });
-    let mut kills = 0;
+    let (mut kills, mut corrected, mut operator) = (0, 0, StdRng::seed_from_u64(SEED));
     for (round, time) in ROUNDS.into_iter().enumerate() {
         shop.at(time);
         if time.ends_with('d') {
@@ -65,6 +66,8 @@ fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
         }
         std::thread::scope(|scope| {
             scope.spawn(|| callers.act(&shop));
+            scope
+                .spawn(|| corrected += corrections::correct_at_random(&shop, &mut operator, round));
             kills += work_and_kill(&shop);
         });
     }
@@ -79,6 +82,8 @@ fn every_charge_is_granted_exactly_once_whatever_goes_wrong() {
         shop.at(time).sweep();
     }
     assert!(kills >= 10, "only {kills} workers were killed");
+    assert!(corrected >= 30, "only {corrected} corrections were accepted");
+    corrections::assert_value_is_conserved(&shop);
     callers.assert_every_top_up_was_asked_for(&shop);
     assert_dead_cards_were_left_alone(&shop);
     assert_money_that_went_back_took_its_credit(&shop);
@@ -233,7 +238,11 @@ fn assert_books_match_the_provider(shop: &Shop, callers: &Callers) {
         let customer = text(&payment["customer"]).replace("cus_", "");
         *paid_or_given.entry(customer).or_insert(0) += payment["amount"].as_i64().unwrap();
     }
-    for entry in shop.export("ledger").iter().filter(|entry| entry["type"] == "CREDIT") {
+    let is_new_credit = |entry: &&Value| {
+        entry["type"] == "CREDIT"
+            && ["GRANT", "PURCHASE", "PACKAGE_PURCHASE"].contains(&&*text(&entry["reason"]))
+    };
+    for entry in shop.export("ledger").iter().filter(is_new_credit) {
         *credited_to.entry(text(&entry["customer_id"])).or_insert(0) += cents(&entry["amount"]);
     }
     assert_eq!(paid_or_given, credited_to);
