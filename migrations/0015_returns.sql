@@ -28,10 +28,28 @@ ALTER TABLE invoices
 CREATE TABLE open_invoices (
     customer_key bigint NOT NULL,
     invoice_id   uuid NOT NULL,
+    -- What a later export of the billing system showed as due, if one has listed it.
+    listed_due_cents bigint,
     PRIMARY KEY (customer_key, invoice_id)
 );
 INSERT INTO open_invoices
 SELECT customer_key, id FROM invoices WHERE status = 'finalized' AND invoice_type = 'standard';
+
+-- Runs leave out an invoice of which the billing system shows less due than we do. It has been
+-- paid or voided there, and credit would pay it a second time.
+CREATE VIEW payable_open_invoices AS
+SELECT o.customer_key, o.invoice_id FROM open_invoices o
+WHERE o.listed_due_cents IS NULL OR o.listed_due_cents >= (
+    SELECT total_cents - prepaid_cents - credit_note_cents - payment_cents - written_off_cents
+    FROM invoices WHERE id = o.invoice_id);
+
+-- The finalized invoices that a run put new credit toward.
+CREATE TABLE run_credits (
+    run_id     uuid NOT NULL,
+    invoice_id uuid NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (run_id, invoice_id)
+);
 
 -- The credit that a payment bought with what it paid beyond the amount due.
 CREATE TABLE overpayments (

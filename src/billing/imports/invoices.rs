@@ -3,8 +3,9 @@
 use super::batch::{Amounts, Discrepancy, StoredBatch, changed_ids};
 use crate::billing::invoices::{InvoiceRecord, InvoiceStatus, Remainder, intake, stored};
 use crate::billing::{customers, receivables};
-use crate::platform::db::{Outcome, Tx};
+use crate::platform::db::{Outcome, Tx, Unnest, row};
 use crate::types::error::{Error, Result};
+use crate::types::ids::InvoiceId;
 use crate::types::money::Cents;
 
 /// An invoice as a billing system's export shows it.
@@ -31,6 +32,13 @@ pub(crate) async fn store_invoices(
     let open: Vec<_> = listed.iter().filter_map(ListedInvoice::as_open).collect();
     let intake = intake::take_in(tx, &open, amend).await?;
     let changed = changed_ids(&intake.loaded);
+    let known = open.iter().zip(&intake.loaded.rows).filter_map(|((record, remainder), row)| {
+        let (&(id, Outcome::Unchanged), Some(_)) = (row.as_ref().ok()?, remainder) else {
+            return None;
+        };
+        Some(ListedDue { id, due_cents: total_of(record)? })
+    });
+    note_listed_due(tx, &Vec::from_iter(known)).await?;
     let mut batch = StoredBatch::from(intake.loaded);
     batch.changed.invoices = changed;
     batch.amounts = sum(&open, &batch.rows);
@@ -92,7 +100,7 @@ async fn reconcile_closed(
         false => stored::read(tx.conn(), &numbers).await?,
     };
     let mut open_outcomes = std::mem::take(&mut batch.rows).into_iter();
-    let (mut drafts, mut owners) = (Vec::new(), Vec::new());
+    let (mut drafts, mut owners, mut closed) = (Vec::new(), Vec::new(), Vec::new());
     for invoice in listed {
         let ListedInvoice::Closed { invoice_number, customer_id, closure } = invoice else {
             batch.rows.extend(open_outcomes.next());
@@ -101,6 +109,7 @@ async fn reconcile_closed(
         let ours = known.get(invoice_number);
         let ours =
             ours.filter(|ours| customer_id.as_ref().is_none_or(|id| id == ours.customer_id()));
+        closed.extend(ours.map(|ours| ListedDue { id: ours.id, due_cents: Cents::ZERO }));
         batch.rows.push(match ours {
             Some(ours) if ours.status == InvoiceStatus::Draft && amend => {
                 drafts.push(ours.id);
@@ -131,5 +140,23 @@ async fn reconcile_closed(
         receivables::void_all(tx, locked, &drafts).await?;
         batch.changed.invoices.extend(drafts);
     }
-    Ok(())
+    note_listed_due(tx, &closed).await
+}
+
+row! {
+    struct ListedDue {
+        id: InvoiceId,
+        due_cents: Cents,
+    }
+}
+
+/// Keeps runs from paying an open invoice that has been paid or voided in the billing system.
+async fn note_listed_due(tx: &mut Tx, listed: &[ListedDue]) -> Result<()> {
+    let update = Unnest::new(
+        "UPDATE open_invoices o SET listed_due_cents = n.due_cents
+         FROM {rows} JOIN invoices i ON i.id = n.id
+         WHERE (o.customer_key, o.invoice_id) = (i.customer_key, i.id)
+           AND o.listed_due_cents IS DISTINCT FROM n.due_cents",
+    );
+    update.execute(tx.conn(), listed).await.map(drop)
 }

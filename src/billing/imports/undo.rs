@@ -12,7 +12,7 @@ use crate::platform::audit;
 use crate::platform::db::{Db, Tx};
 use crate::types::error::{Refusal, Result};
 use crate::types::ids::{GrantId, ImportId, InvoiceId, WalletId};
-use crate::types::money::{Cents, Value};
+use crate::types::money::Value;
 
 /// How many invoices or wallets a refusal names.
 const MAX_NAMED: usize = 10;
@@ -131,14 +131,17 @@ async fn void_invoices(
     let owners = owners.fetch_all(tx.conn()).await?;
     let locked = customers::lock(tx, &owners).await?;
     let invoices = sqlx::query!(
-        r#"SELECT id, invoice_number, currency, prepaid_cents, payment_cents,
-                  status = 'voided' AS "is_voided!"
-           FROM invoices WHERE id = ANY ($1) AND undone_by IS NULL ORDER BY id"#,
+        r#"SELECT id, invoice_number, currency, prepaid_cents, status = 'voided' AS "is_voided!",
+                  payment_cents > 0 OR EXISTS (
+                      SELECT FROM overpayments o JOIN grants g ON g.id = o.grant_id
+                      WHERE (o.customer_key, o.invoice_id) = (i.customer_key, i.id)
+                        AND g.revoked < g.amount) AS "has_payment!"
+           FROM invoices i WHERE id = ANY ($1) AND undone_by IS NULL ORDER BY id"#,
         ids as _,
     );
     let mut voidable = Vec::new();
     for invoice in invoices.fetch_all(tx.conn()).await? {
-        if invoice.payment_cents > Cents::ZERO {
+        if invoice.has_payment {
             undone.invoices_kept.push(invoice.invoice_number);
             continue;
         }

@@ -51,7 +51,7 @@ pub(super) enum InvoiceError {
     InvoiceNotDraft(String, InvoiceStatus),
     #[error("invoice {0} is {1}")]
     InvoiceHeldUp(String, String),
-    #[error("invoice {0} is {1}; only a finalized invoice takes a payment or a credit note")]
+    #[error("invoice {0} is {1}; only a finalized invoice takes a payment, credit or a correction")]
     InvoiceNotOpen(String, InvoiceStatus),
     #[error("{amount} minor units is more than the {due} due")]
     MoreThanDue { amount: Cents, due: Cents },
@@ -74,9 +74,11 @@ pub(super) enum InvoiceError {
     #[error(
         "invoice {0} sells credit and nothing of it has been paid, so void it or cancel the purchase"
     )]
-    WriteOffOfUnpaidPurchase(String),
+    PurchaseUnpaid(String),
     #[error("the payments on invoice {0} already cover part of that purchase; reverse one first")]
     PurchasePartlyPaid(String),
+    #[error("the payment {0:?} was reversed; give a new payment a new reference")]
+    ReferenceReversed(String),
     #[error("the purchase has been paid for, so it can be refunded but not cancelled")]
     PurchasePaid,
     #[error("invoice {0} has not been set aside")]

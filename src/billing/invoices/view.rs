@@ -1,5 +1,8 @@
 //! Invoices as users see them.
 
+use std::collections::HashMap;
+use std::ops::Range;
+
 use futures_util::{Stream, TryStreamExt};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
@@ -129,6 +132,8 @@ impl InvoiceView {
     pub(crate) fn creditable_cents(&self) -> Cents {
         let uncovered =
             self.total_cents - self.prepaid_credit_amount_cents - self.credit_note_cents;
+        // A write-off counts against that part first, so that only a payment ever buys credit.
+        let uncovered = (uncovered - self.written_off_cents).max(Cents::ZERO);
         match self.invoice_type {
             InvoiceType::Standard => uncovered.min(self.amount_due_cents),
             InvoiceType::TopUp => Cents::ZERO,
@@ -266,7 +271,9 @@ pub(crate) fn stream(
     selection: InvoiceSelection,
 ) -> impl Stream<Item = Result<InvoiceView>> + Send {
     let invoices = select_invoices!(
-        "WHERE ($1::bigint IS NULL OR i.customer_key = $1) AND ($2::uuid IS NULL OR i.run_id = $2)
+        "WHERE ($1::bigint IS NULL OR i.customer_key = $1)
+           AND ($2::uuid IS NULL OR i.run_id = $2
+                OR i.id IN (SELECT invoice_id FROM run_credits WHERE run_id = $2))
            AND ($3::timestamptz IS NULL OR greatest(i.created_at, i.finalized_at, i.voided_at) >= $3
                 OR EXISTS (SELECT FROM invoice_settlements
                            WHERE invoice_id = i.id AND created_at >= $3))
@@ -278,7 +285,21 @@ pub(crate) fn stream(
     invoices.fetch(conn).err_into()
 }
 
-pub(crate) async fn settled_by(conn: &mut PgConnection, run: RunId) -> Result<Vec<InvoiceId>> {
-    let ids = sqlx::query_scalar!("SELECT id FROM invoices WHERE run_id = $1", run as _);
-    Ok(ids.fetch_all(conn).await?)
+/// The invoices that a run settled or credited. Each has the span of time in which its draws are
+/// that run's, since another run may draw for it too.
+pub(crate) async fn settled_by(
+    conn: &mut PgConnection,
+    run: RunId,
+) -> Result<HashMap<InvoiceId, Range<DateTime>>> {
+    let spans = sqlx::query!(
+        r#"SELECT id AS "id!: InvoiceId", at AS "start!",
+                  (SELECT min(created_at) FROM invoice_settlements
+                   WHERE invoice_id = own.id AND created_at > at) AS "end"
+           FROM (SELECT id, finalized_at FROM invoices WHERE run_id = $1
+                 UNION ALL
+                 SELECT invoice_id, created_at FROM run_credits WHERE run_id = $1) own (id, at)"#,
+        run as _,
+    );
+    let spans = spans.map(|row| (row.id, row.start..row.end.unwrap_or(DateTime::MAX_UTC)));
+    Ok(spans.fetch_all(conn).await?.into_iter().collect())
 }

@@ -34,6 +34,12 @@ impl Books {
         SettlementTime::of(invoice, self.writes.grace, self.now())
     }
 
+    /// For an invoice that has been settled before. Credit whose own grace has run out is gone,
+    /// however early the invoice arrived.
+    pub(crate) fn later_settlement_time(&self, invoice: InvoiceTimes) -> SettlementTime {
+        self.settlement_time(invoice).not_before(self.now() - self.writes.grace)
+    }
+
     pub(crate) fn customers(&self) -> &Locked {
         &self.customers
     }

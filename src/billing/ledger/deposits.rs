@@ -156,6 +156,36 @@ impl WalletWriter<'_> {
         Ok(ActivationOutcome::Forfeited)
     }
 
+    /// Restores bought credit whose payment was reversed and has been made again, leaving `revoked`
+    /// of it taken back. It is treated as any credit that is paid for late.
+    pub(crate) fn reactivate(
+        &mut self,
+        id: GrantId,
+        revoked: Value,
+        cause: Cause,
+    ) -> Result<ActivationOutcome> {
+        let (now, grant) = (self.now(), self.wallet.grant(id)?);
+        let was_unused = grant.shortfall == Value::ZERO && grant.expired_at.is_none();
+        // Credit that expired while the customer had it has had its life.
+        if grant.expired_at.is_none() && grant.status != GrantStatus::Voided {
+            let expires_at = self.expiry_once_paid(grant);
+            let grant = self.wallet.grant_mut(id)?.edit();
+            (grant.status, grant.funded_at, grant.expires_at) =
+                (GrantStatus::Open, now, expires_at);
+            grant.period_end = grant.period_end.and(expires_at);
+        }
+        self.set_revoked(id, revoked, cause)?;
+        if self.wallet.grant(id)?.status == GrantStatus::Open {
+            self.reopen_or_forfeit(id, cause)?;
+        }
+        if self.require_alive().is_ok() || !was_unused {
+            return Ok(ActivationOutcome::Usable);
+        }
+        // The payment is owed back, so no late invoice may have this credit.
+        self.wallet.grant_mut(id)?.edit().expired_at = None;
+        Ok(ActivationOutcome::Forfeited)
+    }
+
     /// A package's days count from the payment, and a period's credit that is paid for late lasts
     /// to the end of the present period.
     fn expiry_once_paid(&self, grant: &Grant) -> Option<DateTime> {

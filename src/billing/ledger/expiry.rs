@@ -142,7 +142,11 @@ impl WalletWriter<'_> {
         match grant.status {
             GrantStatus::Open | GrantStatus::Spent | GrantStatus::Scheduled => {}
             GrantStatus::Expired if self.is_in_grace(grant.expired_at) => {}
-            GrantStatus::Voided => return Ok(()),
+            // The first release left the held part of a voided grant alone.
+            GrantStatus::Voided => {
+                self.release_held_part(id, grant.amount)?;
+                return self.forfeit(id, Cause { note, ..Reason::GrantVoid.into() }).map(drop);
+            }
             other => return Err(LedgerError::GrantNotVoidable(other).into()),
         }
         self.withdraw_grant(id, note).map(drop)

@@ -49,6 +49,11 @@ impl SettlementTime {
         }
     }
 
+    /// The same, but with no credit that had expired by `time`.
+    pub(super) fn not_before(self, time: DateTime) -> Self {
+        Self { as_of: self.as_of.max(time), ..self }
+    }
+
     /// That of an invoice that came in time for the period that ends at `period_end`.
     pub(crate) fn on_time(period_end: DateTime, now: DateTime) -> Self {
         let as_of = (period_end - INSTANT).min(now);

@@ -8,24 +8,31 @@ use crate::types::error::Result;
 use crate::types::ids::GrantId;
 
 impl WalletWriter<'_> {
-    /// Returns what an invoice drew at `drawn_at`.
-    pub(crate) fn return_invoice_draw(
+    /// Returns portions that an invoice drew, each with the time at which it did.
+    pub(crate) fn return_invoice_draws(
         &mut self,
-        portions: &[Portion],
-        drawn_at: DateTime,
+        draws: &[(Portion, DateTime)],
         cause: Cause,
     ) -> Result<SequenceRange> {
-        let range = self.post_portions(portions, EntryType::Credit, cause, |value| value)?;
-        for &Portion { grant_id, .. } in portions {
-            let grant = self.wallet.grant(grant_id)?;
-            // While a period is still being billed, its rollover follows what stays unspent.
-            let was_late = grant.expires_at.is_some_and(|expiry| expiry <= drawn_at);
-            if was_late || self.is_in_grace(grant.expires_at) {
+        let portions: Vec<_> = draws.iter().map(|&(portion, _)| portion).collect();
+        let range = self.post_portions(&portions, EntryType::Credit, cause, |value| value)?;
+        for &(Portion { grant_id, .. }, drawn_at) in draws {
+            if self.wallet.grant(grant_id)?.expires_at.is_some_and(|expiry| expiry <= drawn_at) {
                 self.roll_over_return(grant_id, cause)?;
             }
-            self.reopen_or_forfeit(grant_id, cause)?;
+            self.place_return(grant_id, cause)?;
         }
         Ok(range)
+    }
+
+    /// Decides what becomes of value that a grant has taken back. While a period is still being
+    /// billed, its rollover follows what stays unspent.
+    pub(super) fn place_return(&mut self, id: GrantId, cause: Cause) -> Result<()> {
+        let cause = Cause { reverses: None, ..cause };
+        if self.is_in_grace(self.wallet.grant(id)?.expires_at) {
+            self.roll_over_return(id, cause)?;
+        }
+        self.reopen_or_forfeit(id, cause)
     }
 
     /// Rolls over what has come back to a period that has ended, as far as its rule allows.

@@ -1,7 +1,8 @@
 //! Undoes ledger entries with new ones, each of which names the entry that it reverses.
 
 use super::entry::Posting;
-use super::{Cause, EntryType, LedgerError, Portion, Reason, WalletWriter};
+use super::{Cause, EntryType, GrantStatus, LedgerError, Portion, Reason, WalletWriter};
+use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::money::Value;
 
@@ -22,7 +23,7 @@ impl WalletWriter<'_> {
         cause: Cause,
     ) -> Result<()> {
         self.post_reversals(parts, entry_type, cause, |value| value)?;
-        parts.iter().try_for_each(|part| self.reopen_or_forfeit(part.portion.grant_id, cause))
+        parts.iter().try_for_each(|part| self.place_return(part.portion.grant_id, cause))
     }
 
     /// Removes what a grant or an adjustment gave, if that grant still holds it.
@@ -40,6 +41,21 @@ impl WalletWriter<'_> {
         self.post_reversals(parts, EntryType::Adjustment, cause, |value| -value)?;
         self.report_fall_from(before);
         Ok(())
+    }
+
+    /// Gives a grant back all that it forfeited, so that it is still its purchase's or its period's.
+    pub(crate) fn reinstate(
+        &mut self,
+        part: EntryPart,
+        expires_at: Option<DateTime>,
+        note: Option<&str>,
+    ) -> Result<()> {
+        self.require_room_for(part.portion.value)?;
+        let grant = self.wallet.grant_mut(part.portion.grant_id)?.edit();
+        (grant.status, grant.expires_at) = (GrantStatus::Open, expires_at);
+        (grant.forfeited, grant.expired_at) = (Value::ZERO, None);
+        let cause = Cause { reason: Reason::ForfeitReversal, note, ..Cause::default() };
+        self.restore(&[part], EntryType::Expire, cause)
     }
 
     /// Brings forfeited credit back and takes it straight out again, as a transfer, since the

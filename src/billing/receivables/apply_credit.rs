@@ -15,7 +15,7 @@ use crate::platform::db::{Db, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::platform::runs::{JobContext, RunStats};
 use crate::types::error::Result;
-use crate::types::ids::{CustomerKey, InvoiceId};
+use crate::types::ids::{CustomerKey, InvoiceId, RunId};
 use crate::types::money::Cents;
 
 /// If no wallet can pay anything, nothing changes.
@@ -67,7 +67,7 @@ impl Receivables {
             lines: invoice.lines.as_deref().unwrap_or_default(),
             paid_before: &paid_before,
         };
-        let time = self.books.settlement_time(InvoiceTimes {
+        let time = self.books.later_settlement_time(InvoiceTimes {
             period_end: invoice.period_end,
             arrived_at: invoice.created_at,
             // An invoice that missed its grace may have any credit that is live now.
@@ -102,7 +102,10 @@ impl Receivables {
 pub(crate) async fn settle(db: &Db, context: &JobContext) -> Result<()> {
     let mut applied = Ok(());
     if db.settings().settlement.pay_open_invoices {
-        let job = PayOpenInvoices { batch_size: db.settings().wallets.batch_size };
+        let job = PayOpenInvoices {
+            batch_size: db.settings().wallets.batch_size,
+            run: Some(context.run_id),
+        };
         applied = batch_runner::run(db, context, job).await;
     }
     // One customer's damage must not keep the others' drafts waiting.
@@ -113,7 +116,7 @@ pub(crate) async fn settle(db: &Db, context: &JobContext) -> Result<()> {
 pub(crate) async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<RunStats> {
     let mut stats = RunStats::default();
     if tx.settings().settlement.pay_open_invoices {
-        let job = PayOpenInvoices { batch_size: tx.settings().wallets.batch_size };
+        let job = PayOpenInvoices { batch_size: tx.settings().wallets.batch_size, run: None };
         let mut planner = Planner::new(customer);
         while let Some(group) = planner.next_in(&job, tx).await? {
             let locked = customers::lock(tx, &group).await?;
@@ -126,6 +129,7 @@ pub(crate) async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Resul
 
 struct PayOpenInvoices {
     batch_size: u32,
+    run: Option<RunId>,
 }
 
 impl BatchJob for PayOpenInvoices {
@@ -161,13 +165,23 @@ impl BatchJob for PayOpenInvoices {
 impl CustomerWork for PayOpenInvoices {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let ids = sqlx::query_scalar!(
-            "SELECT i.id FROM open_invoices o JOIN invoices i ON i.id = o.invoice_id
+            "SELECT i.id FROM payable_open_invoices o JOIN invoices i ON i.id = o.invoice_id
              WHERE o.customer_key = ANY ($1) ORDER BY o.customer_key, i.issued_at, i.arrival",
             customers.keys() as _,
         );
         let ids = ids.fetch_all(tx.conn()).await?;
         let mut receivables = Receivables::open(tx, customers, &ids).await?;
         let stats = receivables.apply_credit(tx).await?;
+        let credited = receivables.invoices.iter().filter(|(_, receivable)| receivable.is_changed);
+        let credited: Vec<_> = credited.map(|(&id, _)| id).collect();
+        let note = sqlx::query!(
+            "INSERT INTO run_credits (run_id, invoice_id, created_at)
+             SELECT $1, unnest($2::uuid[]), $3 WHERE $1::uuid IS NOT NULL ON CONFLICT DO NOTHING",
+            self.run as _,
+            credited as _,
+            receivables.books.now(),
+        );
+        note.execute(tx.conn()).await?;
         receivables.save(tx).await.map(|()| stats.into())
     }
 }

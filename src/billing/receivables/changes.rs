@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 
 use super::receivable::{Receivable, Settled, SoldCredit};
 use crate::billing::invoices::settlements::{NewSettlement, SettlementRows};
-use crate::billing::invoices::{InvoiceEvent, InvoiceStatus, SettlementType};
-use crate::billing::ledger::{ActivationOutcome, Books, Cause, Portion, Reason, SequenceRange};
+use crate::billing::invoices::{InvoiceError, InvoiceEvent, InvoiceStatus, SettlementType};
+use crate::billing::ledger::{ActivationOutcome, Books, Cause, Reason, SequenceRange};
 use crate::platform::events::EventType;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, InvoiceId};
@@ -16,6 +16,8 @@ pub(super) struct Receivables {
     pub invoices: IndexMap<InvoiceId, Receivable>,
     pub rows: SettlementRows,
     pub activations: Vec<(GrantId, ActivationOutcome)>,
+    /// Bought credit whose payment has been reversed.
+    pub bounced: Vec<GrantId>,
     /// Pending credit that will not be paid for.
     pub cancelled: Vec<GrantId>,
     /// Lines that leave their invoice to wait for the next.
@@ -36,10 +38,8 @@ impl Receivables {
     ) -> Result<()> {
         let receivable =
             self.invoices.get_mut(&id).ok_or_else(|| Error::not_found("invoice", id))?;
-        if let Some(key) = &settled.reference
-            && receivable.settlements.iter().any(|other| other.reference.as_ref() == Some(key))
-        {
-            return Err(Error::KeyReused { what: "reference", key: key.clone() });
+        if let Some(reference) = &settled.reference {
+            receivable.require_unused(reference)?;
         }
         let invoice = &mut receivable.invoice;
         *match settled.settlement_type {
@@ -72,15 +72,16 @@ impl Receivables {
         reason: Reason,
     ) -> Result<()> {
         let (receivable, mut left) = (self.get(id)?, Value::from(amount));
-        let mut by_wallet = IndexMap::<_, (Vec<Portion>, _)>::new();
+        let mut by_wallet = IndexMap::<_, Vec<_>>::new();
         for mut draw in receivable.draws.clone().into_iter().rev() {
             draw.portion.value = draw.portion.value.min(left);
             if draw.portion.value > Value::ZERO {
                 left -= draw.portion.value;
                 receivable.forget_draw(draw.portion);
-                let (portions, _) =
-                    by_wallet.entry(draw.wallet_id).or_insert((Vec::new(), draw.drawn_at));
-                portions.insert(0, draw.portion);
+                by_wallet
+                    .entry(draw.wallet_id)
+                    .or_default()
+                    .insert(0, (draw.portion, draw.drawn_at));
             }
         }
         if left > Value::ZERO {
@@ -90,14 +91,10 @@ impl Receivables {
             )));
         }
         let cause = Cause { reason, invoice_id: Some(id), ..Cause::default() };
-        for (wallet_id, (portions, drawn_at)) in by_wallet.into_iter().rev() {
-            let entries =
-                self.books.writer(wallet_id)?.return_invoice_draw(&portions, drawn_at, cause)?;
-            let returned = Settled::new(
-                SettlementType::WalletCredit,
-                -Portion::total(&portions).floor(),
-                None,
-            );
+        for (wallet_id, draws) in by_wallet.into_iter().rev() {
+            let entries = self.books.writer(wallet_id)?.return_invoice_draws(&draws, cause)?;
+            let value: Value = draws.iter().map(|(portion, _)| portion.value).sum();
+            let returned = Settled::new(SettlementType::WalletCredit, -value.floor(), None);
             self.record(id, Settled { wallet_id: Some(wallet_id), ..returned }, Some(entries))?;
         }
         Ok(())
@@ -135,18 +132,27 @@ impl Receivables {
     }
 
     fn deliver_or_revoke_purchases(&mut self, id: InvoiceId, is_paid: bool) -> Result<()> {
+        let Receivable { invoice, purchases, .. } = &mut self.invoices[&id];
+        if is_paid && !purchases.is_empty() && invoice.payment_cents == Cents::ZERO {
+            return Err(InvoiceError::PurchaseUnpaid(invoice.invoice_number.clone()).into());
+        }
         let cause =
             Cause { reason: Reason::PaymentReversal, invoice_id: Some(id), ..Cause::default() };
-        for line in &mut self.invoices[&id].purchases {
+        for line in purchases {
             let mut writer = self.books.writer(line.wallet_id)?;
-            if is_paid {
-                self.activations.push((line.grant_id, writer.activate(line.grant_id, Some(id))?));
-            }
             // Part of the purchase may have been refunded, and that part stays revoked.
             let grant = writer.wallet().grant(line.grant_id)?;
             let refunded = grant.revoked - line.bounced;
-            line.bounced = if is_paid { Value::ZERO } else { grant.amount - refunded };
-            writer.set_revoked(line.grant_id, refunded + line.bounced, cause)?;
+            let (unrefunded, id) = (grant.amount - refunded, line.grant_id);
+            if !is_paid {
+                writer.set_revoked(id, refunded + unrefunded, cause)?;
+                self.bounced.push(id);
+            } else if line.bounced > Value::ZERO {
+                self.activations.push((id, writer.reactivate(id, refunded, cause)?));
+            } else {
+                self.activations.push((id, writer.activate(id, cause.invoice_id)?));
+            }
+            line.bounced = if is_paid { Value::ZERO } else { unrefunded };
         }
         Ok(())
     }

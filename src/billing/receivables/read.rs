@@ -39,10 +39,10 @@ impl Receivables {
             );
         }
         let books = Books::open(tx, customers).await?;
-        let (rows, (activations, cancelled, detached)) =
+        let (rows, (activations, bounced, cancelled, detached)) =
             (SettlementRows::new(books.now()), Default::default());
         let mut receivables =
-            Self { books, invoices: by_id, rows, activations, cancelled, detached };
+            Self { books, invoices: by_id, rows, activations, bounced, cancelled, detached };
         receivables.read_settlements(tx, ids).await?;
         receivables.read_purchases(tx, ids).await?;
         Ok(receivables)

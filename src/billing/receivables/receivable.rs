@@ -56,6 +56,11 @@ impl Settled {
         let reference = reference.map(Into::into);
         Self { settlement_type, amount, wallet_id: None, reference, reverses: None }
     }
+
+    /// What takes back this settlement, which has that `ordinal`.
+    pub(super) fn reversal(&self, ordinal: usize) -> Self {
+        Self { reverses: Some(ordinal), ..Self::new(self.settlement_type, -self.amount, None) }
+    }
 }
 
 impl Receivable {
@@ -69,6 +74,17 @@ impl Receivable {
             status => {
                 Err(InvoiceError::InvoiceNotOpen(self.invoice.invoice_number.clone(), status))
             }
+        }
+    }
+
+    pub(super) fn require_unused(&self, reference: &str) -> Result<()> {
+        let has_it = |settled: &Settled| settled.reference.as_deref() == Some(reference);
+        if self.standing().any(|(_, settled)| has_it(settled)) {
+            Err(Error::KeyReused { what: "reference", key: reference.into() })
+        } else if self.settlements.iter().any(has_it) {
+            Err(InvoiceError::ReferenceReversed(reference.into()).into())
+        } else {
+            Ok(())
         }
     }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::changes::Receivables;
-use super::receivable::Settled;
+use super::receivable::{Settled, reference_key};
 use crate::billing::invoices::{InvoiceView, SettlementType};
 use crate::billing::ledger::{Cause, Reason};
 use crate::platform::db::{Key, Operation, Tx};
@@ -30,12 +30,10 @@ impl Operation for ReversePayment {
             matches!(settled.settlement_type, SettlementType::Payment | SettlementType::WriteOff)
                 && settled.reference.as_ref() == Some(&self.reference)
         };
-        let reversal = receivable.standing().find(|(_, settled)| is_named(settled)).map(
-            |(ordinal, settled)| Settled {
-                reverses: Some(ordinal),
-                ..Settled::new(settled.settlement_type, -settled.amount, None)
-            },
-        );
+        let reversal = receivable
+            .standing()
+            .find(|(_, settled)| is_named(settled))
+            .map(|(ordinal, settled)| settled.reversal(ordinal));
         let excess = sqlx::query_scalar!(
             "SELECT grant_id FROM overpayments WHERE (customer_key, invoice_id, reference) = ($1, $2, $3)",
             receivable.invoice.customer_key as _,
@@ -60,6 +58,8 @@ impl Operation for ReversePayment {
             writer.set_revoked(grant_id, writer.wallet().grant(grant_id)?.amount, cause)?;
         }
         receivables.conclude(id, Some(EventType::InvoicePaymentReversed))?;
+        // The same payment again must be refused, and not replayed as though it still stood.
+        reference_key(id, &self.reference).release(tx).await?;
         receivables.save_and_show(tx, id).await
     }
 

@@ -39,6 +39,7 @@ impl Receivables {
         update_lines(tx.conn(), &Vec::from_iter(lines), now).await?;
 
         self.books.save(tx).await?;
+        finish::bounced(tx, &self.bounced).await?;
         finish::paid(tx, now, &self.activations, None).await?;
         let reason = FailureReason::new("invoice_voided", "the invoice was voided unpaid");
         finish::failed(tx, now, &self.cancelled, &reason).await

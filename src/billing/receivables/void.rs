@@ -3,7 +3,6 @@
 use serde::Serialize;
 
 use super::changes::Receivables;
-use super::receivable::Settled;
 use crate::billing::customers::Locked;
 use crate::billing::invoices::{InvoiceError, InvoiceStatus, InvoiceView};
 use crate::billing::ledger::Reason;
@@ -62,9 +61,8 @@ impl Receivables {
         let prepaid = invoice.prepaid_credit_amount_cents;
         receivable.is_changed = true;
         let others = receivable.standing().filter(|(_, settled)| settled.wallet_id.is_none());
-        let reversals: Vec<_> = others
-            .map(|(_, settled)| Settled::new(settled.settlement_type, -settled.amount, None))
-            .collect();
+        let reversals: Vec<_> =
+            others.map(|(ordinal, settled)| settled.reversal(ordinal)).collect();
         let purchases = if keep_purchases {
             std::mem::take(&mut receivable.purchases)
         } else {

@@ -29,17 +29,10 @@ impl Operation for WriteOff {
         let mut receivables = Receivables::open_one(tx, id).await?;
         let receivable = receivables.get(id)?;
         receivable.require_open()?;
-        let (invoice, due) = (&receivable.invoice, receivable.invoice.amount_due_cents);
+        let due = receivable.invoice.amount_due_cents;
         let amount = self.amount_cents.unwrap_or(due);
         if amount > due {
             return Err(InvoiceError::MoreThanDue { amount, due }.into());
-        }
-        // Closing it would grant credit for which nobody has paid anything.
-        if amount == due && !receivable.purchases.is_empty() && invoice.payment_cents == Cents::ZERO
-        {
-            return Err(
-                InvoiceError::WriteOffOfUnpaidPurchase(invoice.invoice_number.clone()).into()
-            );
         }
         // Without a reference it could never be reversed.
         let reference = self

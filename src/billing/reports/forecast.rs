@@ -28,7 +28,7 @@ pub(crate) struct Forecast {
     pub days_remaining: Option<u64>,
 }
 
-/// From the consumption of the last `days`.
+/// From the consumption of the last `days`, less what has come back of that same consumption.
 pub(crate) async fn read(
     conn: &mut PgConnection,
     wallet: &WalletView,
@@ -39,15 +39,18 @@ pub(crate) async fn read(
     }
     let now = clock::now(conn).await?;
     let consumed = sqlx::query_scalar!(
-        r#"SELECT coalesce(-sum(amount), 0) AS "consumed!" FROM ledger_entries e
-           WHERE wallet_id = $1 AND sequence > (SELECT last_entry_before($1, $2, NULL))
-             AND (reason IN ('USAGE_DEDUCTION', 'USAGE_REVERSAL')
-                  OR reason IN ('INVOICE_SETTLEMENT', 'INVOICE_RETURN')
-                  AND (SELECT status <> 'voided' FROM invoices WHERE id = e.invoice_id))"#,
+        r#"SELECT coalesce(sum(greatest(net, 0)), 0) AS "consumed!" FROM (
+               SELECT -sum(amount) AS net
+               FROM ledger_entries e, last_entry_before($1, $2, NULL) AS before
+               WHERE wallet_id = $1 AND sequence > before
+                 AND (reason = 'USAGE_DEDUCTION' OR reason = 'USAGE_REVERSAL' AND reverses > before
+                      OR reason IN ('INVOICE_SETTLEMENT', 'INVOICE_RETURN')
+                      AND (SELECT status <> 'voided' FROM invoices WHERE id = e.invoice_id))
+               GROUP BY invoice_id) each_invoice_and_usage"#,
         wallet.id as _,
         now - TimeDelta::days(days.into()),
     );
-    let consumed = consumed.fetch_one(conn).await?.max(Decimal::ZERO);
+    let consumed = consumed.fetch_one(conn).await?;
 
     let days_remaining = (consumed > Decimal::ZERO).then(|| {
         let exact = (Decimal::from(wallet.balance()) * Decimal::from(days)).checked_div(consumed);

@@ -23,12 +23,12 @@ pub(crate) async fn paid(
     }
     let grants: Vec<GrantId> = activations.iter().map(|&(grant, _)| grant).collect();
     let ended = sqlx::query!(
-        r#"UPDATE top_up_attempts
+        "UPDATE top_up_attempts
            SET status = 'succeeded', succeeded_late = status = 'failed', declined = false,
                error_code = NULL, error_message = NULL, ended_at = $2,
                ended_position = nextval('top_up_positions')
            WHERE grant_id = ANY ($1) AND status IN ('pending', 'failed')
-           RETURNING id, wallet_id, grant_id AS "grant_id!""#,
+           RETURNING id, wallet_id",
         grants as _,
         now,
     )
@@ -39,11 +39,25 @@ pub(crate) async fn paid(
     rules::wake(tx, &wallets).await?;
     feed::raise_events(tx.conn(), now, &ids, Attempt::final_event).await?;
 
-    for row in ended
-        .iter()
-        .filter(|row| activations.contains(&(row.grant_id, ActivationOutcome::Forfeited)))
-    {
-        flag_refund(tx, now, row.id, payment_id, RefundReason::WalletTerminated).await?;
+    let is_forfeited = |(_, outcome): &&(_, _)| *outcome == ActivationOutcome::Forfeited;
+    for (grant, _) in activations.iter().filter(is_forfeited) {
+        let id =
+            sqlx::query_scalar!("SELECT id FROM top_up_attempts WHERE grant_id = $1", grant as _);
+        let id = id.fetch_one(tx.conn()).await?;
+        flag_refund(tx, now, id, payment_id, RefundReason::WalletTerminated).await?;
+    }
+    Ok(())
+}
+
+/// The invoice payment for these grants has been reversed, so none of it is left to refund.
+pub(crate) async fn bounced(tx: &mut Tx, grants: &[GrantId]) -> Result<()> {
+    if !grants.is_empty() {
+        let delete = sqlx::query!(
+            "DELETE FROM refunds_needed r USING top_up_attempts a
+             WHERE a.grant_id = ANY ($1) AND r.top_up_id = a.id AND r.payment_id IS NULL",
+            grants as _,
+        );
+        delete.execute(tx.conn()).await?;
     }
     Ok(())
 }

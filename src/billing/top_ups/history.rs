@@ -124,9 +124,10 @@ pub(crate) async fn read(
                             AND (NOT c.awaits_customer OR c.payment_state = 'processing')
                   ) OR EXISTS (SELECT FROM grants g
                                JOIN top_up_lines l ON l.grant_id = g.id
-                               JOIN invoices i ON i.id = l.invoice_id
+                               LEFT JOIN invoices i ON i.id = l.invoice_id
                                WHERE g.customer_key = w.customer_key AND g.wallet_id = w.id
-                                 AND g.revoked > 0 AND i.status = 'finalized'
+                                 AND g.revoked > 0 AND l.bounced > 0
+                                 AND i.status IS DISTINCT FROM 'voided'
                   ) AS "has_open_purchase!",
                   EXISTS (SELECT FROM reversal_suspensions WHERE customer_key = w.customer_key
                   ) AS "has_reversal!", w.card IS NOT NULL AS "is_charged!",

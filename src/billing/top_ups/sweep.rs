@@ -62,13 +62,21 @@ impl FollowUpInvoices {
     ) -> Result<Vec<InvoicedTopUp>> {
         let stuck = sqlx::query_as!(
             InvoicedTopUp,
-            r#"SELECT a.id, l.grant_id, a.customer_key, l.currency, l.amount_cents AS price,
+            r#"SELECT a.id AS "id!: TopUpId", l.grant_id, l.customer_key, l.currency,
+                      l.amount_cents AS price,
                       l.invoice_id IS NOT NULL AS "has_invoice!", w.lives AS "has_wallet!"
-               FROM top_up_attempts a JOIN top_up_lines l ON l.grant_id = a.grant_id,
+               FROM (SELECT id, grant_id, customer_key, wallet_id FROM top_up_attempts
+                     WHERE status = 'pending' AND funding_method = 'send_invoice'
+                       AND NOT reported_overdue
+                     UNION ALL
+                     -- A purchase whose payment bounced can be waiting for an invoice again.
+                     SELECT id, grant_id, a.customer_key, wallet_id
+                     FROM top_up_lines JOIN top_up_attempts a USING (grant_id)
+                     WHERE invoice_id IS NULL AND bounced > 0) a
+               JOIN top_up_lines l ON l.grant_id = a.grant_id,
                LATERAL (SELECT status <> 'terminated' AND coalesce(expiration_at > $3, true)
                         FROM wallets WHERE id = a.wallet_id) w (lives)
-               WHERE a.status = 'pending' AND a.funding_method = 'send_invoice'
-                 AND a.customer_key > $1 AND a.customer_key <= $2 AND NOT a.reported_overdue
+               WHERE a.customer_key > $1 AND a.customer_key <= $2
                  AND CASE WHEN l.invoice_id IS NULL THEN l.created_at <= $4 OR NOT w.lives
                           ELSE (SELECT finalized_at <= $5 FROM invoices WHERE id = l.invoice_id) END
                ORDER BY a.customer_key LIMIT $6"#,

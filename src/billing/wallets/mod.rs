@@ -33,7 +33,7 @@ pub(crate) use crate::billing::ledger::resolve;
 use crate::billing::ledger::{Books, Reason, WalletWriter};
 use crate::platform::db::Tx;
 use crate::types::error::{Context, Result};
-use crate::types::ids::WalletId;
+use crate::types::ids::{TopUpId, WalletId};
 use crate::types::money::{Credits, Currency, Value};
 
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
@@ -49,6 +49,8 @@ enum WalletError {
         "the target wallet pays fee types that the source wallet does not, so the transfer would widen applies_to"
     )]
     TransferWidensAppliesTo,
+    #[error("top-up {0} was paid for after its wallet had ended, so refund it instead")]
+    PurchaseNeedsRefund(TopUpId),
     #[error(
         "only a debit, an adjustment, a free grant or a forfeiture can be reversed, and this is {0}"
     )]

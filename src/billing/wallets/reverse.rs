@@ -91,6 +91,7 @@ impl Operation for ReverseTransaction {
             }
             Movement::Addition => writer.reduce(&parts, cause(Reason::AdjustmentReversal))?,
             Movement::Forfeiture => {
+                require_no_refund_needed(tx, &parts).await?;
                 let default_expiry = books.now() + tx.settings().expiry.restored_life;
                 self.recover(&mut books, &parts, target_id, default_expiry)?;
             }
@@ -201,17 +202,27 @@ impl ReverseTransaction {
             return Err(Error::invalid("expires_at", "must be in the future"));
         }
 
-        let (source, transfer_id) = (books.wallet(self.wallet_id)?, Some(TransferId::generate()));
-        let mut arrivals = Vec::new();
-        for EntryPart { portion, .. } in parts {
-            let grant = source.grant(portion.grant_id)?;
-            let own_expiry = source
-                .expiry_of(grant)
-                .map(|expiry| if expiry > now { expiry } else { default_expiry });
+        let (transfer_id, is_same_wallet) =
+            (Some(TransferId::generate()), target_id == self.wallet_id);
+        let (mut moved, mut arrivals) = (Vec::new(), Vec::new());
+        for part @ EntryPart { portion, .. } in parts {
+            let mut source = books.writer(self.wallet_id)?;
+            let grant = source.wallet().grant(portion.grant_id)?;
+            let expiry =
+                if is_same_wallet { grant.expires_at } else { source.wallet().expiry_of(grant) };
+            let expires_at = given
+                .unwrap_or(expiry.map(|expiry| if expiry > now { expiry } else { default_expiry }));
+            // A period that has ended stays ended, and so does a grant that keeps part of its loss.
+            let keeps_period = grant.rule_id.is_none() || expires_at == grant.expires_at;
+            if is_same_wallet && keeps_period && portion.value == grant.forfeited {
+                source.reinstate(*part, expires_at, self.note.as_deref())?;
+                continue;
+            }
+            moved.push(*part);
             arrivals.push(NewGrant {
                 priority: grant.priority,
                 effective_at: grant.effective_at,
-                expires_at: given.unwrap_or(own_expiry),
+                expires_at,
                 metadata: grant.metadata.clone(),
                 origin: GrantOrigin { transfer_id, ..GrantOrigin::default() },
                 ..NewGrant::new(portion.value, grant.kind, GrantSource::Manual)
@@ -223,7 +234,23 @@ impl ReverseTransaction {
             note: self.note.as_deref(),
             ..Cause::default()
         };
-        books.writer(self.wallet_id)?.recover(parts, transfer)?;
+        if moved.is_empty() {
+            return Ok(());
+        }
+        books.writer(self.wallet_id)?.recover(&moved, transfer)?;
         books.writer(target_id)?.deposit_together(arrivals, transfer)
+    }
+}
+
+/// The customer would otherwise get both the credit and the money.
+async fn require_no_refund_needed(tx: &mut Tx, parts: &[EntryPart]) -> Result<()> {
+    let flagged = sqlx::query_scalar!(
+        "SELECT a.id FROM top_up_attempts a JOIN refunds_needed r ON r.top_up_id = a.id
+         WHERE a.grant_id = ANY ($1) AND r.reason = 'wallet_terminated'",
+        Vec::from_iter(parts.iter().map(|part| part.portion.grant_id)) as _,
+    );
+    match flagged.fetch_optional(tx.conn()).await? {
+        Some(top_up) => Err(WalletError::PurchaseNeedsRefund(top_up).into()),
+        None => Ok(()),
     }
 }

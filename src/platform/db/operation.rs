@@ -39,6 +39,18 @@ pub(crate) struct Key {
     pub value: String,
 }
 
+impl Key {
+    /// Forgets its result, once that has been undone. A request with it is then judged afresh.
+    pub(crate) async fn release(&self, tx: &mut Tx) -> Result<()> {
+        let delete = sqlx::query!(
+            "DELETE FROM idempotency_keys WHERE scope = $1 AND key = $2",
+            self.scope,
+            self.value,
+        );
+        Ok(delete.execute(tx.conn()).await.map(drop)?)
+    }
+}
+
 /// A short digest of `content`, to tell a retry from a different request under the same key.
 pub(crate) fn fingerprint(content: &impl Serialize) -> Result<Vec<u8>> {
     let json = serde_json::to_vec(content).context("cannot encode the request")?;
@@ -62,6 +74,7 @@ impl Db {
         key: Option<Key>,
     ) -> Result<(O::Output, bool)> {
         let keys = RequestKeys {
+            given: usize::from(key.is_some()),
             keys: key.into_iter().chain(operation.natural_key()).collect(),
             fingerprint: fingerprint(&(O::NAME, operation))?,
         };
@@ -98,7 +111,7 @@ impl Db {
         let mut tx = self.begin().await?;
         let failure = match write.apply(&mut tx).await {
             Ok(result) => {
-                if keys.store(tx.conn(), &result).await? {
+                if keys.store(tx.conn(), &keys.keys, &result).await? {
                     return tx.commit().await.map(|()| None);
                 }
                 Error::Failed("the request's key is taken, but its result is missing".into())
@@ -111,7 +124,7 @@ impl Db {
         let mut conn = self.connection().await?;
         let result = keys.first_result(&mut conn).await?.ok_or(failure)?;
         // A retry that was recognized by its natural key uses up the caller's key as well.
-        keys.store(&mut conn, &result).await?;
+        keys.store(&mut conn, &keys.keys[..keys.given], &result).await?;
         Ok(Some(result))
     }
 }
@@ -142,6 +155,8 @@ impl<O: Operation> AnyOperation for WithOutput<'_, O> {
 /// A request's keys, and the fingerprint of the content that they are bound to.
 struct RequestKeys {
     keys: Vec<Key>,
+    /// How many of them the caller gave. They come first.
+    given: usize,
     fingerprint: Vec<u8>,
 }
 
@@ -153,10 +168,10 @@ row! {
 }
 
 impl RequestKeys {
-    /// Whether every key was free.
-    async fn store(&self, conn: &mut PgConnection, result: &str) -> Result<bool> {
+    /// Whether each of `keys` was free.
+    async fn store(&self, conn: &mut PgConnection, keys: &[Key], result: &str) -> Result<bool> {
         let rows: Vec<_> =
-            self.keys.iter().map(|key| KeyRow { scope: &key.scope, key: &key.value }).collect();
+            keys.iter().map(|key| KeyRow { scope: &key.scope, key: &key.value }).collect();
         let insert = Unnest::new(
             "INSERT INTO idempotency_keys ({columns}, fingerprint, result)
              SELECT *, $1, $2::json FROM {rows} ON CONFLICT DO NOTHING",

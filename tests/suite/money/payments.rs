@@ -148,3 +148,102 @@ fn a_void_can_pass_its_purchase_to_the_next_invoice() {
         shop.verify();
     }
 }
+
+#[test]
+fn a_write_off_and_credit_together_never_buy_credit() {
+    let shop = with_purchase();
+    shop.run("invoice write-off I --amount-cents 10000");
+    shop.run("wallet top-up acme/main --credits 50");
+    shop.run("invoice apply-credit I");
+    shop.refused("invoice credit-note I --reference note --amount-cents 5000");
+    assert!(shop.refused("invoice write-off I").contains("nothing of it has been paid"));
+    assert_eq!((shop.invoices(), shop.balance()), (vec!["finalized 0 5000".into()], "50".into()));
+
+    shop.run("invoice void I");
+    assert!(
+        shop.refused("invoice reverse-payment I --reference write-off-1").contains("no payment")
+    );
+    assert_eq!(shop.balance(), "50");
+    shop.verify();
+}
+
+#[test]
+fn a_reversed_reference_is_refused_but_a_keyed_retry_replays() {
+    let world = World::new();
+    world.settle("I --total 89");
+    world.run("invoice pay I --reference cheque --key first");
+    world.run("invoice reverse-payment I --reference cheque");
+    world.run("invoice pay I --reference cheque --key first");
+    for key in ["", "--key second"] {
+        let refusal = world.refused(&format!("invoice pay I --reference cheque {key}"));
+        assert!(refusal.contains("was reversed"), "{refusal}");
+    }
+    assert_eq!(world.invoices(), ["finalized 0 8900"]);
+}
+
+#[test]
+fn a_period_whose_payment_bounced_is_given_when_it_is_paid_for_late() {
+    let shop = Shop::invoicing("0");
+    shop.set_rule(
+        "interval=monthly credits=100 started_at=2026-12-02 ends_at=2026-12-03 \
+         expires_with_period=true funding=paid",
+    );
+    shop.clock("2026-12-03");
+    shop.run("jobs run interval_top_ups");
+    let number = shop.export("invoices")[0]["invoice_number"].as_str().unwrap().to_owned();
+    shop.run(&format!("invoice pay {number} --reference cheque"));
+    shop.run(&format!("invoice reverse-payment {number} --reference cheque"));
+    shop.clock("2027-01-20");
+    shop.run(&format!("invoice pay {number} --reference wire"));
+    assert_eq!(shop.balance(), "100");
+    shop.clock("2027-02-02");
+    assert_eq!(shop.balance(), "0");
+    shop.verify();
+}
+
+#[test]
+fn a_refund_is_needed_only_while_a_payment_for_an_ended_wallet_stands() {
+    let shop = with_purchase();
+    let needs_refund = || shop.export("topups")[0]["refund_needed"] == true;
+    shop.run("invoice pay I --reference cheque");
+    shop.run("invoice reverse-payment I --reference cheque");
+    shop.run("wallet terminate acme/main");
+    shop.run("invoice pay I --reference wire");
+    assert!(needs_refund());
+    let forfeit = shop.run("wallet transactions acme/main")[0]["id"].take();
+    assert!(shop.refused(&format!("wallet reverse acme/main {forfeit}")).contains("refund it"));
+    shop.verify();
+    shop.run("invoice reverse-payment I --reference wire");
+    assert!(!needs_refund());
+    shop.verify();
+}
+
+#[test]
+fn a_bounced_purchase_that_is_kept_is_billed_again() {
+    let shop = with_purchase();
+    shop.run("invoice pay I --reference cheque");
+    shop.run("invoice reverse-payment I --reference cheque");
+    shop.run("invoice void I --keep-purchases");
+    shop.clock("2027-02-01");
+    shop.run("jobs run sweep_top_ups");
+    assert_eq!(shop.invoices(), ["voided 0 0", "finalized 0 10000"]);
+    let number = shop.export("invoices")[1]["invoice_number"].as_str().unwrap().to_owned();
+    shop.run(&format!("invoice pay {number} --reference wire"));
+    assert_eq!(shop.balance(), "100");
+    shop.verify();
+}
+
+#[test]
+fn an_excess_payment_keeps_its_invoice_from_an_undo() {
+    let world = World::new();
+    world.create("main --credits 50");
+    let import =
+        world.import("invoices", "invoice_number,customer_id,currency,total\nI,acme,USD,50");
+    world.run("settle");
+    world.run("invoice pay I --reference p --amount-cents 5000 --excess-to-wallet");
+    let undo = format!("imports undo {}", import["id"]);
+    assert!(world.refused(&undo).contains("recorded payment"));
+    world.run("invoice reverse-payment I --reference p");
+    world.run(&undo);
+    assert_eq!(world.balances(), ["50"]);
+}

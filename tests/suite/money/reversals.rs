@@ -61,8 +61,8 @@ fn forfeited_credit_comes_back_once_and_still_expires() {
     world.run(&format!("{reverse} --credits 20 --expires-at 2027-12-05"));
     assert_eq!(world.run(&reverse)["credits_balance"], "70");
     assert_eq!(
-        lines(&world.export("grants"), &["credits_remaining", "expires_at"])[1..],
-        ["20 2027-12-06T00:00:00Z", "50 2027-01-09T00:00:00Z"]
+        lines(&world.export("grants"), &["credits_remaining", "expires_at"]),
+        ["50 2027-01-09T00:00:00Z", "20 2027-12-06T00:00:00Z"]
     );
     world.refused(&reverse);
     world.verify();
@@ -120,4 +120,62 @@ fn voiding_a_grant_takes_its_part_of_a_hold() {
         ["30", "30"]
     );
     world.verify();
+}
+
+#[test]
+fn credit_that_is_recovered_whole_is_still_its_payments() {
+    let world = World::new();
+    world.create("main --expiration-at 2026-12-20");
+    world.settle("I --total 10");
+    world.run("wallet update acme/main --no-expiration");
+    world.run("invoice pay I --reference p --amount-cents 11000 --excess-to-wallet");
+    world.run("wallet update acme/main --expiration-at 2026-12-20");
+    world.run(&format!("wallet void-grant {}", world.export("grants")[0]["id"]));
+    world.run(&reverse_last(&world));
+    world.run("wallet update acme/main --no-expiration");
+    world.clock("2027-03-01");
+    assert_eq!(world.balances(), ["100"]);
+    world.verify();
+    world.run("invoice reverse-payment I --reference p");
+    assert_eq!(world.balances(), ["0"]);
+    assert!(world.events_of("grant.shortfall").is_empty());
+    world.verify();
+}
+
+#[test]
+fn a_reversal_keeps_the_rollover() {
+    for is_debit in [true, false] {
+        let mut world = World::new();
+        world.set("expiry.grace", "35d").create("main");
+        world.set_rule(
+            "interval=monthly credits=100 started_at=2026-12-02 expires_with_period=true \
+             rollover_max_credits=20",
+        );
+        world.clock("2026-12-15");
+        if is_debit {
+            world.run("wallet debit acme/main --credits 100");
+        } else {
+            world.run(&format!("wallet void-grant {}", world.export("grants")[0]["id"]));
+        }
+        let reverse = reverse_last(&world);
+        world.clock(if is_debit { "2027-01-03" } else { "2026-12-16" });
+        world.run(&reverse);
+        world.clock("2027-01-04");
+        assert_eq!(world.balances(), ["120"]);
+        world.verify();
+    }
+}
+
+#[test]
+fn undoing_old_consumption_does_not_hide_recent_consumption() {
+    let world = World::new();
+    world.create("main --credits 1000");
+    world.run("wallet debit acme/main --credits 300");
+    let reverse = reverse_last(&world);
+    world.settle("I --total 300");
+    world.clock("2027-02-01");
+    world.run("wallet debit acme/main --credits 300");
+    world.run(&reverse);
+    world.run("invoice return I --reference r");
+    assert_eq!(world.run("wallet forecast acme/main")["avg_daily_consumption"], "1000");
 }

@@ -39,12 +39,13 @@ pub(crate) async fn upcoming_invoices(
     }
     let invoices = sqlx::query!(
         r#"SELECT i.customer_key, i.currency, i.lines AS "lines: Json<Vec<InvoiceLine>>",
-                  i.total_cents - i.prepaid_cents - i.credit_note_cents
-                      - greatest(i.payment_cents + i.written_off_cents - i.top_up_cents, 0)
+                  greatest(i.total_cents - i.prepaid_cents - i.credit_note_cents - i.written_off_cents
+                           - greatest(i.payment_cents - i.top_up_cents, 0), 0)
                       AS "unpaid!: Cents"
            FROM (SELECT invoice_id FROM unblocked_drafts WHERE customer_key = ANY ($1)
                  UNION ALL
-                 SELECT invoice_id FROM open_invoices WHERE customer_key = ANY ($1) AND $2) waiting
+                 SELECT invoice_id FROM payable_open_invoices
+                 WHERE customer_key = ANY ($1) AND $2) waiting
            JOIN invoices i ON i.id = waiting.invoice_id
            WHERE i.status = 'finalized' OR i.status = 'draft' AND NOT coalesce(
                i.period_end <= (SELECT business_now())

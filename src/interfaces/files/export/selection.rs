@@ -1,6 +1,7 @@
 //! Which records an export holds.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::ops::Range;
 
 use sqlx::PgConnection;
 
@@ -32,7 +33,7 @@ pub(crate) struct Selection {
 pub(super) struct Filter {
     pub invoices: InvoiceSelection,
     /// The invoices of the run, where the query cannot select by it.
-    of_run: Option<HashSet<InvoiceId>>,
+    of_run: Option<HashMap<InvoiceId, Range<DateTime>>>,
     statuses: Vec<String>,
 }
 
@@ -53,7 +54,7 @@ impl Filter {
             if settled.is_empty() {
                 require_nothing_settled(conn, run).await?;
             }
-            of_run = (!is_for_invoices).then(|| settled.into_iter().collect());
+            of_run = (!is_for_invoices).then_some(settled);
         }
         let statuses = statuses.iter().map(|status| status.trim().to_lowercase()).collect();
         Ok(Self {
@@ -84,8 +85,10 @@ impl Filter {
     }
 
     pub(super) fn keeps(&self, record: &impl Exported) -> bool {
-        let is_of_run =
-            |ids: &HashSet<_>| record.settled_invoice().is_some_and(|id| ids.contains(&id));
+        let is_of_run = |spans: &HashMap<_, Range<_>>| {
+            let span = record.settled_invoice().and_then(|id| spans.get(&id));
+            span.zip(record.changed_at()).is_some_and(|(span, at)| span.contains(&at))
+        };
         let is_too_old =
             self.invoices.since.zip(record.changed_at()).is_some_and(|(since, at)| at < since);
         !is_too_old
