@@ -72,7 +72,7 @@ pub(crate) enum PaymentState {
     Untried,
     /// The bank wants to hear from the customer.
     NeedsAuthentication,
-    /// The customer has to verify a bank account, pay a voucher or send a transfer, which takes days.
+    /// The customer must verify a bank account, pay a voucher or send money, which takes days.
     AwaitingVerification,
     Processing,
     /// Nothing more happens unless someone who holds its client secret tries another card.

@@ -31,7 +31,7 @@ pub(crate) struct AttemptHistory {
     pub last_declined_at: Option<DateTime>,
     /// The bank has said not to try the present card again.
     pub is_card_blocked: bool,
-    /// Requests in a row that were refused through a mistake of ours, with the present key and card.
+    /// Requests in a row that were refused through our mistake, with the present key and card.
     pub provider_errors: usize,
     pub last_error_at: Option<DateTime>,
     /// Why the threshold rule's latest attempt was skipped, if it was, and in this month.
@@ -103,7 +103,7 @@ pub(crate) async fn read(
         })
         .collect();
     let (key_digest, has_key) = (tx.settings().stripe.key_digest(), tx.settings().stripe.has_key());
-    // No time zone starts a month two days early, so the bounds on `created_at` only serve the index.
+    // No time zone starts a month two days early, so `created_at` is bounded only for the index.
     let rows = sqlx::query!(
         r#"SELECT w.id AS "id!: WalletId", pending.value AS "pending!: Value",
                   pending.in_flight AS "is_in_flight!", streak.declines AS "declines!",

@@ -102,7 +102,7 @@ impl CustomerWork for BuyDuePeriods {
                     .or(is_suspended.then_some(SkipReason::Suspended))
                     .or_else(|| order.reason_to_skip(customer, limits[&wallet_id], tx.settings()))
                     .or_else(|| batch.start_if_room(&mut writer, &order));
-                // A missing key is our mistake, so the period waits for one, and is logged only once.
+                // A missing key is our mistake, so the period waits, and is logged only once.
                 if let Some(reason @ SkipReason::ProviderNotConfigured) = skip {
                     if history.last_period_skip != skip {
                         batch.skip(&writer, &order, reason);

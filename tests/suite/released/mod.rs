@@ -78,6 +78,7 @@ fn damage_to_a_released_database_is_noticed() {
         "UPDATE wallets SET name = 'Other' WHERE name = 'Retainer';
          UPDATE idempotency_keys SET fingerprint = 'other' WHERE key = 'cli-top-up';
          DELETE FROM idempotency_keys WHERE key = 'http-adjust';
+         DELETE FROM loaded_rows WHERE name = 'starter';
          UPDATE credit_packages SET price_cents = 1 WHERE code = 'starter'",
     );
     let changed = release.changed_exports(&session.world);

@@ -96,9 +96,11 @@ fn a_known_payment_that_was_given_up_is_found_and_credited() {
 fn the_first_load_undoes_no_edit_that_was_made_before_the_upgrade() {
     let edited = "updated_at = created_at + interval '1 hour'";
     let world = upgraded_after(&format!(
-        "UPDATE auto_top_up_rules SET amount = 100, monthly_charge_limit_cents = 100, {edited} WHERE {};
+        "UPDATE auto_top_up_rules SET amount = 100, monthly_charge_limit_cents = 100, {edited}
+         WHERE {};
          UPDATE interval_rules SET credits = 1, ends_at = '2027-06-01Z', {edited} WHERE {};
-         UPDATE customers SET payment_method_id = 'pm_new', {edited} WHERE customer_id = 'card-form'",
+         UPDATE customers SET payment_method_id = 'pm_new', {edited}
+         WHERE customer_id = 'card-form'",
         of("card-lost-reply"),
         of("card-paid"),
     ));
@@ -123,8 +125,12 @@ fn the_first_load_undoes_no_edit_that_was_made_before_the_upgrade() {
 
 #[test]
 fn a_wallet_that_the_release_created_on_demand_is_known_as_one() {
-    let world =
-        upgraded_after(&format!("UPDATE wallets SET code = NULL WHERE {}", of("card-form")));
+    let world = upgraded_after(&format!(
+        "UPDATE wallets w SET code = NULL,
+             created_at = (SELECT min(created_at) FROM top_up_attempts WHERE wallet_id = w.id)
+         WHERE {}",
+        of("card-form")
+    ));
     // The wallet of `acme` that has no code has had no purchase, so an operator made it.
     let on_demand = "SELECT customer_id FROM wallets JOIN customers ON key = customer_key
                      WHERE created_on_demand";

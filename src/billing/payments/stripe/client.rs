@@ -83,7 +83,7 @@ impl Provider {
         self.with_retries(|| self.request(Method::GET, path)).await
     }
 
-    /// Every page of a list, newest first. A list that breaks off proves nothing, so it is an error.
+    /// Every page of a list, newest first. One that breaks off proves nothing, so it is an error.
     pub(super) async fn list<T: DeserializeOwned>(
         &self,
         path: &str,

@@ -39,7 +39,7 @@ pub(super) async fn send(
                 ProviderReversals { refunds: vec![refund], ..ProviderReversals::default() };
             record(db, sold.id, &Change::Reported(&report)).await
         }
-        // A refusal says nothing of an earlier send, so it counts only if there can be no such refund.
+        // A refusal says nothing of an earlier send, so it counts only if that made no refund.
         Err(error)
             if matches!(error.kind, ProviderErrorKind::Rejected | ProviderErrorKind::Declined)
                 && (sends == 1 || is_known_absent) =>

@@ -125,7 +125,7 @@ async fn open(tx: &mut Tx, wallet: &WalletChoice, package: Option<&str>) -> Resu
     ThresholdRules::open(tx, owner, package.as_slice()).await
 }
 
-/// A request by currency comes from a customer's screen, even when the operator's server passes it on.
+/// A request by currency comes from a customer, even when the operator's server passes it on.
 fn is_bound_by_lock(wallet: &WalletChoice, rule: &ThresholdRule) -> bool {
     rule.locked && matches!(wallet, WalletChoice::Default { .. })
 }

@@ -13,7 +13,7 @@ use crate::platform::runs::JobContext;
 use crate::types::error::Result;
 use crate::types::ids::{Id, SetupId};
 
-/// The sweeper asks the provider about each open form, so one customer may not open them without end.
+/// The sweeper asks the provider about each open form, so a customer may have only so many.
 const MAX_OPEN_SETUPS: i64 = 50;
 
 #[derive(Serialize)]

@@ -1,4 +1,4 @@
-//! An operator who corrects invoices and wallets at random. Most commands are refused, which is fine.
+//! An operator who corrects invoices and wallets at random. Most commands are refused.
 
 use rand::RngExt;
 use rand::rngs::StdRng;
