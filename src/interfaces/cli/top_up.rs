@@ -22,6 +22,7 @@ pub(crate) enum Command {
     },
     /// Cancel a top-up that has not been paid for
     Cancel {
+        /// As `wallet buy` and `export topups` print it
         id: TopUpId,
         #[command(flatten)]
         key: KeyArg,
@@ -29,6 +30,7 @@ pub(crate) enum Command {
     /// Refund unspent credit at the price paid, and suspend the customer's automatic top-ups
     #[command(after_help = "Example:\n  drawdown top-up refund $ID --credits 40 --key ticket-812")]
     Refund {
+        /// As `wallet buy` and `export topups` print it
         id: TopUpId,
         /// In the wallet's credits [default: all that is unspent]
         #[arg(long, value_name = "N", allow_negative_numbers = true)]

@@ -158,7 +158,10 @@ pub(crate) fn rule(rule: &AutoTopUp) -> String {
     present([
         ("State", Some(format!("{}{}", rule.state, until.unwrap_or_default()))),
         ("Card", rule.is_card_blocked.then(|| "its bank says not to try it again".into())),
-        ("Held by", rule.has_reversal.then(|| "a refund or a dispute, until it is enabled".into())),
+        (
+            "Held by",
+            rule.has_reversal.then(|| "a refund or a dispute, until `top-up resume`".into()),
+        ),
         ("Counts", (rule.basis == Basis::AfterInvoices).then(|| "the invoices to come".into())),
         ("Locked", rule.locked.then(|| "the customer can only turn it off".into())),
         ("Adds", Some(format!("{buys}, at or below {}", rule.threshold_credits))),
