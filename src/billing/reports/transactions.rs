@@ -132,7 +132,7 @@ pub(crate) async fn list(
                 wallet_id: wallet.id,
                 customer_id: wallet.customer_id.clone(),
                 transaction_type: direction,
-                transaction_status: transaction_status,
+                transaction_status,
                 source: if matches!(
                     transaction_status,
                     TransactionStatus::Granted | TransactionStatus::Purchased
