@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::billing::top_ups::{self, Attempt, AttemptStatus, FundingMethod, feed};
-use crate::platform::db::{Db, Key, Operation, Tx};
+use crate::platform::db::{Db, IdempotencyKey, Operation, Tx};
 use crate::types::error::Result;
 use crate::types::ids::TopUpId;
 
@@ -11,7 +11,7 @@ use crate::types::ids::TopUpId;
 pub(crate) async fn cancel_top_up(
     db: &Db,
     top_up_id: TopUpId,
-    key: Option<Key>,
+    key: Option<IdempotencyKey>,
 ) -> Result<Attempt> {
     let id = db.perform(&CancelTopUp { top_up_id }, key).await?;
     top_ups::finish_cancelling(db, id).await

@@ -8,7 +8,7 @@ use super::receivable::{Settled, reference_key, require_above_zero};
 use crate::billing::invoices::{self, InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
 use crate::billing::ledger::{Cause, GrantKind, GrantSource, NewGrant, Reason};
 use crate::billing::wallets;
-use crate::platform::db::{Key, Operation, Tx};
+use crate::platform::db::{IdempotencyKey, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{InvoiceId, WalletId};
@@ -67,7 +67,7 @@ impl Operation for Payment {
         }
     }
 
-    fn natural_key(&self) -> Option<Key> {
+    fn natural_key(&self) -> Option<IdempotencyKey> {
         Some(reference_key(self.invoice_id, &self.reference))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::billing::invoices::{InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
 use crate::billing::ledger::Portion;
-use crate::platform::db::Key;
+use crate::platform::db::IdempotencyKey;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, InvoiceId, WalletId};
@@ -112,8 +112,12 @@ impl Receivable {
 }
 
 /// Payments, credit notes, returns and write-offs share their references within an invoice.
-pub(super) fn reference_key(invoice: InvoiceId, reference: &str) -> Key {
-    Key { field: "reference", scope: format!("payment:{invoice}"), value: reference.into() }
+pub(super) fn reference_key(invoice: InvoiceId, reference: &str) -> IdempotencyKey {
+    IdempotencyKey {
+        field: "reference",
+        scope: format!("payment:{invoice}"),
+        value: reference.into(),
+    }
 }
 
 pub(super) fn require_above_zero(amount: Option<Cents>) -> Result<()> {

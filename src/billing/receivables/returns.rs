@@ -6,7 +6,7 @@ use super::changes::Receivables;
 use super::receivable::{Settled, reference_key, require_above_zero};
 use crate::billing::invoices::{InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
 use crate::billing::ledger::Reason;
-use crate::platform::db::{Key, Operation, Tx};
+use crate::platform::db::{IdempotencyKey, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::types::error::Result;
 use crate::types::ids::InvoiceId;
@@ -47,7 +47,7 @@ impl Operation for ReturnCredit {
         receivables.save_and_show(tx, id).await
     }
 
-    fn natural_key(&self) -> Option<Key> {
+    fn natural_key(&self) -> Option<IdempotencyKey> {
         Some(reference_key(self.invoice_id, &self.reference))
     }
 }

@@ -6,7 +6,7 @@ use super::changes::Receivables;
 use super::receivable::{Settled, reference_key};
 use crate::billing::invoices::{InvoiceView, SettlementType};
 use crate::billing::ledger::{Cause, Reason};
-use crate::platform::db::{Key, Operation, Tx};
+use crate::platform::db::{IdempotencyKey, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::types::error::{Error, Result};
 use crate::types::ids::InvoiceId;
@@ -64,8 +64,8 @@ impl Operation for ReversePayment {
     }
 
     /// A payment is reversed once.
-    fn natural_key(&self) -> Option<Key> {
+    fn natural_key(&self) -> Option<IdempotencyKey> {
         let scope = format!("payment-reversal:{}", self.invoice_id);
-        Some(Key { field: "reference", scope, value: self.reference.clone() })
+        Some(IdempotencyKey { field: "reference", scope, value: self.reference.clone() })
     }
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::changes::Receivables;
 use super::receivable::{Settled, reference_key, require_above_zero};
 use crate::billing::invoices::{InvoiceError, InvoiceView, SettlementType};
-use crate::platform::db::{Key, Operation, Tx};
+use crate::platform::db::{IdempotencyKey, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::types::error::Result;
 use crate::types::ids::InvoiceId;
@@ -48,7 +48,7 @@ impl Operation for WriteOff {
         receivables.save_and_show(tx, id).await
     }
 
-    fn natural_key(&self) -> Option<Key> {
+    fn natural_key(&self) -> Option<IdempotencyKey> {
         Some(reference_key(self.invoice_id, self.reference.as_ref()?))
     }
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{WalletView, change, value_of};
 use crate::billing::ledger::{Cause, EntryType, GrantKind, GrantSource, NewGrant, Reason};
-use crate::platform::db::{Key, Operation, Tx};
+use crate::platform::db::{IdempotencyKey, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
@@ -44,9 +44,13 @@ impl Operation for Debit {
         .await
     }
 
-    fn natural_key(&self) -> Option<Key> {
+    fn natural_key(&self) -> Option<IdempotencyKey> {
         let value = self.usage_event_id.clone()?;
-        Some(Key { field: "usage_event_id", scope: format!("usage:{}", self.wallet_id), value })
+        Some(IdempotencyKey {
+            field: "usage_event_id",
+            scope: format!("usage:{}", self.wallet_id),
+            value,
+        })
     }
 }
 

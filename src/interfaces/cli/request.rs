@@ -1,6 +1,6 @@
 //! Arguments that many commands share.
 
-use crate::platform::db::{Db, Key, Operation, Page};
+use crate::platform::db::{Db, IdempotencyKey, Operation, Page};
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
 
@@ -20,9 +20,9 @@ impl KeyArg {
     /// Hands the key to `write`, and says how to repeat it if its outcome is in doubt.
     pub(crate) async fn offer<T>(
         &self,
-        write: impl AsyncFnOnce(Option<Key>) -> Result<T>,
+        write: impl AsyncFnOnce(Option<IdempotencyKey>) -> Result<T>,
     ) -> Result<T> {
-        let key = Key { field: "key", scope: "cli".into(), value: self.key.clone() };
+        let key = IdempotencyKey { field: "key", scope: "cli".into(), value: self.key.clone() };
         write(Some(key)).await.inspect_err(|error| {
             if error.is_outage() {
                 eprintln!(

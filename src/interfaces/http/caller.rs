@@ -16,7 +16,7 @@ use crate::billing::customers::Customer;
 use crate::billing::top_ups::Requester;
 use crate::billing::wallets::{self, WalletView};
 use crate::operations::access::{keys, portal};
-use crate::platform::db::{Db, Key, Operation};
+use crate::platform::db::{Db, IdempotencyKey, Operation};
 use crate::types::error::{Context, Error};
 use crate::types::ids::{ApiKeyId, WalletId};
 
@@ -26,7 +26,7 @@ pub(crate) const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempote
 pub(crate) struct Caller {
     pub db: Db,
     /// The request's `Idempotency-Key`.
-    pub key: Option<Key>,
+    pub key: Option<IdempotencyKey>,
     /// The only one whose data this caller may see, unless it is an operator.
     pub customer: Option<Customer>,
 }
@@ -64,8 +64,8 @@ impl Caller {
         &self,
         operation: O,
     ) -> Result<Written<O::Output, STATUS>> {
-        let (body, is_repeat) = self.db.perform_noting_repeat(&operation, self.key.clone()).await?;
-        Ok(Written { body, is_repeat })
+        let (body, is_replay) = self.db.perform_noting_replay(&operation, self.key.clone()).await?;
+        Ok(Written { body, is_replay })
     }
 
     pub(crate) fn requester(&self) -> Requester {
@@ -145,14 +145,14 @@ fn unauthorized(detail: &str) -> Problem {
     Problem::new(StatusCode::UNAUTHORIZED, "UNAUTHORIZED", detail)
 }
 
-fn idempotency_key(parts: &Parts, scope: String) -> Result<Option<Key>> {
+fn idempotency_key(parts: &Parts, scope: String) -> Result<Option<IdempotencyKey>> {
     let field = "Idempotency-Key";
     let mut values = parts.headers.get_all(IDEMPOTENCY_KEY).iter();
     match (values.next(), values.next()) {
         (None, _) => Ok(None),
         (Some(value), None) => {
             let value = str::from_utf8(value.as_bytes()).field(field)?.into();
-            Ok(Some(Key { field, scope, value }))
+            Ok(Some(IdempotencyKey { field, scope, value }))
         }
         (Some(_), Some(_)) => Err(Problem::invalid(field, "must be given only once")),
     }

@@ -21,7 +21,7 @@ pub(crate) struct Json<T>(pub T);
 /// The result of a write, which may be that of an earlier request with the same key.
 pub(crate) struct Written<T, const STATUS: u16 = 200> {
     pub body: T,
-    pub is_repeat: bool,
+    pub is_replay: bool,
 }
 
 /// The result of a purchase, which a card may refuse.
@@ -32,7 +32,7 @@ pub(crate) type NoContent = Written<(), 204>;
 
 impl<T, const STATUS: u16> Written<T, STATUS> {
     pub(crate) fn map<U>(self, render: impl FnOnce(T) -> U) -> Written<U, STATUS> {
-        Written { body: render(self.body), is_repeat: self.is_repeat }
+        Written { body: render(self.body), is_replay: self.is_replay }
     }
 }
 
@@ -51,7 +51,7 @@ fn json_response(body: serde_json::Result<Vec<u8>>) -> Response {
 
 impl<T: Serialize, const STATUS: u16> IntoResponse for Written<T, STATUS> {
     fn into_response(self) -> Response {
-        let replayed = self.is_repeat.then_some([(REPLAYED, "true")]);
+        let replayed = self.is_replay.then_some([(REPLAYED, "true")]);
         let status = StatusCode::from_u16(STATUS).unwrap_or_default();
         let body = match status {
             StatusCode::NO_CONTENT => Response::default(),

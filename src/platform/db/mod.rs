@@ -23,7 +23,7 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool, Postgres};
 
 pub(crate) use copy::CopyRows;
-pub(crate) use operation::{Key, Operation, fingerprint};
+pub(crate) use operation::{IdempotencyKey, Operation, fingerprint};
 pub(crate) use page::{Listed, Page};
 pub(crate) use records::{Loaded, Outcome, Record};
 pub(crate) use rows::{ArrayRow, Field, Row, Unnest, row};

@@ -25,13 +25,13 @@ pub(crate) trait Operation: Serialize + Sync {
     fn apply(&self, tx: &mut Tx) -> impl Future<Output = Result<Self::Output>> + Send;
 
     /// A field of the request that also works as an idempotency key, such as a payment's reference.
-    fn natural_key(&self) -> Option<Key> {
+    fn natural_key(&self) -> Option<IdempotencyKey> {
         None
     }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Key {
+pub(crate) struct IdempotencyKey {
     /// The name that errors give it.
     pub field: &'static str,
     /// The same value in another scope is another key.
@@ -39,7 +39,7 @@ pub(crate) struct Key {
     pub value: String,
 }
 
-impl Key {
+impl IdempotencyKey {
     /// Forgets its result, once that has been undone. A request with it is then judged afresh.
     pub(crate) async fn release(&self, tx: &mut Tx) -> Result<()> {
         let delete = sqlx::query!(
@@ -62,16 +62,16 @@ impl Db {
     pub(crate) async fn perform<O: Operation>(
         &self,
         operation: &O,
-        key: Option<Key>,
+        key: Option<IdempotencyKey>,
     ) -> Result<O::Output> {
-        Ok(self.perform_noting_repeat(operation, key).await?.0)
+        Ok(self.perform_noting_replay(operation, key).await?.0)
     }
 
     /// As [`Self::perform`], also saying whether the result was replayed.
-    pub(crate) async fn perform_noting_repeat<O: Operation>(
+    pub(crate) async fn perform_noting_replay<O: Operation>(
         &self,
         operation: &O,
-        key: Option<Key>,
+        key: Option<IdempotencyKey>,
     ) -> Result<(O::Output, bool)> {
         let keys = RequestKeys {
             given: usize::from(key.is_some()),
@@ -154,7 +154,7 @@ impl<O: Operation> AnyOperation for WithOutput<'_, O> {
 
 /// A request's keys, and the fingerprint of the content that they are bound to.
 struct RequestKeys {
-    keys: Vec<Key>,
+    keys: Vec<IdempotencyKey>,
     /// How many of them the caller gave. They come first.
     given: usize,
     fingerprint: Vec<u8>,
@@ -169,7 +169,12 @@ row! {
 
 impl RequestKeys {
     /// Whether each of `keys` was free.
-    async fn store(&self, conn: &mut PgConnection, keys: &[Key], result: &str) -> Result<bool> {
+    async fn store(
+        &self,
+        conn: &mut PgConnection,
+        keys: &[IdempotencyKey],
+        result: &str,
+    ) -> Result<bool> {
         let rows: Vec<_> =
             keys.iter().map(|key| KeyRow { scope: &key.scope, key: &key.value }).collect();
         let insert = Unnest::new(

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::billing::customers::CollectionMethod;
 use crate::billing::payments::Provider;
-use crate::platform::db::{Db, Key};
+use crate::platform::db::{Db, IdempotencyKey};
 use crate::types::error::Result;
 use crate::types::money::{Cents, Credits, Value};
 
@@ -72,7 +72,11 @@ pub(crate) struct Receipt {
 }
 
 /// Commits the purchase, then asks the card. A repeat of `key` reports how the first one stands.
-pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Result<Receipt> {
+pub(crate) async fn buy(
+    db: &Db,
+    purchase: &Purchase,
+    key: Option<IdempotencyKey>,
+) -> Result<Receipt> {
     let provider = Provider::configured(db).await?;
     let requester = purchase.requester();
     if let Some(provider) = provider.as_ref().filter(|_| purchase.save_payment_method) {
@@ -81,7 +85,7 @@ pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Resul
             saved_cards::ensure_provider_customer(db, provider, &customer, requester).await?;
         }
     }
-    let (id, is_repeat) = db.perform_noting_repeat(purchase, key).await?;
+    let (id, is_replay) = db.perform_noting_replay(purchase, key).await?;
     let read = || async { feed::find(&mut *db.connection().await?, id).await };
 
     let mut top_up = read().await?;
@@ -91,7 +95,7 @@ pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Resul
         provider.filter(|_| is_charge && top_up.status == AttemptStatus::Pending)
     {
         let payment = match &top_up.payment_id {
-            _ if !is_repeat => charges::send_first(db, &provider, id, None).await?,
+            _ if !is_replay => charges::send_first(db, &provider, id, None).await?,
             Some(payment_id) => provider.read(payment_id).await.ok(),
             None => None,
         };
@@ -107,7 +111,7 @@ pub(crate) async fn buy(db: &Db, purchase: &Purchase, key: Option<Key>) -> Resul
             let message = top_up.error_message.unwrap_or_default();
             return Err(TopUpError::TopupFailed { code, message }.into());
         }
-        _ if is_repeat => PurchaseOutcome::NoAction,
+        _ if is_replay => PurchaseOutcome::NoAction,
         AttemptStatus::Succeeded => PurchaseOutcome::ChargedInline,
         AttemptStatus::Pending if !is_charge => PurchaseOutcome::InvoiceAdded,
         AttemptStatus::Pending if token.is_some() => PurchaseOutcome::RequiresForm,

@@ -10,7 +10,7 @@ use crate::billing::customers::{self, Locked};
 use crate::billing::ledger::{Books, Reason};
 use crate::billing::payments::{Provider, ProviderUnits, RefundStatus};
 use crate::billing::top_ups::{AttemptStatus, Requester, TopUpError, feed};
-use crate::platform::db::{Db, Key, Operation, Tx, clock};
+use crate::platform::db::{Db, IdempotencyKey, Operation, Tx, clock};
 use crate::platform::events::EventType;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Result};
@@ -41,7 +41,11 @@ pub(crate) struct Refund {
 }
 
 /// Takes the credit back, and then asks the provider. A repeat of `key` reports how it stands.
-pub(crate) async fn refund(db: &Db, request: &RefundTopUp, key: Option<Key>) -> Result<Refund> {
+pub(crate) async fn refund(
+    db: &Db,
+    request: &RefundTopUp,
+    key: Option<IdempotencyKey>,
+) -> Result<Refund> {
     let (provider, top_up_id) = (Provider::configured(db).await?, request.top_up_id);
     let sold = SoldTopUp::read(&mut *db.connection().await?, top_up_id).await?;
     let card = provider.as_ref().zip(sold.payment_id.as_deref());

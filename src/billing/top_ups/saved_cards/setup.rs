@@ -8,7 +8,7 @@ use super::{
 use crate::billing::customers::{self, Customer};
 use crate::billing::payments::{Provider, ProviderSetup};
 use crate::billing::top_ups::{PaymentForm, Requester, TopUpError};
-use crate::platform::db::{Db, Key, Operation, Tx, clock};
+use crate::platform::db::{Db, IdempotencyKey, Operation, Tx, clock};
 use crate::platform::runs::JobContext;
 use crate::types::error::Result;
 use crate::types::ids::{Id, SetupId};
@@ -53,7 +53,7 @@ pub(crate) async fn open_setup(
     db: &Db,
     customer: &Customer,
     requester: Requester,
-    key: Option<Key>,
+    key: Option<IdempotencyKey>,
 ) -> Result<PaymentMethodSetup> {
     let provider = Provider::configured(db).await?.ok_or(TopUpError::not_configured(requester))?;
     ensure_provider_customer(db, &provider, customer, requester).await?;

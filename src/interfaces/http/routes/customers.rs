@@ -6,7 +6,7 @@ use super::prelude::*;
 use crate::billing::customers::{self, CollectionMethod, Customer, CustomerRecord};
 use crate::operations::access::keys;
 use crate::operations::access::portal::{IssueToken, PortalToken};
-use crate::platform::db::Key;
+use crate::platform::db::IdempotencyKey;
 use crate::types::calendar::Zone;
 use crate::types::error::Error;
 use crate::types::ids::CustomerKey;
@@ -91,7 +91,8 @@ async fn issue_token(
     let (api_key_id, api_key_secret) = (caller.api_key_id, &caller.api_key_secret);
     let issue = IssueToken { customer_id, api_key_id, api_key_secret };
     // A token ends with the API key that issued it, so the key that replaces it must issue its own.
-    let key = caller.key.clone().map(|key| Key { scope: keys::own_scope(api_key_id), ..key });
-    let (issued, is_repeat) = caller.db.perform_noting_repeat(&issue, key).await?;
-    Ok(Written { body: issue.reveal(&issued)?, is_repeat })
+    let key =
+        caller.key.clone().map(|key| IdempotencyKey { scope: keys::own_scope(api_key_id), ..key });
+    let (issued, is_replay) = caller.db.perform_noting_replay(&issue, key).await?;
+    Ok(Written { body: issue.reveal(&issued)?, is_replay })
 }
