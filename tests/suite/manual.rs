@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{World, drawdown};
+use crate::support::{World, column, drawdown};
 
 const END_OF_STEP: &str = "-- end of step --";
 
@@ -40,6 +40,27 @@ fn every_link_leads_to_a_file_and_a_heading() {
         }
     }
     assert_eq!(broken, [""; 0]);
+}
+
+#[test]
+fn every_command_event_and_check_is_on_its_page() {
+    let world = World::new();
+    let help = world.text("--help");
+    let commands = help.split_once("Commands:\n").unwrap().1.split_once("\n  help").unwrap().0;
+    let commands = commands.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let refusal = world.refused("webhooks add https://example.com --events none");
+    let events = refusal.trim().split_once("matches none of ").unwrap().1.split(", ");
+    let checks = column(world.run("verify")["checks"].as_array().unwrap(), "name");
+    let mut missing = Vec::new();
+    for (page, names) in [
+        ("docs/commands.md", Vec::from_iter(commands)),
+        ("docs/webhooks.md", Vec::from_iter(events)),
+        ("docs/guarantees.md", Vec::from_iter(checks.iter().map(String::as_str))),
+    ] {
+        let text = std::fs::read_to_string(root().join(page)).unwrap();
+        missing.extend(names.into_iter().filter(|name| !text.contains(&format!("`{name}"))));
+    }
+    assert_eq!(missing, [""; 0]);
 }
 
 #[test]
