@@ -17,10 +17,18 @@ pub fn difference(then: &Value, now: &Value) -> Option<String> {
     }
 }
 
-/// How two exports differ. The rows of `corrected` customers are left out of both.
-pub fn csv_differences(then: &str, now: &str, corrected: &[&str]) -> Vec<String> {
-    let (then_columns, then) = read_csv(then, corrected);
-    let (now_columns, now) = read_csv(now, corrected);
+/// How two exports differ. The customers in `may_add` may have new rows, and the old rows of those
+/// in `may_change` may have other values.
+pub fn csv_differences(
+    then: &str,
+    now: &str,
+    may_add: &[&str],
+    may_change: &[&str],
+) -> Vec<String> {
+    let is_of =
+        |customers: &[&str], row: &Value| customers.iter().any(|id| row["customer_id"] == *id);
+    let ((then_columns, then), (now_columns, mut now)) = (read_csv(then), read_csv(now));
+    now.retain(|row| !is_of(may_add, row) || then.iter().any(|old| old["id"] == row["id"]));
     let mut rest = now_columns.iter();
     if let Some(column) = then_columns.iter().find(|column| !rest.any(|other| other == *column)) {
         return vec![format!("column {column} has gone or moved")];
@@ -31,10 +39,14 @@ pub fn csv_differences(then: &str, now: &str, corrected: &[&str]) -> Vec<String>
     let describe = |(then, now): (&Value, &Value)| {
         Some(format!("{} {} {}", then["customer_id"], then["id"], difference(then, now)?))
     };
-    then.iter().zip(&now).filter_map(describe).collect()
+    then.iter()
+        .zip(&now)
+        .filter(|(then, _)| !is_of(may_change, then))
+        .filter_map(describe)
+        .collect()
 }
 
-fn read_csv(text: &str, left_out: &[&str]) -> (Vec<String>, Vec<Value>) {
+fn read_csv(text: &str) -> (Vec<String>, Vec<Value>) {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
     let columns = Vec::from_iter(reader.headers().unwrap().iter().map(String::from));
     let cell = |text: &str| match text.starts_with(['{', '[']) {
@@ -45,7 +57,7 @@ fn read_csv(text: &str, left_out: &[&str]) -> (Vec<String>, Vec<Value>) {
         let fields = Map::from_iter(columns.iter().cloned().zip(record.unwrap().iter().map(cell)));
         Value::Object(fields)
     });
-    let rows = rows.filter(|row| !left_out.iter().any(|id| row["customer_id"] == *id)).collect();
+    let rows = rows.collect();
     (columns, rows)
 }
 
@@ -53,7 +65,7 @@ fn read_csv(text: &str, left_out: &[&str]) -> (Vec<String>, Vec<Value>) {
 fn only_additions_pass() {
     let then = "id,cents,data\n1,100,\"{\"\"a\"\":1}\"\n2,200,\n";
     let added = "id,major,cents,data\n1,1.00,100,\"{\"\"b\"\":2,\"\"a\"\":1}\"\n2,2.00,200,\n";
-    assert!(csv_differences(then, added, &[]).is_empty());
+    assert!(csv_differences(then, added, &[], &[]).is_empty());
     for (old, new) in [
         ("id,cents", "id,amount"),
         ("id,cents", "cents,id"),
@@ -62,6 +74,6 @@ fn only_additions_pass() {
         ("2,200,\n", ""),
         ("2,200,\n", "2,200,\n3,300,\n"),
     ] {
-        assert_eq!(csv_differences(then, &then.replace(old, new), &[]).len(), 1, "{new}");
+        assert_eq!(csv_differences(then, &then.replace(old, new), &[], &[]).len(), 1, "{new}");
     }
 }

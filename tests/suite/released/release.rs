@@ -11,8 +11,8 @@ use super::script::Session;
 use crate::support::http::Client;
 use crate::support::{World, execute};
 
-/// Customers whose exports a later version rightly changes, each with the reason. The amounts
-/// that they must come to are still in `finish.txt`.
+/// Customers whose wallets and grants a later version rightly changes, each with the reason. Their
+/// history may only grow, and the amounts that they must come to are still in `finish.txt`.
 const CORRECTED: &[&str] = &[
     // Expiry and rollover no longer wait for the grace.
     "grace-grant",
@@ -96,7 +96,8 @@ impl Release {
             let kind = path.file_stem().unwrap().to_str().unwrap();
             let then = std::fs::read_to_string(&path).unwrap();
             let now = world.text(&format!("export {kind}"));
-            let differences = csv_differences(&then, &now, CORRECTED);
+            let may_change = if matches!(kind, "wallets" | "grants") { CORRECTED } else { &[] };
+            let differences = csv_differences(&then, &now, CORRECTED, may_change);
             changed.extend(differences.iter().map(|what| format!("{kind}: {what}")));
         }
         changed
