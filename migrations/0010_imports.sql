@@ -37,6 +37,10 @@ ALTER TABLE invoices
     ADD undone_by uuid,
     -- The run that settled it. Runs are pruned, so this is no foreign key.
     ADD run_id uuid,
+    -- Set if a file's amount due was loaded in place of a larger total, or of one that it did not
+    -- give. A credit note from before that time may be part of the difference.
+    ADD deducted_at timestamptz,
+    ADD deducted_cents bigint,
     DROP CONSTRAINT invoices_invoice_number_key,
     ADD CONSTRAINT one_live_invoice_per_number UNIQUE NULLS NOT DISTINCT (invoice_number, undone_by),
     ADD CONSTRAINT undone_invoices_are_voided CHECK (undone_by IS NULL OR status = 'voided');

@@ -17,6 +17,9 @@ pub(crate) struct StoredBatch {
     /// The money in the good records, whether or not they were new.
     pub amounts: Amounts,
     pub discrepancies: Vec<Discrepancy>,
+    /// The places in `rows` of credit notes that were passed over, since their value has been given.
+    pub already_applied: Vec<usize>,
+    pub warnings: Vec<String>,
     pub(super) changed: Changed,
 }
 

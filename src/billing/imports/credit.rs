@@ -1,6 +1,9 @@
 //! Stores the wallets or the grants of a file.
 
+use std::collections::HashMap;
+
 use super::batch::{StoredBatch, changed_ids};
+use super::customers::simplified;
 use crate::billing::ledger::GrantKind;
 use crate::billing::wallets::{GrantRecord, WalletRecord, reload};
 use crate::platform::db::{Outcome, Record, Tx};
@@ -8,7 +11,48 @@ use crate::types::calendar::GivenTime;
 use crate::types::error::{Error, Result};
 use crate::types::money::{Currency, Denomination, Rate, Value};
 
-pub(crate) async fn store_wallets(tx: &mut Tx, records: &[WalletRecord]) -> Result<StoredBatch> {
+pub(crate) async fn store_wallets(tx: &mut Tx, listed: Vec<WalletRecord>) -> Result<StoredBatch> {
+    let misfits = similar_codes(tx, &listed).await?;
+    let batch = store_wallet_records(tx, &without_misfits(listed, &misfits)).await?;
+    Ok(with_misfits(batch, misfits))
+}
+
+/// Refuses `Main` for a customer who has `main`, which would give the same opening credit twice.
+async fn similar_codes(tx: &mut Tx, listed: &[WalletRecord]) -> Result<Vec<Option<Error>>> {
+    let ids = listed.iter().map(|record| &*record.customer_id).filter(|id| !id.contains('\0'));
+    let stored = sqlx::query!(
+        r#"SELECT c.customer_id, array_agg(w.code) AS "codes!"
+           FROM customers c JOIN wallets w ON w.customer_key = c.key
+           WHERE c.customer_id = ANY ($1) AND w.code IS NOT NULL GROUP BY 1"#,
+        ids.collect::<Vec<_>>() as _,
+    );
+    let stored = stored.map(|row| (row.customer_id, row.codes)).fetch_all(tx.conn()).await?;
+    let stored: HashMap<_, _> = stored.into_iter().collect();
+    let misfit = |record: &WalletRecord| {
+        let (code, codes) = record.code.as_ref().zip(stored.get(&record.customer_id))?;
+        let simple =
+            Some(code).filter(|code| !codes.contains(code)).map(|code| simplified(code))?;
+        let known = codes.iter().find(|known| simplified(known) == simple)?;
+        let problem =
+            format!("looks like the customer's wallet {known:?}; use that or another code");
+        Some(Error::invalid("code", problem))
+    };
+    Ok(listed.iter().map(misfit).collect())
+}
+
+fn without_misfits<R>(listed: impl IntoIterator<Item = R>, misfits: &[Option<Error>]) -> Vec<R> {
+    let fitting = listed.into_iter().zip(misfits).filter(|(_, misfit)| misfit.is_none());
+    fitting.map(|(record, _)| record).collect()
+}
+
+/// Puts the misfits back in their places, among the outcomes of the other records.
+fn with_misfits(mut batch: StoredBatch, misfits: Vec<Option<Error>>) -> StoredBatch {
+    let mut outcomes = std::mem::take(&mut batch.rows).into_iter();
+    let rows = misfits.into_iter().filter_map(|it| it.map(Err).or_else(|| outcomes.next()));
+    StoredBatch { rows: rows.collect(), ..batch }
+}
+
+async fn store_wallet_records(tx: &mut Tx, records: &[WalletRecord]) -> Result<StoredBatch> {
     let reloaded = reload::reload(tx, records).await?;
     let loaded = WalletRecord::store(tx, records).await?;
     let created = changed_ids(&loaded);
@@ -51,13 +95,8 @@ pub(crate) struct ListedGrant {
 
 pub(crate) async fn store_grants(tx: &mut Tx, listed: Vec<ListedGrant>) -> Result<StoredBatch> {
     let misfits = unit_misfits(tx, &listed).await?;
-    let fitting = listed.into_iter().zip(&misfits).filter(|(_, misfit)| misfit.is_none());
-    let records: Vec<_> = fitting.map(|(grant, _)| grant.record).collect();
-    let mut batch = store_grant_records(tx, &records).await?;
-    let mut outcomes = std::mem::take(&mut batch.rows).into_iter();
-    batch.rows =
-        misfits.into_iter().filter_map(|it| it.map(Err).or_else(|| outcomes.next())).collect();
-    Ok(batch)
+    let records = without_misfits(listed.into_iter().map(|grant| grant.record), &misfits);
+    Ok(with_misfits(store_grant_records(tx, &records).await?, misfits))
 }
 
 /// For each grant, why its currency does not fit its wallet, if it does not.

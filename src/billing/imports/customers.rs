@@ -161,7 +161,7 @@ pub(crate) async fn customers_with_wallets(
 }
 
 /// An id without its case and punctuation. A mark between digits stays: `1-11` is not `11-1`.
-fn simplified(id: &str) -> String {
+pub(super) fn simplified(id: &str) -> String {
     let (mut simple, mut after_mark) = (String::with_capacity(id.len()), false);
     for letter in id.chars().flat_map(char::to_lowercase) {
         if letter.is_alphanumeric() {

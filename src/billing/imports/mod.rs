@@ -1,10 +1,11 @@
 //! What an import does to money, once its file has been read, and how it is undone.
 //!
-//! `invoices` and `credit` store one batch of a file and say what they changed. `history` keeps
-//! that under the import's id, and `undo` works through it batch by batch.
+//! `invoices`, `credit` and `credit_notes` store one batch of a file and say what they changed.
+//! `history` keeps that under the import's id, and `undo` works through it batch by batch.
 
 mod batch;
 mod credit;
+mod credit_notes;
 mod customers;
 mod history;
 mod invoices;
@@ -12,6 +13,7 @@ mod undo;
 
 pub(crate) use batch::{Amounts, Discrepancy, StoredBatch};
 pub(crate) use credit::{ListedGrant, store_grants, store_wallets};
+pub(crate) use credit_notes::{CreditNoteInFile, ListedCreditNote, store_credit_notes};
 pub(crate) use customers::{CustomerCheck, Lookalike, customers_with_wallets};
 pub(crate) use history::{ImportView, NewImport, list, record, record_batch};
 pub(crate) use invoices::{Closure, ListedInvoice, store_invoices};

@@ -55,6 +55,11 @@ enum UndoError {
     #[error("an import of {0} cannot be undone; loading a corrected file updates the same records")]
     ImportNotUndoable(String),
     #[error(
+        "an import of credit notes cannot be undone; void the grant that one became, or undo the \
+         import of the invoice that it named"
+    )]
+    CreditNotesNotUndoable,
+    #[error(
         "nothing was undone, because an invoice with a recorded payment cannot be voided: {0}; \
          undo the others with --keep-paid"
     )]
@@ -87,7 +92,9 @@ impl Undo {
 
     async fn apply(&self, tx: &mut Tx) -> Result<Undone> {
         let import = history::lock(tx, self.import_id).await?;
-        if !["invoices", "wallets", "grants"].contains(&&*import.kind) {
+        if import.kind == "credit-notes" {
+            return Err(UndoError::CreditNotesNotUndoable.into());
+        } else if !["invoices", "wallets", "grants"].contains(&&*import.kind) {
             return Err(UndoError::ImportNotUndoable(import.kind).into());
         }
         let mut undone = Undone {

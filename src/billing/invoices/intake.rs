@@ -66,7 +66,9 @@ pub(in crate::billing) async fn take_in(
     let mut rows = Vec::with_capacity(arrivals.len());
     for (index, (&(record, remainder), content)) in arrivals.iter().zip(checked).enumerate() {
         let number = &*record.invoice_number;
-        rows.push(content.and_then(|content| {
+        rows.push(content.and_then(|mut content| {
+            let deducted = remainder.map(|it| it.of_total.map(|total| total - content.total));
+            content.deducted = deducted.filter(|cents| cents.is_none_or(|it| it > Cents::ZERO));
             if let Some(first) = stored.get(number) {
                 if remainder.is_some() && is_overdrawn(first, content.total) {
                     overdrawn.push((index, first.prepaid));
@@ -103,7 +105,9 @@ fn compare(
     amend: bool,
 ) -> Result<Outcome> {
     let old = &first.content;
-    if first.status == InvoiceStatus::Draft {
+    // A draft that shows less due by exactly its credit notes is the same draft.
+    let is_credited = first.credited > Cents::ZERO && content.total == old.total - first.credited;
+    if first.status == InvoiceStatus::Draft && !(is_credited && remainder.is_some()) {
         let advice = "; it is still a draft, which --update or PUT /v1/invoices/{id} amends";
         return match require_same(number, content, old, advice) {
             Err(_) if amend && first.credited > Cents::ZERO => {
@@ -136,5 +140,5 @@ fn require_same(number: &str, content: &Content, first: &Content, advice: &str) 
 
 /// Whether `due` is too much to include what wallets paid, and too little to leave room for it.
 fn is_overdrawn(invoice: &StoredInvoice, due: Cents) -> bool {
-    invoice.content.total - invoice.prepaid < due && due < invoice.prepaid
+    invoice.content.total - invoice.credited - invoice.prepaid < due && due < invoice.prepaid
 }

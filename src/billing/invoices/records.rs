@@ -55,6 +55,9 @@ pub(super) struct Content {
     pub lines: Option<Json<Vec<InvoiceLine>>>,
     /// It is stored with the rest, and never compared.
     pub metadata: Option<Metadata>,
+    /// What a file took off the total, if it may have taken anything. The inner value is nothing
+    /// if it gave no total. This is kept for credit notes, and makes no difference to a repeat.
+    pub deducted: Option<Option<Cents>>,
 }
 
 impl Content {
@@ -103,6 +106,7 @@ impl InvoiceRecord {
         self.currency.require_money().field("currency")?;
         let total = self.checked_total()?;
         Ok(Content {
+            deducted: None,
             customer_id: self.customer_id.clone(),
             currency: self.currency.clone(),
             total,

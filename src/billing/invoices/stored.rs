@@ -59,6 +59,7 @@ pub(in crate::billing) async fn read(
             period_end: row.period_end.map(Into::into),
             finalize_at: row.finalize_at.map(Into::into),
             metadata: None,
+            deducted: None,
             lines: row.lines,
         };
         let invoice = StoredInvoice {
@@ -106,6 +107,8 @@ row! {
         finalize_at: Option<DateTime>,
         lines: Option<&'a Json<Vec<InvoiceLine>>>,
         metadata: Option<&'a Metadata>,
+        deducted_at: Option<DateTime>,
+        deducted_cents: Option<Cents>,
     }
 }
 
@@ -149,6 +152,8 @@ pub(super) async fn insert(tx: &mut Tx, new: &[(InvoiceId, &str, Content)]) -> R
             finalize_at: content.finalize_at.map(in_zone),
             lines: content.lines.as_ref(),
             metadata: content.metadata.as_ref(),
+            deducted_at: content.deducted.map(|_| start.now),
+            deducted_cents: content.deducted.flatten(),
         });
         drafts.push(DraftRow {
             customer_key: customer,
@@ -177,6 +182,8 @@ row! {
         finalize_at: Option<DateTime>,
         lines: Option<&'a Json<Vec<InvoiceLine>>>,
         metadata: Option<&'a Metadata>,
+        is_deducted: bool,
+        deducted_cents: Option<Cents>,
     }
 }
 
@@ -200,6 +207,8 @@ pub(super) async fn rewrite(tx: &mut Tx, drafts: &[(InvoiceId, Content)]) -> Res
             finalize_at: content.finalize_at.map(in_zone),
             lines: content.lines.as_ref(),
             metadata: content.metadata.as_ref(),
+            is_deducted: content.deducted.is_some(),
+            deducted_cents: content.deducted.flatten(),
         });
     }
     // The queue is found through the invoice's old values, so it is written first.
@@ -215,7 +224,9 @@ pub(super) async fn rewrite(tx: &mut Tx, drafts: &[(InvoiceId, Content)]) -> Res
         "UPDATE invoices i
          SET customer_key = n.customer_key, currency = n.currency, total_cents = n.total_cents,
              issued_at = coalesce(n.issued_at, i.issued_at), period_end = n.period_end,
-             finalize_at = n.finalize_at, lines = n.lines, metadata = coalesce(n.metadata, i.metadata)
+             finalize_at = n.finalize_at, lines = n.lines, metadata = coalesce(n.metadata, i.metadata),
+             deducted_at = CASE WHEN n.is_deducted THEN business_now() ELSE i.deducted_at END,
+             deducted_cents = CASE WHEN n.is_deducted THEN n.deducted_cents ELSE i.deducted_cents END
          FROM {rows} WHERE i.id = n.id AND i.status = 'draft'",
     );
     expect_rows("drafts", invoices.execute(tx.conn(), &rows).await?, rows.len())?;

@@ -9,7 +9,7 @@ use super::Session;
 use super::output::Output;
 use crate::billing::imports::Discrepancy;
 use crate::interfaces::files::Source;
-use crate::interfaces::files::import::{Import, Kind, Options, Report};
+use crate::interfaces::files::import::{Import, Kind, Meaning, Options, Report};
 use crate::types::error::{Context, Result};
 
 /// The summary names this many invoices of a list. The warnings name them all.
@@ -96,7 +96,10 @@ pub(crate) fn summary(report: &Report) -> String {
         let reasons = report.passed_over.iter().map(|(meaning, &count)| meaning.describe(count));
         lines.push(format!("Passed over: {}", reasons.collect::<Vec<_>>().join(", ")));
     }
-    if ["invoices", "wallets", "grants"].contains(&report.kind) {
+    if report.passed_over.contains_key(&Meaning::CreditNote) {
+        lines.push("To load the credit notes, give the same file to `import credit-notes`".into());
+    }
+    if ["invoices", "credit-notes", "wallets", "grants"].contains(&report.kind) {
         lines.push(format!("Money read: {}", report.read_cents.display()));
     }
     if report.kind == "invoices" {

@@ -102,6 +102,11 @@ fn a_conflict_of_credit_names_its_field() {
     let (world, _) = world_with_wallet();
     write(&world, &WALLET.replace("100", "90"));
     assert_mentions(&world.refused("import wallets f"), &["differs in initial_granted_credits"]);
+    write(&world, &WALLET.replace("main", "Main"));
+    assert_mentions(
+        &world.refused("import wallets f"),
+        &["looks like the customer's wallet \"main\""],
+    );
     let grant = "customer_id,wallet_code,reference,credits,kind\nacme,main,r,5,plan";
     world.import("grants", grant);
     write(&world, &grant.replace(",5,", ",6,"));

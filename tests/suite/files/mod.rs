@@ -1,6 +1,7 @@
 //! Import, export and the demo.
 
 mod corrections;
+mod credit_notes;
 mod demo;
 mod export;
 mod formats;

@@ -2,6 +2,7 @@
 
 use rust_decimal::Decimal;
 
+use super::fields::Subject;
 use super::mapping::Mapping;
 use super::row::{Input, Row};
 use super::vocabulary::Meaning;
@@ -9,10 +10,6 @@ use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Cents, Credits, Currency, Rate};
 
 pub(super) const TOTAL_FIELDS: [&str; 2] = ["total", "total_cents"];
-/// The fields that can hold an invoice's amount, the most decisive first.
-pub(super) const INVOICE_AMOUNTS: [&str; 4] = ["amount_due", "total", "total_cents", "line_amount"];
-pub(super) const CREDIT_AMOUNTS: [&str; 4] =
-    ["remaining", "value", "initial_granted_credits", "credits"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct InvoiceAmount {
@@ -22,29 +19,39 @@ pub(super) struct InvoiceAmount {
     pub is_remainder: bool,
 }
 
+/// A credit note may be written with either sign, which is kept so that lines can be added up.
 pub(super) fn of_invoice(row: &Row<'_>, currency: &Currency) -> Result<InvoiceAmount> {
-    let money = |field| row.get(field).money(currency);
-    let tax = money("tax")?.unwrap_or_default();
+    let (mapping, money) = (row.mapping, |field| row.get(field).money(currency));
+    let subject = mapping.schema.subject;
+    let fields = subject.amount_fields();
     let mut total = total(row, currency)?;
-    let stated_due = money("amount_due")?;
-    if total.is_none() && row.mapping.any_column(&INVOICE_AMOUNTS[..3]).is_none() {
+    let stated_due = money(subject.due_field())?;
+    if total.is_none() && mapping.any_column(&fields[..3]).is_none() {
         total = money("line_amount")?;
     }
-    let total = total.map(|total| total + tax);
-    let has_paid_column = row.mapping.column("amount_paid").is_some();
+    let is_negated = subject == Subject::CreditNotes && total.or(stated_due) < Some(Cents::ZERO);
+    let signed = |amount| if is_negated { -unsigned(amount) } else { unsigned(amount) };
+    let tax = money("tax")?;
+    let total =
+        total.map(|total| total + if is_negated { signed(tax) } else { tax.unwrap_or_default() });
     let due = match (stated_due, total) {
+        (Some(due), _) if subject == Subject::CreditNotes => signed(Some(due)),
         (Some(due), _) => due,
-        (None, Some(total)) => total - unsigned(money("amount_paid")?),
+        (None, Some(total)) => total - signed(money(subject.paid_field())?),
         (None, None) => {
-            let field = INVOICE_AMOUNTS.into_iter().find(|&it| row.mapping.binding(it).is_some());
+            let field = fields.into_iter().find(|&it| mapping.binding(it).is_some());
             return Err(Error::invalid(field.unwrap_or("total"), "is required, but is empty"));
         }
     };
-    let deducted = unsigned(money("deduct")?);
+    let deducted = signed(money("deduct")?);
+    let tells_payments = mapping.column(subject.paid_field()).is_some() || deducted != Cents::ZERO;
+    let due = due - deducted;
+    // More cannot be taken off a credit note than it is worth.
+    let is_used_up = subject == Subject::CreditNotes && (due < Cents::ZERO) != is_negated;
     Ok(InvoiceAmount {
         total,
-        due: due - deducted,
-        is_remainder: stated_due.is_some() || has_paid_column || deducted > Cents::ZERO,
+        due: if is_used_up { Cents::ZERO } else { due },
+        is_remainder: stated_due.is_some() || tells_payments,
     })
 }
 
@@ -62,22 +69,27 @@ fn total(row: &Row<'_>, currency: &Currency) -> Result<Option<Cents>> {
     }
 }
 
-/// Refuses an open invoice whose row does not tell what is due on it.
+/// Refuses an open invoice or credit note whose row does not tell how much of it is left.
 pub(super) fn require_known_due(row: &Row<'_>, meaning: Meaning) -> Result<()> {
-    let due = row.get("amount_due");
-    if !due.is_empty() || !row.get("amount_paid").is_empty() {
+    let subject = row.mapping.schema.subject;
+    let (field, paid) = (subject.due_field(), subject.paid_field());
+    let due = row.get(field);
+    if !due.is_empty() || !row.get(paid).is_empty() {
         return Ok(());
     }
     if meaning == Meaning::PartlyPaid && row.get("deduct").is_empty() {
-        let problem = "the invoice is partly paid, and the row does not say what is still due; \
-            name that column with --column amount_due=HEADING";
+        let problem = format!(
+            "a part has been settled, and the row does not say what is left; name that column \
+             with --column {field}=HEADING"
+        );
         return Err(Error::invalid("status", problem));
     }
-    let tells_otherwise = row.mapping.any_column(&["status", "amount_paid", "paid"]).is_some();
-    if due.column.is_some() && !tells_otherwise {
-        let problem = "is empty, which may mean that all or that nothing is due; fill it in, or \
-            give --default amount_due=0";
-        return Err(Error::invalid("amount_due", problem));
+    if due.column.is_some() && row.mapping.any_column(&["status", paid, "paid"]).is_none() {
+        let problem = format!(
+            "is empty, which may mean that all or that nothing is left; fill it in, or give \
+             --default {field}=0"
+        );
+        return Err(Error::invalid(field, problem));
     }
     Ok(())
 }

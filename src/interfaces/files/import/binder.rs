@@ -1,7 +1,7 @@
 //! Gives each field its column: the one that a flag names, or else the layout's, or else the one
 //! whose heading is the field's name or a synonym.
 
-use super::fields::{Field, Form, Need, Schema};
+use super::fields::{Field, Form, Need, Schema, Subject};
 use super::layout::Layout;
 use super::mapping::{Binding, Column, Mapping, Origin, unit_in};
 use super::missing;
@@ -31,11 +31,16 @@ pub(super) fn bind_columns(
         clashes: Vec::new(),
         is_recognized: layout.recognizes(schema, &profile.headings),
         is_json: table.is_json(),
+        is_all_credit_notes: false,
+        invoice_number_ends_at: layout.invoice_number_ends_at.clone(),
         decimals: layout.decimals.clone(),
     };
     mapping.apply_flags(options)?;
     mapping.apply_layout(layout, options)?;
     mapping.bind_by_heading()?;
+    if schema.subject == Subject::CreditNotes {
+        mapping.tell_credit_notes_from_invoices(layout);
+    }
     mapping.add_defaults(layout, options)?;
     mapping.choose_usual_decimal_mark(table.has_semicolons());
     missing::require_columns(&mapping, profile)?;
@@ -109,7 +114,8 @@ impl Mapping {
         named: impl Iterator<Item = &'n String>,
     ) -> &'static Field {
         let mut named = named.filter_map(|name| self.schema.field(name));
-        let is_due = matches!(field.name, "total" | "total_cents")
+        let is_due = self.schema.subject == Subject::Invoices
+            && matches!(field.name, "total" | "total_cents")
             && self.columns[position].topic == Topic::Due
             && !named.any(|field| matches!(field.name, "amount_due" | "amount_paid"));
         self.schema.field("amount_due").filter(|_| is_due).unwrap_or(field)
@@ -166,11 +172,35 @@ impl Mapping {
         question::require_none("two columns claim the same field", &questions)
     }
 
+    /// In an export of invoices, the invoice number of a credit note's row is its own number. Were
+    /// it read as the invoice to credit, every invoice in the file would cancel itself.
+    fn tell_credit_notes_from_invoices(&mut self, layout: &Layout) {
+        const OWN: &str = "credit_note_number";
+        let says_so = self.column(OWN).is_some_and(|column| {
+            ["credit", "cn", "gutschrift"].iter().any(|it| column.heading.folded.starts_with(it))
+        });
+        let is_given = self.binding(OWN).is_some_and(|binding| binding.origin != Origin::Heading);
+        self.is_all_credit_notes = !layout.is_for_invoices && (says_so || is_given);
+        let is_plain = self.column("invoice_number").is_some_and(|column| {
+            ["inv", "rechnung"].iter().any(|it| column.heading.folded.starts_with(it))
+        });
+        if self.is_all_credit_notes || !is_plain || self.is_chosen_by_user("invoice_number") {
+            return;
+        }
+        self.bindings.retain(|it| it.field.name != if is_given { "invoice_number" } else { OWN });
+        let plain = self.bindings.iter_mut().find(|it| it.field.name == "invoice_number");
+        if let Some((binding, field)) = plain.zip(self.schema.field(OWN)) {
+            binding.field = field;
+        }
+    }
+
     /// Whether the user's choice for another field already says what this one would.
     fn is_overruled(&self, field: &Field) -> bool {
         let rivals: &[&str] = match field.name {
             "total" | "total_cents" => &["total", "total_cents"],
-            "remaining" | "value" | "initial_granted_credits" => {
+            "remaining" | "value" | "initial_granted_credits"
+                if self.schema.subject == Subject::Credit =>
+            {
                 &["credits", "initial_granted_credits", "value", "remaining"]
             }
             _ => &[],

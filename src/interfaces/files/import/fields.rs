@@ -16,8 +16,37 @@ pub(super) struct Schema {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Subject {
     Invoices,
+    CreditNotes,
+    /// Wallets and grants.
     Credit,
     Other,
+}
+
+/// Invoices and credit notes are read alike, under other names.
+impl Subject {
+    pub(super) fn is_document(self) -> bool {
+        matches!(self, Self::Invoices | Self::CreditNotes)
+    }
+
+    pub(super) fn number_field(self) -> &'static str {
+        if self == Self::CreditNotes { "credit_note_number" } else { "invoice_number" }
+    }
+
+    pub(super) fn due_field(self) -> &'static str {
+        if self == Self::CreditNotes { "remaining" } else { "amount_due" }
+    }
+
+    pub(super) fn paid_field(self) -> &'static str {
+        if self == Self::CreditNotes { "refunded" } else { "amount_paid" }
+    }
+
+    /// The fields that can hold a record's amount, the most decisive first.
+    pub(super) fn amount_fields(self) -> [&'static str; 4] {
+        match self.is_document() {
+            true => [self.due_field(), "total", "total_cents", "line_amount"],
+            false => ["remaining", "value", "initial_granted_credits", "credits"],
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -116,9 +145,14 @@ pub(super) struct Heading {
 }
 
 impl Schema {
+    /// As APIs write it, such as `credit_note`.
+    pub(super) fn singular(&self) -> String {
+        self.kind.trim_end_matches('s').replace('-', "_")
+    }
+
     /// Some APIs wrap each record in an object named after its kind, which is left out here.
     pub(super) fn unwrapped<'a>(&self, heading: &'a str) -> &'a str {
-        let inner = heading.strip_prefix(self.kind.trim_end_matches('s'));
+        let inner = heading.strip_prefix(&self.singular());
         inner.and_then(|inner| inner.strip_prefix('.')).unwrap_or(heading)
     }
 

@@ -8,8 +8,9 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{BufWriter, Write};
 use std::os::unix::fs::FileExt;
 
-use super::amounts::INVOICE_AMOUNTS;
+use super::fields::Subject;
 use super::row::Row;
+use super::screen::is_marked_as_credit_note;
 use super::vocabulary::Meaning;
 use crate::interfaces::files::parse::words::{self, quoted};
 use crate::interfaces::files::read::RawRow;
@@ -41,14 +42,24 @@ impl Numbering {
         let is_line = meaning.is_open()
             && row.get("customer_id").is_empty()
             && (row.raw.fault.is_some()
-                || INVOICE_AMOUNTS.iter().any(|it| !row.get(it).is_empty()));
+                || row
+                    .mapping
+                    .schema
+                    .subject
+                    .amount_fields()
+                    .iter()
+                    .any(|it| !row.get(it).is_empty()));
         self.previous = own.or(self.previous.filter(|_| is_line));
         self.previous
     }
 
     pub(super) fn own(&self, row: &Row<'_>) -> Option<NumberHash> {
-        let text = row.get("invoice_number").cell.as_str();
-        (!text.is_empty()).then(|| self.hasher.hash_one(words::name(text).unwrap_or(text)))
+        let subject = row.mapping.schema.subject;
+        let text = row.get(subject.number_field()).cell.as_str();
+        // Credit notes may have numbers of their own, which invoices also have.
+        let series = subject == Subject::CreditNotes && is_marked_as_credit_note(row);
+        (!text.is_empty())
+            .then(|| self.hasher.hash_one((words::name(text).unwrap_or(text), series)))
     }
 
     /// The same hashes, from the top of the file again.

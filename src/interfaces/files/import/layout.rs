@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::json;
 
-use super::fields::Schema;
+use super::fields::{Schema, Subject};
 use super::options::{Join, Options, Unit};
 use super::vocabulary::Meaning;
 use crate::interfaces::files::parse::date::DateOrder;
@@ -28,6 +28,9 @@ macro_rules! built_in {
 
 /// The first whose headings a file has is the one that reads it.
 const BUILT_IN: &[(&str, &str)] = &built_in![
+    "stripe-credit-notes",
+    "chargebee-credit-notes",
+    "lago-credit-notes",
     "drawdown-invoices",
     "drawdown-wallets",
     "drawdown-grants",
@@ -69,6 +72,11 @@ pub(crate) struct Layout {
     pub(super) decimals: BTreeMap<Currency, u32>,
     /// Amounts that stay in the home currency when an invoice is in another.
     pub(super) home_currency_columns: Texts,
+    /// A credit note's number starts with its invoice's, which ends before this text.
+    pub(super) invoice_number_ends_at: Option<String>,
+    /// It describes an export of invoices, and has been adapted to find the credit notes in it.
+    #[serde(skip)]
+    pub(super) is_for_invoices: bool,
     #[serde(alias = "date-order")]
     pub(super) date_order: Option<DateOrder>,
     #[serde(alias = "decimal-mark")]
@@ -124,8 +132,12 @@ impl Layout {
     pub(super) fn candidates(schema: Schema, options: &Options) -> Result<Vec<Self>> {
         let is_for_kind =
             |layout: &Self| layout.kind.as_ref().is_none_or(|kind| kind == schema.kind);
+        let adapted = |layout: Self| match schema.subject {
+            Subject::CreditNotes => layout.for_credit_notes(schema),
+            _ => layout,
+        };
         let Some(name) = &options.layout else {
-            return Ok(Self::built_in().filter(is_for_kind).collect());
+            return Ok(Self::built_in().map(adapted).filter(is_for_kind).collect());
         };
         if name == "none" {
             return Ok(Vec::new());
@@ -139,6 +151,7 @@ impl Layout {
         if named.is_empty() {
             named.push(Self::read(name)?);
         }
+        named = named.into_iter().map(adapted).collect();
         let other_kind = named[0].kind.clone().unwrap_or_default();
         named.retain(is_for_kind);
         if named.is_empty() {
@@ -148,6 +161,22 @@ impl Layout {
             )));
         }
         Ok(named)
+    }
+
+    /// Lets a layout of invoices read the credit notes among them.
+    fn for_credit_notes(mut self, schema: Schema) -> Self {
+        if self.kind.as_deref() != Some("invoices") {
+            return self;
+        }
+        let renamed = |(name, headings): (String, Texts)| {
+            let name = name
+                .replace("invoice_number", "credit_note_number")
+                .replace("amount_due", "remaining");
+            schema.field(&name).map(|_| (name, headings))
+        };
+        self.columns = self.columns.into_iter().filter_map(renamed).collect();
+        self.defaults.retain(|name, _| schema.field(name).is_some());
+        Self { kind: Some(schema.kind.into()), is_for_invoices: true, ..self }
     }
 
     fn read(path: &str) -> Result<Self> {

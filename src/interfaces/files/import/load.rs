@@ -171,6 +171,10 @@ impl Loader<'_> {
             self.report.new_customers += stored.new_customers;
             self.report.read_cents.merge(&stored.amounts);
             self.report.discrepancies.extend(stored.discrepancies);
+            self.report.warnings.extend(stored.warnings);
+            for place in stored.already_applied {
+                pending[place].closed_as = Some(Meaning::Applied);
+            }
             for (entry, outcome) in pending.into_iter().zip(stored.rows) {
                 match outcome {
                     Ok(outcome) => self.count(&entry, outcome),
@@ -206,7 +210,7 @@ impl Loader<'_> {
         for (line, key, rows, error) in bad.into_iter().take(room) {
             let mut row = BadRow::new(line, key, key_field, error);
             if rows > 1 {
-                row.cause += &format!(" (all {rows} rows of this invoice are left out)");
+                row.cause += &format!(" (all {rows} rows with this number are left out)");
             }
             self.report.errors.push(row);
         }

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use super::fields::Subject;
 use super::mapping::{Column, Mapping};
 use super::options::flag;
 use super::vocabulary::Topic;
@@ -13,7 +12,7 @@ const MAX_OTHER_NAMES: usize = 3;
 
 /// The unread columns that may name the customer better than the one that was read.
 pub(super) fn other_name_columns(mapping: &Mapping) -> Vec<&Column> {
-    if mapping.schema.subject != Subject::Invoices || mapping.is_chosen_by_user("customer_id") {
+    if !mapping.schema.subject.is_document() || mapping.is_chosen_by_user("customer_id") {
         return Vec::new();
     }
     let names = mapping.unread().filter(|column| column.topic == Topic::Customer);
@@ -39,7 +38,7 @@ impl Lookalikes<'_> {
             }
             None => {
                 let Lookalike { customer_id, by_name } = self.customers.lookalike(new_id)?;
-                if *by_name && self.mapping.schema.subject != Subject::Invoices {
+                if *by_name && !self.mapping.schema.subject.is_document() {
                     return None;
                 }
                 let (what, id) = (if *by_name { "the name of " } else { "" }, quoted(customer_id));

@@ -25,6 +25,9 @@ pub(super) struct Mapping {
     pub is_recognized: bool,
     /// No spreadsheet has had a hand in JSON's text.
     pub is_json: bool,
+    /// In an import of credit notes: the file is not one of invoices with some among them.
+    pub is_all_credit_notes: bool,
+    pub invoice_number_ends_at: Option<String>,
     pub decimals: BTreeMap<Currency, u32>,
 }
 

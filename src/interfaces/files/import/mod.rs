@@ -35,6 +35,7 @@ pub(crate) use kinds::Kind;
 pub(crate) use layout::Layout;
 pub(crate) use options::Options;
 pub(crate) use report::Report;
+pub(crate) use vocabulary::Meaning;
 
 use self::file::ImportFile;
 use self::load::Progress;
@@ -63,13 +64,18 @@ impl Import {
         options: Options,
         settings: &Settings,
     ) -> Result<Self> {
-        if options.update && matches!(kind, Kind::Wallets | Kind::Grants) {
+        if options.update && matches!(kind, Kind::Wallets | Kind::Grants | Kind::CreditNotes) {
             let problem = "only amends draft invoices; to correct credit, run `drawdown imports \
                 undo` and load the file again";
             return Err(Error::invalid("--update", problem));
         }
-        if options.amounts == Some(Unit::Minor) && !matches!(kind, Kind::Invoices | Kind::Wallets) {
-            return Err(Error::invalid("--amounts", "minor is only for invoices and wallets"));
+        if options.amounts == Some(Unit::Minor)
+            && !matches!(kind, Kind::Invoices | Kind::CreditNotes | Kind::Wallets)
+        {
+            return Err(Error::invalid(
+                "--amounts",
+                "minor is only for invoices, credit notes and wallets",
+            ));
         }
         let limits = settings.import;
         let open = move || ImportFile::open(kind.schema(), source()?, options, limits);
@@ -137,8 +143,7 @@ impl Import {
             is_renamed.then(|| RenamedColumn { heading: column.name.clone(), field: field.name })
         });
         let ignored = mapping.columns.iter().filter(|column| {
-            let is_envelope =
-                mapping.is_json && column.name == mapping.schema.kind.trim_end_matches('s');
+            let is_envelope = mapping.is_json && column.name == mapping.schema.singular();
             !mapping.is_read(column)
                 && !column.heading.folded.is_empty()
                 && !column.heading.is_nested

@@ -107,7 +107,9 @@ impl ColumnProfile {
         Self {
             may_hold_numbers: may_be(Form::Number) || is_unexplained,
             may_hold_dates: may_be(Form::Date),
-            may_hold_invoice_numbers: fields.iter().any(|field| field.name == "invoice_number"),
+            may_hold_invoice_numbers: fields
+                .iter()
+                .any(|field| field.name == schema.subject.number_field()),
             ..Self::default()
         }
     }

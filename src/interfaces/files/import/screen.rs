@@ -123,7 +123,13 @@ impl Screen {
         match indicator.role {
             Role::Status => self.status(text, &phrase),
             Role::Type if VOCABULARY.charge_types.contains(&phrase) => Some(Meaning::Open),
-            Role::Type => VOCABULARY.document_types.get(&phrase).copied(),
+            Role::Type => match VOCABULARY.document_types.get(&phrase) {
+                Some(Meaning::CreditNote) if self.subject == Subject::CreditNotes => {
+                    // A refund has been paid out in money.
+                    Some(if phrase.starts_with("refund") { Meaning::Paid } else { Meaning::Open })
+                }
+                meaning => meaning.copied(),
+            },
             Role::Flag(meaning) => flag(row, input, meaning).or_else(|| self.status(text, &phrase)),
             Role::Listed => Some(Meaning::Open),
         }
@@ -132,6 +138,13 @@ impl Screen {
     fn status(&self, text: &str, phrase: &str) -> Option<Meaning> {
         if self.subject == Subject::Credit {
             return VOCABULARY.credit_statuses.get(phrase).copied();
+        }
+        if let Some(&meaning) = VOCABULARY
+            .credit_note_statuses
+            .get(phrase)
+            .filter(|_| self.subject == Subject::CreditNotes)
+        {
+            return Some(meaning);
         }
         let known = |phrase: &str| {
             let as_type = || VOCABULARY.document_types.get(phrase).filter(|it| !it.is_open());
@@ -165,6 +178,12 @@ fn filters_of<'a>(
         kept.extend(values.iter().map(|value| value.to_lowercase()));
     }
     Ok(filters)
+}
+
+/// For an import of credit notes: whether the file or the row's type says that the row is one.
+pub(super) fn is_marked_as_credit_note(row: &Row<'_>) -> bool {
+    let meaning = || VOCABULARY.document_types.get(&phrase(row.get("type").cell.as_str()));
+    row.mapping.is_all_credit_notes || meaning() == Some(&Meaning::CreditNote)
 }
 
 fn means_open(value: &str) -> bool {

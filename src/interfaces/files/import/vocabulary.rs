@@ -21,11 +21,15 @@ pub(crate) enum Meaning {
     Draft,
     Spent,
     Ended,
+    /// A credit note whose value has been given.
+    Applied,
     Paid,
     WrittenOff,
     Voided,
     Undone,
     CreditPurchase,
+    /// In an import of credit notes.
+    Invoice,
     OtherDocument,
     Estimate,
     Payment,
@@ -48,6 +52,8 @@ impl Meaning {
             Self::Draft => ("draft", "drafts"),
             Self::Spent => ("spent", "spent"),
             Self::Ended => ("terminated or expired", "terminated or expired"),
+            Self::Applied => ("already applied or refunded", "already applied or refunded"),
+            Self::Invoice => ("invoice", "invoices"),
             Self::Paid => ("paid", "paid"),
             Self::WrittenOff => ("written off", "written off"),
             Self::Voided => ("void", "void"),
@@ -106,6 +112,7 @@ type Phrases = HashMap<String, Meaning>;
 pub(super) struct Vocabulary {
     pub invoice_statuses: Phrases,
     pub credit_statuses: Phrases,
+    pub credit_note_statuses: Phrases,
     pub document_types: Phrases,
     pub charge_types: HashSet<String>,
     total_labels: Vec<Vec<String>>,
@@ -125,6 +132,7 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         charge_types: String,
         invoice_statuses: HashMap<Meaning, String>,
         credit_statuses: HashMap<Meaning, String>,
+        credit_note_statuses: HashMap<Meaning, String>,
         document_types: HashMap<Meaning, String>,
         headings: HashMap<String, String>,
     }
@@ -145,6 +153,7 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         label_ends,
         invoice_statuses: phrases(lists.invoice_statuses),
         credit_statuses: phrases(lists.credit_statuses),
+        credit_note_statuses: phrases(lists.credit_note_statuses),
         document_types: phrases(lists.document_types),
         charge_types: lists.charge_types.split(',').map(phrase).collect(),
         total_labels: labels().map(words::split).collect(),

@@ -15,3 +15,6 @@ pub(super) const CURRENCY: Field = Field::text(
     "currencycode ccy curr cur invoicecurrency währung waehrung devise moneda valuta moeda",
 )
 .need(Need::Required);
+pub(super) const LINE_AMOUNT: Field =
+    Field::number("line_amount", "linetotal itemtotal itemamount lineitemamount lineitemtotal")
+        .need(Need::Qualifier);

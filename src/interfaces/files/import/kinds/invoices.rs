@@ -4,20 +4,21 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::common::{CURRENCY, CUSTOMER_ID};
+use super::common::{CURRENCY, CUSTOMER_ID, LINE_AMOUNT};
+use super::joined::{self, each_other_row, require_same};
 use crate::billing::imports::{self, Closure, ListedInvoice, StoredBatch};
 use crate::billing::invoices::{InvoiceLine, InvoiceRecord, Remainder};
-use crate::interfaces::files::import::amounts::{self, INVOICE_AMOUNTS, InvoiceAmount};
+use crate::interfaces::files::import::amounts::{self, InvoiceAmount};
 use crate::interfaces::files::import::fields::Need::{Key, Or, Qualifier, Required};
 use crate::interfaces::files::import::fields::{Field, Subject};
 use crate::interfaces::files::import::file::{ImportFile, RecordRows};
 use crate::interfaces::files::import::options::Join;
 use crate::interfaces::files::import::record::{Importable, Reading, RowError};
 use crate::interfaces::files::import::row::{Input, Row};
-use crate::interfaces::files::import::vocabulary::{Meaning, VOCABULARY};
+use crate::interfaces::files::import::vocabulary::Meaning;
 use crate::platform::db::{Record, Tx};
 use crate::types::calendar::GivenTime;
-use crate::types::error::{Context, Error, Result};
+use crate::types::error::{Error, Result};
 use crate::types::money::{Cents, Currency};
 
 /// The fee type of the negative line that brings an invoice's lines down to what is still due.
@@ -56,8 +57,7 @@ impl Importable for ListedInvoice {
             "paidamount totalpaid totalpaidamount paidtodate payments paid",
         )
         .need(Qualifier),
-        Field::number("line_amount", "linetotal itemtotal itemamount lineitemamount lineitemtotal")
-            .need(Qualifier),
+        LINE_AMOUNT,
         Field::number("tax", "").need(Qualifier),
         Field::number("deduct", "").need(Qualifier),
         Field::text("status", "invoicestatus documentstatus state statut estado stato")
@@ -94,31 +94,21 @@ impl Importable for ListedInvoice {
 
     fn read(rows: &RecordRows<'_>) -> Result<Reading<Self>, RowError> {
         let first = &rows.first;
-        each_other_row(rows, |row, meaning| {
-            row.require_sound()?;
-            require_same(first, row, "invoice_number", Input::text)?;
-            let is_same = meaning == rows.meaning || (meaning.is_open() && rows.meaning.is_open());
-            // Some exports give the status only on an invoice's first row.
-            match is_same || (meaning.is_open() && row.get("status").is_empty()) {
-                true => Ok(()),
-                false => Err(differs("status", first)),
-            }
-        })?;
+        joined::require_one_document(rows)?;
         if !rows.meaning.is_open() {
             return Ok(passed_over(first, rows.meaning));
         }
-        first.require_sound()?;
         let (invoice_number, customer_id, currency) = (
             first.required("invoice_number", Input::text)?,
             first.required("customer_id", Input::text)?,
             first.currency()?,
         );
-        let amount = joined_amount(rows, &currency)?;
+        let amount = joined::amount(rows, &currency)?;
         let is_negative = amount.total.unwrap_or(amount.due) < Cents::ZERO;
         if is_negative && first.mapping.is_recognized {
             return Ok(Reading::PassedOver(Meaning::CreditNote));
         } else if is_negative {
-            let problem = "must not be negative; a credit note is no invoice to settle";
+            let problem = "must not be negative; load credit notes with `import credit-notes`";
             return Err(Error::invalid("total", problem).into());
         } else if amount.is_remainder && amount.due <= Cents::ZERO {
             return Ok(passed_over(first, Meaning::Paid));
@@ -130,7 +120,6 @@ impl Importable for ListedInvoice {
             total_cents: Some(amount.due),
             issued_at: first.get("issued_at").time()?.map(GivenTime::in_utc),
             metadata: first.get("metadata").metadata()?,
-
             period_end: first.get("period_end").time()?,
             finalize_at: first.get("finalize_at").time()?,
             lines: lines(rows, &currency, amount)?,
@@ -173,75 +162,6 @@ fn passed_over(row: &Row<'_>, meaning: Meaning) -> Reading<ListedInvoice> {
     let closed =
         ListedInvoice::Closed { invoice_number, customer_id: text("customer_id"), closure };
     Reading::Closed(closed, meaning)
-}
-
-/// Runs `check` on each row after the first, and blames that row's line if it fails.
-fn each_other_row(
-    rows: &RecordRows<'_>,
-    mut check: impl FnMut(&Row<'_>, Meaning) -> Result<()>,
-) -> Result<(), RowError> {
-    rows.others.iter().try_for_each(|(row, meaning)| {
-        check(row, *meaning).map_err(|error| RowError { line: Some(row.raw.line), error })
-    })
-}
-
-/// A later row may leave a field empty, but not contradict the first.
-fn require_same<'a, T: PartialEq>(
-    first: &Row<'a>,
-    row: &Row<'a>,
-    field: &'static str,
-    read: fn(Input<'a>) -> Result<Option<T>>,
-) -> Result<()> {
-    match read(row.get(field))? {
-        None if field == "invoice_number" => {
-            Err(Error::invalid(field, "is required, but is empty"))
-        }
-        Some(value) if Some(&value) != read(first.get(field))?.as_ref() => {
-            Err(differs(field, first))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn differs(field: &'static str, first: &Row<'_>) -> Error {
-    Error::invalid(
-        field,
-        format!("differs from line {}, which has the same invoice number", first.raw.line),
-    )
-}
-
-fn joined_amount(rows: &RecordRows<'_>, currency: &Currency) -> Result<InvoiceAmount, RowError> {
-    let first = &rows.first;
-    amounts::require_known_due(first, rows.meaning)?;
-    let mut joined = amounts::of_invoice(first, currency)?;
-    let whole = joined;
-    each_other_row(rows, |row, _| {
-        let is_sum = rows.join == Some(Join::Sum);
-        if !is_sum && INVOICE_AMOUNTS[..3].iter().all(|field| row.get(field).is_empty()) {
-            return row.get("line_amount").money(currency).map(drop);
-        }
-        let line = amounts::of_invoice(row, currency)?;
-        let has_stated_due = !row.get("amount_due").is_empty();
-        if is_sum {
-            if row.raw.cells().any(|cell| VOCABULARY.is_bare_total_label(cell.as_str())) {
-                let problem = "looks like a total, but is not the sum of the lines above it";
-                return Err(Error::Failed(problem.into()));
-            }
-            if !has_stated_due && line.total != Some(line.due) && row.get("deduct").is_empty() {
-                let problem = "may be the line's or the invoice's; give what is due on each line";
-                return Err(Error::invalid("amount_paid", problem));
-            }
-            joined.due = Cents::new((joined.due + line.due).get()).field("total")?;
-            joined.total = joined.total.zip(line.total).map(|(sum, total)| sum + total);
-        } else if line.due != whole.due {
-            return Err(differs(if has_stated_due { "amount_due" } else { "total" }, first));
-        } else if line.total != whole.total {
-            // What was taken for the total is the line's, and the amount due is all that counts.
-            joined.total = None;
-        }
-        Ok(())
-    })?;
-    Ok(joined)
 }
 
 fn lines(

@@ -1,8 +1,10 @@
 //! The kinds of record that a file can hold: their fields, synonyms, and how a row becomes one.
 
 mod common;
+mod credit_notes;
 mod customers;
 mod invoices;
+mod joined;
 mod rules;
 mod wallets;
 
@@ -13,7 +15,7 @@ use super::file::ImportFile;
 use super::load::{Progress, load};
 use super::record::Importable;
 use super::report::Report;
-use crate::billing::imports::{ListedGrant, ListedInvoice};
+use crate::billing::imports::{ListedCreditNote, ListedGrant, ListedInvoice};
 use crate::billing::reloads::Reloaded;
 use crate::platform::db::Tx;
 use crate::types::error::Result;
@@ -56,6 +58,7 @@ kinds! {
     Wallets => wallets::WalletInFile,
     Grants => ListedGrant,
     Invoices => ListedInvoice,
+    CreditNotes => ListedCreditNote,
     Currencies => Reloaded<crate::billing::wallets::CurrencyRecord>,
     Packages => Reloaded<crate::billing::top_ups::PackageRecord>,
     IntervalRules => Reloaded<crate::billing::interval_rules::IntervalRuleRecord>,

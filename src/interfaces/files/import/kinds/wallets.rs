@@ -99,7 +99,7 @@ impl Importable for WalletInFile {
 
     async fn store(tx: &mut Tx, records: Vec<Self>, _: &ImportFile) -> Result<StoredBatch> {
         let records: Vec<_> = records.into_iter().map(|wallet| wallet.0).collect();
-        imports::store_wallets(tx, &records).await
+        imports::store_wallets(tx, records).await
     }
 }
 

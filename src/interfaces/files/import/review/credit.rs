@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use rust_decimal::Decimal;
 
 use super::findings::{Findings, cite};
-use crate::interfaces::files::import::amounts::{self, CREDIT_AMOUNTS};
+use crate::interfaces::files::import::amounts;
 use crate::interfaces::files::import::mapping::{Column, Mapping, Origin};
 use crate::interfaces::files::import::question::Question;
 use crate::interfaces::files::import::row::Row;
@@ -63,7 +63,12 @@ pub(super) fn observe(row: &Row<'_>, unread: &[&Column], findings: &mut Findings
     if mapping.is_recognized {
         return;
     }
-    let mut origins = CREDIT_AMOUNTS.iter().filter_map(|field| mapping.binding(field));
+    let mut origins = mapping
+        .schema
+        .subject
+        .amount_fields()
+        .into_iter()
+        .filter_map(|field| mapping.binding(field));
     if origins.any(|binding| binding.origin == Origin::User) {
         return;
     }
@@ -119,7 +124,7 @@ fn may_be_the_credit(column: &Column) -> bool {
 /// The question that an unread number raises, given that it is not the credit that was read.
 fn doubt(row: &Row<'_>, column: &Column, number: Decimal) -> Option<Question> {
     let name = &*column.name;
-    let Some(read) = row.mapping.any_column(&CREDIT_AMOUNTS) else {
+    let Some(read) = row.mapping.any_column(&row.mapping.schema.subject.amount_fields()) else {
         return may_be_the_credit(column).then(|| {
             Question::new(format!(
                 "{}, and no column was taken for the opening credit.",

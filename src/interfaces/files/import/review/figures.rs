@@ -3,6 +3,7 @@
 use rust_decimal::Decimal;
 
 use crate::interfaces::files::import::amounts;
+use crate::interfaces::files::import::fields::Subject;
 use crate::interfaces::files::import::mapping::Column;
 use crate::interfaces::files::import::row::Row;
 use crate::interfaces::files::import::vocabulary::Topic;
@@ -18,18 +19,27 @@ pub(super) struct Figures<'a> {
     pub total: Option<Decimal>,
     pub due: Decimal,
     pub paid: Decimal,
+    /// A credit note may be written with either sign.
+    is_unsigned: bool,
 }
 
 impl<'a> Figures<'a> {
     pub(super) fn of_row(row: &'a Row<'a>, unread: &'a [&'a Column]) -> Option<Self> {
         let currency = row.currency().ok()?;
         let amount = amounts::of_invoice(row, &currency).ok()?;
-        let paid = row.get("amount_paid").money(&currency).ok().flatten().unwrap_or_default();
+        let subject = row.mapping.schema.subject;
+        let is_unsigned = subject == Subject::CreditNotes;
+        let major = |amount| {
+            if is_unsigned { currency.major(amount).abs() } else { currency.major(amount) }
+        };
+        let paid =
+            row.get(subject.paid_field()).money(&currency).ok().flatten().unwrap_or_default();
         Some(Self {
             row,
             unread,
-            total: amount.total.map(|total| currency.major(total)),
-            due: currency.major(amount.due),
+            total: amount.total.map(major),
+            due: major(amount.due),
+            is_unsigned,
             paid: currency.major(paid).abs(),
             currency,
         })
@@ -42,7 +52,8 @@ impl<'a> Figures<'a> {
             true => input.major(&self.currency).ok().flatten(),
             false => input.magnitude(),
         };
-        number.filter(|number| number.abs() < LIMIT.into())
+        let number = number.filter(|number| number.abs() < LIMIT.into())?;
+        Some(if self.is_unsigned { number.abs() } else { number })
     }
 
     fn about(&self, topics: &[Topic]) -> impl Iterator<Item = Decimal> {

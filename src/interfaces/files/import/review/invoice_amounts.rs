@@ -5,7 +5,8 @@ use rust_decimal::Decimal;
 use super::figures::Figures;
 use super::findings::{Findings, cite};
 use super::unknown_amounts::UnknownAmounts;
-use crate::interfaces::files::import::amounts::{INVOICE_AMOUNTS, TOTAL_FIELDS};
+use crate::interfaces::files::import::amounts::TOTAL_FIELDS;
+use crate::interfaces::files::import::fields::Subject;
 use crate::interfaces::files::import::mapping::{Column, Mapping};
 use crate::interfaces::files::import::question::Question;
 use crate::interfaces::files::import::row::Row;
@@ -19,6 +20,7 @@ const ADDITIONS: &[Topic] = &[Topic::Tax, Topic::Surcharge];
 
 pub(super) struct InvoiceAmounts<'a> {
     mapping: &'a Mapping,
+    subject: Subject,
     unread: &'a [&'a Column],
     total: Option<&'a Column>,
     due: Option<&'a Column>,
@@ -36,8 +38,11 @@ pub(super) struct InvoiceAmounts<'a> {
 
 impl<'a> InvoiceAmounts<'a> {
     pub(super) fn new(mapping: &'a Mapping, unread: &'a [&'a Column]) -> Self {
-        let (total, due) =
-            (mapping.any_column(&INVOICE_AMOUNTS[1..]), mapping.column("amount_due"));
+        let subject = mapping.schema.subject;
+        let (total, due) = (
+            mapping.any_column(&subject.amount_fields()[1..]),
+            mapping.column(subject.due_field()),
+        );
         let says_whole = |column: &Column| {
             let is_named = ["total", "invoice"].iter().any(|it| column.heading.folded.contains(it));
             let is_a_line = mapping.any_column(&TOTAL_FIELDS).is_none();
@@ -46,7 +51,7 @@ impl<'a> InvoiceAmounts<'a> {
         let is_familiar = |column: &Column| {
             let mut matches = mapping.schema.matches(&column.heading).into_iter();
             column.topic == Topic::Gross
-                || matches.any(|it| INVOICE_AMOUNTS[1..].contains(&it.1.name))
+                || matches.any(|it| subject.amount_fields()[1..].contains(&it.1.name))
         };
         let is_total_chosen = TOTAL_FIELDS.iter().any(|field| mapping.is_chosen_by_user(field));
         let may_be_net = !is_total_chosen
@@ -69,15 +74,16 @@ impl<'a> InvoiceAmounts<'a> {
         };
         Self {
             mapping,
+            subject,
             unread,
             total,
             due,
-            paid: mapping.column("amount_paid"),
+            paid: mapping.column(subject.paid_field()),
             may_be_net,
             may_be_remainder: total.is_some_and(|it| !is_familiar(it))
-                && !mapping.is_chosen_by_user("amount_paid"),
+                && !mapping.is_chosen_by_user(subject.paid_field()),
             is_total_chosen,
-            is_due_chosen: mapping.is_chosen_by_user("amount_due"),
+            is_due_chosen: mapping.is_chosen_by_user(subject.due_field()),
             watched: unread.iter().copied().filter(is_watched).collect(),
             unknown: UnknownAmounts::new(
                 mapping,
@@ -142,7 +148,11 @@ impl<'a> InvoiceAmounts<'a> {
         {
             findings.ask(paid, || {
                 Question::new(format!("{}.", cite(row, &[total, paid])))
-                    .column("amount_paid", &paid.name, "If what was paid is still to be taken off")
+                    .column(
+                        self.subject.paid_field(),
+                        &paid.name,
+                        "If what was paid is still to be taken off",
+                    )
                     .ignore(&paid.name, "If it has been taken off already")
             });
         }
@@ -168,7 +178,7 @@ impl<'a> InvoiceAmounts<'a> {
                 cite(row, &cited)
             ))
             .column(
-                "amount_due",
+                self.subject.due_field(),
                 &due.name,
                 format!("If it is {}", quoted(&due.name)),
             );
@@ -197,8 +207,11 @@ impl<'a> InvoiceAmounts<'a> {
         let is_new_figure =
             !number.is_zero() && number != figures.due && Some(number) != figures.total;
         if is_new_figure && self.may_be_in_own_currency(figures, column, number) {
-            let field =
-                if VOCABULARY.says(&words::split(name), "due") { "amount_due" } else { "total" };
+            let field = if VOCABULARY.says(&words::split(name), "due") {
+                self.subject.due_field()
+            } else {
+                "total"
+            };
             let question = pair().column(field, name, "If the second is in the invoice's currency");
             return Some(question.ignore(name, "If the first is"));
         }
@@ -207,7 +220,7 @@ impl<'a> InvoiceAmounts<'a> {
             && (Some(number) == figures.total || number == figures.due + figures.paid);
         let (field, when) = match column.topic {
             Topic::Due if number != figures.due && !is_before_payments => {
-                ("amount_due", "If the second is what is still due")
+                (self.subject.due_field(), "If the second is what is still due")
             }
             _ if self.due.is_some() || number.is_zero() => return None,
             Topic::Reduction | Topic::Cancellation if is_amount && number != figures.paid => {
@@ -262,16 +275,20 @@ impl<'a> InvoiceAmounts<'a> {
                 format!("On line {}, {} holds {what}.", row.raw.line, quoted(&column.name));
             return Some(Question::new(problem).ignore(&column.name, NO_BEARING));
         }
-        if self.due.is_some() || self.mapping.any_column(&["status", "amount_paid"]).is_some() {
+        if self.due.is_some()
+            || self.mapping.any_column(&["status", self.subject.paid_field()]).is_some()
+        {
             return None;
         }
         let (input, profile, name) = (row.at(column), &column.profile, &*column.name);
         let question = || Question::new(format!("{}.", cite(row, &[column])));
         let is_flag = !profile.is_numeric() || !profile.has_magnitudes || profile.has_unix_times;
         let question = match column.topic {
-            Topic::Reduction if is_flag && input.affirms() == Some(true) => {
-                question().column("paid", name, "To pass such rows over")
-            }
+            Topic::Reduction if is_flag && input.affirms() == Some(true) => question().column(
+                if self.subject == Subject::Invoices { "paid" } else { "voided" },
+                name,
+                "To pass such rows over",
+            ),
             Topic::Due if !profile.is_numeric() && matches!(input.yes_or_no(), Ok(Some(false))) => {
                 question().only(name, &["yes", "y", "true"], "To pass such rows over")
             }

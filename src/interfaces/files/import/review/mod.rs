@@ -24,9 +24,9 @@ use super::join::{LaterRows, Numbering};
 use super::layout::Layout;
 use super::mapping::{Column, Mapping};
 use super::options::{Join, Options};
-use super::question;
+use super::question::{self, Question};
 use super::row::Row;
-use super::screen::Screen;
+use super::screen::{Screen, is_marked_as_credit_note};
 use super::vocabulary::Topic;
 use crate::interfaces::files::read::Table;
 use crate::types::error::Result;
@@ -69,7 +69,11 @@ pub(super) fn review(
     let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, &unread);
     let mut uncoded = credit::UncodedWallets::default();
     let is_credit = mapping.schema.subject == Subject::Credit;
-    let has_work = non_records.has_work()
+    let among_invoices =
+        mapping.schema.subject == Subject::CreditNotes && !mapping.is_all_credit_notes;
+    let mut has_credit_notes = false;
+    let has_work = among_invoices
+        || non_records.has_work()
         || statuses.has_work()
         || repeats.has_work()
         || parties.has_work()
@@ -83,16 +87,27 @@ pub(super) fn review(
             }
             let meaning = screen.meaning(&row);
             repeats.observe(&row, meaning);
+            if among_invoices && raw.fault.is_none() && !may_be_credit_note(&row) {
+                return Ok(());
+            }
+            has_credit_notes = true;
             if raw.fault.is_none() && statuses.observe(screen, &row, meaning, &mut findings) {
                 parties.observe(&row, &mut findings);
                 uncoded.observe(&row);
                 match mapping.schema.subject {
-                    Subject::Invoices => amounts.observe(&row, &mut findings),
-                    _ => credit::observe(&row, &unread, &mut findings),
+                    Subject::Credit => credit::observe(&row, &unread, &mut findings),
+                    _ => amounts.observe(&row, &mut findings),
                 }
             }
             Ok(())
         })?;
+    }
+    if among_invoices
+        && !has_credit_notes
+        && mapping.column("type").is_none()
+        && !mapping.is_recognized
+    {
+        findings.ask_of_file(ask_if_credit_notes(mapping));
     }
     screen.takes_drafts = statuses.finish(screen, &mut findings);
     uncoded.finish(&mut findings);
@@ -106,4 +121,26 @@ pub(super) fn review(
 
     let later_rows = if join.is_some() { repeats.copy_later_rows(table, screen)? } else { None };
     Ok(Joining { join, numbering: repeats.numbering(), later_rows })
+}
+
+/// Among invoices, only a row that is marked as one or is negative can be a credit note.
+fn may_be_credit_note(row: &Row<'_>) -> bool {
+    let is_negative = |field| row.get(field).magnitude().is_some_and(|it| it.is_sign_negative());
+    is_marked_as_credit_note(row)
+        || Subject::CreditNotes.amount_fields().into_iter().any(is_negative)
+}
+
+fn ask_if_credit_notes(mapping: &Mapping) -> Question {
+    let problem = "No row is negative or is marked as a credit note, so these may all be invoices.";
+    let is_a_number = |column: &&Column| {
+        let mut matches = mapping.schema.matches(&column.heading).into_iter();
+        matches.any(|(_, field)| field.name == "credit_note_number")
+    };
+    let column = mapping.columns.iter().find(is_a_number).or(mapping.column("credit_note_number"));
+    let heading = column.map_or("HEADING", |column| &column.name);
+    Question::new(problem.into()).column(
+        "credit_note_number",
+        heading,
+        "If every row is a credit note",
+    )
 }

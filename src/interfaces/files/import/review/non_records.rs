@@ -2,8 +2,6 @@
 
 use rust_decimal::Decimal;
 
-use crate::interfaces::files::import::amounts::{CREDIT_AMOUNTS, INVOICE_AMOUNTS};
-use crate::interfaces::files::import::fields::Subject;
 use crate::interfaces::files::import::mapping::{Column, Mapping};
 use crate::interfaces::files::import::row::Row;
 use crate::interfaces::files::import::vocabulary::{Meaning, VOCABULARY};
@@ -14,7 +12,7 @@ pub(super) struct NonRecords<'a> {
     key: Option<&'a Column>,
     customer: Option<&'a Column>,
     amounts: Vec<&'a Column>,
-    is_invoices: bool,
+    is_document: bool,
     has_work: bool,
     /// Of the first of `amounts`: since the last row of totals, since the top, and since the key
     /// last changed.
@@ -25,10 +23,11 @@ pub(super) struct NonRecords<'a> {
 
 impl<'a> NonRecords<'a> {
     pub(super) fn new(mapping: &'a Mapping) -> Self {
-        let is_invoices = mapping.schema.subject == Subject::Invoices;
+        let subject = mapping.schema.subject;
+        let is_document = subject.is_document();
         let customer = mapping.column("customer_id");
-        let key = mapping.any_column(&["invoice_number", "reference"]).or(customer);
-        let fields = if is_invoices { INVOICE_AMOUNTS } else { CREDIT_AMOUNTS };
+        let key = mapping.any_column(&[subject.number_field(), "reference"]).or(customer);
+        let fields = subject.amount_fields();
         let has_gaps = key.into_iter().chain(customer).any(|column| column.profile.has_gaps);
         let has_labels = mapping.columns.iter().any(|column| column.profile.has_labels);
         // Programs write JSON, and put no totals among its records.
@@ -38,7 +37,7 @@ impl<'a> NonRecords<'a> {
             key,
             customer,
             amounts,
-            is_invoices,
+            is_document,
             has_work,
             sums: [Decimal::ZERO; 3],
             last_key: String::new(),
@@ -84,15 +83,15 @@ impl<'a> NonRecords<'a> {
         let is_total = if key.is_empty() {
             let is_figure =
                 |cell: Cell<'_>| cell.as_str().chars().filter(|c| c.is_alphabetic()).count() <= 3;
-            let is_anonymous = customer.is_empty() || !self.is_invoices;
+            let is_anonymous = customer.is_empty() || !self.is_document;
             (has_label() && (is_anonymous || adds_up || lacks_details))
                 || (adds_up && customer.is_empty() && filled().all(is_figure))
-        } else if self.is_invoices && VOCABULARY.is_total_label(key) {
+        } else if self.is_document && VOCABULARY.is_total_label(key) {
             true
         } else if VOCABULARY.is_total_label(customer) {
             let is_bare = VOCABULARY.is_bare_total_label(customer);
             let counts_the_records = self.records > 1 && key == self.records.to_string();
-            match self.is_invoices {
+            match self.is_document {
                 true => adds_up && (lacks_details || (is_bare && counts_the_records)),
                 false if lacks_details => is_bare || adds_up,
                 false => {
@@ -101,7 +100,7 @@ impl<'a> NonRecords<'a> {
             }
         } else {
             // An invoice's own total may follow its lines, under its number.
-            let sums_its_lines = self.is_invoices && adds_up && amount == Some(self.sums[2]);
+            let sums_its_lines = self.is_document && adds_up && amount == Some(self.sums[2]);
             (sums_its_lines && filled().any(|cell| VOCABULARY.is_bare_total_label(cell.as_str())))
                 || (customer.is_empty() && (adds_up || lacks_details) && has_label())
         };
@@ -109,7 +108,7 @@ impl<'a> NonRecords<'a> {
             return Some(Meaning::Total);
         }
         let is_lone_sentence = || {
-            let words = if self.is_invoices { 2 } else { 4 };
+            let words = if self.is_document { 2 } else { 4 };
             filled().count() == 1
                 && filled().all(|cell| matches!(cell, Cell::Text(_)))
                 && (key.is_empty() || key.split(' ').count() >= words)

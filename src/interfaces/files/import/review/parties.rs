@@ -37,8 +37,9 @@ impl<'a> Parties<'a> {
             let mut listed = layout.home_currency_columns.0.iter();
             listed.any(|heading| mapping.find(heading) == Some(column.position))
         };
-        let home_amount = mapping.column("amount_due").filter(is_home);
-        let home_amount = home_amount.filter(|_| !mapping.is_chosen_by_user("amount_due"));
+        let due = mapping.schema.subject.due_field();
+        let home_amount = mapping.column(due).filter(is_home);
+        let home_amount = home_amount.filter(|_| !mapping.is_chosen_by_user(due));
         let may_be_currency = |column: &&Column| match column.topic {
             _ if mapping.is_recognized || mapping.is_chosen_by_user("currency") => false,
             Topic::Unknown => mapping.column("currency").is_none(),
@@ -146,5 +147,9 @@ fn ask_about_home_currency(
             format!("To load only the home currency, if that is {code}"),
         );
     }
-    question.column("amount_due", &amount.name, "If it is in each invoice's own currency after all")
+    question.column(
+        mapping.schema.subject.due_field(),
+        &amount.name,
+        "If it is in each invoice's own currency after all",
+    )
 }

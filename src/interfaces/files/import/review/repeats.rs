@@ -4,7 +4,7 @@
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
 use super::findings::Findings;
-use crate::interfaces::files::import::amounts::{INVOICE_AMOUNTS, TOTAL_FIELDS};
+use crate::interfaces::files::import::amounts::TOTAL_FIELDS;
 use crate::interfaces::files::import::fields::Subject;
 use crate::interfaces::files::import::join::{LaterRows, LaterRowsWriter, NumberHash, Numbering};
 use crate::interfaces::files::import::mapping::{Column, Mapping};
@@ -73,7 +73,9 @@ impl<'a> Repeats<'a> {
             .indicators
             .iter()
             .find(|it| it.role == Role::Type && !screen.is_filtered_by(it.position));
-        let types = types.filter(|_| mapping.column("amount_due").is_none());
+        let types = types.filter(|_| {
+            mapping.schema.subject == Subject::Invoices && mapping.column("amount_due").is_none()
+        });
         let mut repeats = Self {
             mapping,
             policy: Policy::Separate,
@@ -87,7 +89,7 @@ impl<'a> Repeats<'a> {
             runs: 0,
             previous: None,
         };
-        if mapping.schema.subject == Subject::Invoices {
+        if mapping.schema.subject.is_document() {
             repeats.policy = chosen.map_or_else(|| repeats.policy_by_headings(), Policy::Known);
         }
         repeats
@@ -95,7 +97,9 @@ impl<'a> Repeats<'a> {
 
     fn policy_by_headings(&self) -> Policy {
         let mapping = self.mapping;
-        let whole = mapping.any_column(&TOTAL_FIELDS).or(mapping.column("amount_due"));
+        let whole = mapping
+            .any_column(&TOTAL_FIELDS)
+            .or(mapping.column(mapping.schema.subject.due_field()));
         let Some(whole) = whole else { return Policy::Known(Join::Sum) };
         let heading = &whole.heading.folded;
         let has_lesser_amount = self.details.iter().any(|column| column.heading.folded == "amount");
@@ -141,7 +145,7 @@ impl<'a> Repeats<'a> {
             self.offsets.extend(self.numbering.own(row).map(|number| (number, row.raw.line)));
         }
         let Some(number) = self.numbering.next(row, meaning) else { return };
-        if row.get("invoice_number").is_empty() {
+        if row.get(self.mapping.schema.subject.number_field()).is_empty() {
             self.must_agree = true;
             return;
         }
@@ -175,7 +179,7 @@ impl<'a> Repeats<'a> {
     }
 
     fn amount_column(&self) -> Option<&'a Column> {
-        self.mapping.any_column(&INVOICE_AMOUNTS)
+        self.mapping.any_column(&self.mapping.schema.subject.amount_fields())
     }
 
     fn hash(&self, parts: impl IntoIterator<Item = impl Hash>) -> u32 {
@@ -207,7 +211,9 @@ impl<'a> Repeats<'a> {
         let groups = || self.rows.chunk_by(|a, b| a.number == b.number).filter(are_lines);
         let Some(first) = groups().min_by_key(|rows| rows[0].line) else { return separate };
         let amounts_differ = groups().any(|rows| differ(rows, |row| row.amount));
-        let has_only_amounts = self.mapping.any_column(&["amount_due", "amount_paid"]).is_none();
+        let subject = self.mapping.schema.subject;
+        let has_only_amounts =
+            self.mapping.any_column(&[subject.due_field(), subject.paid_field()]).is_none();
         // Some exports give each invoice a row of its own, above or below those of its lines.
         let has_own_row = |rows: &[RowDigest]| {
             let sum: i128 = rows.iter().map(|row| i128::from(row.amount)).sum();
@@ -224,8 +230,8 @@ impl<'a> Repeats<'a> {
         }
         let name = self.amount_column().map_or("", |column| &column.name);
         let problem = format!(
-            "Lines {} and {} have the same invoice number, so {} may be the amount of a line or \
-             of the whole invoice.",
+            "Lines {} and {} have the same number, so {} may be the amount of a line or \
+             of the whole document.",
             first[0].line,
             first[1].line,
             quoted(name)

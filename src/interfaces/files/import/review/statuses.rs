@@ -60,6 +60,7 @@ impl<'a> Statuses<'a> {
             flags: unread.iter().copied().filter(is_flag).collect(),
             numbers: mapping.column("invoice_number").filter(|column| {
                 column.profile.has_other_documents
+                    && mapping.schema.subject == Subject::Invoices
                     && mapping.binding("type").is_none()
                     && !mapping.is_recognized
             }),
@@ -80,9 +81,12 @@ impl<'a> Statuses<'a> {
         meaning: Meaning,
         findings: &mut Findings,
     ) -> bool {
-        let counts =
-            meaning.is_open() || (meaning == Meaning::Draft && !self.mapping.is_recognized);
-        self.has_payments |= meaning == Meaning::Payment;
+        let counts = match self.mapping.schema.subject {
+            Subject::CreditNotes => meaning.is_open() || meaning == Meaning::Applied,
+            _ => meaning.is_open() || (meaning == Meaning::Draft && !self.mapping.is_recognized),
+        };
+        self.has_payments |=
+            meaning == Meaning::Payment && self.mapping.schema.subject == Subject::Invoices;
         for (indicator, seen) in screen.indicators.iter().zip(&mut self.seen) {
             let text = row.raw.cell(indicator.position).as_str();
             seen.add(text, counts, || screen.read(indicator, row));
@@ -278,7 +282,10 @@ fn meaning_in_passing(subject: Subject, topic: Topic, text: &str) -> Option<Mean
     let is_everyday = phrase.len() <= 3
         || ["credit", "order", "deposit", "receipt", "expense", "statement", "journal", "bill"]
             .contains(&&*phrase);
-    let as_type = VOCABULARY.document_types.get(&phrase).filter(|_| !is_everyday);
+    let as_type = VOCABULARY
+        .document_types
+        .get(&phrase)
+        .filter(|_| !is_everyday && subject == Subject::Invoices);
     VOCABULARY.invoice_statuses.get(&phrase).or(as_type).copied()
 }
 

@@ -1,7 +1,5 @@
 //! Makes sure that amounts are read in the right unit. These checks need no second reading.
 
-use crate::interfaces::files::import::amounts::{CREDIT_AMOUNTS, INVOICE_AMOUNTS};
-use crate::interfaces::files::import::fields::Subject;
 use crate::interfaces::files::import::layout::Layout;
 use crate::interfaces::files::import::mapping::{Column, Mapping, unit_in};
 use crate::interfaces::files::import::options::Unit;
@@ -22,9 +20,8 @@ const API_KEYS: [&str; 8] = [
 
 /// For a file whose unit the user has not given.
 pub(super) fn doubt(mapping: &Mapping, layout: &Layout, title: &str) -> Option<Question> {
-    let is_invoices = mapping.schema.subject == Subject::Invoices;
-    let amount =
-        mapping.any_column(if is_invoices { &INVOICE_AMOUNTS } else { &CREDIT_AMOUNTS })?;
+    let subject = mapping.schema.subject;
+    let amount = mapping.any_column(&subject.amount_fields())?;
     let (name, title) = (quoted(&amount.name), words::split(title));
     let title_has = |words: &[&str]| title.iter().any(|word| words.contains(&&**word));
     if title_has(&["thousands", "millions", "teur", "keur", "kusd"]) {
@@ -56,7 +53,7 @@ pub(super) fn doubt(mapping: &Mapping, layout: &Layout, title: &str) -> Option<Q
         }
         _ => {
             let sign = sign_of_an_api(mapping).or_else(|| named(mapping, "amount_remaining"));
-            let sign = quoted(&sign.filter(|_| is_invoices)?.name);
+            let sign = quoted(&sign.filter(|_| subject.is_document())?.name);
             format!(
                 "The amounts under {name} are all whole, and {sign} suggests an API's minor units."
             )
@@ -70,7 +67,8 @@ fn named<'a>(mapping: &'a Mapping, name: &str) -> Option<&'a Column> {
 }
 
 fn sign_of_an_api(mapping: &Mapping) -> Option<&Column> {
-    let number = mapping.column("invoice_number").map(|column| column.position);
+    let number =
+        mapping.column(mapping.schema.subject.number_field()).map(|column| column.position);
     mapping.columns.iter().filter(|column| !column.is_ignored).find(|column| {
         let (name, profile) = (mapping.schema.unwrapped(&column.name), &column.profile);
         let is_time = ["created", "date", "_at", "At", "period"].iter().any(|it| name.contains(it));

@@ -92,7 +92,11 @@ impl<'a> UnknownAmounts<'a> {
                 |line| Question::new(format!("{line}, and it is not known what the second is."));
             let question = match (&pattern.below, &pattern.above) {
                 (Some(line), None) if is_part && !is_lesser_total => ask(line)
-                    .column("amount_due", name, "If it is what is still due")
+                    .column(
+                        self.mapping.schema.subject.due_field(),
+                        name,
+                        "If it is what is still due",
+                    )
                     .column("deduct", name, "If it has been paid or credited"),
                 (None, Some(line)) if self.may_be_net => {
                     ask(line).column("total", name, "If it is the invoice's total")
