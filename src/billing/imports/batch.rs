@@ -17,9 +17,11 @@ pub(crate) struct StoredBatch {
     /// The money in the good records, whether or not they were new.
     pub amounts: Amounts,
     pub discrepancies: Vec<Discrepancy>,
-    /// The places in `rows` of credit notes that were passed over, since their value has been given.
+    /// The places in `rows` of credit notes whose value had been given already.
     pub already_applied: Vec<usize>,
     pub warnings: Vec<String>,
+    /// Stored drafts that the file shows as closed, and that have not been voided.
+    pub closed_drafts: u64,
     pub(super) changed: Changed,
 }
 

@@ -10,8 +10,16 @@ use crate::types::money::Cents;
 
 /// An invoice as a billing system's export shows it.
 pub(crate) enum ListedInvoice {
-    Open { record: InvoiceRecord, remainder: Option<Remainder> },
-    Closed { invoice_number: String, customer_id: Option<String>, closure: Closure },
+    Open {
+        record: InvoiceRecord,
+        remainder: Option<Remainder>,
+    },
+    Closed {
+        invoice_number: String,
+        customer_id: Option<String>,
+        closure: Closure,
+        total: Option<Cents>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, strum::Display)]
@@ -102,33 +110,44 @@ async fn reconcile_closed(
     let mut open_outcomes = std::mem::take(&mut batch.rows).into_iter();
     let (mut drafts, mut owners, mut closed) = (Vec::new(), Vec::new(), Vec::new());
     for invoice in listed {
-        let ListedInvoice::Closed { invoice_number, customer_id, closure } = invoice else {
+        let ListedInvoice::Closed { invoice_number, customer_id, closure, total } = invoice else {
             batch.rows.extend(open_outcomes.next());
             continue;
         };
         let ours = known.get(invoice_number);
-        let ours =
-            ours.filter(|ours| customer_id.as_ref().is_none_or(|id| id == ours.customer_id()));
-        closed.extend(ours.map(|ours| ListedDue { id: ours.id, due_cents: Cents::ZERO }));
+        let is_same_customer = |id: &str| customer_id.as_ref().is_none_or(|listed| listed == id);
+        let same = ours.filter(|ours| is_same_customer(ours.customer_id()));
+        closed.extend(same.map(|ours| ListedDue { id: ours.id, due_cents: Cents::ZERO }));
+        let owed = if *closure == Closure::Void { Some(Cents::ZERO) } else { *total };
         batch.rows.push(match ours {
+            Some(ours) if ours.status == InvoiceStatus::Draft && same.is_none() => {
+                batch.closed_drafts += 1;
+                let problem = format!(
+                    "the invoice is {closure} here, but its number is stored as a draft for {:?}, \
+                     which the next run would settle; correct the customer, or void the draft",
+                    ours.customer_id()
+                );
+                Err(Error::invalid("customer_id", problem))
+            }
             Some(ours) if ours.status == InvoiceStatus::Draft && amend => {
                 drafts.push(ours.id);
                 owners.push(ours.customer_key);
                 Ok(Outcome::Updated)
             }
             Some(ours) if ours.status == InvoiceStatus::Draft => {
+                batch.closed_drafts += 1;
                 let problem = format!(
                     "the invoice is {closure} here, but is stored as a draft that the next run \
                      would settle; --update voids the draft"
                 );
                 Err(Error::invalid("status", problem))
             }
-            Some(ours) if *closure == Closure::Void && ours.prepaid > Cents::ZERO => {
+            Some(ours) if owed.is_some_and(|owed| ours.prepaid > owed.max(Cents::ZERO)) => {
                 batch.discrepancies.push(Discrepancy {
                     invoice_number: invoice_number.clone(),
                     currency: ours.currency().clone(),
                     prepaid_cents: ours.prepaid,
-                    due_cents: None,
+                    due_cents: owed.filter(|_| *closure != Closure::Void),
                 });
                 Ok(Outcome::Unchanged)
             }

@@ -70,6 +70,11 @@ enum UndoError {
          --allow-top-ups"
     )]
     UndoWouldTopUp(String),
+    #[error(
+        "nothing was undone, because holds rely on the import's credit in {0}; confirm or release \
+         them first"
+    )]
+    ImportedCreditIsHeld(String),
 }
 
 impl Refusal for UndoError {}
@@ -179,6 +184,21 @@ async fn take_back_credit(
         sqlx::query_scalar!("SELECT wallet_id FROM grants WHERE id = ANY ($1)", grants as _);
     let wallets = wallets.fetch_all(tx.conn()).await?;
     let mut books = Books::open_for_wallets(tx, &wallets).await?;
+    // Such a hold would shrink to nothing, and the corrected file would not fill it again.
+    let held = sqlx::query_scalar!(
+        "SELECT DISTINCT h.wallet_id FROM grants g
+         JOIN holds h ON h.customer_key = g.customer_key AND h.wallet_id = g.wallet_id
+         WHERE g.id = ANY ($1) AND h.status = 'held' AND h.expires_at > $2
+           AND h.portions @> jsonb_build_array(jsonb_build_object('grant_id', g.id))",
+        grants as _,
+        books.now() as _,
+    );
+    let held = held.fetch_all(tx.conn()).await?;
+    if !held.is_empty() {
+        let names: Result<Vec<_>> =
+            held.into_iter().map(|id| Ok(books.writer(id)?.name())).collect();
+        return Err(UndoError::ImportedCreditIsHeld(some_of(&names?)).into());
+    }
     let note = format!("Import {import} was undone");
     let mut lowered = Vec::new();
     for (wallet_id, grant_id) in books.read_purchases(tx, grants).await? {

@@ -79,7 +79,8 @@ fn describe(undone: &Undone) -> String {
         );
     } else if kind == "invoices" {
         lines.push(format!("Invoices voided: {}", undone.invoices_voided));
-        lines.push(format!("Returned to wallets: {}", undone.returned_cents.display()));
+        let returned = undone.returned_cents.display();
+        lines.push(format!("Returned to wallets, and forfeited where it has ended: {returned}"));
     } else {
         lines.push(format!("Credit taken back: {}", undone.taken_back_cents.display()));
     }

@@ -74,6 +74,7 @@ impl Command {
             import = Some(import::accept(output, file, imported)?);
         }
         let run = async {
+            import.iter().try_for_each(|imported| imported.require_no_closed_drafts())?;
             let (customer, stop) = (self.customer.key(db).await?, signals::stop_on_signal()?);
             let start = Start { job: JOB, scheduled_for: None, customer, stop };
             runs::record(db, start, async |context| receivables::settle(db, &context).await).await
@@ -93,6 +94,7 @@ impl Command {
             let imported = file.try_out(&mut tx, &import::progress_bar(file)).await?;
             import = Some(import::accept(output, file, imported)?);
         }
+        import.iter().try_for_each(|imported| imported.require_no_closed_drafts())?;
         let started_at = chrono::Utc::now();
         // The file may be what creates the customer.
         let customer = self.customer.key_in(tx.conn()).await?;

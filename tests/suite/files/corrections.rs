@@ -193,12 +193,13 @@ fn a_wallet_with_other_credit_outlives_the_undo_and_takes_the_corrected_row() {
     let (world, id) = world_with_wallet();
     let hold = id_of(&world.run("wallet hold acme/main --credits 10"));
     world.run("wallet top-up acme/main --credits 5");
+    assert_mentions(&world.refused(&format!("imports undo {id}")), &["holds rely on", "acme/main"]);
+    world.run(&format!("wallet release-hold {hold}"));
     let undone = world.run(&format!("imports undo {id}"));
     assert_eq!(
         json!([undone["wallets_kept"], undone["taken_back_cents"]["USD"]]),
         json!([1, "10000"])
     );
-    world.run(&format!("wallet release-hold {hold}"));
     assert_eq!(balance(&world), "5");
 
     write(&world, &WALLET.replace("USD", "EUR"));
@@ -267,4 +268,24 @@ fn undone_credit_that_had_expired_pays_no_late_invoice() {
     world.run(&format!("imports undo {id}"));
     assert_eq!(prepaid(), "10000");
     world.verify();
+}
+
+#[test]
+fn a_draft_that_the_file_shows_as_void_is_not_drawn_by_skipping_its_row() {
+    let (world, _) = world_with_wallet();
+    world.import("invoices", &format!("{HEADER}\nA,acme,USD,10,10,Open"));
+    for (customer, flag) in [("acme", ""), ("Acme Ltd", "--update")] {
+        write(&world, &format!("{HEADER}\nA,{customer},USD,10,0,Void"));
+        let refusal = world.refused(&format!("settle f --skip-invalid {flag}"));
+        assert_mentions(&refusal, &["nothing was settled"]);
+    }
+    assert_eq!(balance(&world), "100");
+}
+
+#[test]
+fn a_drawn_invoice_whose_total_has_been_zeroed_is_reported() {
+    let (world, _) = world_with_wallet();
+    settle(&world, "A,acme,USD,10,10,Open\nB,acme,USD,20,20,Open", "");
+    let later = settle(&world, "A,acme,USD,0,0,Paid\nB,acme,USD,20,0,Paid", "");
+    assert_eq!(column(later["discrepancies"].as_array().unwrap(), "invoice_number"), ["A"]);
 }

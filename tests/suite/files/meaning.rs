@@ -393,3 +393,52 @@ fn opening_credit_is_what_is_left() {
     let report = world.run("import grants f --skip-invalid --column credits=Amount");
     assert_eq!(report["read_cents"], json!({"USD": "500"}));
 }
+
+#[test]
+fn signs_of_a_payment_or_of_equal_lines_raise_a_question() {
+    let start = "Invoice,Customer,Currency";
+    let cases: [(&str, &[&str]); 7] = [
+        ("Total,Due\nA,acme,USD,100.00,30", &["3000 USD", "10000 USD"]),
+        (
+            "Total,Status,Date Paid\nA,acme,USD,1,Sent,\nB,acme,USD,20,Sent,3 Nov 2026",
+            &["100 USD", "2100 USD"],
+        ),
+        ("Total,Paid Via\nA,acme,USD,1,\nB,acme,USD,20,Cheque", &["100 USD", "2100 USD"]),
+        ("Total,Current,1-30 Days,31-60 Days\nA,acme,USD,9,0,5,0", &["900 USD"]),
+        (
+            "Item,Seats,Price,Amount\nA,acme,USD,a,30,1,30\nA,acme,USD,b,10,3,30",
+            &["6000 USD", "3000 USD"],
+        ),
+        (
+            "Item,Line Amount,Amount Due\nA,acme,USD,a,25,25\nA,acme,USD,b,25,25",
+            &["5000 USD", "2500 USD"],
+        ),
+        ("Total,Unit\nA,acme,USD,500,USD (cents)", &["500 USD", "50000 USD"]),
+    ];
+    let world = funded_world();
+    for (rest, expected) in cases {
+        assert_asks(&world, "import invoices", &[(&format!("{start},{rest}"), expected)]);
+    }
+}
+
+#[test]
+fn opening_credit_beside_its_use_or_its_end_raises_a_question() {
+    assert_asks(
+        &World::new(),
+        "import wallets",
+        &[
+            (
+                "Customer,Currency,Credits,Usage\nacme,USD,50,42",
+                &["800 USD", "4200 USD", "5000 USD"],
+            ),
+            (
+                "Customer,Currency,Opening Balance,Oct\nacme,USD,50,42",
+                &["800 USD", "4200 USD", "5000 USD"],
+            ),
+            (
+                "Customer,Currency,Balance,End Date\nacme,USD,50,2099-01-01",
+                &["5000 USD", "5000 USD"],
+            ),
+        ],
+    );
+}

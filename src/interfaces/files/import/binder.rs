@@ -229,8 +229,13 @@ impl Mapping {
                 let is_yes_or_no = column.heading.folded == "paid"
                     && !profile.has_magnitudes
                     && !profile.looks_like_money;
-                profile.is_numeric() && !is_yes_or_no
+                // Whole numbers beside a total with decimals may be days, or a count of payments.
+                let may_be_count = ["due", "payments"].contains(&&*column.heading.folded)
+                    && !profile.looks_like_money
+                    && self.columns.iter().any(|other| other.profile.looks_like_money);
+                profile.is_numeric() && !is_yes_or_no && !may_be_count
             }
+            (Need::Qualifier, _) if column.heading.folded == "expired" => !profile.has_magnitudes,
             _ => true,
         }
     }

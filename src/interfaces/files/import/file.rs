@@ -69,7 +69,8 @@ impl ImportFile {
         let mut screen = Screen::new(&mapping, &layout, &options)?;
         let joining =
             review::review(&table, profile.rows, &mapping, &mut screen, &layout, &options)?;
-        let warnings = warnings(&table, &profile, encoding.is_none());
+        let mut warnings = warnings(&table, &profile, encoding.is_none());
+        warnings.extend(layout.warning);
         Ok(Self {
             table,
             rows: profile.rows,

@@ -54,6 +54,8 @@ pub(crate) struct Layout {
     pub name: Option<String>,
     pub description: String,
     pub kind: Option<String>,
+    /// Shown with every import that uses the layout.
+    pub(super) warning: Option<String>,
     /// A file that has all the headings of one of these sets is this system's export.
     pub(super) recognize: Vec<Vec<String>>,
     /// For each field, the headings to read it from. A row uses the first that is not empty.

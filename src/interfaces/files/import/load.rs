@@ -172,6 +172,7 @@ impl Loader<'_> {
             self.report.read_cents.merge(&stored.amounts);
             self.report.discrepancies.extend(stored.discrepancies);
             self.report.warnings.extend(stored.warnings);
+            self.report.closed_drafts += stored.closed_drafts;
             for place in stored.already_applied {
                 pending[place].closed_as = Some(Meaning::Applied);
             }

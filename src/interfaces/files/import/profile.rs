@@ -35,6 +35,10 @@ pub(super) struct ColumnProfile {
     pub has_unix_times: bool,
     /// Some cell is one of Stripe's ids for an invoice.
     pub has_stripe_ids: bool,
+    /// Some cell is one of Stripe's ids for a customer.
+    pub has_stripe_customers: bool,
+    /// Some cell names a unit, as `USD (cents)` does.
+    pub names_cents: bool,
     /// Some cell starts as the number of a credit note or an estimate does.
     pub has_other_documents: bool,
     /// Some cell is the label of a row of totals.
@@ -88,6 +92,16 @@ impl Profile {
             foreign_text,
         })
     }
+}
+
+fn names_cents(text: &str) -> bool {
+    const MAX_BYTES: usize = "USD (cents)".len();
+    let is_a_unit =
+        |word: &str| ["cents", "minor", "pence"].iter().any(|unit| word.eq_ignore_ascii_case(unit));
+    // Every cell of a file comes this way, so most are ruled out by their last letter.
+    text.len() <= MAX_BYTES
+        && matches!(text.as_bytes(), [.., b's' | b'S' | b'r' | b'R' | b'e' | b'E' | b')'])
+        && text.split([' ', '(', ')', '_']).any(is_a_unit)
 }
 
 fn is_foreign_word(text: &str) -> bool {
@@ -151,6 +165,8 @@ impl ColumnProfile {
             }
         }
         self.has_labels = self.has_labels || VOCABULARY.is_total_label(text);
+        self.has_stripe_customers |= text.len() == 18 && text.starts_with("cus_");
+        self.names_cents |= names_cents(text);
         if self.may_hold_dates {
             self.dates.observe(text);
         }

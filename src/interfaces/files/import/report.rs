@@ -41,6 +41,9 @@ pub(crate) struct Report {
     pub warnings: Vec<String>,
     /// Invoices on which wallets have paid more than the file says is owed.
     pub discrepancies: Vec<Discrepancy>,
+    /// The bad rows that show a stored draft as paid, void or written off.
+    #[serde(skip)]
+    pub(super) closed_drafts: u64,
     /// The first `import.listed_rows` of the bad rows.
     pub errors: Vec<BadRow>,
 }
@@ -67,6 +70,11 @@ enum ImportError {
          the others with --skip-invalid"
     )]
     BadRows { invalid: u64, rows: u64 },
+    #[error(
+        "nothing was settled, because the run would draw on stored drafts that the file shows as \
+         closed ({0}); void them, as --update does"
+    )]
+    ClosedDrafts(u64),
 }
 
 impl Refusal for ImportError {}
@@ -76,6 +84,14 @@ impl Report {
         match self.invalid {
             0 => Ok(()),
             invalid => Err(ImportError::BadRows { invalid, rows: self.rows }.into()),
+        }
+    }
+
+    /// Skipping such a row would not keep its invoice out of a run.
+    pub(crate) fn require_no_closed_drafts(&self) -> Result<()> {
+        match self.closed_drafts {
+            0 => Ok(()),
+            count => Err(ImportError::ClosedDrafts(count).into()),
         }
     }
 

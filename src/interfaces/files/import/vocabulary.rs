@@ -95,6 +95,8 @@ pub(super) enum Topic {
     Discount,
     /// An amount that is known not to be what is owed, such as a margin.
     OtherAmount,
+    /// What is due at one age, as under `31-60 Days`.
+    AgedAmount,
     ForeignAmount,
     ExchangeRate,
     Currency,
@@ -115,6 +117,7 @@ pub(super) struct Vocabulary {
     pub credit_note_statuses: Phrases,
     pub document_types: Phrases,
     pub charge_types: HashSet<String>,
+    pub other_document_headings: HashSet<String>,
     total_labels: Vec<Vec<String>>,
     /// The first and the last three bytes of each label, in lower case and sorted.
     label_ends: [Vec<[u8; 3]>; 2],
@@ -130,6 +133,7 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         ledger_accounts: String,
         other_document_prefixes: String,
         charge_types: String,
+        other_document_headings: String,
         invoice_statuses: HashMap<Meaning, String>,
         credit_statuses: HashMap<Meaning, String>,
         credit_note_statuses: HashMap<Meaning, String>,
@@ -156,6 +160,7 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         credit_note_statuses: phrases(lists.credit_note_statuses),
         document_types: phrases(lists.document_types),
         charge_types: lists.charge_types.split(',').map(phrase).collect(),
+        other_document_headings: lists.other_document_headings.split(',').map(phrase).collect(),
         total_labels: labels().map(words::split).collect(),
         ledger_accounts: set(&lists.ledger_accounts),
         other_document_prefixes: set(&lists.other_document_prefixes),
@@ -243,13 +248,18 @@ impl Vocabulary {
         let words = words::split(heading);
         let says = |list| self.says(&words, list);
         let is_amount = says("amount") || says("due");
-        let is_date = says("date") || words.last().is_some_and(|last| last == "at" || last == "on");
+        let is_so_far = words.ends_with(&["to".into(), "date".into()]);
+        let is_date = (says("date") && !is_so_far)
+            || words.last().is_some_and(|last| last == "at" || last == "on");
         let is_about_another = says("party") || says("other_subject");
         let only_names_a_party =
             words.chunks(1).all(|word| self.says(word, "party") || self.says(word, "identifier"))
                 && (says("party") || words == ["name"]);
+        let is_an_age =
+            words.iter().any(|word| word == "days") && heading.contains(char::is_numeric);
         let rules = [
             (heading.starts_with("metadata."), Topic::Harmless),
+            (is_an_age, Topic::AgedAmount),
             (says("exchange") || (says("foreign") && says("price")), Topic::ExchangeRate),
             (
                 is_amount
@@ -268,6 +278,7 @@ impl Vocabulary {
             ),
             (says("cancellation"), Topic::Cancellation),
             (is_date && says("paid") && !says("planned"), Topic::Reduction),
+            (words.len() == 2 && words[1] == "paid" && says("harmless"), Topic::Reduction),
             (is_date && !says("amount"), Topic::Harmless),
             (says("status"), Topic::Status),
             (says("quantity"), Topic::Quantity),
@@ -312,6 +323,8 @@ mod tests {
             ("Payment due date", Harmless),
             ("Date of last payment", Reduction),
             ("Credit Note Amount", Reduction),
+            ("Month Paid", Reduction),
+            ("Usage to date", OtherAmount),
             ("cancelledAt", Cancellation),
             ("Total incl. VAT", Gross),
             ("Total excl. VAT", Net),

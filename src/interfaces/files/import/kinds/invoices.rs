@@ -60,19 +60,21 @@ impl Importable for ListedInvoice {
         LINE_AMOUNT,
         Field::number("tax", "").need(Qualifier),
         Field::number("deduct", "").need(Qualifier),
+        Field::number("paid_by_wallets", "").need(Qualifier),
         Field::text("status", "invoicestatus documentstatus state statut estado stato")
             .need(Qualifier),
         Field::text("payment_status", "paymentstate paidstatus zahlungsstatus").need(Qualifier),
         Field::text(
             "type",
-            "documenttype transactiontype doctype invoicetype movetype belegart kind",
+            "documenttype transactiontype doctype invoicetype movetype belegart kind dc \
+             debitcredit sollhabenkennzeichen",
         )
         .need(Qualifier),
         Field::text("paid", "ispaid paidat paidon paiddate datepaid bezahlt").need(Qualifier),
         Field::text(
             "voided",
             "void isvoid isvoided voidedat voideddate cancelled canceled cancelledat canceledat \
-             deleted isdeleted deletedat storniert",
+             deleted isdeleted deletedat fivetrandeleted storniert",
         )
         .need(Qualifier),
         Field::text("fee_type", "feetype").need(Qualifier),
@@ -96,7 +98,7 @@ impl Importable for ListedInvoice {
         let first = &rows.first;
         joined::require_one_document(rows)?;
         if !rows.meaning.is_open() {
-            return Ok(passed_over(first, rows.meaning));
+            return Ok(passed_over(rows, rows.meaning));
         }
         let (invoice_number, customer_id, currency) = (
             first.required("invoice_number", Input::text)?,
@@ -111,7 +113,7 @@ impl Importable for ListedInvoice {
             let problem = "must not be negative; load credit notes with `import credit-notes`";
             return Err(Error::invalid("total", problem).into());
         } else if amount.is_remainder && amount.due <= Cents::ZERO {
-            return Ok(passed_over(first, Meaning::Paid));
+            return Ok(passed_over(rows, Meaning::Paid));
         }
         let mut record = InvoiceRecord {
             invoice_number,
@@ -150,7 +152,8 @@ impl Importable for ListedInvoice {
     }
 }
 
-fn passed_over(row: &Row<'_>, meaning: Meaning) -> Reading<ListedInvoice> {
+fn passed_over(rows: &RecordRows<'_>, meaning: Meaning) -> Reading<ListedInvoice> {
+    let row = &rows.first;
     let closure = match meaning {
         Meaning::Paid => Closure::Paid,
         Meaning::Voided => Closure::Void,
@@ -159,8 +162,9 @@ fn passed_over(row: &Row<'_>, meaning: Meaning) -> Reading<ListedInvoice> {
     };
     let text = |field| row.get(field).text().ok().flatten();
     let Some(invoice_number) = text("invoice_number") else { return Reading::PassedOver(meaning) };
+    let total = row.currency().ok().and_then(|it| joined::amount(rows, &it).ok()?.total);
     let closed =
-        ListedInvoice::Closed { invoice_number, customer_id: text("customer_id"), closure };
+        ListedInvoice::Closed { invoice_number, customer_id: text("customer_id"), closure, total };
     Reading::Closed(closed, meaning)
 }
 
@@ -180,6 +184,10 @@ fn lines(
         each_other_row(rows, &mut add)?;
         let line = |(fee_type, amount_cents)| InvoiceLine { fee_type, amount_cents };
         return Ok(Some(sums.into_iter().map(line).collect()));
+    }
+    // It is not known which lines they paid, so a wallet for one fee type could pay its line again.
+    if rows.first.get("paid_by_wallets").magnitude().is_some_and(|paid| !paid.is_zero()) {
+        return Ok(None);
     }
     let mut lines = rows.first.get("lines").nested(parse_lines)?;
     if let Some(lines) = lines.as_mut().filter(|lines| !lines.is_empty())

@@ -28,6 +28,11 @@ const DEDUCT: Field = Field::number("deduct", "").need(Qualifier);
 const STATUS: Field = Field::text("status", "walletstatus grantstatus state").need(Qualifier);
 const VOIDED: Field =
     Field::text("voided", "void voidedat cancelled canceled deleted deletedat").need(Qualifier);
+const TERMINATED: Field = Field::text(
+    "terminated",
+    "terminatedat terminatedon closedat closedon closeddate expired isexpired",
+)
+.need(Qualifier);
 
 pub(super) struct WalletInFile(WalletRecord);
 
@@ -49,7 +54,7 @@ impl Importable for WalletInFile {
         DEDUCT,
         STATUS,
         VOIDED,
-        Field::text("terminated", "terminatedat terminatedon closedat").need(Qualifier),
+        TERMINATED,
         Field::date("expiration_at", EXPIRY_SYNONYMS),
         Field::text("applies_to", "feetypes"),
         Field::number("low_balance_credits", "lowbalance lowbalancethreshold"),
@@ -115,6 +120,7 @@ impl Importable for ListedGrant {
         DEDUCT,
         STATUS,
         VOIDED,
+        TERMINATED,
         Field::text("kind", "grantkind granttype type"),
         PRIORITY,
         Field::date("expires_at", EXPIRY_SYNONYMS),

@@ -54,6 +54,23 @@ impl UncodedWallets {
 
 const UNLESS: &str = "If it has no bearing on the credit";
 
+/// An `End Date` may be the credit's, or that of a contract which the credit outlives.
+pub(super) fn check_end_date(mapping: &Mapping, findings: &mut Findings) {
+    let field =
+        ["expiration_at", "expires_at"].into_iter().find(|it| mapping.schema.field(it).is_some());
+    let Some(field) = field.filter(|field| mapping.binding(field).is_none()) else { return };
+    let is_an_end = |column: &&Column| {
+        ["enddate", "endsat", "endson", "ends"].contains(&&*column.heading.folded)
+    };
+    if let Some(column) = mapping.unread().find(is_an_end) {
+        findings.ask(column, || {
+            Question::new(format!("It is not known what ends on {}.", quoted(&column.name)))
+                .column(field, &column.name, "If the credit expires then")
+                .ignore(&column.name, UNLESS)
+        });
+    }
+}
+
 pub(super) fn has_work(mapping: &Mapping, unread: &[&Column]) -> bool {
     !unread.is_empty() || mapping.column("remaining").is_some() || UncodedWallets::has_work(mapping)
 }
@@ -86,7 +103,7 @@ pub(super) fn observe(row: &Row<'_>, unread: &[&Column], findings: &mut Findings
         };
         let agrees = |number| number == credits || Some(number) == credits.checked_mul(rate.into());
         if let Some(question) =
-            number.filter(|&it| !agrees(it)).and_then(|it| doubt(row, column, it))
+            number.filter(|&it| !agrees(it)).and_then(|it| doubt(row, column, it, credits))
         {
             findings.ask(column, || question);
         }
@@ -122,7 +139,7 @@ fn may_be_the_credit(column: &Column) -> bool {
 }
 
 /// The question that an unread number raises, given that it is not the credit that was read.
-fn doubt(row: &Row<'_>, column: &Column, number: Decimal) -> Option<Question> {
+fn doubt(row: &Row<'_>, column: &Column, number: Decimal, credits: Decimal) -> Option<Question> {
     let name = &*column.name;
     let Some(read) = row.mapping.any_column(&row.mapping.schema.subject.amount_fields()) else {
         return may_be_the_credit(column).then(|| {
@@ -135,13 +152,18 @@ fn doubt(row: &Row<'_>, column: &Column, number: Decimal) -> Option<Question> {
         });
     };
     let knows_what_is_left = row.mapping.any_column(&["remaining", "value"]).is_some();
+    // A sheet that speaks of an opening balance is likely to track its use in other columns.
+    let may_be_use = read.topic == Topic::Original
+        && read.name != "initial_granted_credits"
+        && number.abs() < credits;
     let is_rival = match column.topic {
         Topic::Due => true,
         _ if knows_what_is_left => false,
         Topic::Reduction | Topic::Cancellation | Topic::Original | Topic::Gross => {
             !number.is_zero()
         }
-        Topic::Unknown => column.profile.looks_like_money && !number.is_zero(),
+        Topic::Unknown => (column.profile.looks_like_money || may_be_use) && !number.is_zero(),
+        Topic::OtherAmount => VOCABULARY.says(&words::split(name), "use") && !number.is_zero(),
         _ => false,
     };
     is_rival.then(|| {
@@ -150,6 +172,9 @@ fn doubt(row: &Row<'_>, column: &Column, number: Decimal) -> Option<Question> {
             Topic::Reduction | Topic::Cancellation => {
                 question.column("deduct", name, "If the second is to be taken off")
             }
+            Topic::Unknown | Topic::OtherAmount => question
+                .column("deduct", name, "If the second is to be taken off")
+                .column("credits", name, "If the second is the credit to load"),
             _ => question.column("credits", name, "If the second is the credit to load"),
         };
         question.column("credits", &read.name, format!("To load {} as it is", quoted(&read.name)))

@@ -66,6 +66,7 @@ impl<'a> InvoiceAmounts<'a> {
         };
         let is_watched = |column: &&Column| match column.topic {
             Topic::Unknown => true,
+            Topic::AgedAmount => due.is_none(),
             _ if is_count(column) && column.profile.is_numeric() => false,
             Topic::Due | Topic::ForeignAmount | Topic::Original | Topic::Gross => true,
             Topic::Reduction | Topic::Cancellation => due.is_none(),
@@ -108,11 +109,11 @@ impl<'a> InvoiceAmounts<'a> {
         else {
             return;
         };
-        self.check_unit(&figures, read, findings);
         if self.is_due_chosen {
             return;
         }
         self.check_read_columns(&figures, findings);
+        self.check_ages(&figures, read, findings);
         for &column in &self.watched {
             let pair = || Question::new(format!("{}.", cite(row, &[read, column])));
             let number = figures.of(column);
@@ -128,14 +129,20 @@ impl<'a> InvoiceAmounts<'a> {
         self.unknown.finish(findings);
     }
 
-    fn check_unit(&self, figures: &Figures<'_>, read: &Column, findings: &mut Findings) {
-        let says_cents = |column: &&&Column| {
-            let text = figures.row.at(column).cell.as_str();
-            ["cents", "minor", "pence"].iter().any(|unit| text.eq_ignore_ascii_case(unit))
-        };
-        if let Some(column) = self.watched.iter().find(says_cents).filter(|_| read.unit.is_none()) {
+    /// An aging report spreads what is still due over its columns of ages.
+    fn check_ages(&self, figures: &Figures<'_>, read: &Column, findings: &mut Findings) {
+        let is_aged = |column: &&&Column| column.topic == Topic::AgedAmount;
+        let Some(column) = self.watched.iter().filter(is_aged).nth(1) else { return };
+        let current = self.unread.iter().find(|column| column.heading.folded == "current");
+        let current = current.and_then(|column| figures.of(column)).unwrap_or_default();
+        let aged = figures.sum(&[Topic::AgedAmount]) + current;
+        if aged != figures.due && !self.is_total_chosen {
             findings.ask(column, || {
-                Question::about_unit(format!("{}.", cite(figures.row, &[read, column])))
+                let problem = format!(
+                    "{}, but its amounts by age add up to {aged}. Add a column of what is due.",
+                    cite(figures.row, &[read])
+                );
+                Question::new(problem).column("total", &read.name, "If all of it is due")
             });
         }
     }
@@ -239,7 +246,10 @@ impl<'a> InvoiceAmounts<'a> {
         };
         let otherwise =
             if field == "tax" { "If the first already includes it" } else { NO_BEARING };
-        Some(pair().column(field, name, when).ignore(name, otherwise))
+        // A percentage shows that something is missing, but cannot be added as money.
+        let is_a_rate = name.contains('%') || column.heading.folded.ends_with("rate");
+        let question = if is_a_rate { pair() } else { pair().column(field, name, when) };
+        Some(question.ignore(name, otherwise))
     }
 
     /// Whether the amount that was read may be the home currency's, and this one the invoice's.
@@ -289,6 +299,15 @@ impl<'a> InvoiceAmounts<'a> {
                 name,
                 "To pass such rows over",
             ),
+            // As a means of payment is, or a list of payments, on the paid rows alone.
+            Topic::Reduction
+                if !profile.is_numeric()
+                    && input.affirms().is_none()
+                    && VOCABULARY.says(&words::split(name), "paid")
+                    && (profile.has_gaps || input.cell.as_str().starts_with("[{")) =>
+            {
+                question().only(name, &["", "[]"], "To pass such rows over")
+            }
             Topic::Due if !profile.is_numeric() && matches!(input.yes_or_no(), Ok(Some(false))) => {
                 question().only(name, &["yes", "y", "true"], "To pass such rows over")
             }

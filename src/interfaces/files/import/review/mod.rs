@@ -27,7 +27,8 @@ use super::options::{Join, Options};
 use super::question::{self, Question};
 use super::row::Row;
 use super::screen::{Screen, is_marked_as_credit_note};
-use super::vocabulary::Topic;
+use super::vocabulary::{Topic, VOCABULARY};
+use crate::interfaces::files::parse::words::quoted;
 use crate::interfaces::files::read::Table;
 use crate::types::error::Result;
 
@@ -60,6 +61,12 @@ pub(super) fn review(
         units::doubt(mapping, layout, table.title()).filter(|_| options.amounts.is_none())
     {
         findings.ask_of_file(question);
+    }
+
+    match mapping.schema.subject {
+        Subject::Credit => credit::check_end_date(mapping, &mut findings),
+        Subject::Invoices => check_first_heading(mapping, &mut findings),
+        _ => {}
     }
 
     let mut non_records = NonRecords::new(mapping);
@@ -121,6 +128,22 @@ pub(super) fn review(
 
     let later_rows = if join.is_some() { repeats.copy_later_rows(table, screen)? } else { None };
     Ok(Joining { join, numbering: repeats.numbering(), later_rows })
+}
+
+/// A list of payments or estimates has invoice numbers and amounts too, but starts with its own.
+fn check_first_heading(mapping: &Mapping, findings: &mut Findings) {
+    let is_other_number = |column: &&Column| {
+        column.position == 0
+            && !column.profile.has_gaps
+            && VOCABULARY.other_document_headings.contains(&column.heading.folded)
+    };
+    if let Some(column) = mapping.unread().find(is_other_number) {
+        let problem = format!(
+            "Every row starts with a {}, so these may not be invoices.",
+            quoted(&column.name)
+        );
+        findings.ask(column, || Question::new(problem).ignore(&column.name, "If they are"));
+    }
 }
 
 /// Among invoices, only a row that is marked as one or is negative can be a credit note.

@@ -87,12 +87,16 @@ impl<'a> NonRecords<'a> {
             (has_label() && (is_anonymous || adds_up || lacks_details))
                 || (adds_up && customer.is_empty() && filled().all(is_figure))
         } else if self.is_document && VOCABULARY.is_total_label(key) {
-            true
+            VOCABULARY.is_bare_total_label(key)
+                || customer.is_empty()
+                || lacks_details
+                || (adds_up && self.records > 1)
         } else if VOCABULARY.is_total_label(customer) {
             let is_bare = VOCABULARY.is_bare_total_label(customer);
             let counts_the_records = self.records > 1 && key == self.records.to_string();
             match self.is_document {
-                true => adds_up && (lacks_details || (is_bare && counts_the_records)),
+                true if is_bare => adds_up && (lacks_details || counts_the_records),
+                true => adds_up && lacks_details && self.records > 1,
                 false if lacks_details => is_bare || adds_up,
                 false => {
                     is_bare && adds_up && row.mapping.any_column(&["code", "reference"]).is_none()

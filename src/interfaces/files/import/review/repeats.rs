@@ -2,6 +2,7 @@
 //! repeated beside each line, or just the same invoice twice.
 
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use std::ops::RangeInclusive;
 
 use super::findings::Findings;
 use crate::interfaces::files::import::amounts::TOTAL_FIELDS;
@@ -16,6 +17,10 @@ use crate::interfaces::files::import::vocabulary::{Meaning, Topic};
 use crate::interfaces::files::parse::words::quoted;
 use crate::interfaces::files::read::Table;
 use crate::types::error::Result;
+
+const WHOLE: u32 = 10_000;
+/// The shares that lines can have of their invoice's total, given tax and rounding.
+const ALL_LINES: RangeInclusive<u64> = 7_000..=10_100;
 
 pub(super) struct Repeats<'a> {
     mapping: &'a Mapping,
@@ -43,6 +48,8 @@ enum Policy {
     Known(Join),
     /// The heading is `Total`, which is nearly always the invoice's.
     LikelyTotal,
+    /// The only amounts are a line's and an amount due, which is mostly the invoice's.
+    LikelyDue,
     /// The heading is `Amount` or the like, which could be either.
     Unsure,
 }
@@ -55,8 +62,9 @@ struct RowDigest {
     run: u32,
     /// In ten-thousandths.
     amount: i64,
-    /// Hashes of the details, and of quantity times price.
+    /// A hash of the details.
     details: u32,
+    /// The line's own worth as a share of the amount, of which [`WHOLE`] is all.
     worth: u32,
 }
 
@@ -104,10 +112,11 @@ impl<'a> Repeats<'a> {
         let heading = &whole.heading.folded;
         let has_lesser_amount = self.details.iter().any(|column| column.heading.folded == "amount");
         let is_total = heading.contains("total") && !heading.contains("line");
-        if mapping.is_recognized
-            || mapping.column("line_amount").is_some()
-            || (is_total && has_lesser_amount)
+        let has_line_amount = mapping.column("line_amount").is_some();
+        if has_line_amount && !mapping.is_recognized && mapping.any_column(&TOTAL_FIELDS).is_none()
         {
+            Policy::LikelyDue
+        } else if mapping.is_recognized || has_line_amount || (is_total && has_lesser_amount) {
             Policy::Known(Join::Once)
         } else if heading.contains("invoice") || heading.contains("grand") {
             if self.lists_lines() { Policy::Known(Join::Once) } else { Policy::Separate }
@@ -160,20 +169,22 @@ impl<'a> Repeats<'a> {
             details: 0,
             worth: 0,
         };
-        if matches!(self.policy, Policy::LikelyTotal | Policy::Unsure) {
+        if matches!(self.policy, Policy::LikelyTotal | Policy::LikelyDue | Policy::Unsure) {
             let number_of = |topic| {
                 let column = self.details.iter().find(|column| column.topic == topic)?;
                 row.at(column).magnitude()
             };
             let worth = number_of(Topic::Price)
                 .and_then(|it| it.checked_mul(number_of(Topic::Quantity).unwrap_or(1.into())));
+            let worth = row.get("line_amount").magnitude().or(worth);
             let amount = self.amount_column().and_then(|column| row.at(column).magnitude());
             let scaled =
                 amount.and_then(|amount| amount.checked_mul(10_000.into())?.try_into().ok());
             digest.amount = scaled.unwrap_or_default();
             digest.details =
                 self.hash(self.details.iter().map(|it| row.raw.cell(it.position).as_str()));
-            digest.worth = self.hash([worth]);
+            let share = || worth?.checked_mul(WHOLE.into())?.checked_div(amount?)?.try_into().ok();
+            digest.worth = share().unwrap_or_default();
         }
         self.rows.push(digest);
     }
@@ -196,6 +207,16 @@ impl<'a> Repeats<'a> {
         let is_unsure = match self.policy {
             Policy::Separate => return separate,
             Policy::Known(join) => return Some(join),
+            Policy::LikelyDue => {
+                let mut groups = self.rows.chunk_by(|a, b| a.number == b.number);
+                let may_be_lines = |rows: &&[RowDigest]| {
+                    rows.len() > 1 && rows.iter().all(|row| row.worth == WHOLE)
+                };
+                if let Some(rows) = groups.find(may_be_lines) {
+                    findings.ask_of_file(self.ask_how_to_join(rows));
+                }
+                return Some(Join::Once);
+            }
             policy => policy == Policy::Unsure,
         };
         let differ = |rows: &[RowDigest], part: fn(&RowDigest) -> i64| {
@@ -225,23 +246,30 @@ impl<'a> Repeats<'a> {
             }
             return Some(Join::Sum);
         }
-        if !amounts_differ && groups().any(|rows| differ(rows, |row| row.worth.into())) {
+        let make_up_the_amount = |rows: &[RowDigest]| {
+            ALL_LINES.contains(&rows.iter().map(|row| u64::from(row.worth)).sum())
+        };
+        if !amounts_differ
+            && groups().any(|rows| differ(rows, |row| row.worth.into()) && make_up_the_amount(rows))
+        {
             return Some(Join::Once);
         }
+        findings.ask_of_file(self.ask_how_to_join(first));
+        None
+    }
+
+    fn ask_how_to_join(&self, rows: &[RowDigest]) -> Question {
         let name = self.amount_column().map_or("", |column| &column.name);
         let problem = format!(
             "Lines {} and {} have the same number, so {} may be the amount of a line or \
              of the whole document.",
-            first[0].line,
-            first[1].line,
+            rows[0].line,
+            rows[1].line,
             quoted(name)
         );
-        findings.ask_of_file(
-            Question::new(problem)
-                .answer("--join sum".into(), "To join the lines by adding them up")
-                .answer("--join once".into(), "If each row repeats the amount of the invoice"),
-        );
-        None
+        Question::new(problem)
+            .answer("--join sum".into(), "To join the lines by adding them up")
+            .answer("--join once".into(), "If each row repeats the amount of the invoice")
     }
 
     fn check_offsets(&self, findings: &mut Findings) {

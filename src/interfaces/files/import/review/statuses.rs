@@ -40,7 +40,7 @@ impl<'a> Statuses<'a> {
             matches!(
                 column.topic,
                 Unknown | Status | Note | Item | Description | Reduction | Cancellation
-            ) && !column.profile.is_numeric()
+            ) && (!column.profile.is_numeric() || column.topic == Status)
                 && !mapping.is_recognized
         };
         let is_flag = |column: &&Column| {
@@ -97,6 +97,9 @@ impl<'a> Statuses<'a> {
         for &column in self.flags.iter().filter(|column| self.may_exclude(row, column)) {
             findings.ask(column, || ask_about_flag(row, column));
         }
+        if meaning == Meaning::Open {
+            self.check_payment_date(screen, row, findings);
+        }
         if let Some(column) = self.numbers {
             if VOCABULARY.is_other_document_number(row.at(column).cell.as_str()) {
                 self.other_document.0.get_or_insert_with(|| cite(row, &[column]));
@@ -126,6 +129,22 @@ impl<'a> Statuses<'a> {
         true
     }
 
+    /// A status may lag behind a payment that was only noted by its date.
+    fn check_payment_date(&self, screen: &Screen, row: &Row<'_>, findings: &mut Findings) {
+        let mapping = self.mapping;
+        let Some(column) = mapping.column("paid") else { return };
+        if mapping.any_column(&["amount_due", "amount_paid"]).is_none()
+            && !screen.is_filtered_by(column.position)
+            && row.at(column).affirms() == Some(true)
+        {
+            findings.ask(column, || {
+                Question::new(format!("{}, but its status is not paid.", cite(row, &[column])))
+                    .only(&column.name, &[""], "To pass such rows over")
+                    .ignore(&column.name, "If the status is right")
+            });
+        }
+    }
+
     fn may_exclude(&self, row: &Row<'_>, column: &Column) -> bool {
         let input = row.at(column);
         let answer = input.yes_or_no().ok().flatten();
@@ -151,7 +170,8 @@ impl<'a> Statuses<'a> {
         for (column, seen) in &self.others {
             let is_unknown_status = column.topic == Topic::Status
                 && !screen.indicators.iter().any(|indicator| indicator.role == Role::Status)
-                && !seen.with(|meaning, _| meaning.is_none()).is_empty();
+                && !seen.with(|meaning, _| meaning.is_none()).is_empty()
+                && (!column.profile.is_numeric() || seen.0.len() > 1);
             let closing = seen.with(|meaning, _| meaning.is_some_and(|it| it != Meaning::Open));
             if !closing.is_empty() {
                 findings.ask(column, || ask_which_count(column, &closing, seen, false));
@@ -214,7 +234,8 @@ impl<'a> Statuses<'a> {
         let is_vague = !self.mapping.is_recognized;
         match &*column.heading.folded {
             "state" if is_vague => {
-                seen.0.iter().any(|(value, (meaning, _))| meaning.is_some() && !value.is_empty())
+                // Two letters, such as `OK`, are a part of an address.
+                seen.0.iter().any(|(value, (meaning, _))| meaning.is_some() && value.len() > 2)
                     || values().count() == 1
                         && values().all(|value| value.starts_with(char::is_lowercase))
             }

@@ -53,7 +53,9 @@ pub(super) fn doubt(mapping: &Mapping, layout: &Layout, title: &str) -> Option<Q
         }
         _ => {
             let sign = sign_of_an_api(mapping).or_else(|| named(mapping, "amount_remaining"));
-            let sign = quoted(&sign.filter(|_| subject.is_document())?.name);
+            let sign = sign.filter(|it| subject.is_document() || it.name == "livemode");
+            let sign = sign.or_else(|| mapping.unread().find(|it| it.profile.names_cents));
+            let sign = quoted(&sign.or_else(|| weak_sign(mapping, amount))?.name);
             format!(
                 "The amounts under {name} are all whole, and {sign} suggests an API's minor units."
             )
@@ -66,16 +68,40 @@ fn named<'a>(mapping: &'a Mapping, name: &str) -> Option<&'a Column> {
     mapping.columns.iter().find(|column| column.name == name && !mapping.has_own_headings())
 }
 
+fn is_key(column: &Column) -> bool {
+    !column.name.contains(|c: char| c.is_uppercase() || c == ' ')
+}
+
+/// These only count where the amount's own heading is written as a program's key.
+fn weak_sign<'a>(mapping: &'a Mapping, amount: &'a Column) -> Option<&'a Column> {
+    if !is_key(amount) || mapping.has_own_headings() || !mapping.schema.subject.is_document() {
+        return None;
+    }
+    let is_nested = ["_money.", "totals."].iter().any(|path| amount.name.contains(path));
+    let has_api_number = named(mapping, "invoice_number").is_none();
+    let customer = mapping
+        .column("customer_id")
+        .filter(|it| it.profile.has_stripe_customers && has_api_number);
+    let code =
+        named(mapping, "currency_code").filter(|_| has_api_number && amount.name == "amount_due");
+    is_nested
+        .then_some(amount)
+        .or(customer)
+        .or(code)
+        .or_else(|| named(mapping, "collection_method"))
+}
+
 fn sign_of_an_api(mapping: &Mapping) -> Option<&Column> {
     let number =
         mapping.column(mapping.schema.subject.number_field()).map(|column| column.position);
+    let has_keys = mapping.any_column(&mapping.schema.subject.amount_fields()).is_some_and(is_key);
     mapping.columns.iter().filter(|column| !column.is_ignored).find(|column| {
         let (name, profile) = (mapping.schema.unwrapped(&column.name), &column.profile);
         let is_time = ["created", "date", "_at", "At", "period"].iter().any(|it| name.contains(it));
         let is_id = number == Some(column.position) || column.heading.folded == "id";
         let is_a_hint = (profile.has_stripe_ids && is_id)
             || (profile.has_unix_times && is_time)
-            || ["created", "sub_total"].contains(&name)
+            || (has_keys && ["created", "sub_total"].contains(&name))
             || unit_in(name) == Some(Unit::Minor);
         API_KEYS.contains(&name) || (is_a_hint && !mapping.has_own_headings())
     })
