@@ -71,6 +71,14 @@ impl ProviderError {
         Self { kind: ProviderErrorKind::Unknown, reason: FailureReason::new(code, message) }
     }
 
+    /// Whether the same request is likely to work later, with nobody putting anything right.
+    pub(crate) fn is_outage(&self) -> bool {
+        let lasting = ["http_4", "provider_reply_unreadable", "too_many_payments"];
+        matches!(self.kind, ProviderErrorKind::RateLimited(_) | ProviderErrorKind::Unknown)
+            && self.reason.cause != FailureCause::Misconfiguration
+            && !lasting.iter().any(|code| self.reason.code.starts_with(code))
+    }
+
     /// Whether the provider knows no such payment, card or customer. A key for another account or
     /// mode gets the same answer, so this never proves that there is none.
     pub(crate) fn is_missing(&self) -> bool {

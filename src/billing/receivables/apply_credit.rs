@@ -11,6 +11,7 @@ use crate::billing::batch_runner::{
 use crate::billing::customers::{self, Locked};
 use crate::billing::invoices::{self, Bill, InvoiceView, SettlementType, Share, Verdict};
 use crate::billing::ledger::InvoiceTimes;
+use crate::billing::top_ups;
 use crate::platform::db::{Db, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::platform::runs::{JobContext, RunStats};
@@ -100,7 +101,7 @@ impl Receivables {
 /// A whole run. With `settlement.pay_open_invoices`, open invoices go ahead of the drafts, which
 /// are newer.
 pub(crate) async fn settle(db: &Db, context: &JobContext) -> Result<()> {
-    let mut applied = Ok(());
+    let (bought, mut applied) = (top_ups::buy_ahead(db, context).await, Ok(()));
     if db.settings().settlement.pay_open_invoices {
         let job = PayOpenInvoices {
             batch_size: db.settings().wallets.batch_size,
@@ -109,7 +110,7 @@ pub(crate) async fn settle(db: &Db, context: &JobContext) -> Result<()> {
         applied = batch_runner::run(db, context, job).await;
     }
     // One customer's damage must not keep the others' drafts waiting.
-    invoices::settle(db, context).await.and(applied)
+    invoices::settle(db, context).await.and(applied).and(bought)
 }
 
 /// Gives the figures that [`settle`] would. The caller must roll `tx` back.

@@ -50,7 +50,7 @@ pub(crate) use rules::{
 };
 pub(crate) use saved_cards::{PaymentMethodSetup, SetupStatus, open_setup, read_setup};
 pub(crate) use sweep::sweep;
-pub(crate) use threshold::fire_due_rules;
+pub(crate) use threshold::{buy_ahead, fire_due_rules};
 pub(crate) use wakeups::{any_woken, check_woken};
 pub(crate) use wallet_choice::WalletChoice;
 

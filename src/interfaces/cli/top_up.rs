@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::Session;
 use super::output::{fields, or_dash, table};
 use super::request::KeyArg;
+use crate::billing::payments::RefundStatus;
 use crate::billing::receivables;
 use crate::billing::top_ups::{
     self, Attempt, AttemptStatus, LiftSuspension, Refund, RefundTopUp, feed,
@@ -87,7 +88,13 @@ impl Command {
                 output.show(&refund, |refund| {
                     let advice =
                         "The customer's automatic top-ups wait for `drawdown top-up resume`.";
-                    format!("{}\n\n{advice}", refunds(std::slice::from_ref(refund)))
+                    let warning = match refund.status {
+                        RefundStatus::Pending => {
+                            "\nThe refund will go on, so do not make it by hand."
+                        }
+                        _ => "",
+                    };
+                    format!("{}\n\n{advice}{warning}", refunds(std::slice::from_ref(refund)))
                 })
             }
             Self::Resume { customer, key } => {

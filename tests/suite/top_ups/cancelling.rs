@@ -43,6 +43,8 @@ fn a_payment_that_our_key_can_no_longer_read_has_a_way_to_an_end() {
     shop.set("stripe.secret_key", "sk_test_other");
     shop.at("10m").sweep();
     assert_eq!(shop.outcomes(), ["pending resource_missing"]);
+    assert_eq!(shop.run(&format!("top-up cancel {id}"))["status"], "pending");
+    shop.at("30d");
     assert_eq!(shop.run(&format!("top-up cancel {id}"))["error_code"], "cancelled");
     shop.verify();
 }

@@ -154,3 +154,36 @@ fn money_for_a_wallet_that_had_ended_is_refunded_whole() {
     assert!(!column(&shop.export("events"), "type").contains(&"grant.shortfall".into()));
     shop.verify();
 }
+
+#[test]
+fn a_write_off_is_shared_among_the_purchases_that_it_left_unpaid() {
+    for (usage, paid, each) in [(0, 18_500, "9250"), (900, 90_000, "10000")] {
+        let shop = Shop::invoicing("0");
+        let purchases = [shop.buy("--credits 100"), shop.buy("--credits 100")];
+        shop.text(&format!("invoice create I --customer acme --total {usage}"));
+        shop.text("settle");
+        shop.text(&format!("invoice pay I --reference wire --amount-cents {paid}"));
+        shop.text("invoice write-off I");
+        for id in purchases {
+            assert_eq!(shop.run(&format!("top-up refund {id}"))["amount_cents"], each);
+        }
+        shop.verify();
+    }
+}
+
+#[test]
+fn a_payment_found_late_gives_no_credit_while_its_refunds_cannot_be_read() {
+    let shop = Shop::with_card("pm_processing", "0");
+    shop.buy("--credits 100");
+    shop.stripe.set_status(&"pi_1".into(), "succeeded");
+    shop.stripe.refund("pi_1", 4000);
+    shop.stripe.fail("list_refunds", [Fault::Answer(503); 20]);
+    shop.at("10m").sweep();
+    assert_eq!(shop.balance(), "0");
+
+    shop.stripe.clear_faults();
+    shop.stripe.fail("list_disputes", [Fault::Answer(403); 20]);
+    shop.at("1h").sweep();
+    assert_eq!(shop.balance(), "60");
+    shop.verify();
+}

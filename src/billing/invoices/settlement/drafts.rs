@@ -93,6 +93,24 @@ macro_rules! take {
     }};
 }
 
+/// Those of `customers` whose card is being charged by a rule that counted their drafts. A bank
+/// debit takes days, but a charge that is stuck must not hold invoices up for more than a week.
+pub(super) async fn awaiting_top_up(
+    tx: &mut Tx,
+    customers: &[CustomerKey],
+) -> Result<Vec<CustomerKey>> {
+    let keys = sqlx::query_scalar!(
+        "SELECT DISTINCT r.customer_key FROM auto_top_up_rules r
+         WHERE r.customer_key = ANY ($1) AND r.basis = 'after_invoices' AND EXISTS (
+             SELECT FROM top_up_attempts
+             WHERE wallet_id = r.wallet_id AND status = 'pending' AND trigger_source = 'auto'
+               AND funding_method = 'charge_automatically'
+               AND created_at > (SELECT business_now()) - interval '7 days' OFFSET 0)",
+        customers as _,
+    );
+    Ok(keys.fetch_all(tx.conn()).await?)
+}
+
 /// Takes the first `limit` due invoices of these locked customers.
 pub(super) async fn take_due(
     tx: &mut Tx,

@@ -73,8 +73,13 @@ impl BatchJob for SettleDue {
 impl CustomerWork for SettleDue {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let mut keys = customers.keys();
+        let waiting = drafts::awaiting_top_up(tx, &keys).await?;
+        keys.retain(|key| !waiting.contains(key));
         let drafts = drafts::take_due(tx, &keys, self.batch_size).await?;
         let mut progress = Progress::from(batch::settle(tx, &customers, &drafts, self.run).await?);
+        if !waiting.is_empty() {
+            progress.stats.count("customers_awaiting_top_up", waiting.len());
+        }
         if let Some(last) = drafts.last().filter(|_| drafts.len() == self.batch_size as usize) {
             keys.retain(|&key| key >= last.customer_key);
             progress.unfinished = drafts::mark_remaining(tx, &keys).await?;

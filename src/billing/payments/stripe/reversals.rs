@@ -115,27 +115,36 @@ impl Provider {
         &self,
         payment_id: &str,
     ) -> Result<ProviderReversals, ProviderError> {
-        let mut found = self.list_reversals(("payment_intent", payment_id)).await?;
+        let (mut found, _) = self.list_reversals(("payment_intent", payment_id)).await?;
         let none = || ProviderReversals { payment_id: payment_id.into(), ..Default::default() };
         Ok(found.swap_remove(payment_id).unwrap_or_else(none))
     }
 
-    /// The refunds and disputes that the whole account has had since `since`.
+    /// The refunds and disputes that the whole account has had since `since`, and whether the
+    /// disputes could be read.
     pub(crate) async fn reversals_since(
         &self,
         since: DateTime,
-    ) -> Result<Vec<ProviderReversals>, ProviderError> {
+    ) -> Result<(Vec<ProviderReversals>, bool), ProviderError> {
         let since = since.timestamp().max(0).to_string();
-        Ok(self.list_reversals(("created[gte]", &since)).await?.into_values().collect())
+        let (found, has_disputes) = self.list_reversals(("created[gte]", &since)).await?;
+        Ok((found.into_values().collect(), has_disputes))
     }
 
     async fn list_reversals(
         &self,
         filter: (&str, &str),
-    ) -> Result<IndexMap<String, ProviderReversals>, ProviderError> {
+    ) -> Result<(IndexMap<String, ProviderReversals>, bool), ProviderError> {
         let mut by_payment = IndexMap::<String, ProviderReversals>::new();
         for (path, kind) in [("refunds", ObjectKind::Refund), ("disputes", ObjectKind::Dispute)] {
-            let listed: Vec<Reversal> = self.list(path, &[filter], |it: &Reversal| &it.id).await?;
+            let listed = match self.list(path, &[filter], |it: &Reversal| &it.id).await {
+                // A restricted key may be allowed to read refunds alone, and those still count.
+                Err(error) if path == "disputes" && !error.is_outage() => {
+                    tracing::warn!(error.reason.message, "cannot list disputes");
+                    return Ok((by_payment, false));
+                }
+                listed => listed?,
+            };
             for report in listed.into_iter().filter_map(|object| object.read_as(kind)) {
                 let all = by_payment.entry(report.payment_id.clone()).or_default();
                 all.payment_id = report.payment_id;
@@ -143,6 +152,6 @@ impl Provider {
                 all.disputes.extend(report.disputes);
             }
         }
-        Ok(by_payment)
+        Ok((by_payment, true))
     }
 }

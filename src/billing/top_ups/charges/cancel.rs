@@ -27,8 +27,11 @@ pub(crate) async fn finish_cancelling(db: &Db, id: TopUpId) -> Result<Attempt> {
         let mut is_unknown_to_provider = is_unsent;
         if let Some(provider) = Provider::configured(db).await?.filter(|_| !is_unsent) {
             reconcile(db, &provider, id, None).await?;
-            is_unknown_to_provider =
-                read().await?.error_code.as_deref() == Some("resource_missing");
+            // A known payment may be hidden only by a wrong key, and may still be collected.
+            let charge = Charge::read(&mut *db.connection().await?, id).await?;
+            let is_old = charge.now >= charge.created_at + db.settings().top_ups.verification_life;
+            is_unknown_to_provider = (charge.payment_id.is_none() || is_old)
+                && read().await?.error_code.as_deref() == Some("resource_missing");
         }
         // A payment that our key can never read again would otherwise have no way to an end.
         if is_unknown_to_provider {

@@ -25,8 +25,13 @@ pub(crate) async fn reconcile(
         None => replay(db, provider, &charge).await?,
     };
     for update in updates {
-        if let Some(payment) = update.payment() {
-            reversals::check_before_granting(db, provider, id, payment).await?;
+        if let Some(payment) = update.payment()
+            && let Some(error) = reversals::check_before_granting(db, provider, id, payment).await?
+            && error.is_outage()
+        {
+            // The payment may have gone back, so its credit waits for the next look.
+            let update = ChargeUpdate::NoAnswer(error.reason);
+            return record_or_cancel(db, provider, id, update, run).await.map(drop);
         }
         record_or_cancel(db, provider, id, update, run).await?;
     }

@@ -33,7 +33,7 @@ struct SoldTopUp {
     grant_id: GrantId,
     status: AttemptStatus,
     value: Value,
-    /// Less whatever was written off its invoice.
+    /// Less its share of what a write-off left unpaid of the purchases on its invoice.
     price: Cents,
     currency: Currency,
     /// Empty if it was sold on an invoice, or if its payment is not known yet.
@@ -53,7 +53,9 @@ impl SoldTopUp {
         let sold = sqlx::query_as!(
             Self,
             r#"SELECT a.id, a.customer_key, a.grant_id AS "grant_id!", a.status, a.amount AS value,
-                      greatest(a.charge_amount_cents - coalesce(i.written_off_cents, 0), 0)
+                      a.charge_amount_cents - coalesce(ceil(
+                          least(i.written_off_cents, greatest(i.top_up_cents - i.payment_cents, 0))
+                          * a.charge_amount_cents::numeric / nullif(i.top_up_cents, 0)), 0)::bigint
                           AS "price!: Cents",
                       a.charge_currency AS "currency!", c.payment_id AS "payment_id?",
                       EXISTS (SELECT FROM refunds_needed WHERE top_up_id = a.id

@@ -6,7 +6,9 @@ use super::SoldTopUp;
 use super::record::{Change, record};
 use super::send::send;
 use crate::billing::customers;
-use crate::billing::payments::{PaymentState, Provider, ProviderPayment, ProviderReversals};
+use crate::billing::payments::{
+    PaymentState, Provider, ProviderError, ProviderPayment, ProviderReversals,
+};
 use crate::billing::top_ups::AttemptStatus;
 use crate::platform::db::Db;
 use crate::platform::runs::JobContext;
@@ -27,39 +29,44 @@ pub(crate) async fn receive(db: &Db, id: TopUpId, report: &ProviderReversals) ->
 }
 
 /// A payment that we hear of late may have gone back already, and must then give no credit.
+/// Gives the provider's error if it would not say.
 pub(crate) async fn check_before_granting(
     db: &Db,
     provider: &Provider,
     id: TopUpId,
     payment: &ProviderPayment,
-) -> Result<()> {
+) -> Result<Option<ProviderError>> {
     if payment.state != PaymentState::Succeeded {
-        return Ok(());
+        return Ok(None);
     }
     let sold = SoldTopUp::read(&mut *db.connection().await?, id).await?;
     let is_ours = sold.payment_id.as_ref().is_none_or(|known| *known == payment.id);
-    if is_ours
-        && sold.status != AttemptStatus::Succeeded
-        && !refresh(db, provider, id, &payment.id).await?
-    {
+    if !is_ours || sold.status == AttemptStatus::Succeeded {
+        return Ok(None);
+    }
+    let error = refresh(db, provider, id, &payment.id).await?;
+    if error.is_some() {
         // An empty report leaves the question to the sweeper.
         record(db, id, &Change::Reported(&ProviderReversals::default())).await?;
     }
-    Ok(())
+    Ok(error)
 }
 
-/// Records all of a payment's refunds and disputes. Returns whether the provider answered.
+/// Records all of a payment's refunds and disputes. Gives the provider's error if it would not say.
 pub(super) async fn refresh(
     db: &Db,
     provider: &Provider,
     id: TopUpId,
     payment_id: &str,
-) -> Result<bool> {
-    let Ok(report) = provider.reversals_of(payment_id).await else { return Ok(false) };
+) -> Result<Option<ProviderError>> {
+    let report = match provider.reversals_of(payment_id).await {
+        Ok(report) => report,
+        Err(error) => return Ok(Some(error)),
+    };
     if !report.refunds.is_empty() || !report.disputes.is_empty() {
         record(db, id, &Change::Reported(&report)).await?;
     }
-    Ok(true)
+    Ok(None)
 }
 
 pub(crate) async fn sweep(db: &Db, context: &JobContext) -> Result<()> {
@@ -95,13 +102,14 @@ async fn scan(db: &Db, provider: &Provider, context: &JobContext) -> Result<()> 
         REFUND_LIFE.as_secs_f64(),
     );
     let Some(span) = span.fetch_optional(db.pool()).await? else { return Ok(()) };
-    let reports = match provider.reversals_since(span.since - stripe.clock_skew).await {
-        Ok(reports) => reports,
-        Err(error) => {
-            tracing::warn!(error.reason.message, "cannot list refunds and disputes");
-            return Ok(());
-        }
-    };
+    let (reports, is_complete) =
+        match provider.reversals_since(span.since - stripe.clock_skew).await {
+            Ok(listed) => listed,
+            Err(error) => {
+                tracing::warn!(error.reason.message, "cannot list refunds and disputes");
+                return Ok(());
+            }
+        };
     let ours = sqlx::query!(
         r#"SELECT c.top_up_id, n.number AS "number!"
            FROM unnest($1::text[]) WITH ORDINALITY n (payment_id, number)
@@ -116,7 +124,7 @@ async fn scan(db: &Db, provider: &Provider, context: &JobContext) -> Result<()> 
         let report = Change::Reported(&reports[charge.number as usize - 1]);
         outcome = outcome.and(record(db, charge.top_up_id, &report).await);
     }
-    if outcome.is_ok() && context.customer.is_none() {
+    if outcome.is_ok() && is_complete && context.customer.is_none() {
         sqlx::query!(
             "INSERT INTO reversal_scans VALUES ($1, $2)
              ON CONFLICT (key_digest) DO UPDATE SET scanned_until = $2",
@@ -146,8 +154,8 @@ async fn follow(db: &Db, provider: &Provider, id: TopUpId) -> Result<()> {
     );
     let unanswered = unanswered.fetch_all(db.pool()).await?;
     // Another account would have nothing to list either, but it could not read the payment.
-    let is_listed =
-        provider.read(payment_id).await.is_ok() && refresh(db, provider, id, payment_id).await?;
+    let is_listed = provider.read(payment_id).await.is_ok()
+        && refresh(db, provider, id, payment_id).await?.is_none();
     for refund in unanswered.iter().filter(|_| is_listed) {
         if refund.is_old {
             let (sends, message) = (refund.sends, "Stripe has no such refund");

@@ -2,12 +2,14 @@
 //!
 //! This file reads and writes. What each rule does is decided in `decide`, with no I/O.
 
+mod ahead;
 mod decide;
 
 use std::collections::HashSet;
 
 use sqlx::PgConnection;
 
+pub(crate) use self::ahead::buy_ahead;
 use self::decide::{Decision, RuleContext, decide};
 use super::batch::TopUpBatch;
 use super::breaker::Breaker;
