@@ -152,12 +152,13 @@ impl Wallet {
         (value <= self.balance(now)).then(|| self.take_from(&live, value))
     }
 
-    /// The grants that would have paid on time, and then those that have come since.
-    fn invoice_grants(&self, as_of: AsOf, now: Hours) -> [Vec<usize>; 2] {
+    /// The grants that would have paid on time, and then those that have come since. Periods are
+    /// judged as of `period`, and credit as of `as_of`.
+    fn invoice_grants(&self, period: AsOf, as_of: AsOf, now: Hours) -> [Vec<usize>; 2] {
         let mut indexes = self.grants_where(|expiry| as_of.is_before(expiry));
         indexes.retain(|&index| {
             let grant = &self.grants[index];
-            let is_later_period = grant.start.is_some_and(|start| as_of.is_before(start));
+            let is_later_period = grant.start.is_some_and(|start| period.is_before(start));
             !(is_later_period && (as_of.keeps_to_period || grant.origin.is_some()))
         });
         let (later, own) = indexes.into_iter().partition(|&index| {
@@ -246,7 +247,7 @@ pub struct Invoice {
     pub lines: Vec<(&'static str, i128)>,
     pub is_draft: bool,
     pub voided: bool,
-    /// The payments and write-offs that stand.
+    /// The payments, write-offs and credit notes that stand.
     pub covers: Vec<Cover>,
     /// The index of each wallet that paid, with its portions.
     pub draws: Vec<(usize, Portions)>,
@@ -256,7 +257,8 @@ pub struct Invoice {
 
 #[derive(Debug)]
 pub struct Cover {
-    pub reference: String,
+    /// Only for those that the model may reverse.
+    pub reference: Option<String>,
     pub cents: i128,
     pub is_payment: bool,
 }
@@ -306,10 +308,24 @@ impl Books {
         }
         for (wallet, grant, _, drawn_at) in returned.into_iter().rev() {
             let expiry = self.wallets[wallet].grants[grant].expiry;
-            if expiry <= drawn_at || (self.now - self.grace + 1..=self.now).contains(&expiry) {
+            if expiry <= drawn_at || self.is_in_grace(expiry) {
                 self.wallets[wallet].roll_over(grant, self.now);
             }
         }
+    }
+
+    pub fn is_in_grace(&self, expiry: Hours) -> bool {
+        (self.now - self.grace + 1..=self.now).contains(&expiry)
+    }
+
+    /// The wallet that takes credit for an invoice's customer, if it has one that is active.
+    pub fn default_wallet(&mut self, invoice: usize) -> Option<&mut Wallet> {
+        let invoice = &self.invoices[invoice];
+        let candidates = self.wallets.iter_mut().filter(|wallet| {
+            (&wallet.customer, wallet.currency) == (&invoice.customer, invoice.currency)
+                && (wallet.terminated, wallet.expiry, wallet.applies_to) == (false, NEVER, None)
+        });
+        candidates.min_by_key(|wallet| wallet.priority).filter(|wallet| !wallet.frozen)
     }
 
     pub fn settle(&mut self) {
@@ -334,6 +350,10 @@ impl Books {
                 keeps_to_period: false,
             },
         };
+        let credit_as_of = match invoice.is_draft {
+            true => as_of,
+            false => AsOf { half_hours: as_of.half_hours.max(2 * (now - grace)), ..as_of },
+        };
         let paid_before = |(wallet, portions): &(usize, Portions)| {
             (total_of(portions) / CENT, self.wallets[*wallet].applies_to)
         };
@@ -354,7 +374,7 @@ impl Books {
         for tier in [0, 1] {
             for ((_, wallet), cents) in payers.iter().zip(&mut cents) {
                 let [own, later] =
-                    wallet.invoice_grants(as_of, now).map(|tier| wallet.offer(&tier));
+                    wallet.invoice_grants(as_of, credit_as_of, now).map(|tier| wallet.offer(&tier));
                 let offer = [own / CENT, (own + later) / CENT - own / CENT][tier];
                 let without = most_payable(&offers, invoice);
                 offers.extend((offer > 0).then_some((offer, wallet.applies_to)));
@@ -366,7 +386,7 @@ impl Books {
             payers.into_iter().zip(cents).filter(|(_, cents)| *cents > 0)
         {
             wallet.consumed += cents * CENT;
-            let grants = wallet.invoice_grants(as_of, now).concat();
+            let grants = wallet.invoice_grants(as_of, credit_as_of, now).concat();
             let portions = wallet.take_from(&grants, cents * CENT);
             invoice
                 .unreturned

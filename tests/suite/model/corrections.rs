@@ -1,8 +1,9 @@
 //! The model's steps for money that comes back. Each is sent twice, and must count once.
 
 use rand::prelude::*;
+use serde_json::json;
 
-use super::books::{CENT, Cover, total_of};
+use super::books::{CENT, Cover, NEVER, total_of};
 use super::population::{Pair, credits};
 
 impl Pair {
@@ -57,18 +58,16 @@ impl Pair {
                 is_covered
             }
             "reverse-payment" => {
-                let cover = invoice.covers.pop();
-                command += &format!(
-                    " --reference {}",
-                    cover.as_ref().map_or(&reference, |cover| &cover.reference)
-                );
-                cover.is_some()
+                let last = invoice.covers.iter().rposition(|cover| cover.reference.is_some());
+                let named = last.and_then(|last| invoice.covers.remove(last).reference);
+                command += &format!(" --reference {}", named.as_ref().unwrap_or(&reference));
+                named.is_some()
             }
             _ => {
                 command += &terms;
                 let fits = cents <= invoice.due();
                 invoice.covers.extend(fits.then_some(Cover {
-                    reference,
+                    reference: Some(reference),
                     cents,
                     is_payment: verb == "pay",
                 }));
@@ -76,6 +75,52 @@ impl Pair {
             }
         };
         self.expect_twice(accepted, &command);
+    }
+
+    /// An overpayment, or a credit note that names no invoice.
+    pub fn give_bought_credit(&mut self) {
+        let Some(index) = self.some_invoice() else { return };
+        let (cents, now) = (self.rng.random_range(1..700), self.model.now);
+        let Some(wallet) = self.model.default_wallet(index) else { return };
+        wallet.add(cents * CENT, 50, NEVER, now);
+        let invoice = &mut self.model.invoices[index];
+        if invoice.voided || self.rng.random() {
+            return self.load_credit_note(index, cents, None);
+        }
+        let (due, reference) = (invoice.due(), self.rng.next_u64());
+        invoice.covers.push(Cover { reference: None, cents: due, is_payment: due > 0 });
+        let terms = format!("--reference {reference} --amount-cents {}", due + cents);
+        let command = format!("invoice pay {} {terms} --excess-to-wallet", invoice.number);
+        self.expect_twice(true, &command);
+    }
+
+    pub fn credit_invoice(&mut self) {
+        let Some(index) = self.some_invoice() else { return };
+        let invoice = &mut self.model.invoices[index];
+        let prepaid = invoice.unreturned.iter().map(|draw| draw.2).sum::<i128>() / CENT;
+        let (due, number) = (invoice.due(), invoice.number.clone());
+        if due + prepaid == 0 {
+            return;
+        }
+        let cents = self.rng.random_range(1..=due + prepaid);
+        invoice.covers.push(Cover { reference: None, cents: cents.min(due), is_payment: false });
+        self.model.give_back(index, (cents - due).max(0) * CENT);
+        self.load_credit_note(index, cents, Some(number));
+    }
+
+    fn load_credit_note(&mut self, invoice: usize, cents: i128, invoice_number: Option<String>) {
+        let invoice = &self.model.invoices[invoice];
+        let note = json!({
+            "credit_note_number": format!("CN-{}", self.rng.next_u64()),
+            "customer_id": invoice.customer,
+            "currency": invoice.currency,
+            "amount_cents": cents.to_string(),
+            "invoice_number": invoice_number,
+        });
+        println!("seed {}, hour {}: {note}", self.seed, self.model.now);
+        for _ in 0..2 {
+            self.import("credit-notes", vec![note.clone()]);
+        }
     }
 
     pub fn reverse_debit(&mut self) {
@@ -90,12 +135,19 @@ impl Pair {
         let accepted = value <= total_of(&portions);
         let mut left = if accepted { value } else { 0 };
         wallet.consumed -= left;
+        let mut restored = Vec::new();
         for (grant, drawn) in portions.iter_mut().rev() {
             let part = left.min(*drawn);
-            wallet.put_back(&[(*grant, part)]);
+            restored.extend((part > 0).then_some((*grant, part)));
             (left, *drawn) = (left - part, *drawn - part);
         }
+        wallet.put_back(&restored);
         wallet.debits.push((id, portions));
+        for (grant, _) in restored {
+            if self.model.is_in_grace(self.model.wallets[index].grants[grant].expiry) {
+                self.model.wallets[index].roll_over(grant, self.model.now);
+            }
+        }
         self.expect_twice(accepted, &command);
     }
 }

@@ -58,7 +58,7 @@ impl Pair {
     fn step(&mut self) {
         let wallet = self.rng.random_range(0..self.model.wallets.len());
         let value = self.some_value(wallet, 1500);
-        match self.rng.random_range(0..131) {
+        match self.rng.random_range(0..143) {
             0..15 => self.move_clock(),
             15..18 => self.run_jobs(),
             18..30 => {
@@ -78,6 +78,8 @@ impl Pair {
             93..99 => self.toggle_frozen(wallet),
             99..124 => self.correct_invoice(),
             124..130 => self.reverse_debit(),
+            130..136 => self.give_bought_credit(),
+            136..142 => self.credit_invoice(),
             _ => {
                 self.model.wallets[wallet].terminate();
                 self.expect(
