@@ -153,3 +153,21 @@ fn a_workbook_has_numbers_for_amounts_and_text_for_the_rest() {
     assert_eq!([cell("customer_id"), cell("code")], [&text("007"), &text("=A1&<b>")]);
     assert_eq!(cell("balance_major"), &Data::Float(12.5));
 }
+
+#[test]
+fn another_database_does_not_pay_a_line_that_a_wallet_has_paid() {
+    let world = World::new();
+    world.import("wallets", "customer_id,code,currency,credits,applies_to\nacme,a,USD,50,usage");
+    world.import(
+        "invoices",
+        r#"[{"invoice_number": "A", "customer_id": "acme", "currency": "USD", "total": "30",
+             "lines": [{"fee_type": "usage", "amount_cents": 1000},
+                       {"fee_type": "seats", "amount_cents": 2000}]}]"#,
+    );
+    world.run("settle");
+    let copy = World::new();
+    copy.import("wallets", &world.text("export wallets"));
+    assert_eq!(copy.import("invoices", &world.text("export invoices"))["created"], 1);
+    copy.run("settle");
+    assert_eq!(column(&copy.export("wallets"), "credits_balance"), ["40"]);
+}
