@@ -6,6 +6,8 @@ ALTER TABLE grants
     ADD revoked   numeric NOT NULL DEFAULT 0,
     -- The part of that which had been spent. Whatever returns to the grant pays it off first.
     ADD shortfall numeric NOT NULL DEFAULT 0,
+    -- The part of `revoked` that had rolled over. It still counts toward the rollover's cap.
+    ADD revoked_rollover numeric NOT NULL DEFAULT 0,
     ADD CONSTRAINT revoked_within_grant CHECK (shortfall >= 0 AND revoked BETWEEN shortfall AND amount);
 CREATE INDEX grants_revoked ON grants (customer_key, wallet_id) WHERE revoked > 0;
 

@@ -99,6 +99,7 @@ impl WalletWriter<'_> {
             rolled_over: Value::ZERO,
             revoked: Value::ZERO,
             shortfall: Value::ZERO,
+            revoked_rollover: Value::ZERO,
             rollover_cap: None,
             rollover_of: new.rollover_of,
             valid_days: new.valid_days,

@@ -69,7 +69,7 @@ impl WalletWriter<'_> {
             .denomination
             .value_of(grant.rollover_cap.or(rule.rollover_max_credits)?)
             .ok()?;
-        let value = grant.remaining.min(cap - grant.rolled_over);
+        let value = grant.remaining.min(cap - grant.rolled_over - grant.revoked_rollover);
         let next_period = rule.periods(self.customer.timezone).starting_at(period_end);
         // An expiry that was edited rolls over only if it falls in the next period.
         let rolls_over = value > Value::ZERO

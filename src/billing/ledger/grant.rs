@@ -67,6 +67,8 @@ pub(crate) struct Grant {
     pub revoked: Value,
     /// The part of `revoked` that had been spent.
     pub shortfall: Value,
+    /// The part of `revoked` that had rolled over. It still counts toward the rollover's cap.
+    pub revoked_rollover: Value,
     pub valid_days: Option<i32>,
     pub rule_id: Option<RuleId>,
     pub package_code: Option<String>,

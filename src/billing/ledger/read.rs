@@ -44,7 +44,8 @@ macro_rules! select_grants {
                       g.remaining, g.effective_at, g.expires_at, g.period_end,
                       coalesce(g.funded_at, g.created_at) AS "funded_at!", g.expired_at,
                       g.forfeited, g.rolled_over, g.rollover_of, g.valid_days, g.rule_id,
-                      g.package_code, g.metadata, g.revoked, g.shortfall, g.rollover_cap
+                      g.package_code, g.metadata, g.revoked, g.shortfall, g.rollover_cap,
+                      g.revoked_rollover
                FROM "# + $from,
             $($argument),+
         )
@@ -68,6 +69,7 @@ macro_rules! select_grants {
             rollover_cap: row.rollover_cap,
             revoked: row.revoked,
             shortfall: row.shortfall,
+            revoked_rollover: row.revoked_rollover,
             valid_days: row.valid_days,
             rule_id: row.rule_id,
             package_code: row.package_code,

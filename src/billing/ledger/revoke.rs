@@ -54,7 +54,9 @@ impl WalletWriter<'_> {
             let taken = self.gather(id, change, cause)?;
             self.collect(id, taken, cause)?;
         } else if -change > old_shortfall {
-            self.post(id, EntryType::Adjustment, -change - old_shortfall, cause)?;
+            let restored = -change - old_shortfall;
+            grant.revoked_rollover -= restored.min(grant.revoked_rollover);
+            self.post(id, EntryType::Adjustment, restored, cause)?;
             self.roll_over_return(id, cause)?;
             self.reopen_or_forfeit(id, cause)?;
         }
@@ -97,10 +99,21 @@ impl WalletWriter<'_> {
             let value =
                 self.wallet.grant(member)?.remaining.min(wanted - self.wallet.grant(id)?.remaining);
             if value > Value::ZERO {
-                self.roll_back(Portion { grant_id: member, value }, id, cause)?;
+                self.revoke_rollover(Portion { grant_id: member, value }, id, cause)?;
             }
         }
         Ok(wanted.min(self.wallet.grant(id)?.remaining))
+    }
+
+    /// Moves credit from a rollover back to its purchase, and leaves no room for more to roll over.
+    fn revoke_rollover(
+        &mut self,
+        rollover: Portion,
+        purchase: GrantId,
+        cause: Cause,
+    ) -> Result<()> {
+        self.wallet.grant_mut(purchase)?.edit().revoked_rollover += rollover.value;
+        self.roll_back(rollover, purchase, cause)
     }
 
     fn collect(&mut self, id: GrantId, value: Value, cause: Cause) -> Result<()> {
@@ -119,7 +132,7 @@ impl WalletWriter<'_> {
         };
         let (purchase, value) = (purchase.id, purchase.shortfall.min(grant.remaining));
         if value > Value::ZERO && purchase != id {
-            self.roll_back(Portion { grant_id: id, value }, purchase, cause)?;
+            self.revoke_rollover(Portion { grant_id: id, value }, purchase, cause)?;
         }
         self.collect(purchase, value, Cause { reason: Reason::Shortfall, ..cause })
     }

@@ -133,6 +133,7 @@ row! {
         rolled_over: Value,
         revoked: Value,
         shortfall: Value,
+        revoked_rollover: Value,
     }
 }
 
@@ -158,6 +159,7 @@ async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTim
                 rolled_over: grant.rolled_over,
                 revoked: grant.revoked,
                 shortfall: grant.shortfall,
+                revoked_rollover: grant.revoked_rollover,
             }),
             PendingChange::None | PendingChange::Insert { .. } => {}
         }
@@ -174,7 +176,7 @@ async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTim
              expires_at = n.expires_at, period_end = n.period_end,
              funded_at = nullif(n.funded_at, g.created_at), expired_at = n.expired_at,
              forfeited = n.forfeited, rolled_over = n.rolled_over, revoked = n.revoked,
-             shortfall = n.shortfall, updated_at = $1,
+             shortfall = n.shortfall, revoked_rollover = n.revoked_rollover, updated_at = $1,
              voided_at = CASE n.status WHEN 'voided' THEN coalesce(g.voided_at, $1) END,
              expiry_announced = g.expiry_announced AND
                  coalesce(n.expires_at, 'infinity') <= coalesce(g.expires_at, 'infinity')

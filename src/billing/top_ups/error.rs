@@ -39,7 +39,9 @@ pub(super) enum TopUpError {
     TooManySetups(i64),
     #[error("the top-up is {0}, so there is no payment to refund")]
     TopUpNotPaid(AttemptStatus),
-    #[error("the top-up has been paid for, so it can only be refunded")]
+    #[error(
+        "the top-up has been paid for, so it can only be refunded; if that payment was reversed, void its invoice"
+    )]
     TopUpPaid,
     #[error("only {0} credits of this purchase are unspent and not held")]
     CreditNotRefundable(Credits),

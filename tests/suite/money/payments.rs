@@ -247,3 +247,23 @@ fn an_excess_payment_keeps_its_invoice_from_an_undo() {
     world.run(&undo);
     assert_eq!(world.balances(), ["50"]);
 }
+
+#[test]
+fn a_refund_of_rolled_over_credit_makes_no_room_for_more() {
+    let mut shop = Shop::invoicing("0");
+    shop.set("expiry.grace", "35d");
+    shop.set_rule(
+        "interval=monthly credits=100 started_at=2026-12-02 expires_with_period=true \
+         rollover_max_credits=30 funding=paid",
+    );
+    shop.clock("2026-12-03");
+    shop.run("jobs run interval_top_ups");
+    let top_up = shop.export("topups").remove(0);
+    shop.run(&format!("invoice pay {} --reference wire", top_up["invoice_id"]));
+    shop.clock("2027-01-03");
+    assert_eq!(shop.run(&format!("top-up refund {}", top_up["id"]))["amount_cents"], "3000");
+    shop.settle("I --total 100 --period-end 2027-01-02");
+    shop.run("invoice void I");
+    assert_eq!(shop.balance(), "0");
+    shop.verify();
+}
