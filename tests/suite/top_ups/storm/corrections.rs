@@ -16,7 +16,7 @@ pub fn correct_at_random(shop: &Shop, random: &mut StdRng, round: usize) -> usiz
         let invoice =
             format!("INV-{}-{customer}", random.random_range(round.saturating_sub(1)..=round));
         let reference = format!("--reference r{}", random.random_range(0..2));
-        let command = match random.random_range(0..8) {
+        let command = match random.random_range(0..9) {
             0 => format!("invoice return {invoice} {reference} --amount-cents 700"),
             1 => {
                 format!("invoice pay {invoice} {reference} --amount-cents 2500 --excess-to-wallet")
@@ -26,6 +26,12 @@ pub fn correct_at_random(shop: &Shop, random: &mut StdRng, round: usize) -> usiz
             4 => format!("invoice apply-credit {invoice}"),
             5 => format!("invoice void {invoice} --keep-purchases"),
             6 => format!("wallet debit {customer}/main --credits 1"),
+            7 => {
+                let heading = "credit_note_number,customer_id,currency,total,invoice_number";
+                let note = format!("CN-{invoice},{customer},USD,3,{invoice}");
+                shop.file("notes.csv", format!("{heading}\n{note}\n"));
+                "import credit-notes notes.csv".into()
+            }
             _ => {
                 let listed = shop.run(&format!("wallet transactions {customer}/main"));
                 let id =
