@@ -442,3 +442,36 @@ fn opening_credit_beside_its_use_or_its_end_raises_a_question() {
         ],
     );
 }
+
+#[test]
+fn faint_signs_that_less_is_due_raise_a_question() {
+    let world = funded_world();
+    assert_asks(
+        &world,
+        "import invoices",
+        &[
+            ("Customer,Invoice,Currency,Amount,Overdue Amount\nacme,A,USD,9.00,5.00", &["900 USD"]),
+            (
+                "Number,Customer,Currency,Total\nQU-1,acme,USD,1.00\nQU-2,acme,USD,2.00",
+                &["300 USD"],
+            ),
+            (
+                "Invoice,Customer,Currency,Amount,Percent Paid
+                 A,acme,USD,1.00,0%
+                 B,acme,USD,2.50,100%",
+                &["100 USD", "350 USD"],
+            ),
+            (
+                "Date,Transaction Type,Num,Customer,Currency,Memo/Description,Amount,Open Balance
+                 11/14/2026,Invoice,1,acme,USD,Prepaid credits top-up,50.00,50.00",
+                &["5000 USD"],
+            ),
+        ],
+    );
+    let overdue_or_not = "Customer,Invoice,Currency,Amount,Overdue Amount
+        acme,A,USD,9.00,9.00
+        acme,B,USD,1.00,0.00";
+    assert_drawn(&world, &[(overdue_or_not, "1000 USD")]);
+    let worth = "Customer,Currency,Credits Remaining,Value\nnew,USD,800,1600.00";
+    assert_asks(&world, "import wallets", &[(worth, &["160000 USD", "80000 USD"])]);
+}

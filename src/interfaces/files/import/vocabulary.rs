@@ -123,6 +123,7 @@ pub(super) struct Vocabulary {
     label_ends: [Vec<[u8; 3]>; 2],
     ledger_accounts: HashSet<String>,
     other_document_prefixes: HashSet<String>,
+    estimate_prefixes: HashSet<String>,
     headings: HashMap<String, HashSet<String>>,
 }
 
@@ -132,6 +133,7 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         total_labels: String,
         ledger_accounts: String,
         other_document_prefixes: String,
+        estimate_prefixes: String,
         charge_types: String,
         other_document_headings: String,
         invoice_statuses: HashMap<Meaning, String>,
@@ -164,6 +166,7 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         total_labels: labels().map(words::split).collect(),
         ledger_accounts: set(&lists.ledger_accounts),
         other_document_prefixes: set(&lists.other_document_prefixes),
+        estimate_prefixes: set(&lists.estimate_prefixes),
         headings: lists.headings.iter().map(|(name, list)| (name.clone(), set(list))).collect(),
     }
 });
@@ -188,6 +191,11 @@ fn ends_of(text: &str) -> [Option<[u8; 3]>; 2] {
         [a.to_ascii_lowercase(), b.to_ascii_lowercase(), c.to_ascii_lowercase()]
     };
     [bytes.first_chunk().map(lower), bytes.last_chunk().map(lower)]
+}
+
+fn starts_with_one_of(prefixes: &HashSet<String>, number: &str) -> bool {
+    let prefix = number.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or(number);
+    (2..=5).contains(&prefix.len()) && prefixes.contains(&prefix.to_ascii_lowercase())
 }
 
 impl Vocabulary {
@@ -239,9 +247,11 @@ impl Vocabulary {
 
     /// Whether a number starts as those of credit notes and estimates do, such as `CN-0042`.
     pub(super) fn is_other_document_number(&self, number: &str) -> bool {
-        let prefix = number.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or(number);
-        (2..=5).contains(&prefix.len())
-            && self.other_document_prefixes.contains(&prefix.to_ascii_lowercase())
+        starts_with_one_of(&self.other_document_prefixes, number)
+    }
+
+    pub(super) fn is_estimate_number(&self, number: &str) -> bool {
+        starts_with_one_of(&self.estimate_prefixes, number)
     }
 
     pub(super) fn topic(&self, heading: &str) -> Topic {
@@ -260,6 +270,10 @@ impl Vocabulary {
         let rules = [
             (heading.starts_with("metadata."), Topic::Harmless),
             (is_an_age, Topic::AgedAmount),
+            (
+                says("overdue") && is_amount && !says("party") && !says("harmless"),
+                Topic::AgedAmount,
+            ),
             (says("exchange") || (says("foreign") && says("price")), Topic::ExchangeRate),
             (
                 is_amount

@@ -156,7 +156,10 @@ fn doubt(row: &Row<'_>, column: &Column, number: Decimal, credits: Decimal) -> O
     let may_be_use = read.topic == Topic::Original
         && read.name != "initial_granted_credits"
         && number.abs() < credits;
+    // Credits that are worth something else need a rate.
+    let is_their_worth = ["value", "worth", "remainingvalue"].contains(&&*column.heading.folded);
     let is_rival = match column.topic {
+        _ if is_their_worth => !number.is_zero(),
         Topic::Due => true,
         _ if knows_what_is_left => false,
         Topic::Reduction | Topic::Cancellation | Topic::Original | Topic::Gross => {
@@ -172,7 +175,7 @@ fn doubt(row: &Row<'_>, column: &Column, number: Decimal, credits: Decimal) -> O
             Topic::Reduction | Topic::Cancellation => {
                 question.column("deduct", name, "If the second is to be taken off")
             }
-            Topic::Unknown | Topic::OtherAmount => question
+            Topic::Unknown | Topic::OtherAmount if !is_their_worth => question
                 .column("deduct", name, "If the second is to be taken off")
                 .column("credits", name, "If the second is the credit to load"),
             _ => question.column("credits", name, "If the second is the credit to load"),

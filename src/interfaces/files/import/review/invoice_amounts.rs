@@ -132,11 +132,14 @@ impl<'a> InvoiceAmounts<'a> {
     /// An aging report spreads what is still due over its columns of ages.
     fn check_ages(&self, figures: &Figures<'_>, read: &Column, findings: &mut Findings) {
         let is_aged = |column: &&&Column| column.topic == Topic::AgedAmount;
-        let Some(column) = self.watched.iter().filter(is_aged).nth(1) else { return };
+        let mut ages = self.watched.iter().filter(is_aged);
+        let Some(column) = ages.next() else { return };
         let current = self.unread.iter().find(|column| column.heading.folded == "current");
         let current = current.and_then(|column| figures.of(column)).unwrap_or_default();
         let aged = figures.sum(&[Topic::AgedAmount]) + current;
-        if aged != figures.due && !self.is_total_chosen {
+        // One column alone is empty until the invoice reaches that age.
+        let is_complete = ages.next().is_some() || (Decimal::ZERO < aged && aged < figures.due);
+        if is_complete && aged != figures.due && !self.is_total_chosen {
             findings.ask(column, || {
                 let problem = format!(
                     "{}, but its amounts by age add up to {aged}. Add a column of what is due.",
@@ -299,6 +302,13 @@ impl<'a> InvoiceAmounts<'a> {
                 name,
                 "To pass such rows over",
             ),
+            Topic::Reduction
+                if VOCABULARY.says(&words::split(name), "paid")
+                    && input.cell.as_str().ends_with('%')
+                    && input.cell.as_str().contains(|c| ('1'..='9').contains(&c)) =>
+            {
+                question().only(name, &["", "0%"], "To pass such rows over")
+            }
             // As a means of payment is, or a list of payments, on the paid rows alone.
             Topic::Reduction
                 if !profile.is_numeric()

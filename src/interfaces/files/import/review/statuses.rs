@@ -20,12 +20,14 @@ pub(super) struct Statuses<'a> {
     seen: Vec<SeenValues>,
     /// Unread columns of text, in which a word such as `void` may turn up.
     others: Vec<(&'a Column, SeenValues)>,
+    /// In a vendor's file, the unread text that people wrote. Only it can tell a sale of credit.
+    notes: Vec<&'a Column>,
     has_payments: bool,
     /// Unread columns of yes and no, or of payments' ids.
     flags: Vec<&'a Column>,
     /// The invoice numbers, if some look like those of other documents and no column has the type.
     numbers: Option<&'a Column>,
-    /// The first line with such a number, and whether any line has another.
+    /// The first line with such a number, and whether it is unlikely to be the company's own prefix.
     other_document: (Option<String>, bool),
 }
 
@@ -48,8 +50,15 @@ impl<'a> Statuses<'a> {
             matches!(column.topic, Cancellation | Exclusion | Inclusion | PaymentReference)
                 && !mapping.is_recognized
         };
+        let is_note = |column: &&Column| {
+            matches!(column.topic, Topic::Note | Topic::Description)
+                && mapping.is_recognized
+                && mapping.schema.subject == Subject::Invoices
+                && !screen.is_filtered_by(column.position)
+        };
         Self {
             mapping,
+            notes: mapping.unread().filter(is_note).collect(),
             seen: screen.indicators.iter().map(|_| SeenValues::default()).collect(),
             others: unread
                 .iter()
@@ -70,6 +79,7 @@ impl<'a> Statuses<'a> {
 
     pub(super) fn has_work(&self) -> bool {
         !(self.seen.is_empty() && self.others.is_empty() && self.flags.is_empty())
+            || !self.notes.is_empty()
             || self.numbers.is_some()
     }
 
@@ -101,10 +111,20 @@ impl<'a> Statuses<'a> {
             self.check_payment_date(screen, row, findings);
         }
         if let Some(column) = self.numbers {
-            if VOCABULARY.is_other_document_number(row.at(column).cell.as_str()) {
+            let number = row.at(column).cell.as_str();
+            let is_other = VOCABULARY.is_other_document_number(number);
+            if is_other {
                 self.other_document.0.get_or_insert_with(|| cite(row, &[column]));
-            } else {
-                self.other_document.1 = true;
+            }
+            self.other_document.1 |= !is_other || VOCABULARY.is_estimate_number(number);
+        }
+        for &column in &self.notes {
+            if speaks_of_buying_credit(row.at(column).cell.as_str()) {
+                findings.ask(column, || {
+                    let line = cite(row, &[column]);
+                    Question::new(format!("{line}, which may be a purchase of credit."))
+                        .ignore(&column.name, "If all rows count, or once such rows are removed")
+                });
             }
         }
         let subject = self.mapping.schema.subject;
