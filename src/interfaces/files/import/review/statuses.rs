@@ -78,9 +78,8 @@ impl<'a> Statuses<'a> {
     }
 
     pub(super) fn has_work(&self) -> bool {
-        !(self.seen.is_empty() && self.others.is_empty() && self.flags.is_empty())
-            || !self.notes.is_empty()
-            || self.numbers.is_some()
+        let columns = self.seen.len() + self.others.len() + self.flags.len() + self.notes.len();
+        columns > 0 || self.numbers.is_some()
     }
 
     /// Returns whether the row may be loaded, and so matters to the other checks.
