@@ -14,7 +14,7 @@ use crate::billing::wallets::{self, WalletView};
 use crate::platform::db::Tx;
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
-use crate::types::ids::WalletId;
+use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::Value;
 
 fn buys_ahead(rule: &ThresholdRule) -> bool {
@@ -40,6 +40,7 @@ pub(super) async fn for_rules(
     }
     let packages = Vec::from_iter(ahead().filter_map(|rule| rule.package_code.as_deref()));
     let catalog = Catalog::read(tx.conn(), &packages).await?;
+    let on_its_way = being_charged(tx, &customers).await?;
     for rules in rules.chunk_by(|a, b| a.customer_key == b.customer_key) {
         let Some(invoices) = upcoming.get(&rules[0].customer_key) else { continue };
         let mut usable = Vec::from_iter(books.wallets_of(rules[0].customer_key));
@@ -49,7 +50,7 @@ pub(super) async fn for_rules(
         let projected = Vec::from_iter(usable.iter().map(|wallet| ProjectedWallet {
             currency: &wallet.denomination.currency,
             applies_to: wallet.applies_to.as_deref(),
-            balance: wallet.balance(),
+            balance: wallet.balance() + on_its_way.get(&wallet.id).copied().unwrap_or_default(),
             buys_ahead: rule_of(wallet).is_some(),
         }));
         for (n, wallet) in usable.iter().enumerate() {
@@ -63,6 +64,21 @@ pub(super) async fn for_rules(
         }
     }
     Ok(balances)
+}
+
+/// Each wallet's credit that a card may already have paid for. Another wallet's rule must not buy
+/// for the same invoices meanwhile.
+async fn being_charged(tx: &mut Tx, customers: &[CustomerKey]) -> Result<HashMap<WalletId, Value>> {
+    let sums = sqlx::query!(
+        r#"SELECT a.wallet_id, sum(a.amount) AS "value!: Value"
+           FROM wallets w JOIN top_up_attempts a ON a.wallet_id = w.id AND a.status = 'pending'
+           JOIN charges c ON c.top_up_id = a.id
+           WHERE w.customer_key = ANY ($1) AND (NOT c.awaits_customer OR c.payment_state = 'processing')
+           GROUP BY 1"#,
+        customers as _,
+    );
+    let sums = sums.map(|sum| (sum.wallet_id, sum.value)).fetch_all(tx.conn()).await?;
+    Ok(sums.into_iter().collect())
 }
 
 /// How far ahead a rule buys. Past this moment, what it buys now will have expired, or a new

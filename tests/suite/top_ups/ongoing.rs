@@ -189,3 +189,15 @@ fn a_bounced_purchase_holds_its_rule_back_until_it_is_paid_again() {
     shop.check();
     assert_eq!(shop.top_ups().len(), 2);
 }
+
+#[test]
+fn a_purchase_that_is_being_charged_counts_for_another_wallets_rule() {
+    let shop = Shop::with_card("pm_processing", "0");
+    shop.text("wallet create acme/other --credits 20 --priority 2");
+    let rule = format!("customer_id=acme wallet_code=other {RULE}");
+    shop.import("auto-topups", &record(&rule));
+    shop.buy("--credits 300");
+    draft(&shop, "300");
+    shop.check();
+    assert_eq!(shop.sends(), 1);
+}
