@@ -55,7 +55,9 @@ fn no_portal_route_shows_or_changes_another_customers_money() {
     let their_account = || api.read("/v1/credit-accounts?customerId=acme");
     let (before, globex) = (their_account(), api.as_customer("globex"));
 
-    for (method, template, _) in routes(&api).into_iter().filter(|r| r.1.starts_with("/portal/")) {
+    // Opening a card form needs Stripe, so `a_setup_belongs_to_one_customer` tries that.
+    let is_tried = |path: &str| path.starts_with("/portal/") && !path.ends_with("-setups");
+    for (method, template, _) in routes(&api).into_iter().filter(|route| is_tried(&route.1)) {
         let body = match &*method {
             "PUT" => json!({"customerId": "acme", "threshold": 1, "topupAmount": 100}),
             "POST" if template.contains("{id}") => json!({"credits": 1}),

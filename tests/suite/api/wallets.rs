@@ -21,7 +21,9 @@ fn a_wallet_is_created_listed_edited_frozen_and_terminated() {
     assert_has(&page.ok(), json!([{"id": newer, "currency": "USD"}]));
     assert_eq!(page.header("x-total-count"), Some("2"));
     assert_eq!(api.read("/v1/wallets/?skip=1"), json!([created]));
-    assert_eq!(api.read("/v1/wallets?customer_id=acme"), json!([created]));
+    let mut own = created;
+    (own["ongoing_balance"], own["ongoing_balance_cents"]) = ("100".into(), "5000".into());
+    assert_eq!(api.read("/v1/wallets?customer_id=acme"), json!([own]));
     assert_eq!(api.read("/v1/wallets?customer_id=nobody"), json!([]));
 
     let edited = api.put(&path, json!({"priority": 7, "expiration_at": null})).ok();

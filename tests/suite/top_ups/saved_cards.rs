@@ -109,6 +109,11 @@ fn a_setup_belongs_to_one_customer() {
     (forged["status"], forged["payment_method"]) = ("succeeded".into(), "pm_new".into());
     forged["customer"] = "cus_globex".into();
     assert_eq!((tell(&api, &forged), shop.saved_card()), (false.into(), "pm_old".into()));
+
+    let globex = api.as_customer("globex");
+    let own = globex.post(&format!("{SETUPS}?customerId=acme"), json!({"customerId": "acme"})).ok();
+    acme.get(&format!("{SETUPS}/{}", own["id"].as_str().unwrap())).refused(404, "NOT_FOUND");
+    assert_eq!(read(&globex, &own)["id"], own["id"]);
 }
 
 #[test]
