@@ -64,7 +64,7 @@ async fn refresh_scope(db: &Db, scope: ReadScope<'_>) -> Result<()> {
 }
 
 async fn refresh_customers(db: &Db, keys: &[CustomerKey]) -> Result<()> {
-    let behind = due::among(&mut *db.connection().await?, keys).await?;
+    let behind = due::among(db.keyed_lookup().await?.conn(), keys).await?;
     catch_up(db, &behind).await
 }
 

@@ -128,28 +128,31 @@ pub(crate) async fn authenticate_with_scope(
         return Ok(None);
     }
     let found = sqlx::query!(
-        r#"SELECT id, name, prefix, read_only, created_at, revoked_at, (
-               SELECT namesake.id FROM api_keys namesake, LATERAL (
-                   SELECT EXISTS (SELECT FROM idempotency_keys
-                                  WHERE scope = 'api_key:' || namesake.id AND key = $2)
-               ) stored (has_it)
-               WHERE namesake.name = k.name
-               ORDER BY has_it AND namesake.id = k.id DESC, has_it DESC, created_at, id LIMIT 1
-           ) AS "holder!: ApiKeyId"
+        r#"SELECT id, name, prefix, read_only, created_at, revoked_at,
+                  ARRAY(SELECT id FROM api_keys WHERE name = k.name ORDER BY created_at, id)
+                      AS "namesakes!: Vec<ApiKeyId>"
            FROM api_keys k WHERE digest = $1 AND revoked_at IS NULL"#,
         digest(secret),
-        idempotency_key,
-    )
-    .map(|row| {
-        let key = ApiKey {
-            id: row.id,
-            name: row.name,
-            prefix: row.prefix,
-            read_only: row.read_only,
-            created_at: row.created_at,
-            revoked_at: row.revoked_at,
-        };
-        (key, own_scope(row.holder))
-    });
-    Ok(found.fetch_optional(db.pool()).await?)
+    );
+    let Some(row) = found.fetch_optional(db.pool()).await? else { return Ok(None) };
+    let mut scope = own_scope(row.namesakes.first().copied().unwrap_or(row.id));
+    if let (Some(idempotency_key), [_, _, ..]) = (idempotency_key, &*row.namesakes) {
+        let scopes = Vec::from_iter([row.id].into_iter().chain(row.namesakes).map(own_scope));
+        let stored = sqlx::query_scalar!(
+            "SELECT scope FROM idempotency_keys WHERE scope = ANY ($1) AND key = $2",
+            &scopes,
+            idempotency_key,
+        );
+        let stored = stored.fetch_all(db.keyed_lookup().await?.conn()).await?;
+        scope = scopes.into_iter().find(|scope| stored.contains(scope)).unwrap_or(scope);
+    }
+    let key = ApiKey {
+        id: row.id,
+        name: row.name,
+        prefix: row.prefix,
+        read_only: row.read_only,
+        created_at: row.created_at,
+        revoked_at: row.revoked_at,
+    };
+    Ok(Some((key, scope)))
 }

@@ -46,6 +46,11 @@ impl Db {
         self.begin_with(format!("{SNAPSHOT}; {INDEX_SCANS}")).await
     }
 
+    /// A snapshot for reading by key. Its plans are kept, since making one costs more than the read.
+    pub(crate) async fn keyed_lookup(&self) -> Result<Tx> {
+        self.begin_with(format!("{SNAPSHOT}; {INDEX_SCANS}; {KEYED_PLANS}")).await
+    }
+
     /// Reading after a lock sees the last holder's work only under READ COMMITTED.
     fn writing(&self) -> String {
         format!(

@@ -46,14 +46,15 @@ async fn list(
     let customer = filter_key(&mut *caller.db.connection().await?, customer_id).await?;
     let mut listed = wallets::list(&caller.db, WalletFilter { customer, status }, page).await?;
     if customer.is_some() {
-        top_ups::add_ongoing_balances(&mut caller.db.snapshot().await?, &mut listed.items).await?;
+        top_ups::add_ongoing_balances(&mut caller.db.keyed_lookup().await?, &mut listed.items)
+            .await?;
     }
     Ok(listed)
 }
 
 async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<WalletView>> {
     refresh(&caller.db, ReadScope::Wallet(id)).await?;
-    let mut tx = caller.db.snapshot().await?;
+    let mut tx = caller.db.keyed_lookup().await?;
     let mut wallet = wallets::find(tx.conn(), id).await?;
     top_ups::add_ongoing_balances(&mut tx, std::slice::from_mut(&mut wallet)).await?;
     Ok(Json(wallet))
