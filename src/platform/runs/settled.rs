@@ -1,10 +1,15 @@
-//! What settlement runs have done. It reads their stats, a few rows a batch, and no invoice.
+//! What wallets have paid toward invoices, in a run or outside one, without reading any invoice.
+//!
+//! Whatever settles also [`record`]s its sums as new rows, so that none waits for another. [`fold`]
+//! later adds those rows to one for each day, and to one for all time.
 
 use chrono::NaiveDate;
+use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
-use super::{Run, load};
-use crate::types::calendar::start_of_day;
+use super::{Run, RunStats, load};
+use crate::platform::db::{Db, Unnest, row};
+use crate::types::calendar::{DateTime, start_of_day};
 use crate::types::error::Result;
 use crate::types::money::{Currency, Value};
 
@@ -17,6 +22,47 @@ pub(crate) struct Settled {
     pub prepaid: Value,
     /// What the invoices still needed afterwards.
     pub due: Value,
+}
+
+row! {
+    struct Increment<'a> {
+        currency: &'a Currency,
+        prepaid: Decimal,
+        due: Decimal,
+    }
+}
+
+/// Adds the amounts in `stats`, in the transaction that settled them.
+pub(crate) async fn record(conn: &mut PgConnection, now: DateTime, stats: &RunStats) -> Result<()> {
+    let rows = stats.0.iter().filter_map(|((measure, currency), &amount)| {
+        let (prepaid, due) = match *measure {
+            "prepaid" | "applied" => (amount, Decimal::ZERO),
+            "due" => (Decimal::ZERO, amount),
+            _ => return None,
+        };
+        Some(Increment { currency: currency.as_ref()?, prepaid, due })
+    });
+    let insert = Unnest::new(
+        "INSERT INTO settled_increments
+         SELECT ($1 AT TIME ZONE 'UTC')::date, currency, sum(prepaid), sum(due)
+         FROM {rows} GROUP BY currency",
+    );
+    insert.bind(now).execute(conn, &Vec::from_iter(rows)).await.map(drop)
+}
+
+/// It changes no figure, and only keeps reading them cheap.
+pub(crate) async fn fold(db: Db) -> Result<()> {
+    sqlx::query!(
+        "WITH folded AS (DELETE FROM settled_increments RETURNING *)
+         INSERT INTO settled_totals AS t
+         SELECT day, currency, sum(prepaid), sum(due) FROM folded
+         GROUP BY currency, ROLLUP (day) ORDER BY 1, 2
+         ON CONFLICT (day, currency)
+         DO UPDATE SET prepaid = t.prepaid + excluded.prepaid, due = t.due + excluded.due"
+    )
+    .execute(db.pool())
+    .await?;
+    Ok(())
 }
 
 /// By currency and then by date. A day on which nothing was settled is left out.

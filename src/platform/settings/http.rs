@@ -45,6 +45,11 @@ pub(crate) struct Console {
     pub charge_stuck_after: Duration,
     #[serde(with = "humantime_serde")]
     pub recent: Duration,
+    pub max_upload_bytes: usize,
+    #[serde(with = "humantime_serde")]
+    pub upload_life: Duration,
+    #[serde(with = "humantime_serde")]
+    pub dry_run_life: Duration,
 }
 
 /// `*`, or an origin spelled as a browser sends it.
