@@ -37,6 +37,7 @@ pub(crate) struct Webhooks {
     #[serde(with = "humantime_serde")]
     pub longest_retry_after: Duration,
     pub concurrency: usize,
+    pub max_batch_bytes: usize,
     #[serde(with = "humantime_serde")]
     pub poll_interval: Duration,
     #[serde(with = "humantime_serde")]

@@ -37,6 +37,7 @@ pub(crate) struct Settings {
     pub queue: Queue,
     pub webhooks: Webhooks,
     pub history: History,
+    pub verify: Verify,
     pub settlement: Settlement,
     pub import: Import,
     pub wallets: Wallets,

@@ -47,10 +47,17 @@ pub(crate) enum LogFormat {
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+pub(crate) struct Verify {
+    pub rotation_nights: u32,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Settlement {
     pub pay_open_invoices: bool,
     pub batch_size: u32,
     pub connections: u32,
+    pub give_way: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
