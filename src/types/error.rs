@@ -33,6 +33,9 @@ pub(crate) enum Error {
     /// The same, when another error says why.
     #[error("{doing}: {}", describe_causes(&**source))]
     Caused { doing: String, source: Source },
+    /// The same, as a type of its own that a caller may downcast to.
+    #[error(transparent)]
+    Other(Source),
 }
 
 impl Error {
@@ -53,6 +56,7 @@ impl Error {
                 | Self::Database(_)
                 | Self::Failed(_)
                 | Self::Caused { .. }
+                | Self::Other(_)
         )
     }
 

@@ -69,6 +69,10 @@ impl Amounts {
         other.0.iter().for_each(|(currency, &amount)| self.add(currency, amount));
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Currency, Value)> {
+        self.0.iter().map(|(currency, &amount)| (currency, amount))
+    }
+
     pub(crate) fn is_zero(&self) -> bool {
         self.0.values().all(|&amount| amount == Value::ZERO)
     }

@@ -42,7 +42,8 @@ pub(crate) use periods::buy_due_periods;
 pub(crate) use provider_events::receive_event;
 pub(crate) use purchase::{Item, Purchase, PurchaseOutcome, Receipt, buy};
 pub(crate) use reversals::{
-    LiftSuspension, LiftedSuspension, Refund, RefundTopUp, ReversalAlerts, refund, refunds_of,
+    LiftSuspension, LiftedSuspension, Refund, RefundTopUp, ReversalAlerts, refund, refund_with,
+    refunds_of,
 };
 pub(crate) use rules::{
     Amount, AutoTopUp, AutoTopUpRecord, PutAutoTopUp, RuleState, SwitchAutoTopUp, Terms,

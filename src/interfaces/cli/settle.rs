@@ -7,14 +7,11 @@ use serde::Serialize;
 use super::output::Output;
 use super::request::CustomerArg;
 use super::{Session, import, runs::render, signals};
-use crate::billing::receivables;
-use crate::interfaces::files;
 use crate::interfaces::files::import::{Import, Kind, Options};
+use crate::interfaces::files::{self, settle};
 use crate::platform::db::Db;
-use crate::platform::runs::{self, Run, RunStatus, Start};
+use crate::platform::runs::{Run, RunStatus};
 use crate::types::error::{Error, Result};
-
-const JOB: &str = "finalize_invoices";
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  drawdown settle invoices.csv --dry-run\n  \
@@ -47,7 +44,7 @@ impl Command {
         };
         let (db, output) = (session.db().await?, session.output);
         let report = if self.dry_run {
-            db.retry_contention(|| self.dry_run(&db, file.as_ref(), output)).await?
+            self.dry_run(&db, file.as_ref(), output).await?
         } else {
             self.settle(&db, file.as_ref(), output).await?
         };
@@ -74,10 +71,8 @@ impl Command {
             import = Some(import::accept(output, file, imported)?);
         }
         let run = async {
-            import.iter().try_for_each(|imported| imported.require_no_closed_drafts())?;
             let (customer, stop) = (self.customer.key(db).await?, signals::stop_on_signal()?);
-            let start = Start { job: JOB, scheduled_for: None, customer, stop };
-            runs::record(db, start, async |context| receivables::settle(db, &context).await).await
+            settle::run(db, import.as_ref(), customer, stop).await
         };
         let run = run.await;
         if let (Err(_), Some(imported)) = (&run, &import) {
@@ -86,20 +81,13 @@ impl Command {
         Ok(Report { run: run?, import })
     }
 
-    /// Imports and settles in one transaction, which is never committed.
     async fn dry_run(&self, db: &Db, file: Option<&Import>, output: Output) -> Result<Report> {
-        let mut tx = db.begin_batch().await?;
-        let mut import = None;
-        if let Some(file) = file {
-            let imported = file.try_out(&mut tx, &import::progress_bar(file)).await?;
-            import = Some(import::accept(output, file, imported)?);
-        }
-        import.iter().try_for_each(|imported| imported.require_no_closed_drafts())?;
-        let started_at = chrono::Utc::now();
-        // The file may be what creates the customer.
-        let customer = self.customer.key_in(tx.conn()).await?;
-        let stats = receivables::dry_run(&mut tx, customer).await?;
-        tx.rollback().await?;
-        Ok(Report { run: Run::dry(JOB, self.customer.customer.clone(), started_at, stats), import })
+        let bar = file.map(import::progress_bar);
+        let progress = move |rows| bar.iter().for_each(|bar| bar(rows));
+        let tried = settle::dry_run(db, file, self.customer.customer.as_deref(), &progress).await?;
+        drop(progress);
+        let import = file.zip(tried.import);
+        let import = import.map(|(file, report)| import::accept(output, file, report));
+        Ok(Report { import: import.transpose()?, run: tried.run? })
     }
 }

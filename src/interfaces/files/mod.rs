@@ -8,5 +8,6 @@ pub(crate) mod import;
 mod members;
 mod parse;
 mod read;
+pub(crate) mod settle;
 
 pub(crate) use read::Source;

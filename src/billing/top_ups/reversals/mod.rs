@@ -14,7 +14,7 @@ mod suspension;
 mod sweep;
 
 pub(super) use credit::apply_known;
-pub(crate) use refund::{Refund, RefundTopUp, refund, refunds_of};
+pub(crate) use refund::{Refund, RefundTopUp, refund, refund_with, refunds_of};
 pub(super) use suspension::lift;
 pub(crate) use suspension::{LiftSuspension, LiftedSuspension, ReversalAlerts};
 pub(super) use sweep::{check_before_granting, receive, sweep};

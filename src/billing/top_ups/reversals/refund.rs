@@ -46,14 +46,23 @@ pub(crate) async fn refund(
     request: &RefundTopUp,
     key: Option<IdempotencyKey>,
 ) -> Result<Refund> {
-    let (provider, top_up_id) = (Provider::configured(db).await?, request.top_up_id);
+    refund_with(db, request.top_up_id, db.perform(request, key)).await
+}
+
+/// As [`refund`], where `take_back` commits a [`RefundTopUp`] as part of a larger operation.
+pub(crate) async fn refund_with(
+    db: &Db,
+    top_up_id: TopUpId,
+    take_back: impl Future<Output = Result<RefundId>>,
+) -> Result<Refund> {
+    let provider = Provider::configured(db).await?;
     let sold = SoldTopUp::read(&mut *db.connection().await?, top_up_id).await?;
     let card = provider.as_ref().zip(sold.payment_id.as_deref());
     if let Some((provider, payment_id)) = card {
         // Somebody may just have refunded it at the provider.
         sweep::refresh(db, provider, top_up_id, payment_id).await?;
     }
-    let id = db.perform(request, key).await?;
+    let id = take_back.await?;
     if let Some((provider, _)) = card {
         send(db, provider, &sold, id, false).await?;
     }

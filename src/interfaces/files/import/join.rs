@@ -13,7 +13,7 @@ use super::row::Row;
 use super::screen::is_marked_as_credit_note;
 use super::vocabulary::Meaning;
 use crate::interfaces::files::parse::words::{self, quoted};
-use crate::interfaces::files::read::RawRow;
+use crate::interfaces::files::read::{RawRow, temporary_file};
 use crate::types::error::{Context, Error, Result};
 
 const MAX_ROWS: usize = 50_000;
@@ -86,7 +86,7 @@ pub(super) struct LaterRowsWriter {
 
 impl LaterRowsWriter {
     pub(super) fn new() -> Result<Self> {
-        let file = BufWriter::new(tempfile::tempfile().context(SPILL_FAILED)?);
+        let file = BufWriter::new(temporary_file().context(SPILL_FAILED)?);
         Ok(Self { file, length: 0, places: Vec::new(), indexes: Vec::new() })
     }
 

@@ -137,6 +137,7 @@ impl Loader<'_> {
         mut batch: Vec<ReadRecord<R>>,
     ) -> Result<()> {
         self.check_customers(tx, &mut batch).await?;
+        let listed_rows = tx.settings().import.listed_rows;
         let (mut records, mut pending, mut bad) = (Vec::new(), Vec::new(), Vec::new());
         for ReadRecord { line, key, rows, reading, .. } in batch {
             self.report.rows += rows;
@@ -145,7 +146,7 @@ impl Loader<'_> {
                 Ok(Reading::Record(record)) => (record, None),
                 Ok(Reading::Closed(record, meaning)) => (record, Some(meaning)),
                 Ok(Reading::PassedOver(meaning)) => {
-                    *self.report.passed_over.entry(meaning).or_default() += 1;
+                    self.report.pass_over(meaning, line, key, listed_rows);
                     continue;
                 }
                 Err(error) => {
@@ -178,19 +179,19 @@ impl Loader<'_> {
             }
             for (entry, outcome) in pending.into_iter().zip(stored.rows) {
                 match outcome {
-                    Ok(outcome) => self.count(&entry, outcome),
+                    Ok(outcome) => self.count(entry, outcome, listed_rows),
                     Err(error) => bad.push((entry.line, entry.key, entry.rows, error)),
                 }
             }
         }
-        self.list_bad_rows(bad, tx.settings().import.listed_rows);
+        self.list_bad_rows(bad, listed_rows);
         Ok(())
     }
 
-    fn count(&mut self, entry: &PendingRecord, outcome: Outcome) {
+    fn count(&mut self, entry: PendingRecord, outcome: Outcome, listed_rows: usize) {
         match (entry.closed_as, outcome) {
             (Some(meaning), Outcome::Unchanged) => {
-                *self.report.passed_over.entry(meaning).or_default() += 1
+                self.report.pass_over(meaning, entry.line, entry.key, listed_rows)
             }
             _ => self.report.count(outcome),
         }

@@ -33,12 +33,13 @@ use std::sync::Arc;
 
 pub(crate) use kinds::Kind;
 pub(crate) use layout::Layout;
+pub(crate) use load::Progress;
 pub(crate) use options::Options;
+pub(crate) use question::{Question, Questions};
 pub(crate) use report::Report;
 pub(crate) use vocabulary::Meaning;
 
 use self::file::ImportFile;
-use self::load::Progress;
 use self::options::Unit;
 use self::report::RenamedColumn;
 use super::parse::words::folded;
@@ -51,6 +52,8 @@ use crate::types::ids::{Id, ImportId};
 
 /// A file that is ready to be stored.
 pub(crate) struct Import {
+    /// What it will be stored under, which can happen only once.
+    pub id: ImportId,
     kind: Kind,
     name: String,
     file: Arc<ImportFile>,
@@ -80,7 +83,7 @@ impl Import {
         let limits = settings.import;
         let open = move || ImportFile::open(kind.schema(), source()?, options, limits);
         let file = tokio::task::spawn_blocking(open).await.context("reading stopped")??;
-        Ok(Self { kind, name, file: Arc::new(file) })
+        Ok(Self { id: ImportId::generate(), kind, name, file: Arc::new(file) })
     }
 
     pub(crate) fn rows(&self) -> u64 {
@@ -95,7 +98,7 @@ impl Import {
         progress: Progress<'_>,
     ) -> Result<Report> {
         db.retry_contention(|| async {
-            let (mut tx, id) = (db.begin_batch().await?, ImportId::generate());
+            let (mut tx, id) = (db.begin_batch().await?, self.id);
             let mut report = self.store(&mut tx, id, progress).await?;
             if dry_run || self.accept(&report).is_err() {
                 tx.rollback().await?;
@@ -121,7 +124,7 @@ impl Import {
 
     /// Writes the good rows in a transaction that the caller will roll back.
     pub(crate) async fn try_out(&self, tx: &mut Tx, progress: Progress<'_>) -> Result<Report> {
-        self.store(tx, ImportId::generate(), progress).await
+        self.store(tx, self.id, progress).await
     }
 
     /// Refuses a file with bad rows, unless they are to be skipped.

@@ -1,16 +1,19 @@
 //! What a file leaves open, with the flags that would decide it.
 
-use std::fmt::Write;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
 
 use super::options::flag;
 use crate::types::error::{Error, Result};
 
 const MAX_SHOWN: usize = 8;
 
-pub(super) struct Question {
-    problem: String,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Question {
+    pub problem: String,
     /// Flags, and when they are the right ones.
-    answers: Vec<(String, String)>,
+    pub answers: Vec<(String, String)>,
 }
 
 impl Question {
@@ -43,20 +46,34 @@ impl Question {
     }
 }
 
-/// Refuses the file if there is any question. Each set of flags has a line to itself, for pasting.
+/// Why a file was refused, in parts that a page can offer as choices.
+#[derive(Clone, Debug, Serialize, Deserialize, thiserror::Error)]
+pub(crate) struct Questions {
+    pub summary: String,
+    pub questions: Vec<Question>,
+}
+
+/// Each set of flags has a line to itself, for pasting.
+impl fmt::Display for Questions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.summary)?;
+        for Question { problem, answers } in self.questions.iter().take(MAX_SHOWN) {
+            write!(f, "\n\n{problem}")?;
+            for (flags, when) in answers {
+                write!(f, "\n  {when}:\n    {flags}")?;
+            }
+        }
+        match self.questions.len().saturating_sub(MAX_SHOWN) {
+            0 => Ok(()),
+            more => write!(f, "\n\n… and {more} more"),
+        }
+    }
+}
+
+/// Refuses the file if there is any question.
 pub(super) fn require_none(summary: &str, questions: &[Question]) -> Result<()> {
     if questions.is_empty() {
         return Ok(());
     }
-    let mut text = summary.to_owned();
-    for Question { problem, answers } in questions.iter().take(MAX_SHOWN) {
-        let _ = write!(text, "\n\n{problem}");
-        for (flags, when) in answers {
-            let _ = write!(text, "\n  {when}:\n    {flags}");
-        }
-    }
-    if questions.len() > MAX_SHOWN {
-        let _ = write!(text, "\n\n… and {} more", questions.len() - MAX_SHOWN);
-    }
-    Err(Error::Failed(text))
+    Err(Error::Other(Questions { summary: summary.into(), questions: questions.to_vec() }.into()))
 }

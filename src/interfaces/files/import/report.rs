@@ -28,6 +28,9 @@ pub(crate) struct Report {
     pub unchanged: u64,
     pub invalid: u64,
     pub passed_over: BTreeMap<Meaning, u64>,
+    /// The line and the key of the first `import.listed_rows` of those, for each reason.
+    #[serde(skip)]
+    pub passed_over_rows: BTreeMap<Meaning, Vec<(u64, String)>>,
     /// The money in the good records, new or not, by currency.
     pub read_cents: Amounts,
     pub new_customers: usize,
@@ -93,6 +96,12 @@ impl Report {
             0 => Ok(()),
             count => Err(ImportError::ClosedDrafts(count).into()),
         }
+    }
+
+    pub(super) fn pass_over(&mut self, meaning: Meaning, line: u64, key: String, limit: usize) {
+        *self.passed_over.entry(meaning).or_default() += 1;
+        let listed = self.passed_over_rows.entry(meaning).or_default();
+        listed.extend((listed.len() < limit).then_some((line, key)));
     }
 
     pub(super) fn count(&mut self, outcome: Outcome) {

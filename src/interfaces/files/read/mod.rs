@@ -17,5 +17,5 @@ mod workbook_parts;
 
 pub(crate) use header::{Fit, Wanted};
 pub(crate) use row::{Cell, RawRow};
-pub(crate) use source::Source;
+pub(crate) use source::{Source, temporary_file};
 pub(crate) use table::Table;

@@ -18,6 +18,17 @@ pub(crate) type Text<'a> = BufReader<DecodeReaderBytes<&'a File, Vec<u8>>>;
 /// Its readers share one position, so only the newest may be used.
 pub(crate) struct Source(File);
 
+/// A file with no name. Where no folder can be written, as under a read-only root, it is in memory.
+pub(crate) fn temporary_file() -> io::Result<File> {
+    let file = tempfile::tempfile();
+    #[cfg(target_os = "linux")]
+    let file = file.or_else(|_| {
+        use nix::sys::memfd::{MFdFlags, memfd_create};
+        Ok(memfd_create("drawdown", MFdFlags::MFD_CLOEXEC)?.into())
+    });
+    file
+}
+
 impl Source {
     /// `-` is standard input.
     pub(crate) fn open(path: &Path) -> Result<Self> {
@@ -34,7 +45,7 @@ impl Source {
 
     /// Copies a stream to a temporary file that has no name, and so cannot be left behind.
     pub(crate) fn spool(mut stream: impl Read) -> Result<Self> {
-        let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
+        let mut file = temporary_file().context("cannot make a temporary file")?;
         io::copy(&mut stream, &mut file).and_then(|_| file.flush()).context(UNREADABLE)?;
         Ok(Self(file))
     }
