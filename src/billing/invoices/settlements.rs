@@ -29,19 +29,26 @@ pub(crate) struct SettlementView {
     pub currency: Currency,
     pub reference: Option<String>,
     pub created_at: DateTime,
+    /// The part of a wallet's amount that came from bought credit, and the part from free credit.
+    pub bought_cents: Option<Value>,
+    pub free_cents: Option<Value>,
 }
 
 macro_rules! select_settlements {
     ($rest:literal $(, $argument:expr)*) => {
         sqlx::query_as!(
             SettlementView,
-            "SELECT s.id, s.invoice_id, i.invoice_number, c.customer_id, s.settlement_type,
+            r#"SELECT s.id, s.invoice_id, i.invoice_number, c.customer_id, s.settlement_type,
                     s.wallet_id AS source_id, (SELECT code FROM wallets WHERE id = s.wallet_id) AS wallet_code,
                     s.amount_cents, i.currency, s.created_at, coalesce(s.reference, (
                         SELECT reference FROM invoice_settlements
-                        WHERE invoice_id = s.invoice_id AND ordinal = s.reverses)) AS reference
+                        WHERE invoice_id = s.invoice_id AND ordinal = s.reverses)) AS reference,
+                    CASE WHEN s.wallet_id IS NOT NULL THEN coalesce(s.bought_cents, 0) END
+                        AS "bought_cents: Value",
+                    CASE WHEN s.wallet_id IS NOT NULL THEN s.amount_cents - coalesce(s.bought_cents, 0) END
+                        AS "free_cents: Value"
              FROM invoice_settlements s JOIN invoices i ON i.id = s.invoice_id
-             JOIN customers c ON c.key = i.customer_key " + $rest
+             JOIN customers c ON c.key = i.customer_key "# + $rest
             $(, $argument)*
         )
     };
@@ -97,6 +104,7 @@ row! {
         last_sequence: Option<i64>,
         reference: Option<&'a str>,
         reverses: Option<i32>,
+        bought_cents: Option<Value>,
     }
 }
 
@@ -127,6 +135,7 @@ impl SettlementRows {
             last_sequence: span.map(|span| span.last_sequence),
             reference: new.reference,
             reverses: new.reverses.map(|ordinal| ordinal as i32),
+            bought_cents: span.map(|span| -span.bought).filter(|&bought| bought != Value::ZERO),
         });
     }
 

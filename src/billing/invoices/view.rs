@@ -17,7 +17,7 @@ use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, ImportId, InvoiceId, RunId};
 use crate::types::metadata::Metadata;
-use crate::types::money::{Cents, Currency};
+use crate::types::money::{Cents, Currency, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Invoice)]
@@ -54,6 +54,10 @@ pub(crate) struct InvoiceView {
     /// What will not be collected.
     #[serde(default)]
     pub written_off_cents: Cents,
+    /// The part of the prepaid amount that came from bought credit, and the part from free credit.
+    /// They are empty only in the replay of a request from before they were kept.
+    pub prepaid_bought_cents: Option<Value>,
+    pub prepaid_free_cents: Option<Value>,
 }
 
 struct InvoiceRow {
@@ -70,6 +74,7 @@ struct InvoiceRow {
     payment_cents: Cents,
     credit_note_cents: Cents,
     written_off_cents: Cents,
+    bought_cents: Option<Value>,
     issued_at: DateTime,
     period_end: Option<DateTime>,
     finalize_at: Option<DateTime>,
@@ -108,6 +113,8 @@ impl From<InvoiceRow> for InvoiceView {
             undone_by: row.undone_by,
             metadata: row.metadata,
             written_off_cents: row.written_off_cents,
+            prepaid_bought_cents: Some(row.bought_cents.unwrap_or_default()),
+            prepaid_free_cents: None,
         };
         invoice.add_up();
         invoice
@@ -122,6 +129,8 @@ impl InvoiceView {
             + self.credit_note_cents
             + self.written_off_cents;
         self.prepaid_credit_amount = self.currency.major(self.prepaid_credit_amount_cents);
+        let prepaid = Value::from(self.prepaid_credit_amount_cents);
+        self.prepaid_free_cents = self.prepaid_bought_cents.map(|bought| prepaid - bought);
         self.amount_due_cents = match self.status {
             InvoiceStatus::Voided => Cents::ZERO,
             _ => self.total_cents + self.top_up_cents - covered,
@@ -150,7 +159,10 @@ macro_rules! select_invoices {
                       i.payment_cents, i.credit_note_cents, i.written_off_cents,
                       i.issued_at, i.period_end,
                       i.finalize_at, i.finalized_at, i.voided_at, i.created_at, i.metadata,
-                      i.lines AS "lines: _", i.undone_by AS "undone_by: _"
+                      i.lines AS "lines: _", i.undone_by AS "undone_by: _",
+                      CASE WHEN i.prepaid_cents > 0 THEN (
+                          SELECT sum(bought_cents) FROM invoice_settlements WHERE invoice_id = i.id)
+                      END AS "bought_cents: Value"
                FROM invoices i JOIN customers c ON c.key = i.customer_key "# + $rest
             $(, $argument)*
         )

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::platform::db::row;
 use crate::platform::runs::RunStats;
-use crate::types::calendar::{DateTime, Interval};
+use crate::types::calendar::{DateTime, INSTANT, Interval};
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, HoldId, RuleId};
 use crate::types::money::Value;
@@ -72,8 +72,9 @@ pub(super) fn catch_up(
     let agenda = due_changes(writer.wallet, now).map(Reverse).collect();
     // Time does these things, not whoever happens to look first.
     let actor = writer.writes.actor.take();
-    let outcome = Replay { writer, until: now, agenda, incoming, stats }.run();
-    (writer.writes.now, writer.writes.actor) = (now, actor);
+    let since = Some(writer.wallet.head.written_at);
+    let outcome = Replay { writer, since, until: now, agenda, incoming, stats }.run();
+    (writer.writes.now, writer.writes.booked_at, writer.writes.actor) = (now, None, actor);
     outcome
 }
 
@@ -82,7 +83,8 @@ pub(super) fn catch_up(
 pub(super) fn grant_missed_periods(writer: &mut WalletWriter) -> Result<()> {
     let (now, opening) = (writer.now(), writer.balance());
     let (agenda, stats) = (BinaryHeap::new(), &mut RunStats::default());
-    let mut replay = Replay { writer, until: now, agenda, incoming: Value::ZERO, stats };
+    let mut replay =
+        Replay { writer, since: None, until: now, agenda, incoming: Value::ZERO, stats };
     for period in replay.writer.wallet.waiting_periods(Funding::Free) {
         replay.apply_changes_until(period.starts_at)?;
         replay.writer.take_period(&period);
@@ -101,6 +103,8 @@ row! {
 
 struct Replay<'a, 'w> {
     writer: &'a mut WalletWriter<'w>,
+    /// When the wallet was last written. Empty if all of the changes take effect only now.
+    since: Option<DateTime>,
     until: DateTime,
     agenda: BinaryHeap<Reverse<(DateTime, Change)>>,
     incoming: Value,
@@ -120,8 +124,10 @@ impl Replay<'_, '_> {
     }
 
     fn apply_changes_until(&mut self, time: DateTime) -> Result<()> {
-        while let Some(&Reverse((_, change))) = self.agenda.peek().filter(|next| next.0.0 <= time) {
+        while let Some(&Reverse((due, change))) = self.agenda.peek().filter(|next| next.0.0 <= time)
+        {
             self.agenda.pop();
+            self.writer.writes.booked_at = self.ends_a_life(due, change)?.then(|| due - INSTANT);
             match change {
                 Change::GrantExpires { id, .. } => self.expire_grant(id)?,
                 Change::HoldExpires(id) => {
@@ -141,6 +147,17 @@ impl Replay<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether `change` ends credit that was live just before `time`. Reports count that at its last
+    /// instant, so credit that lasts through a month's last day expires in that month.
+    fn ends_a_life(&self, time: DateTime, change: Change) -> Result<bool> {
+        let Some(since) = self.since else { return Ok(false) };
+        Ok(match change {
+            Change::GrantExpires { id, .. } => self.writer.wallet.grant(id)?.funded_at < time,
+            Change::HoldExpires(_) | Change::WalletExpires => since < time,
+            Change::GrantStarts(_) | Change::PeriodStarts { .. } => false,
+        })
     }
 
     fn schedule(&mut self, time: Option<DateTime>, change: Change) {

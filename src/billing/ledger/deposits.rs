@@ -3,7 +3,10 @@
 
 use super::entry::Posting;
 use super::grant::PendingChange;
-use super::{Cause, EntryType, Grant, GrantStatus, LedgerError, NewGrant, Reason, WalletWriter};
+use super::{
+    Cause, EntryType, Grant, GrantKind, GrantStatus, LedgerError, NewGrant, Price, Reason,
+    WalletWriter,
+};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{GrantId, Id, InvoiceId};
@@ -81,6 +84,9 @@ impl WalletWriter<'_> {
     fn add_grant(&mut self, new: NewGrant, status: GrantStatus) -> GrantId {
         let (id, now) = (GrantId::generate(), self.now().max(self.wallet.head.written_at));
         let is_a_periods_own = new.rule_id.is_some() && new.rollover_of.is_none();
+        let currency = &self.wallet.denomination.currency;
+        let face_value = (new.kind == GrantKind::Purchased && currency.is_money())
+            .then(|| Price { cents: new.value.round(), currency: currency.clone() });
         let grant = Grant {
             id,
             wallet_id: self.wallet.id,
@@ -90,6 +96,8 @@ impl WalletWriter<'_> {
             priority: new.priority,
             amount: new.value,
             remaining: Value::ZERO,
+            held: Value::ZERO,
+            cost: new.price.or(face_value).map(Into::into),
             effective_at: new.effective_at,
             expires_at: new.expires_at,
             period_end: new.expires_at.filter(|_| is_a_periods_own),
@@ -122,9 +130,10 @@ impl WalletWriter<'_> {
         let sequence = self.wallet.head.sequence + 1;
         let grant = self.wallet.grant_mut(id)?.edit();
         grant.sequence = sequence;
-        let posting = Posting { entry_type, amount: grant.amount, cause, opens_transaction };
+        let posting =
+            Posting { opens_transaction, ..Posting::new(entry_type, grant.amount, cause) };
         self.wallet.changes.took_deposit = true;
-        self.writes.post(self.wallet, id, posting)
+        self.writes.post(self.wallet, id, posting).map(drop)
     }
 
     /// Makes bought credit usable. Money that has arrived always counts, so this also revives a

@@ -1,8 +1,10 @@
 //! Ledger entries: their types and causes, and the writes that wait for the end of a transaction.
 
 use chrono::TimeDelta;
+use sqlx::types::Json;
 
-use super::Wallet;
+use super::cost::{self, CostTotals};
+use super::{Price, Wallet};
 use crate::platform::db::{CopyRows, row};
 use crate::platform::events::Outbox;
 use crate::types::calendar::DateTime;
@@ -11,7 +13,7 @@ use crate::types::ids::{
     CustomerKey, EntryId, GrantId, HoldId, Id, InvoiceId, TransferId, WalletId,
 };
 use crate::types::metadata::Metadata;
-use crate::types::money::Value;
+use crate::types::money::{Cents, Currency, Value};
 use crate::types::text::word_enum;
 
 word_enum! {
@@ -117,6 +119,11 @@ row! {
         actor: Option<&'a str>,
         metadata: Option<&'a Metadata>,
         reverses: Option<i64>,
+        cost_cents: Option<Cents>,
+        cost_currency: Option<&'a Currency>,
+        held_after: Option<Value>,
+        costs_after: Option<Json<&'a CostTotals>>,
+        booked_at: Option<DateTime>,
     }
 }
 
@@ -124,6 +131,8 @@ row! {
 pub(super) struct PendingWrites {
     /// The moment at which things happen. While books catch up, it steps through the past.
     pub now: DateTime,
+    /// When entries count in reports, if that is before they happen.
+    pub booked_at: Option<DateTime>,
     /// The setting `expiry.grace`.
     pub grace: TimeDelta,
     pub actor: Option<String>,
@@ -136,6 +145,7 @@ impl PendingWrites {
     pub(crate) fn new(now: DateTime, grace: TimeDelta, actor: Option<&str>) -> Self {
         Self {
             now,
+            booked_at: None,
             grace,
             actor: actor.map(Into::into),
             outbox: Outbox::new(now),
@@ -144,17 +154,30 @@ impl PendingWrites {
         }
     }
 
-    /// The one place where a balance changes: the grant and the ledger move together.
+    /// The one place where a balance changes: the grant and the ledger move together. Returns the
+    /// cost that moved with bought credit, without its sign.
     pub(crate) fn post(
         &mut self,
         wallet: &mut Wallet,
         grant_id: GrantId,
         posting: Posting,
-    ) -> Result<()> {
-        let Posting { entry_type, amount, cause, opens_transaction } = posting;
+    ) -> Result<Option<Price>> {
+        let Posting { entry_type, amount, cause, opens_transaction, .. } = posting;
         let change = if entry_type == EntryType::Pending { Value::ZERO } else { amount };
-        wallet.grant_mut(grant_id)?.add_to_remainder(change);
+        let is_hold = matches!(entry_type, EntryType::Hold | EntryType::Release);
+        let grant = wallet.grant_mut(grant_id)?;
+        grant.add_to_remainder(change);
+        if is_hold {
+            grant.edit().held -= amount;
+        }
+        let cost = grant.move_cost(&posting);
         let head = &mut wallet.head;
+        if is_hold {
+            head.held -= amount;
+        }
+        if let Some(cost) = &cost {
+            cost::add_to_totals(&mut head.costs, cost);
+        }
         let balance_before = head.balance;
         head.sequence += 1;
         head.balance += change;
@@ -190,8 +213,13 @@ impl PendingWrites {
             actor: self.actor.as_deref(),
             metadata: cause.metadata,
             reverses: cause.reverses,
+            cost_cents: cost.as_ref().map(|cost| cost.cents),
+            cost_currency: cost.as_ref().map(|cost| &cost.currency),
+            held_after: (head.held != Value::ZERO).then_some(head.held),
+            costs_after: (!head.costs.is_empty()).then_some(Json(&head.costs)),
+            booked_at: self.booked_at,
         });
-        Ok(())
+        Ok(cost.map(|cost| Price { cents: cost.cents.max(-cost.cents), ..cost }))
     }
 }
 
@@ -202,4 +230,17 @@ pub(super) struct Posting<'a> {
     pub cause: Cause<'a>,
     /// False for the later entries of one movement over several grants.
     pub opens_transaction: bool,
+    /// For spent credit that comes back, the cost that it took with it.
+    pub returned_cost: Option<Cents>,
+}
+
+impl<'a> Posting<'a> {
+    pub(super) fn new(entry_type: EntryType, amount: Value, cause: Cause<'a>) -> Self {
+        Self { entry_type, amount, cause, opens_transaction: true, returned_cost: None }
+    }
+
+    /// The same for credit that comes back with `cost`.
+    pub(super) fn returning(self, cost: Cents) -> Self {
+        Self { returned_cost: Some(cost), ..self }
+    }
 }

@@ -54,11 +54,11 @@ impl WalletWriter<'_> {
     ) -> Result<Option<GrantId>> {
         let Some(rollover) = self.rollover_from(self.wallet.grant(id)?) else { return Ok(None) };
         let cause = Cause { reason: Reason::Rollover, invoice_id, ..Cause::default() };
-        self.post(id, EntryType::Adjustment, -rollover.value, cause)?;
+        let price = self.post(id, EntryType::Adjustment, -rollover.value, cause)?;
         let grant = self.wallet.grant_mut(id)?.edit();
         grant.rolled_over += rollover.value;
         grant.expired_at = grant.expires_at;
-        self.deposit_now(rollover, cause).map(Some)
+        self.deposit_now(NewGrant { price, ..rollover }, cause).map(Some)
     }
 
     fn rollover_from(&self, grant: &Grant) -> Option<NewGrant> {

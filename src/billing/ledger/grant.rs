@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::cost::{GrantCost, Price};
 use crate::types::calendar::DateTime;
 use crate::types::ids::{GrantId, RuleId, TopUpId, TransferId, WalletId};
 use crate::types::metadata::Metadata;
@@ -47,6 +48,10 @@ pub(crate) struct Grant {
     pub priority: i16,
     pub amount: Value,
     pub remaining: Value,
+    /// What holds have taken out of it. That is still the customer's, so its cost stays.
+    pub held: Value,
+    /// Set for bought credit.
+    pub(super) cost: Option<GrantCost>,
     /// The start of its period, or the start that it was given.
     pub effective_at: Option<DateTime>,
     pub expires_at: Option<DateTime>,
@@ -84,7 +89,7 @@ pub(super) enum PendingChange {
         origin: Box<GrantOrigin>,
         created_at: DateTime,
     },
-    /// Most changes are draws, and updating the remainder alone is cheaper.
+    /// Most changes are draws, and updating the remainder and its cost alone is cheaper.
     Remainder {
         stored: Value,
     },
@@ -119,6 +124,8 @@ impl Grant {
 #[derive(Clone, Debug)]
 pub(crate) struct NewGrant {
     pub value: Value,
+    /// Purchased credit in a currency of money that has none counts at face value.
+    pub price: Option<Price>,
     pub kind: GrantKind,
     pub priority: i16,
     pub effective_at: Option<DateTime>,
@@ -137,6 +144,7 @@ impl NewGrant {
     pub(crate) fn new(value: Value, kind: GrantKind, source: GrantSource) -> Self {
         Self {
             value,
+            price: None,
             kind,
             priority: kind.default_priority(),
             effective_at: None,

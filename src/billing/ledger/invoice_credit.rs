@@ -5,15 +5,14 @@
 
 use chrono::TimeDelta;
 
+use super::entry::Posting;
 use super::{
     Cause, EntryType, Grant, GrantStatus, Portion, Reason, SequenceRange, Wallet, WalletWriter,
 };
-use crate::types::calendar::DateTime;
+use crate::types::calendar::{DateTime, INSTANT};
 use crate::types::error::Result;
 use crate::types::ids::{GrantId, InvoiceId};
-use crate::types::money::Value;
-
-const INSTANT: TimeDelta = TimeDelta::microseconds(1);
+use crate::types::money::{Cents, Value};
 
 /// The times of an invoice that decide which credit pays it.
 #[derive(Clone, Copy, Debug)]
@@ -176,8 +175,10 @@ impl WalletWriter<'_> {
         cause: Cause,
     ) -> Result<()> {
         let cause = Cause { reason: Reason::Rollover, ..cause };
-        self.post(rollover.grant_id, EntryType::Adjustment, -rollover.value, cause)?;
-        self.post(origin, EntryType::Credit, rollover.value, cause)?;
+        let cost = self.post(rollover.grant_id, EntryType::Adjustment, -rollover.value, cause)?;
+        let arrival = Posting::new(EntryType::Credit, rollover.value, cause);
+        let cents = cost.map_or(Cents::ZERO, |cost| cost.cents);
+        self.writes.post(self.wallet, origin, arrival.returning(cents))?;
         self.wallet.grant_mut(origin)?.edit().rolled_over -= rollover.value;
         Ok(())
     }

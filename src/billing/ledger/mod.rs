@@ -7,6 +7,7 @@
 mod announce;
 mod books;
 mod catch_up;
+mod cost;
 mod deposits;
 pub(crate) mod due;
 mod entry;
@@ -33,6 +34,7 @@ mod wallet;
 mod writer;
 
 pub(crate) use books::Books;
+pub(crate) use cost::Price;
 pub(crate) use deposits::ActivationOutcome;
 pub(crate) use due::DueWork;
 pub(crate) use entry::{Cause, EntryType, Reason};
@@ -45,6 +47,7 @@ pub(crate) use invoice_credit::{InvoiceCredit, InvoiceTimes, SettlementTime};
 pub(crate) use lookup::{WalletLookup, WalletName, resolve};
 pub(crate) use read::HoldFilter;
 pub(crate) use refresh::{ReadScope, refresh};
+pub(crate) use returns::InvoiceDraw;
 pub(crate) use reversals::EntryPart;
 pub(crate) use save_periods::requeue_period;
 pub(crate) use wallet::{Wallet, WalletStatus};

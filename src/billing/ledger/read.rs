@@ -6,13 +6,14 @@ use chrono::TimeDelta;
 use indexmap::IndexMap;
 use sqlx::types::Json;
 
+use super::cost::{CostTotals, GrantCost};
 use super::entry::PendingWrites;
 use super::grant::PendingChange;
 use super::hold::Hold;
 use super::wallet::{Changes, LedgerHead};
 use super::{
-    ActivationOutcome, Books, EntryType, Grant, IntervalRule, Portion, WaitingPeriod, Wallet,
-    WalletStatus,
+    ActivationOutcome, Books, EntryType, Grant, IntervalRule, Portion, Price, WaitingPeriod,
+    Wallet, WalletStatus,
 };
 use crate::billing::customers::Locked;
 use crate::platform::db::{Tx, clock};
@@ -45,7 +46,8 @@ macro_rules! select_grants {
                       coalesce(g.funded_at, g.created_at) AS "funded_at!", g.expired_at,
                       g.forfeited, g.rolled_over, g.rollover_of, g.valid_days, g.rule_id,
                       g.package_code, g.metadata, g.revoked, g.shortfall, g.rollover_cap,
-                      g.revoked_rollover
+                      g.revoked_rollover, g.held, g.price_cents, g.price_currency,
+                      g.cost_remaining_cents, g.cost_forfeited_cents, g.cost_revoked_cents
                FROM "# + $from,
             $($argument),+
         )
@@ -58,6 +60,13 @@ macro_rules! select_grants {
             priority: row.priority,
             amount: row.amount,
             remaining: row.remaining,
+            held: row.held,
+            cost: row.price_cents.zip(row.price_currency).map(|(cents, currency)| GrantCost {
+                price: Price { cents, currency },
+                remaining: row.cost_remaining_cents.unwrap_or_default(),
+                forfeited: row.cost_forfeited_cents.unwrap_or_default(),
+                revoked: row.cost_revoked_cents.unwrap_or_default(),
+            }),
             effective_at: row.effective_at,
             expires_at: row.expires_at,
             period_end: row.period_end,
@@ -95,9 +104,11 @@ impl Books {
                       head.sequence AS "sequence?", head.balance_after AS "balance?",
                       head.consumed_total AS "consumed?", head.type AS "last_type?",
                       head.transaction_count AS "transaction_count?",
-                      coalesce(head.created_at, w.created_at) AS "written_at!"
+                      head.held_after AS "held?", head.costs_after AS "costs?: Json<CostTotals>",
+                      greatest(head.created_at, w.updated_at) AS "written_at!"
                FROM wallets w LEFT JOIN LATERAL (
-                   SELECT sequence, type, balance_after, consumed_total, transaction_count, created_at
+                   SELECT sequence, type, balance_after, consumed_total, transaction_count, created_at,
+                          held_after, costs_after
                    FROM ledger_entries WHERE wallet_id = w.id ORDER BY sequence DESC LIMIT 1
                ) head ON true
                WHERE w.customer_key = ANY ($1)"#,
@@ -123,6 +134,8 @@ impl Books {
             let head = LedgerHead {
                 sequence: row.sequence.unwrap_or_default(),
                 balance: row.balance.unwrap_or_default(),
+                held: row.held.unwrap_or_default(),
+                costs: row.costs.unwrap_or_default().0,
                 consumed: row.consumed.unwrap_or_default(),
                 transaction_count: row.transaction_count.unwrap_or_default(),
                 written_at: row.written_at,

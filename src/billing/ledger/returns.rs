@@ -1,35 +1,52 @@
 //! Credit that comes back to the grants that it was taken from.
 
+use super::entry::Posting;
 use super::{
     Cause, EntryType, GrantStatus, Portion, Reason, SequenceRange, WalletStatus, WalletWriter,
 };
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::GrantId;
+use crate::types::money::Cents;
+
+/// Credit that an invoice took from one grant.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct InvoiceDraw {
+    pub portion: Portion,
+    pub cost: Cents,
+    pub drawn_at: DateTime,
+}
 
 impl WalletWriter<'_> {
-    /// Returns portions that an invoice drew, each with the time at which it did.
+    /// Gives what an invoice drew back to its grants.
     pub(crate) fn return_invoice_draws(
         &mut self,
-        draws: &[(Portion, DateTime)],
+        draws: &[InvoiceDraw],
         cause: Cause,
     ) -> Result<SequenceRange> {
-        let portions: Vec<_> = draws.iter().map(|&(portion, _)| portion).collect();
-        let range = self.post_portions(&portions, EntryType::Credit, cause, |value| value)?;
-        for &(Portion { grant_id, .. }, drawn_at) in draws {
-            if self.wallet.grant(grant_id)?.expires_at.is_some_and(|expiry| expiry <= drawn_at) {
-                self.roll_over_return(grant_id, cause)?;
-            }
-            self.place_return(grant_id, cause)?;
+        let range =
+            self.post_movement(draws.iter().map(|InvoiceDraw { portion, cost, .. }| {
+                let credit = Posting::new(EntryType::Credit, portion.value, cause);
+                (portion.grant_id, credit.returning(*cost))
+            }))?;
+        for draw in draws {
+            let expiry = self.wallet.grant(draw.portion.grant_id)?.expires_at;
+            let was_drawn_late = expiry.is_some_and(|expiry| expiry <= draw.drawn_at);
+            self.place_return(draw.portion.grant_id, was_drawn_late, cause)?;
         }
         Ok(range)
     }
 
     /// Decides what becomes of value that a grant has taken back. While a period is still being
     /// billed, its rollover follows what stays unspent.
-    pub(super) fn place_return(&mut self, id: GrantId, cause: Cause) -> Result<()> {
+    pub(super) fn place_return(
+        &mut self,
+        id: GrantId,
+        was_drawn_late: bool,
+        cause: Cause,
+    ) -> Result<()> {
         let cause = Cause { reverses: None, ..cause };
-        if self.is_in_grace(self.wallet.grant(id)?.expires_at) {
+        if was_drawn_late || self.is_in_grace(self.wallet.grant(id)?.expires_at) {
             self.roll_over_return(id, cause)?;
         }
         self.reopen_or_forfeit(id, cause)

@@ -1,10 +1,10 @@
 //! Undoes ledger entries with new ones, each of which names the entry that it reverses.
 
 use super::entry::Posting;
-use super::{Cause, EntryType, GrantStatus, LedgerError, Portion, Reason, WalletWriter};
+use super::{Cause, EntryType, GrantStatus, LedgerError, Portion, Price, Reason, WalletWriter};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
-use crate::types::money::Value;
+use crate::types::money::{Cents, Value};
 
 /// Part of one entry, to be undone.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +12,18 @@ pub(crate) struct EntryPart {
     pub sequence: i64,
     /// Above 0, whatever the entry's sign.
     pub portion: Portion,
+    /// What that portion cost.
+    pub cost: Cents,
+}
+
+impl EntryPart {
+    /// Makes it no more than `value`.
+    pub(crate) fn limit_to(&mut self, value: Value) {
+        if value < self.portion.value {
+            self.cost = self.cost.share(value, self.portion.value);
+            self.portion.value = value;
+        }
+    }
 }
 
 impl WalletWriter<'_> {
@@ -23,7 +35,7 @@ impl WalletWriter<'_> {
         cause: Cause,
     ) -> Result<()> {
         self.post_reversals(parts, entry_type, cause, |value| value)?;
-        parts.iter().try_for_each(|part| self.place_return(part.portion.grant_id, cause))
+        parts.iter().try_for_each(|part| self.place_return(part.portion.grant_id, false, cause))
     }
 
     /// Removes what a grant or an adjustment gave, if that grant still holds it.
@@ -59,8 +71,12 @@ impl WalletWriter<'_> {
     }
 
     /// Brings forfeited credit back and takes it straight out again, as a transfer, since the
-    /// grants that lost it have ended. The caller deposits it.
-    pub(crate) fn recover(&mut self, parts: &[EntryPart], transfer: Cause) -> Result<()> {
+    /// grants that lost it have ended. The caller deposits it, at the costs that this returns.
+    pub(crate) fn recover(
+        &mut self,
+        parts: &[EntryPart],
+        transfer: Cause,
+    ) -> Result<Vec<Option<Price>>> {
         for EntryPart { portion, .. } in parts {
             self.wallet.grant_mut(portion.grant_id)?.edit().forfeited -= portion.value;
         }
@@ -68,7 +84,7 @@ impl WalletWriter<'_> {
             Cause { reason: Reason::ForfeitReversal, note: transfer.note, ..Cause::default() };
         self.post_reversals(parts, EntryType::Expire, reversal, |value| value)?;
         let portions: Vec<_> = parts.iter().map(|part| part.portion).collect();
-        self.post_portions(&portions, EntryType::Debit, transfer, |value| -value).map(drop)
+        self.post_transfer(&portions, transfer)
     }
 
     fn post_reversals(
@@ -78,16 +94,11 @@ impl WalletWriter<'_> {
         cause: Cause,
         signed: fn(Value) -> Value,
     ) -> Result<()> {
-        for (number, &EntryPart { sequence, portion }) in parts.iter().enumerate() {
+        let reversals = parts.iter().map(|&EntryPart { sequence, portion, cost }| {
             let cause = Cause { reverses: Some(sequence), ..cause };
-            let posting = Posting {
-                entry_type,
-                amount: signed(portion.value),
-                cause,
-                opens_transaction: number == 0,
-            };
-            self.writes.post(self.wallet, portion.grant_id, posting)?;
-        }
-        Ok(())
+            let reversal = Posting::new(entry_type, signed(portion.value), cause);
+            (portion.grant_id, reversal.returning(cost))
+        });
+        self.post_movement(reversals).map(drop)
     }
 }

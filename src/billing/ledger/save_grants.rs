@@ -9,7 +9,7 @@ use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, RuleId, TopUpId, TransferId, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::Value;
+use crate::types::money::{Cents, Currency, Value};
 
 /// Emptied grants that a wallet may keep open. Closing one costs index writes, and leaving it
 /// costs a row in every later read.
@@ -66,6 +66,12 @@ row! {
         rule_id: Option<RuleId>,
         top_up_id: Option<TopUpId>,
         transfer_id: Option<TransferId>,
+        held: Value,
+        price_cents: Option<Cents>,
+        price_currency: Option<&'a Currency>,
+        cost_remaining_cents: Option<Cents>,
+        cost_forfeited_cents: Option<Cents>,
+        cost_revoked_cents: Option<Cents>,
     }
 }
 
@@ -74,6 +80,7 @@ async fn insert_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTim
     for wallet in wallets {
         for grant in wallet.grants.values() {
             if let PendingChange::Insert { origin, created_at } = &grant.change {
+                let cost = grant.cost.as_ref();
                 rows.push(GrantRow {
                     id: grant.id,
                     wallet_id: wallet.id,
@@ -103,6 +110,12 @@ async fn insert_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTim
                     rule_id: grant.rule_id,
                     top_up_id: origin.top_up_id,
                     transfer_id: origin.transfer_id,
+                    held: grant.held,
+                    price_cents: cost.map(|cost| cost.price.cents),
+                    price_currency: cost.map(|cost| &cost.price.currency),
+                    cost_remaining_cents: cost.map(|cost| cost.remaining),
+                    cost_forfeited_cents: cost.map(|cost| cost.forfeited),
+                    cost_revoked_cents: cost.map(|cost| cost.revoked),
                 });
             }
         }
@@ -115,6 +128,7 @@ row! {
         id: GrantId,
         stored: Value,
         remaining: Value,
+        cost_remaining_cents: Option<Cents>,
     }
 }
 
@@ -123,6 +137,7 @@ row! {
         id: GrantId,
         stored: Value,
         remaining: Value,
+        cost_remaining_cents: Option<Cents>,
         status: GrantStatus,
         sequence: i64,
         expires_at: Option<DateTime>,
@@ -134,21 +149,26 @@ row! {
         revoked: Value,
         shortfall: Value,
         revoked_rollover: Value,
+        held: Value,
+        cost_forfeited_cents: Option<Cents>,
+        cost_revoked_cents: Option<Cents>,
     }
 }
 
 async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTime) -> Result<()> {
     let (mut drawn, mut edited) = (Vec::new(), Vec::new());
     for grant in wallets.iter().flat_map(|wallet| wallet.grants.values()) {
-        let (id, remaining) = (grant.id, grant.remaining);
+        let (id, remaining, cost) = (grant.id, grant.remaining, grant.cost.as_ref());
+        let cost_remaining_cents = cost.map(|cost| cost.remaining);
         match grant.change {
             PendingChange::Remainder { stored } => {
-                drawn.push(RemainderUpdate { id, stored, remaining })
+                drawn.push(RemainderUpdate { id, stored, remaining, cost_remaining_cents })
             }
             PendingChange::Update { stored } => edited.push(GrantUpdate {
                 id,
                 stored,
                 remaining,
+                cost_remaining_cents,
                 status: grant.status,
                 sequence: grant.sequence,
                 expires_at: grant.expires_at,
@@ -160,12 +180,16 @@ async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTim
                 revoked: grant.revoked,
                 shortfall: grant.shortfall,
                 revoked_rollover: grant.revoked_rollover,
+                held: grant.held,
+                cost_forfeited_cents: cost.map(|cost| cost.forfeited),
+                cost_revoked_cents: cost.map(|cost| cost.revoked),
             }),
             PendingChange::None | PendingChange::Insert { .. } => {}
         }
     }
     let update = Unnest::new(
-        "UPDATE grants g SET remaining = n.remaining, updated_at = $1
+        "UPDATE grants g
+         SET remaining = n.remaining, cost_remaining_cents = n.cost_remaining_cents, updated_at = $1
          FROM {rows} WHERE g.id = n.id AND g.remaining = n.stored",
     );
     expect_rows("grants", update.bind(now).execute(conn, &drawn).await?, drawn.len())?;
@@ -177,6 +201,9 @@ async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTim
              funded_at = nullif(n.funded_at, g.created_at), expired_at = n.expired_at,
              forfeited = n.forfeited, rolled_over = n.rolled_over, revoked = n.revoked,
              shortfall = n.shortfall, revoked_rollover = n.revoked_rollover, updated_at = $1,
+             held = n.held, cost_remaining_cents = n.cost_remaining_cents,
+             cost_forfeited_cents = n.cost_forfeited_cents,
+             cost_revoked_cents = n.cost_revoked_cents,
              voided_at = CASE n.status WHEN 'voided' THEN coalesce(g.voided_at, $1) END,
              expiry_announced = g.expiry_announced AND
                  coalesce(n.expires_at, 'infinity') <= coalesce(g.expires_at, 'infinity')

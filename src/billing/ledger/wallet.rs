@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
+use super::cost::CostTotals;
 use super::hold::Hold;
 use super::{CatchUp, Funding, Grant, IntervalRule, WaitingPeriod};
 use crate::types::calendar::DateTime;
@@ -49,9 +50,11 @@ pub(crate) struct Wallet {
 pub(super) struct LedgerHead {
     pub sequence: i64,
     pub balance: Value,
+    pub held: Value,
+    pub costs: CostTotals,
     pub consumed: Value,
     pub transaction_count: i64,
-    /// The time of the last entry or, if there is none, of the wallet's creation.
+    /// The time of the last entry or of the wallet's last edit. No new entry is dated before it.
     pub written_at: DateTime,
     /// The last entry forfeited credit.
     pub is_forfeit: bool,

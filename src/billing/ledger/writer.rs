@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::entry::{PendingWrites, Posting};
-use super::{Cause, EntryType, LedgerError, Portion, WaitingPeriod, Wallet, WalletStatus};
+use super::{Cause, EntryType, LedgerError, Portion, Price, WaitingPeriod, Wallet, WalletStatus};
 use crate::billing::customers::Customer;
 use crate::platform::events::EventType;
 use crate::types::calendar::DateTime;
@@ -23,6 +23,8 @@ pub(crate) struct WalletWriter<'a> {
 pub(crate) struct SequenceRange {
     pub first_sequence: i64,
     pub last_sequence: i64,
+    /// The part of their amounts that was bought credit, with their sign.
+    pub bought: Value,
 }
 
 #[derive(Serialize)]
@@ -108,6 +110,31 @@ impl WalletWriter<'_> {
         Ok(portions)
     }
 
+    /// As [`Self::draw`], for a transfer. Each portion comes with the cost that it takes along.
+    pub(crate) fn transfer_out(
+        &mut self,
+        value: Value,
+        cause: Cause,
+    ) -> Result<Vec<(Portion, Option<Price>)>> {
+        let (portions, before) = (self.plan_draw(value)?, self.balance());
+        let costs = self.post_transfer(&portions, cause)?;
+        self.report_fall_from(before);
+        Ok(portions.into_iter().zip(costs).collect())
+    }
+
+    pub(super) fn post_transfer(
+        &mut self,
+        portions: &[Portion],
+        cause: Cause,
+    ) -> Result<Vec<Option<Price>>> {
+        let debits = portions.iter().enumerate().map(|(number, portion)| {
+            let debit = Posting::new(EntryType::Debit, -portion.value, cause);
+            let debit = Posting { opens_transaction: number == 0, ..debit };
+            self.writes.post(self.wallet, portion.grant_id, debit)
+        });
+        debits.collect()
+    }
+
     pub(super) fn plan_draw(&self, value: Value) -> Result<Vec<Portion>, LedgerError> {
         let grants = self.wallet.in_draw_order(|grant| grant.remaining > Value::ZERO);
         let offers =
@@ -142,25 +169,36 @@ impl WalletWriter<'_> {
         cause: Cause,
         signed: fn(Value) -> Value,
     ) -> Result<SequenceRange> {
-        let first_sequence = self.wallet.head.sequence + 1;
-        for (number, portion) in portions.iter().enumerate() {
-            let (amount, opens_transaction) = (signed(portion.value), number == 0);
-            let posting = Posting { entry_type, amount, cause, opens_transaction };
-            self.writes.post(self.wallet, portion.grant_id, posting)?;
-        }
-        Ok(SequenceRange { first_sequence, last_sequence: self.wallet.head.sequence })
+        self.post_movement(portions.iter().map(|portion| {
+            (portion.grant_id, Posting::new(entry_type, signed(portion.value), cause))
+        }))
     }
 
-    /// Writes a movement of one entry.
+    /// Writes several entries as one transaction.
+    pub(super) fn post_movement<'c>(
+        &mut self,
+        postings: impl Iterator<Item = (GrantId, Posting<'c>)>,
+    ) -> Result<SequenceRange> {
+        let (first_sequence, mut bought) = (self.wallet.head.sequence + 1, Value::ZERO);
+        for (number, (grant, posting)) in postings.enumerate() {
+            let amount = posting.amount;
+            let posting = Posting { opens_transaction: number == 0, ..posting };
+            if self.writes.post(self.wallet, grant, posting)?.is_some() {
+                bought += amount;
+            }
+        }
+        Ok(SequenceRange { first_sequence, last_sequence: self.wallet.head.sequence, bought })
+    }
+
+    /// Writes a movement of one entry, and returns its cost.
     pub(super) fn post(
         &mut self,
         grant: GrantId,
         entry_type: EntryType,
         amount: Value,
         cause: Cause,
-    ) -> Result<()> {
-        let posting = Posting { entry_type, amount, cause, opens_transaction: true };
-        self.writes.post(self.wallet, grant, posting)
+    ) -> Result<Option<Price>> {
+        self.writes.post(self.wallet, grant, Posting::new(entry_type, amount, cause))
     }
 
     /// Raises the events and the wake-up that a fall from `before` to the present balance calls for.

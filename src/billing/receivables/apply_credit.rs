@@ -143,13 +143,14 @@ impl BatchJob for PayOpenInvoices {
     ) -> Result<Vec<Vec<CustomerKey>>> {
         let keys = sqlx::query_scalar!(
             r#"SELECT customer_key AS "key!: CustomerKey"
-               FROM (SELECT DISTINCT customer_key FROM open_invoices
+               FROM (SELECT DISTINCT customer_key FROM payable_open_invoices
                      WHERE customer_key > $1 AND customer_key <= $2 ORDER BY 1) o
                WHERE EXISTS (SELECT FROM grants WHERE customer_key = o.customer_key
                              AND status = 'open' AND remaining > 0 OFFSET 0)
                   OR EXISTS (SELECT FROM upcoming_changes WHERE customer_key = o.customer_key
                              AND due_at <= (SELECT business_now()) OFFSET 0)
-                  OR EXISTS (SELECT FROM open_invoices own JOIN invoices i ON i.id = own.invoice_id
+                  OR EXISTS (SELECT FROM payable_open_invoices own
+                             JOIN invoices i ON i.id = own.invoice_id
                              JOIN grants g ON g.customer_key = own.customer_key
                                           AND g.expired_at >= i.period_end
                              WHERE own.customer_key = o.customer_key AND g.forfeited > 0

@@ -5,7 +5,9 @@ use indexmap::IndexMap;
 use super::receivable::{Receivable, Settled, SoldCredit};
 use crate::billing::invoices::settlements::{NewSettlement, SettlementRows};
 use crate::billing::invoices::{InvoiceError, InvoiceEvent, InvoiceStatus, SettlementType};
-use crate::billing::ledger::{ActivationOutcome, Books, Cause, Reason, SequenceRange};
+use crate::billing::ledger::{
+    ActivationOutcome, Books, Cause, InvoiceDraw, Portion, Reason, SequenceRange,
+};
 use crate::platform::events::EventType;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, InvoiceId};
@@ -48,6 +50,9 @@ impl Receivables {
             SettlementType::CreditNote => &mut invoice.credit_note_cents,
             SettlementType::WriteOff => &mut invoice.written_off_cents,
         } += settled.amount;
+        if let Some((entries, bought)) = entries.zip(invoice.prepaid_bought_cents.as_mut()) {
+            *bought -= entries.bought;
+        }
         invoice.add_up();
         self.rows.push(NewSettlement {
             invoice_id: id,
@@ -73,16 +78,16 @@ impl Receivables {
     ) -> Result<()> {
         let (receivable, mut left) = (self.get(id)?, Value::from(amount));
         let mut by_wallet = IndexMap::<_, Vec<_>>::new();
-        for mut draw in receivable.draws.clone().into_iter().rev() {
-            draw.portion.value = draw.portion.value.min(left);
-            if draw.portion.value > Value::ZERO {
-                left -= draw.portion.value;
-                receivable.forget_draw(draw.portion);
-                by_wallet
-                    .entry(draw.wallet_id)
-                    .or_default()
-                    .insert(0, (draw.portion, draw.drawn_at));
-            }
+        while let Some(&(wallet_id, draw)) = receivable.draws.last().filter(|_| left > Value::ZERO)
+        {
+            let portion = Portion { value: draw.portion.value.min(left), ..draw.portion };
+            let cost = draw.cost.share(portion.value, draw.portion.value);
+            left -= portion.value;
+            receivable.forget_draw(portion, cost);
+            by_wallet
+                .entry(wallet_id)
+                .or_default()
+                .insert(0, InvoiceDraw { portion, cost, ..draw });
         }
         if left > Value::ZERO {
             let number = &receivable.invoice.invoice_number;
@@ -93,7 +98,7 @@ impl Receivables {
         let cause = Cause { reason, invoice_id: Some(id), ..Cause::default() };
         for (wallet_id, draws) in by_wallet.into_iter().rev() {
             let entries = self.books.writer(wallet_id)?.return_invoice_draws(&draws, cause)?;
-            let value: Value = draws.iter().map(|(portion, _)| portion.value).sum();
+            let value: Value = draws.iter().map(|draw| draw.portion.value).sum();
             let returned = Settled::new(SettlementType::WalletCredit, -value.floor(), None);
             self.record(id, Settled { wallet_id: Some(wallet_id), ..returned }, Some(entries))?;
         }

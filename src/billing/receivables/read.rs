@@ -3,14 +3,14 @@
 use indexmap::IndexMap;
 
 use super::changes::Receivables;
-use super::receivable::{Receivable, Settled, SoldCredit, StandingDraw};
+use super::receivable::{Receivable, Settled, SoldCredit};
 use crate::billing::customers::Locked;
 use crate::billing::invoices::{self, settlements::SettlementRows};
-use crate::billing::ledger::{Books, Portion};
+use crate::billing::ledger::{Books, InvoiceDraw, Portion};
 use crate::platform::db::Tx;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, InvoiceId};
-use crate::types::money::Value;
+use crate::types::money::{Cents, Value};
 
 impl Receivables {
     /// Locks one invoice's customer, and opens it.
@@ -51,10 +51,12 @@ impl Receivables {
     async fn read_settlements(&mut self, tx: &mut Tx, ids: &[InvoiceId]) -> Result<()> {
         let rows = sqlx::query!(
             r#"SELECT s.id, s.invoice_id, s.settlement_type, s.amount_cents, s.created_at, s.wallet_id,
-                      s.reference, s.reverses, e.grant_id AS "grant_id?: GrantId", -e.amount AS "drawn?: Value"
+                      s.reference, s.reverses, e.grant_id AS "grant_id?: GrantId", -e.amount AS "drawn?: Value",
+                      abs(e.cost_cents) AS "cost?: Cents"
                FROM invoice_settlements s LEFT JOIN LATERAL (
-                   SELECT sequence, grant_id, amount FROM ledger_entries WHERE wallet_id = s.wallet_id
-                   AND sequence BETWEEN s.first_sequence AND s.last_sequence OFFSET 0) e ON true
+                   SELECT sequence, grant_id, amount, cost_cents FROM ledger_entries
+                   WHERE wallet_id = s.wallet_id
+                     AND sequence BETWEEN s.first_sequence AND s.last_sequence OFFSET 0) e ON true
                WHERE s.invoice_id = ANY ($1) ORDER BY s.invoice_id, s.ordinal, e.sequence"#,
             ids as _,
         );
@@ -79,15 +81,12 @@ impl Receivables {
                     "a settlement of invoice {number} differs from its debits"
                 )));
             }
-            for portion in portions {
+            for (portion, entry) in portions.into_iter().zip(entries) {
+                let (cost, drawn_at) = (entry.cost.unwrap_or_default(), first.created_at);
                 if portion.value > Value::ZERO {
-                    receivable.draws.push(StandingDraw {
-                        wallet_id,
-                        portion,
-                        drawn_at: first.created_at,
-                    });
+                    receivable.draws.push((wallet_id, InvoiceDraw { portion, cost, drawn_at }));
                 } else {
-                    receivable.forget_draw(Portion { value: -portion.value, ..portion });
+                    receivable.forget_draw(Portion { value: -portion.value, ..portion }, cost);
                 }
             }
         }

@@ -1,9 +1,8 @@
 //! One invoice under its customer's lock, with all that has been put toward it.
 
 use crate::billing::invoices::{InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
-use crate::billing::ledger::Portion;
+use crate::billing::ledger::{InvoiceDraw, Portion};
 use crate::platform::db::IdempotencyKey;
-use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, InvoiceId, WalletId};
 use crate::types::money::{Cents, Value};
@@ -13,7 +12,7 @@ pub(super) struct Receivable {
     /// Oldest first, so a settlement's ordinal is its index plus 1.
     pub settlements: Vec<Settled>,
     /// What wallets have paid and not had back, in the order in which it was drawn.
-    pub draws: Vec<StandingDraw>,
+    pub draws: Vec<(WalletId, InvoiceDraw)>,
     pub purchases: Vec<SoldCredit>,
     /// New letters for `explain`, if wallets were asked to pay again.
     pub verdicts: Option<String>,
@@ -28,13 +27,6 @@ pub(super) struct Settled {
     pub reference: Option<String>,
     /// The ordinal of the settlement that this one takes back.
     pub reverses: Option<usize>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct StandingDraw {
-    pub wallet_id: WalletId,
-    pub portion: Portion,
-    pub drawn_at: DateTime,
 }
 
 /// A line that sells credit.
@@ -97,17 +89,17 @@ impl Receivable {
         })
     }
 
-    /// Takes a returned portion off the draws of its grant, last drawn first.
-    pub(super) fn forget_draw(&mut self, returned: Portion) {
+    /// Takes a returned portion and its cost off the draws of its grant, last drawn first.
+    pub(super) fn forget_draw(&mut self, returned: Portion, mut cost: Cents) {
         let mut left = returned.value;
-        for draw in
-            self.draws.iter_mut().rev().filter(|draw| draw.portion.grant_id == returned.grant_id)
-        {
+        let draws = self.draws.iter_mut().rev().map(|(_, draw)| draw);
+        for draw in draws.filter(|draw| draw.portion.grant_id == returned.grant_id) {
             let taken = draw.portion.value.min(left);
-            draw.portion.value -= taken;
-            left -= taken;
+            let taken_cost = if taken == draw.portion.value { draw.cost } else { cost };
+            (draw.portion.value, draw.cost) = (draw.portion.value - taken, draw.cost - taken_cost);
+            (left, cost) = (left - taken, cost - taken_cost);
         }
-        self.draws.retain(|draw| draw.portion.value > Value::ZERO);
+        self.draws.retain(|(_, draw)| draw.portion.value > Value::ZERO);
     }
 }
 

@@ -14,7 +14,7 @@ use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, EntryId, GrantId, HoldId, InvoiceId, TransferId, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::{Currency, Value};
+use crate::types::money::{Cents, Currency, Value};
 
 /// Amounts are in minor units.
 #[derive(Debug, Serialize, ToSchema)]
@@ -47,6 +47,9 @@ pub(crate) struct EntryView {
     pub metadata: Option<Metadata>,
     /// The sequence of the entry that an operator reversed with this one.
     pub reverses: Option<i64>,
+    /// Signed: the part of its grant's price that moved with it. Free credit has none.
+    pub cost_cents: Option<Cents>,
+    pub cost_currency: Option<Currency>,
     #[serde(skip)]
     pub position: i64,
 }
@@ -83,7 +86,7 @@ macro_rules! select_entries {
             r#"SELECT e.id, c.customer_id, e.wallet_id, w.code AS wallet_code, e.sequence, e.type AS entry_type,
                       e.reason, e.amount, e.balance_before, e.balance_after, w.currency, e.grant_id,
                       e.invoice_id, e.hold_id, e.transfer_id, e.feature_id, e.usage_event_id, e.note, e.actor,
-                      e.created_at, e.metadata, e.reverses, e.position "# + $rest
+                      e.created_at, e.metadata, e.reverses, e.cost_cents, e.cost_currency, e.position "# + $rest
             $(, $argument)*
         )
     };

@@ -6,7 +6,7 @@ use super::limits::PurchaseLimits;
 use super::pricing::Quote;
 use super::{FundingMethod, SkipReason};
 use crate::billing::customers::Customer;
-use crate::billing::ledger::{GrantKind, GrantSource, NewGrant, WaitingPeriod};
+use crate::billing::ledger::{GrantKind, GrantSource, NewGrant, Price, WaitingPeriod};
 use crate::billing::payments::{Collection, ProviderUnits};
 use crate::platform::settings::Settings;
 use crate::types::calendar::DateTime;
@@ -101,6 +101,8 @@ impl Order {
             TopUpTrigger::Manual(_) => GrantSource::Manual,
         };
         let mut grant = NewGrant::new(self.quote.value, kind, source);
+        let currency = self.quote.currency.clone().filter(|_| !is_free);
+        grant.price = currency.map(|currency| Price { cents: self.quote.price, currency });
         grant.origin.top_up_id = Some(id);
         grant.package_code.clone_from(&self.quote.package_code);
         grant.valid_days = self.quote.valid_days;

@@ -1,6 +1,6 @@
 //! Packages: a fixed number of credits at a fixed price.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::reloads::{Changes, Reloadable};
-use crate::billing::wallets::currencies;
+use crate::billing::wallets::{CurrencyRecord, currencies};
 use crate::platform::db::{
     Listed, Loaded, Operation, Outcome, Page, Record, Tx, Unnest, clock, row,
 };
@@ -195,7 +195,7 @@ impl Reloadable for PackageRecord {
 }
 
 impl PackageRecord {
-    fn check(&self, defined: &HashSet<Currency>) -> Result<()> {
+    fn check(&self, defined: &[CurrencyRecord]) -> Result<()> {
         check_name("code", &self.code)?;
         check_name("name", &self.name)?;
         currencies::require_defined(&self.currency, defined)?;

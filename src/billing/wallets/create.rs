@@ -1,13 +1,14 @@
 //! Creates wallets, with their opening credit.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::lifecycle::{check_priority, check_purchase_limits};
-use super::{WalletError, WalletView, currencies};
+use super::price::GivenPrice;
+use super::{CurrencyRecord, WalletError, WalletView, currencies};
 use crate::billing::customers;
 use crate::billing::ledger::{Books, GrantKind, GrantSource, NewGrant, Reason, WalletStatus};
 use crate::platform::db::{
@@ -51,6 +52,15 @@ pub(crate) struct WalletRecord {
     pub paid_top_up_max_amount_cents: Option<Cents>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Metadata>,
+    /// That of the opening credit: `purchased` if it has a price, and otherwise `promotional`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kind: Option<GrantKind>,
+    /// What was paid for the opening credit. Purchased credit with none counts at face value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price_cents: Option<Cents>,
+    /// The wallet's currency if left out, or the one in which its credit currency is priced.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price_currency: Option<Currency>,
 }
 
 fn usd() -> Currency {
@@ -62,7 +72,7 @@ pub(super) struct CheckedWallet<'a> {
     pub record: &'a WalletRecord,
     pub rate: Rate,
     pub priority: i16,
-    pub opening: Value,
+    pub opening: Option<NewGrant>,
     pub expiration_at: Option<GivenTime>,
     pub applies_to: Option<Vec<&'a str>>,
     pub fingerprint: Vec<u8>,
@@ -168,11 +178,8 @@ impl Record for WalletRecord {
             let mut books = Books::open_new_wallets(tx, locked, &ids).await?;
             for (id, opening) in created {
                 let mut writer = books.writer(id)?;
-                if opening > Value::ZERO {
-                    writer.deposit(
-                        NewGrant::new(opening, GrantKind::Promotional, GrantSource::Manual),
-                        Reason::Grant.into(),
-                    )?;
+                if let Some(opening) = opening {
+                    writer.deposit(opening, Reason::Grant.into())?;
                 }
                 writer.raise_event(EventType::WalletCreated);
             }
@@ -214,15 +221,26 @@ impl WalletRecord {
             low_balance_credits: None,
             paid_top_up_min_amount_cents: None,
             paid_top_up_max_amount_cents: None,
+            kind: None,
+            price_cents: None,
+            price_currency: None,
         }
     }
 
-    pub(super) fn check(&self, defined: &HashSet<Currency>) -> Result<CheckedWallet<'_>> {
+    pub(crate) fn rate(&self) -> Rate {
+        self.rate_amount.unwrap_or(Rate::ONE)
+    }
+
+    pub(crate) fn priority(&self) -> i16 {
+        self.priority.unwrap_or(1)
+    }
+
+    pub(super) fn check(&self, defined: &[CurrencyRecord]) -> Result<CheckedWallet<'_>> {
         check_name("customer_id", &self.customer_id)?;
         check_name("code", &self.code)?;
         check_name("name", &self.name)?;
         currencies::require_defined(&self.currency, defined)?;
-        let rate = self.rate_amount.unwrap_or(Rate::ONE);
+        let rate = self.rate();
         if !self.currency.is_money() && rate != Rate::ONE {
             return Err(Error::invalid("rate_amount", "a wallet in a credit currency has no rate"));
         }
@@ -233,7 +251,8 @@ impl WalletRecord {
         let opening = value_of(self.initial_granted_credits).field("initial_granted_credits")?;
         value_of(self.low_balance_credits).field("low_balance_credits")?;
 
-        let priority = check_priority(self.priority)?.unwrap_or(1);
+        let priority = self.priority();
+        check_priority(Some(priority))?;
         let expiration_at = GivenTime::checked("expiration_at", self.expiration_at)?;
         let applies_to = self.fee_types()?;
         let content = (
@@ -248,8 +267,14 @@ impl WalletRecord {
         );
         let limits = (self.paid_top_up_min_amount_cents, self.paid_top_up_max_amount_cents);
         check_purchase_limits(limits.0, limits.1)?;
-        // A wallet with no limits keeps the fingerprint that it had before there were any.
+        let opening = self.opening_grant(opening, &denomination, defined)?;
+        let other_kind = opening.as_ref().filter(|grant| grant.kind != GrantKind::Promotional);
+        // A wallet that uses no newer field keeps the fingerprint that it had before there were any.
         let fingerprint = match limits {
+            _ if let Some(NewGrant { kind, price, .. }) = other_kind => {
+                let given = self.price_cents.zip(price.as_ref().map(|price| &price.currency));
+                fingerprint(&(content, limits, kind, given))?
+            }
             (None, None) => fingerprint(&content)?,
             _ => fingerprint(&(content, limits))?,
         };
@@ -262,6 +287,28 @@ impl WalletRecord {
             fingerprint,
             applies_to,
         })
+    }
+
+    fn opening_grant(
+        &self,
+        value: Value,
+        denomination: &Denomination,
+        defined: &[CurrencyRecord],
+    ) -> Result<Option<NewGrant>> {
+        let given = GivenPrice {
+            kind: self.kind,
+            cents: self.price_cents,
+            currency: self.price_currency.as_ref(),
+        };
+        let price = given.resolve(value, denomination, defined)?;
+        if value == Value::ZERO && price.as_ref().is_some_and(|price| price.cents > Cents::ZERO) {
+            return Err(Error::invalid(
+                "price_cents",
+                "there is no opening credit to have a price",
+            ));
+        }
+        let grant = NewGrant { price, ..NewGrant::new(value, given.kind(), GrantSource::Manual) };
+        Ok((value > Value::ZERO).then_some(grant))
     }
 
     fn fee_types(&self) -> Result<Option<Vec<&str>>> {

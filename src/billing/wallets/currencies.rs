@@ -1,6 +1,6 @@
 //! Credit currencies: units that the operator defines, such as `ai-credits`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -121,24 +121,25 @@ pub(crate) async fn all(conn: &mut PgConnection) -> Result<Vec<CurrencyRecord>> 
     Ok(currencies.fetch_all(conn).await?)
 }
 
-/// Those of `currencies` that have been defined as credit currencies.
+/// The definitions of those of `currencies` that are credit currencies.
 pub(crate) async fn defined_among(
     conn: &mut PgConnection,
     mut currencies: Vec<&Currency>,
-) -> Result<HashSet<Currency>> {
+) -> Result<Vec<CurrencyRecord>> {
     currencies.retain(|currency| !currency.is_money());
     if currencies.is_empty() {
-        return Ok(HashSet::new());
+        return Ok(Vec::new());
     }
-    let slugs = sqlx::query_scalar!(
-        "SELECT slug FROM credit_currencies WHERE slug = ANY ($1)",
+    let defined = sqlx::query_as!(
+        CurrencyRecord,
+        "SELECT slug, name, unit_price, price_currency FROM credit_currencies WHERE slug = ANY ($1)",
         currencies as _
     );
-    Ok(slugs.fetch_all(conn).await?.into_iter().collect())
+    Ok(defined.fetch_all(conn).await?)
 }
 
-pub(crate) fn require_defined(currency: &Currency, defined: &HashSet<Currency>) -> Result<()> {
-    if currency.is_money() || defined.contains(currency) {
+pub(crate) fn require_defined(currency: &Currency, defined: &[CurrencyRecord]) -> Result<()> {
+    if currency.is_money() || defined.iter().any(|record| record.slug == *currency) {
         return Ok(());
     }
     Err(Error::invalid(

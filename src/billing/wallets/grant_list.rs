@@ -13,7 +13,7 @@ use crate::types::ids::{
     CustomerKey, GrantId, InvoiceId, PackageId, RuleId, TopUpId, TransferId, WalletId,
 };
 use crate::types::metadata::Metadata;
-use crate::types::money::{Credits, Currency, Denomination, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Grant)]
@@ -50,6 +50,11 @@ pub(crate) struct GrantView {
     /// The start of its period, or the start that it was given. Until then it is `scheduled`.
     pub effective_at: Option<DateTime>,
     pub metadata: Option<Metadata>,
+    /// What was paid for it. Free credit has no price.
+    pub price_cents: Option<Cents>,
+    pub price_currency: Option<Currency>,
+    /// The part of the price that goes with what is left of it, held credit included.
+    pub cost_remaining_cents: Option<Cents>,
 }
 
 macro_rules! select_grants {
@@ -58,6 +63,7 @@ macro_rules! select_grants {
             r#"SELECT g.id, g.wallet_id, g.reference, g.kind, g.source, g.priority, g.amount, g.remaining,
                       g.expires_at, g.description, g.package_code, g.rule_id, g.top_up_id, g.transfer_id,
                       g.voided_at, g.created_at, g.updated_at, g.effective_at, g.metadata,
+                      g.price_cents, g.price_currency, g.cost_remaining_cents,
                       w.code, w.currency, w.rate_amount, c.customer_id,
                       CASE WHEN g.status <> 'open' THEN g.status
                            WHEN g.remaining = 0 THEN 'spent'
@@ -99,6 +105,9 @@ macro_rules! select_grants {
                 updated_at: row.updated_at,
                 effective_at: row.effective_at,
                 metadata: row.metadata,
+                price_cents: row.price_cents,
+                price_currency: row.price_currency,
+                cost_remaining_cents: row.cost_remaining_cents,
             }
         })
     };

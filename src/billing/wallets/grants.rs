@@ -1,11 +1,12 @@
-//! Free credit: top-ups, grants with terms of their own, and editing or voiding a grant.
+//! Credit that an operator adds: free top-ups, grants with terms of their own, and editing or voiding a grant.
 
 use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::grant_list::{self, GrantView};
-use super::{WalletView, change, value_of};
+use super::price::GivenPrice;
+use super::{CurrencyRecord, WalletView, change, currencies, value_of};
 use crate::billing::ledger::{
     Books, GrantKind, GrantOrigin, GrantSource, NewGrant, Reason, WalletLookup, WalletName,
     WalletWriter,
@@ -15,7 +16,7 @@ use crate::types::calendar::GivenTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::Credits;
+use crate::types::money::{Cents, Credits, Currency};
 use crate::types::text::{check_name, check_note};
 
 #[derive(Debug, Serialize)]
@@ -58,6 +59,11 @@ pub(crate) struct GrantRecord {
     pub effective_at: Option<GivenTime>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Metadata>,
+    /// What was paid for all of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price_cents: Option<Cents>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price_currency: Option<Currency>,
 }
 
 type ByReference = HashMap<(WalletId, String), (GrantId, Option<Vec<u8>>)>;
@@ -80,11 +86,13 @@ impl Record for GrantRecord {
             .zip(&wallet_ids)
             .filter_map(|(record, id)| Some((*id.as_ref().ok()?, record.reference.as_deref()?)));
         let mut known = read_known(tx, references.unzip()).await?;
+        let in_use = books.wallets().iter().map(|wallet| &wallet.denomination.currency);
+        let defined = currencies::defined_among(tx.conn(), in_use.collect()).await?;
 
         let rows = records
             .iter()
             .zip(wallet_ids)
-            .map(|(record, id)| record.deposit(&mut books, id?, &mut known))
+            .map(|(record, id)| record.deposit(&mut books, id?, &defined, &mut known))
             .collect();
         books.save(tx).await?;
         Ok(Loaded { rows, new_customers: 0 })
@@ -106,6 +114,22 @@ impl GrantRecord {
         WalletName::new(self.wallet_id, &self.customer_id, &self.wallet_code)
     }
 
+    fn price(&self) -> GivenPrice<'_> {
+        GivenPrice {
+            kind: self.kind,
+            cents: self.price_cents,
+            currency: self.price_currency.as_ref(),
+        }
+    }
+
+    pub(crate) fn kind(&self) -> GrantKind {
+        self.price().kind()
+    }
+
+    pub(crate) fn priority(&self) -> i16 {
+        self.priority.unwrap_or(self.kind().default_priority())
+    }
+
     fn check(&self) -> Result<()> {
         check_name("reference", &self.reference)?;
         check_note("description", &self.description)?;
@@ -121,10 +145,11 @@ impl GrantRecord {
         &self,
         books: &mut Books,
         wallet_id: WalletId,
+        defined: &[CurrencyRecord],
         known: &mut ByReference,
     ) -> Result<(GrantId, Outcome)> {
         let mut writer = books.writer(wallet_id)?;
-        let (mut grant, [content, first_format]) = self.to_grant(&writer)?;
+        let (mut grant, [content, first_format]) = self.to_grant(&writer, defined)?;
         let key = self.reference.clone().map(|reference| (wallet_id, reference));
         if let Some(((_, reference), (id, stored))) =
             key.as_ref().and_then(|key| known.get_key_value(key))
@@ -145,20 +170,35 @@ impl GrantRecord {
         Ok((id, Outcome::Created))
     }
 
-    /// Also gives the record's fingerprint, and the one that it had before grants took a start.
-    fn to_grant(&self, writer: &WalletWriter) -> Result<(NewGrant, [Vec<u8>; 2])> {
-        let kind = self.kind.unwrap_or(GrantKind::Promotional);
-        let priority = self.priority.unwrap_or(kind.default_priority());
+    /// Also gives the record's fingerprint, and the one that it had before grants took a start
+    /// and a price.
+    fn to_grant(
+        &self,
+        writer: &WalletWriter,
+        defined: &[CurrencyRecord],
+    ) -> Result<(NewGrant, [Vec<u8>; 2])> {
+        let (given, kind, priority) = (self.price(), self.kind(), self.priority());
         let value = value_of(writer, self.credits)?;
         let expires_at = GivenTime::checked("expires_at", self.expires_at)?;
         let effective_at = GivenTime::checked("effective_at", self.effective_at)?;
-        let terms = (value, kind, priority, expires_at, &self.description);
+        let terms = |kind: GrantKind| {
+            let priority = self.priority.unwrap_or(kind.default_priority());
+            (value, kind, priority, expires_at, &self.description)
+        };
+        let price = given.resolve(value, &writer.wallet().denomination, defined)?;
+        // A face value that was not given is left out, since a unit price may change.
+        let content = match price.as_ref().filter(|_| given.cents.is_some()) {
+            Some(price) => fingerprint(&(terms(kind), effective_at, price.cents, &price.currency))?,
+            None => fingerprint(&(terms(kind), effective_at))?,
+        };
+        let first_format = fingerprint(&terms(self.kind.unwrap_or(GrantKind::Promotional)))?;
         let origin = GrantOrigin {
             reference: self.reference.clone(),
             description: self.description.clone(),
             ..GrantOrigin::default()
         };
         let grant = NewGrant {
+            price,
             priority,
             effective_at: effective_at.map(|time| time.in_zone(writer.customer.timezone)),
             expires_at: expires_at.map(|time| time.in_zone(writer.customer.timezone)),
@@ -166,7 +206,7 @@ impl GrantRecord {
             origin,
             ..NewGrant::new(value, kind, GrantSource::Manual)
         };
-        Ok((grant, [fingerprint(&(terms, effective_at))?, fingerprint(&terms)?]))
+        Ok((grant, [content, first_format]))
     }
 }
 

@@ -8,6 +8,7 @@ pub(crate) mod grant_list;
 mod grants;
 mod holds;
 mod lifecycle;
+mod price;
 pub(super) mod reload;
 mod reverse;
 mod transfer;

@@ -7,13 +7,13 @@ use sqlx::types::Json;
 use super::create::WalletRecord;
 use super::currencies;
 use crate::billing::customers;
-use crate::billing::ledger::{Books, GrantKind, GrantSource, NewGrant, Reason};
+use crate::billing::ledger::{Books, Reason};
 use crate::platform::db::{Tx, Unnest, expect_rows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, GrantId, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::{Cents, Credits, Value};
+use crate::types::money::{Cents, Credits};
 
 /// The wallet that took a record, and its new opening grant.
 pub(in crate::billing) type Refilled = (WalletId, Option<GrantId>);
@@ -71,10 +71,8 @@ pub(in crate::billing) async fn reload(
             results.insert(index, Err(Error::invalid("code", problem)));
             continue;
         }
-        let opening = NewGrant::new(checked.opening, GrantKind::Promotional, GrantSource::Manual);
-        let has_credit = checked.opening > Value::ZERO;
-        let grant =
-            has_credit.then(|| writer.deposit(opening, Reason::Grant.into())).transpose()?;
+        let deposit = |opening| writer.deposit(opening, Reason::Grant.into());
+        let grant = checked.opening.map(deposit).transpose()?;
         writer.announce_update(record.metadata.clone());
         results.insert(index, Ok((id, grant)));
         terms.push(TermsRow {

@@ -13,7 +13,7 @@ use crate::platform::events::EventType;
 use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{EntryId, GrantId, Id, TransferId, WalletId};
-use crate::types::money::{Credits, Value};
+use crate::types::money::{Cents, Credits, Value};
 use crate::types::text::check_note;
 
 /// The result is the wallet that gained or lost credit.
@@ -122,7 +122,9 @@ impl ReverseTransaction {
                SELECT e.sequence AS "sequence!", e.grant_id AS "grant_id!: GrantId",
                       e.reason AS "reason!: Reason", e.amount > 0 AS "is_inbound!",
                       abs(e.amount + coalesce((SELECT sum(amount) FROM later WHERE reverses = e.sequence), 0))
-                          AS "unreversed!: Value"
+                          AS "unreversed!: Value",
+                      abs(e.cost_cents + coalesce((SELECT sum(cost_cents) FROM later WHERE reverses = e.sequence), 0))::bigint
+                          AS "cost: Cents"
                FROM later e JOIN named USING (reason, transaction_count) ORDER BY e.sequence DESC"#,
             self.wallet_id as _,
             self.transaction_id as _,
@@ -145,6 +147,7 @@ impl ReverseTransaction {
         let parts = entries.iter().map(|entry| EntryPart {
             sequence: entry.sequence,
             portion: Portion { grant_id: entry.grant_id, value: entry.unreversed },
+            cost: entry.cost.unwrap_or_default(),
         });
         Ok((movement, parts.collect()))
     }
@@ -157,10 +160,8 @@ impl ReverseTransaction {
         mut parts: Vec<EntryPart>,
     ) -> Result<Vec<EntryPart>> {
         let writer = books.writer(self.wallet_id)?;
-        for EntryPart { portion, .. } in
-            parts.iter_mut().filter(|_| movement == Movement::Forfeiture)
-        {
-            portion.value = portion.value.min(writer.wallet().grant(portion.grant_id)?.forfeited);
+        for part in parts.iter_mut().filter(|_| movement == Movement::Forfeiture) {
+            part.limit_to(writer.wallet().grant(part.portion.grant_id)?.forfeited);
         }
         let available: Value = parts.iter().map(|part| part.portion.value).sum();
         let mut wanted =
@@ -174,9 +175,9 @@ impl ReverseTransaction {
         if matches!(movement, Movement::Usage | Movement::Removal) {
             writer.require_room_for(wanted)?;
         }
-        for EntryPart { portion, .. } in &mut parts {
-            portion.value = portion.value.min(wanted);
-            wanted -= portion.value;
+        for part in &mut parts {
+            part.limit_to(wanted);
+            wanted -= part.portion.value;
         }
         parts.retain(|part| part.portion.value > Value::ZERO);
         Ok(parts)
@@ -237,7 +238,8 @@ impl ReverseTransaction {
         if moved.is_empty() {
             return Ok(());
         }
-        books.writer(self.wallet_id)?.recover(&moved, transfer)?;
+        let costs = books.writer(self.wallet_id)?.recover(&moved, transfer)?;
+        arrivals.iter_mut().zip(costs).for_each(|(arrival, cost)| arrival.price = cost);
         books.writer(target_id)?.deposit_together(arrivals, transfer)
     }
 }

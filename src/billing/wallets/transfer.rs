@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{WalletError, WalletView, find, value_of};
-use crate::billing::ledger::{Books, Cause, EntryType, GrantOrigin, NewGrant, Reason, Wallet};
+use crate::billing::ledger::{Books, Cause, GrantOrigin, NewGrant, Reason, Wallet};
 use crate::platform::db::{Operation, Tx};
 use crate::types::error::Result;
 use crate::types::ids::{Id, TransferId, WalletId};
@@ -43,11 +43,12 @@ impl Operation for Transfer {
 
         let mut source = books.writer(source_id)?;
         source.require_usable()?;
-        let portions = source.draw(value_of(&source, self.credits)?, EntryType::Debit, cause)?;
+        let portions = source.transfer_out(value_of(&source, self.credits)?, cause)?;
         let mut arrivals = Vec::new();
-        for portion in portions {
+        for (portion, price) in portions {
             let grant = source.wallet().grant(portion.grant_id)?;
             arrivals.push(NewGrant {
+                price,
                 priority: grant.priority,
                 effective_at: grant.effective_at,
                 expires_at: source.wallet().expiry_of(grant),

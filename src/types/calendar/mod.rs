@@ -17,6 +17,9 @@ use crate::types::error::{Error, Result};
 
 pub(crate) type DateTime = chrono::DateTime<Utc>;
 
+/// The smallest step of time that Postgres keeps.
+pub(crate) const INSTANT: chrono::TimeDelta = chrono::TimeDelta::microseconds(1);
+
 const YEARS: std::ops::RangeInclusive<i32> = 1900..=9999;
 
 /// Checks a time given as input, and cuts it to the microsecond that Postgres keeps.

@@ -5,8 +5,8 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 use std::str::FromStr;
 
-use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
+use rust_decimal::{Decimal, RoundingStrategy};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use utoipa::ToSchema;
 
@@ -58,6 +58,13 @@ impl Cents {
     pub(crate) fn get(self) -> i64 {
         self.0
     }
+
+    /// The share of this amount that `part` is of `whole`, to the nearest minor unit.
+    pub(crate) fn share(self, part: Value, whole: Value) -> Self {
+        // Both factors are under 10^14, so the product fits.
+        let share = Decimal::from(self.0).checked_mul(part.0).and_then(|x| x.checked_div(whole.0));
+        share.map_or(Self::ZERO, |share| Value(share).round())
+    }
 }
 
 impl TryFrom<Decimal> for Cents {
@@ -82,6 +89,11 @@ impl Value {
     /// The price of this value.
     pub(crate) fn ceil(self) -> Cents {
         Cents(self.0.ceil().to_i64().unwrap_or(i64::MAX))
+    }
+
+    /// The nearest whole minor units. A half rounds away from zero, as it does in Postgres.
+    pub(crate) fn round(self) -> Cents {
+        Self(self.0.round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero)).floor()
     }
 
     pub(crate) fn abs(self) -> Self {

@@ -55,9 +55,11 @@ pub(crate) fn settlement_table(settlements: &[SettlementView]) -> String {
             settlement.settlement_type.to_string(),
             or_dash(wallet.or(settlement.reference.clone())),
             settlement.currency.display(settlement.amount_cents),
+            or_dash(settlement.bought_cents.map(|part| settlement.currency.display(part))),
+            or_dash(settlement.free_cents.map(|part| settlement.currency.display(part))),
         ]
     });
-    table(["settled", "type", "from", ">amount"], rows)
+    table(["settled", "type", "from", ">amount", ">bought", ">free"], rows)
 }
 
 pub(crate) fn list(invoices: &[InvoiceView]) -> String {

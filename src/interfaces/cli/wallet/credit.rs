@@ -1,7 +1,7 @@
 //! The `wallet` commands that add, spend or move credit.
 
-use super::{Movement, WalletArg, resolve, show};
-use crate::billing::ledger::{GrantKind, GrantSource};
+use super::{Movement, PriceArgs, WalletArg, resolve, show};
+use crate::billing::ledger::GrantSource;
 use crate::billing::wallets::{
     Adjust, Debit, GrantRecord, ReverseTransaction, TopUp, Transfer, UpdateGrant, VoidGrant,
     WalletView,
@@ -22,13 +22,15 @@ pub(crate) enum Command {
         after_help = "Example:\n  drawdown wallet top-up acme/main --credits 100 --key ticket-4411"
     )]
     TopUp(Movement),
-    /// Add free credit with terms of its own
+    /// Add credit with terms of its own, free or bought elsewhere
+    #[command(
+        after_help = "Example:\n  drawdown wallet grant acme/main --credits 1000 --price-cents 80000"
+    )]
     Grant {
         #[command(flatten)]
         movement: Movement,
-        /// drip, rollover, plan, promotional or purchased [default: promotional]
-        #[arg(long)]
-        kind: Option<GrantKind>,
+        #[command(flatten)]
+        price: PriceArgs,
         /// From 0 to 100; lower is drawn first [default: by kind]
         #[arg(long)]
         priority: Option<i16>,
@@ -190,7 +192,7 @@ impl Command {
             }
             Self::Grant {
                 movement: Movement { wallet, credits, key },
-                kind,
+                price: PriceArgs { kind, price_cents, price_currency },
                 priority,
                 expires_at,
                 reference,
@@ -208,6 +210,8 @@ impl Command {
                     description,
                     effective_at,
                     metadata,
+                    price_cents,
+                    price_currency,
                     ..GrantRecord::default()
                 };
                 return output.show(&key.perform(db, record).await?, |grant| {

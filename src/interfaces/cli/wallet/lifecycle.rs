@@ -1,6 +1,6 @@
 //! The `wallet` commands that create a wallet or change its terms.
 
-use super::WalletArg;
+use super::{PriceArgs, WalletArg};
 use crate::billing::ledger::WalletStatus;
 use crate::billing::wallets::{SetStatus, UpdateWallet, WalletRecord, WalletView};
 use crate::interfaces::cli::request::KeyArg;
@@ -97,6 +97,8 @@ pub(crate) struct Create {
         allow_negative_numbers = true
     )]
     credits: Option<Credits>,
+    #[command(flatten)]
+    price: PriceArgs,
     /// A date alone lasts through that day
     #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_end)]
     expiration_at: Option<GivenTime>,
@@ -174,6 +176,9 @@ impl Create {
             paid_top_up_min_amount_cents: self.limits.min,
             paid_top_up_max_amount_cents: self.limits.max,
             metadata: self.metadata,
+            kind: self.price.kind,
+            price_cents: self.price.price_cents,
+            price_currency: self.price.price_currency,
         };
         self.key.perform(db, record).await
     }

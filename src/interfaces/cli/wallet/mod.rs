@@ -9,11 +9,12 @@ mod top_ups;
 
 use super::Session;
 use super::request::KeyArg;
+use crate::billing::ledger::GrantKind;
 use crate::billing::wallets;
 use crate::platform::db::Db;
 use crate::types::error::Result;
 use crate::types::ids::WalletId;
-use crate::types::money::Credits;
+use crate::types::money::{Cents, Credits, Currency};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -68,4 +69,19 @@ pub(crate) struct Movement {
     credits: Credits,
     #[command(flatten)]
     key: KeyArg,
+}
+
+/// How the credit that a command adds was paid for.
+#[derive(clap::Args)]
+pub(crate) struct PriceArgs {
+    /// drip, rollover, plan, promotional or purchased; a price makes it purchased
+    /// [default: promotional]
+    #[arg(long)]
+    kind: Option<GrantKind>,
+    /// What was paid for the credit, in minor units [default for purchased credit: its face value]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    price_cents: Option<Cents>,
+    /// The currency of the price [default: the wallet's, or the one its credits are priced in]
+    #[arg(long, value_name = "CODE")]
+    price_currency: Option<Currency>,
 }

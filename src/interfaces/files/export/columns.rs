@@ -75,6 +75,10 @@ impl Exported for GrantView {
     const MAJOR_COLUMNS: &'static [MajorColumn<Self>] = &[
         ("amount_major", |it| Some((it.amount, &it.currency))),
         ("amount_remaining_major", |it| Some((it.amount_remaining, &it.currency))),
+        ("price_major", |it| Some((it.price_cents?.into(), it.price_currency.as_ref()?))),
+        ("cost_remaining_major", |it| {
+            Some((it.cost_remaining_cents?.into(), it.price_currency.as_ref()?))
+        }),
     ];
     const STATUSES: &'static [&'static str] = GrantStatus::VARIANTS;
 
@@ -98,6 +102,8 @@ impl Exported for InvoiceView {
         ("credit_note_major", |it| Some((it.credit_note_cents.into(), &it.currency))),
         ("written_off_major", |it| Some((it.written_off_cents.into(), &it.currency))),
         ("amount_due_major", |it| Some((it.amount_due_cents.into(), &it.currency))),
+        ("prepaid_bought_major", |it| Some((it.prepaid_bought_cents?, &it.currency))),
+        ("prepaid_free_major", |it| Some((it.prepaid_free_cents?, &it.currency))),
     ];
     const STATUSES: &'static [&'static str] = InvoiceStatus::VARIANTS;
     const IS_MADE_BY_RUNS: bool = true;
@@ -112,8 +118,11 @@ impl Exported for InvoiceView {
 }
 
 impl Exported for SettlementView {
-    const MAJOR_COLUMNS: &'static [MajorColumn<Self>] =
-        &[("amount_major", |it| Some((it.amount_cents.into(), &it.currency)))];
+    const MAJOR_COLUMNS: &'static [MajorColumn<Self>] = &[
+        ("amount_major", |it| Some((it.amount_cents.into(), &it.currency))),
+        ("bought_major", |it| Some((it.bought_cents?, &it.currency))),
+        ("free_major", |it| Some((it.free_cents?, &it.currency))),
+    ];
     const IS_MADE_BY_RUNS: bool = true;
 
     fn changed_at(&self) -> Option<DateTime> {

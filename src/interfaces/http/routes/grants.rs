@@ -1,4 +1,4 @@
-//! Free credit: top-ups, and grants with terms of their own.
+//! Credit that an operator adds: free top-ups, and grants with terms of their own.
 
 use super::prelude::*;
 use crate::billing::ledger::{GrantKind, GrantSource, ReadScope, refresh};
@@ -7,11 +7,12 @@ use crate::billing::wallets::{GrantRecord, TopUp, UpdateGrant, VoidGrant, Wallet
 use crate::types::calendar::GivenTime;
 use crate::types::ids::GrantId;
 use crate::types::metadata::Metadata;
+use crate::types::money::{Cents, Currency};
 
 pub(crate) fn add(routes: &mut Routes) {
     routes
         .post("/v1/wallets/{id}/top_up", top_up, "Add free credit")
-        .post("/v1/wallets/{id}/grants", create, "Grant free credit on terms of its own")
+        .post("/v1/wallets/{id}/grants", create, "Grant credit on terms of its own")
         .get("/v1/wallets/{id}/grants", list, "List a wallet's grants")
         .get("/v1/grants/{id}", read, "Read a grant")
         .put("/v1/grants/{id}", update, "Change a grant's expiry or metadata")
@@ -40,7 +41,7 @@ struct GrantRequest {
     credits: Credits,
     /// A key within the wallet.
     reference: Option<String>,
-    /// `promotional` if left out.
+    /// If left out, `purchased` with a price and `promotional` without.
     kind: Option<GrantKind>,
     /// Lower is drawn first. The kind's own if left out.
     #[schema(minimum = 0, maximum = 100)]
@@ -52,6 +53,10 @@ struct GrantRequest {
     #[serde(default, deserialize_with = "input::start")]
     effective_at: Option<GivenTime>,
     metadata: Option<Metadata>,
+    /// What was paid for all of it. Purchased credit with none counts at face value.
+    price_cents: Option<Cents>,
+    /// The wallet's currency if left out, or the one in which its credit currency is priced.
+    price_currency: Option<Currency>,
 }
 
 async fn create(
@@ -69,6 +74,8 @@ async fn create(
         description: request.description,
         effective_at: request.effective_at,
         metadata: request.metadata,
+        price_cents: request.price_cents,
+        price_currency: request.price_currency,
         ..GrantRecord::default()
     };
     caller.perform(record).await

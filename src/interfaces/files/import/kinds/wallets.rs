@@ -94,6 +94,9 @@ impl Importable for WalletInFile {
             low_balance_credits: row.get("low_balance_credits").credits_worth(at_par)?,
             paid_top_up_min_amount_cents: row.get("paid_top_up_min_amount_cents").cents()?,
             paid_top_up_max_amount_cents: row.get("paid_top_up_max_amount_cents").cents()?,
+            kind: None,
+            price_cents: None,
+            price_currency: None,
             currency,
         })))
     }
