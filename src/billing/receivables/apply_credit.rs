@@ -14,7 +14,7 @@ use crate::billing::ledger::InvoiceTimes;
 use crate::billing::top_ups;
 use crate::platform::db::{Db, Operation, Tx};
 use crate::platform::events::EventType;
-use crate::platform::runs::{JobContext, RunStats};
+use crate::platform::runs::{JobContext, RunStats, settled};
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, InvoiceId, RunId};
 use crate::types::money::Cents;
@@ -53,6 +53,7 @@ impl Receivables {
                 stats.amount("applied", &self.invoices[&id].invoice.currency, applied);
             }
         }
+        settled::record(tx.conn(), self.books.now(), &stats).await?;
         Ok(stats)
     }
 
