@@ -11,6 +11,7 @@ mod manual;
 mod model;
 mod money;
 mod queue;
+mod reference;
 mod released;
 mod schema;
 mod settings;

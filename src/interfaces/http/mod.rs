@@ -55,7 +55,9 @@ pub(crate) fn router(db: &Db) -> Router {
         .merge(mount(routes::for_customers).layer(cors(portal)))
         .merge(mount(routes::for_anyone));
 
-    let document = Bytes::from(document.finish().to_string());
+    let document = document.finish();
+    let reference = openapi::reference(&document);
+    let document = Bytes::from(document.to_string());
     let shared = AppState {
         db: db.clone(),
         portal_rate: RateLimit::per_minute(portal.requests_per_minute),
@@ -65,6 +67,7 @@ pub(crate) fn router(db: &Db) -> Router {
     let serve_document = get(async || ([(CONTENT_TYPE, "application/json")], document));
     router
         .route("/openapi.json", serve_document.fallback(wrong_method))
+        .route("/docs", get(async || reference).fallback(wrong_method))
         .fallback(no_route)
         .with_state(Arc::new(shared))
 }
@@ -81,7 +84,7 @@ fn cors(portal: &Portal) -> CorsLayer {
 }
 
 async fn no_route() -> Problem {
-    Problem::new(StatusCode::NOT_FOUND, "NO_SUCH_ROUTE", "/openapi.json lists the routes there are")
+    Problem::new(StatusCode::NOT_FOUND, "NO_SUCH_ROUTE", "/docs and /openapi.json list the routes")
 }
 
 async fn wrong_method(method: Method) -> Problem {

@@ -52,7 +52,10 @@ impl Document {
                 "securitySchemes": {
                     "api_key": bearer("From `drawdown keys create`."),
                     "portal_token": bearer("From `POST /v1/customers/{customer_id}/portal_token`."),
-                    "portal_token_in_query": { "type": "apiKey", "in": "query", "name": "token" },
+                    "portal_token_in_query": {
+                        "type": "apiKey", "in": "query", "name": "token",
+                        "description": "The same token. A proxy's log may keep it.",
+                    },
                 },
             },
         })

@@ -2,6 +2,7 @@
 
 mod document;
 mod endpoint;
+mod reference;
 
 use std::sync::Arc;
 
@@ -16,6 +17,7 @@ use futures_util::future::BoxFuture;
 
 pub(crate) use document::Document;
 pub(crate) use endpoint::Endpoint;
+pub(crate) use reference::reference;
 
 use super::App;
 

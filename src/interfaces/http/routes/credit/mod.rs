@@ -22,21 +22,25 @@ pub(crate) fn add(routes: &mut Routes, prefix: &str) {
     let path = |rest| format!("{prefix}/credit-{rest}");
     let rule = path("auto-topups/{creditCurrencyId}");
     routes
-        .get(&path("accounts"), accounts::list, "List balances, with grants and auto top-up")
-        .get(&path("grants"), ledger::list_grants, "List grants")
-        .get(&path("ledger"), ledger::list_entries, "List ledger entries")
-        .get(&path("currencies"), catalog::list_currencies, "List what can be funded")
-        .get(&path("packages"), catalog::list_packages, "List what can be bought")
+        .get(&path("accounts"), accounts::list, "List credit accounts, with their balances")
+        .get(&path("grants"), ledger::list_grants, "List a customer's grants")
+        .get(&path("ledger"), ledger::list_entries, "List a customer's ledger entries")
+        .get(
+            &path("currencies"),
+            catalog::list_currencies,
+            "List the currencies that can be funded",
+        )
+        .get(&path("packages"), catalog::list_packages, "List the packages on sale")
         .get(&path("topups"), top_ups::list, "List top-up attempts")
-        .post(&path("topups"), top_ups::buy, "Buy credit")
+        .post(&path("topups"), top_ups::buy, "Buy credit by amount or package")
         .post(&path("payment-method-setups"), setups::open, "Open a form that saves a card")
-        .get(&path("payment-method-setups/{id}"), setups::read, "See whether the card is saved")
+        .get(
+            &path("payment-method-setups/{id}"),
+            setups::read,
+            "Check whether a form has saved its card",
+        )
         .put(&rule, auto_top_ups::save, "Set up auto top-up in a currency")
-        .delete(
-            &rule,
-            auto_top_ups::disable,
-            "Turn off every rule in a currency, keeping its terms",
-        );
+        .delete(&rule, auto_top_ups::disable, "Turn off auto top-up in a currency");
 }
 
 /// An exact number of minor units. In a credit currency, these are its credits.
