@@ -30,12 +30,18 @@ pub(crate) struct CreditAccount {
     /// What is left once waiting invoices are settled. It may be below zero.
     ongoing_balance: MinorUnits,
     expires_at: Option<DateTime>,
+    /// Wallets with a lower number are drawn on first.
+    priority: i16,
+    /// The fee types that it may pay. Null means all.
+    applies_to: Option<Vec<String>>,
     currency: CreditCurrency,
     /// The first 100 that can be spent, in the order in which they will be.
     grants: Vec<CreditGrant>,
     auto_topup: CreditAutoTopup,
     auto_topup_runtime: CreditAutoTopupRuntime,
     effective_funding_method: FundingMethod,
+    /// Whether the customer has a saved card.
+    has_payment_method: bool,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -83,10 +89,14 @@ pub(crate) async fn list(
             code: wallet.code,
             name: wallet.name,
             expires_at: wallet.expiration_at,
+            priority: wallet.priority,
+            applies_to: wallet.applies_to,
             grants: grants.into_iter().map(Into::into).collect(),
             auto_topup: rule.map(Into::into).unwrap_or_default(),
             auto_topup_runtime: rule.map(Into::into).unwrap_or_default(),
             effective_funding_method: FundingMethod::of(funding, &customer),
+            has_payment_method: customer.provider_customer_id.is_some()
+                && customer.payment_method_id.is_some(),
         });
     }
     Ok(CursorPage { data, next_cursor: page.next_cursor })

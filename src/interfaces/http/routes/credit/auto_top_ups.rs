@@ -22,8 +22,9 @@ pub(crate) struct CreditAutoTopup {
     amount: Option<MinorUnits>,
     /// The balance that a rule in mode `target` fills up to.
     target: Option<MinorUnits>,
-    /// In minor units of the currency charged.
+    /// In minor units of `chargeCurrency`.
     monthly_charge_limit: Option<MinorUnits>,
+    charge_currency: Option<Currency>,
 }
 
 impl From<&AutoTopUp> for CreditAutoTopup {
@@ -37,6 +38,7 @@ impl From<&AutoTopUp> for CreditAutoTopup {
             amount: rule.amount_cents.map(Into::into),
             target: rule.target_cents.map(Into::into),
             monthly_charge_limit: rule.monthly_charge_limit_cents.map(Into::into),
+            charge_currency: rule.charge_currency.clone(),
         }
     }
 }
