@@ -1,6 +1,7 @@
-//! The `verify_ledger` job runs every check of `drawdown verify`, and fails on a fault.
+//! The `verify_ledger` job runs the checks of `drawdown verify` on what has changed and on a share
+//! of the rest, and fails on a fault.
 
-use crate::operations::verify;
+use crate::operations::verify::nightly;
 use crate::platform::db::{Db, clock};
 use crate::platform::events::{EventType, Outbox};
 use crate::platform::runs::{JobContext, RunStats};
@@ -18,17 +19,21 @@ impl Refusal for Finding {}
 
 pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
     // It only reads, so there is no batch to finish.
-    let Some(report) = context.stop.run_until_cancelled(verify::run(db, context.customer)).await
+    let Some(outcome) = context.stop.run_until_cancelled(nightly::run(db, context.customer)).await
     else {
         return Ok(());
     };
-    let mut report = report?;
+    let (outcome, mut tx) = (outcome?, db.begin().await?);
+    outcome.save(tx.conn()).await?;
+
+    let mut report = outcome.report;
     let mut stats = RunStats::default();
     stats.count("checks", report.checks.len());
     report.checks.retain(|check| check.faults > 0);
     stats.count("faults", report.checks.iter().map(|check| check.faults as usize).sum());
-
-    let mut tx = db.begin().await?;
+    if let Some(entries) = outcome.entries {
+        stats.count("entries_checked", entries as usize);
+    }
     stats.record(tx.conn(), context.run_id).await?;
     if report.ok {
         return tx.commit().await;

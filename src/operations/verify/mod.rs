@@ -2,11 +2,16 @@
 //!
 //! Each check is a query in `checks/` that returns a `customer_key` and a `problem` for every
 //! fault. The database does the work, so memory here does not grow with the data.
+//!
+//! A check reads sets such as `checked_grants` in place of the tables that grow with history. For
+//! [`run`] those are the whole tables, and for [`nightly`] they are much smaller.
+
+pub(crate) mod nightly;
 
 use serde::Serialize;
 use sqlx::AssertSqlSafe;
 
-use crate::platform::db::Db;
+use crate::platform::db::{Db, Tx};
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
 
@@ -73,15 +78,24 @@ pub(crate) struct Fault {
 }
 
 pub(crate) async fn run(db: &Db, customer: Option<CustomerKey>) -> Result<Report> {
-    let mut tx = db.snapshot().await?;
-    // Whole tables are compared here, which stale statistics must not turn into nested loops.
+    check_all_rows(&mut db.snapshot().await?, customer).await
+}
+
+async fn check_all_rows(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<Report> {
+    run_checks(tx, include_str!("all_rows.sql"), customer).await
+}
+
+/// `sets` is a `WITH` clause that defines the sets, or is empty if they exist as tables.
+async fn run_checks(tx: &mut Tx, sets: &str, customer: Option<CustomerKey>) -> Result<Report> {
+    // Whole sets are compared here, which stale statistics must not turn into nested loops.
     sqlx::raw_sql("SET LOCAL enable_nestloop = off; SET LOCAL work_mem = '64MB'")
         .execute(tx.conn())
         .await?;
     let mut checks = Vec::new();
     for &Check { name, promise, sql } in CHECKS {
         let query = format!(
-            "SELECT (SELECT customer_id FROM customers WHERE key = customer_key), problem, faults
+            "{sets}
+             SELECT (SELECT customer_id FROM customers WHERE key = customer_key), problem, faults
              FROM (SELECT *, count(*) OVER () AS faults FROM ({sql}) found
                    WHERE $1::bigint IS NULL OR customer_key = $1 LIMIT $2) first_few"
         );

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::World;
+use crate::support::{World, eventually};
 
 /// The check that must notice, and the damage.
 const DAMAGE: &[(&str, &str)] = &[
@@ -66,7 +66,12 @@ fn each_check_notices_its_kind_of_damage() {
     let restore = TABLES.map(|table| format!("DELETE FROM {table}; INSERT INTO {table} OVERRIDING SYSTEM VALUE TABLE sound_{table};")).concat();
 
     for (name, damage) in DAMAGE {
+        world.run("jobs run verify_ledger");
         unguarded(damage);
+        if !damage.starts_with("DELETE") {
+            let finding = world.refused("jobs run verify_ledger");
+            assert!(finding.contains(name), "the night missed {damage}: {finding}");
+        }
         let report: Value =
             serde_json::from_slice(&world.expect_exit(1, "verify --json").stdout).unwrap();
         let check = report["checks"]
@@ -79,4 +84,69 @@ fn each_check_notices_its_kind_of_damage() {
         unguarded(&restore);
     }
     world.verify();
+}
+
+impl World {
+    /// The entries that the job checked, or null if it checked all.
+    #[track_caller]
+    fn check_at_night(&self) -> Value {
+        // While another test's older transaction is open, our writes would count as recent twice.
+        let newest = &self.sql("SELECT pg_current_xact_id()")[0];
+        let is_past = format!("SELECT pg_snapshot_xmin(pg_current_snapshot()) > '{newest}'");
+        eventually("older transactions", || (self.sql(&is_past) == ["t"]).then_some(()));
+        self.run("jobs run verify_ledger")["counts"]["entries_checked"].take()
+    }
+}
+
+/// Sixty customers, each with one entry and one draft, all checked once.
+fn sixty_customers() -> World {
+    let world = World::new();
+    let rows = |row: fn(u32) -> String| String::from_iter((0..60).map(row));
+    let wallets = rows(|n| format!("c{n},main,USD,10\n"));
+    world.import("wallets", &format!("customer_id,code,currency,credits\n{wallets}"));
+    let invoices = rows(|n| format!("I{n},c{n},USD,1\n"));
+    world.import("invoices", &format!("invoice_number,customer_id,currency,total\n{invoices}"));
+    assert_eq!(world.check_at_night(), Value::Null);
+    world
+}
+
+#[test]
+fn the_night_checks_what_was_written_and_a_share_for_each_night_since_the_last() {
+    let world = sixty_customers();
+    let checked = || world.check_at_night().as_u64().unwrap();
+    assert!((1..=3).contains(&checked()));
+    world.run("settle");
+    assert!((61..=63).contains(&checked()));
+
+    world.clock("2026-12-16");
+    let first_half = checked();
+    world.clock("2026-12-31");
+    assert!((56..=64).contains(&first_half) && first_half + checked() >= 120, "{first_half}");
+
+    // A restore writes the checkpoint anew, as this does.
+    world.sql("UPDATE verify_checkpoint SET next_bucket = next_bucket");
+    assert_eq!(world.check_at_night(), Value::Null);
+}
+
+#[test]
+fn the_rotation_finds_a_deletion_and_no_night_passes_until_it_is_mended() {
+    let world = sixty_customers();
+    world.sql("CREATE TABLE kept AS TABLE draft_invoices; DELETE FROM draft_invoices WHERE customer_key = 8");
+    let is_found = |day: &&str| {
+        world.clock(day);
+        !world.command("jobs run verify_ledger").output().unwrap().status.success()
+    };
+    assert!(["2026-12-11", "2026-12-21", "2026-12-31"].iter().any(is_found));
+    assert!(world.refused("jobs run verify_ledger").contains("draft_queue"));
+    world.sql("INSERT INTO draft_invoices SELECT * FROM kept WHERE customer_key = 8");
+    assert_eq!(world.check_at_night(), Value::Null);
+}
+
+#[test]
+fn damage_that_commits_during_a_check_is_found_by_the_next() {
+    let world = sixty_customers();
+    let late = world.hold("UPDATE grants SET remaining = 1 WHERE customer_key = 8");
+    world.run("jobs run verify_ledger");
+    late.commit();
+    assert!(world.refused("jobs run verify_ledger").contains("wallet_balances"));
 }

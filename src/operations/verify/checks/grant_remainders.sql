@@ -1,10 +1,10 @@
 SELECT g.customer_key,
        format('%s grant %s of %s has %s left, and its entries make %s',
               g.status, g.id, g.amount, g.remaining, coalesce(e.net, 0)) AS problem
-FROM grants g
+FROM checked_grants g
 LEFT JOIN (SELECT grant_id, sum(amount) FILTER (WHERE type <> 'PENDING') AS net,
                   min(sequence) AS first_sequence, max(amount) AS deposited
-           FROM ledger_entries GROUP BY grant_id) e ON e.grant_id = g.id
+           FROM related_entries GROUP BY grant_id) e ON e.grant_id = g.id
 WHERE g.remaining NOT BETWEEN 0 AND g.amount
    OR g.remaining <> coalesce(e.net, 0)
    OR (g.status <> 'open' AND g.remaining <> 0)

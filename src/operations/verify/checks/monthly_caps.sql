@@ -2,6 +2,7 @@
 WITH counted AS (
     SELECT * FROM top_up_attempts
     WHERE trigger_source = 'auto' AND status IN ('pending', 'succeeded') AND NOT succeeded_late
+      AND wallet_id IN (SELECT wallet_id FROM checked_top_ups)
 ), running AS (
     SELECT *, sum(charge_amount_cents) OVER (
         PARTITION BY wallet_id, charge_currency, month ORDER BY position) AS spent

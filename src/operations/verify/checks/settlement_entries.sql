@@ -4,9 +4,9 @@ SELECT min(customer_key) AS customer_key,
               sum(drawn)) AS problem
 FROM (
     SELECT customer_key, invoice_id, wallet_id, amount_cents AS settled, 0 AS drawn
-    FROM invoice_settlements WHERE settlement_type = 'wallet_credit'
+    FROM checked_settlements WHERE settlement_type = 'wallet_credit'
     UNION ALL
     SELECT customer_key, invoice_id, wallet_id, 0, -amount
-    FROM ledger_entries WHERE reason IN ('INVOICE_SETTLEMENT', 'INVOICE_VOID', 'INVOICE_RETURN')
+    FROM invoice_entries WHERE reason IN ('INVOICE_SETTLEMENT', 'INVOICE_VOID', 'INVOICE_RETURN')
 ) both_sides
 GROUP BY invoice_id, wallet_id HAVING sum(settled) <> sum(drawn)

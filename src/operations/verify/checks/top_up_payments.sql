@@ -1,7 +1,7 @@
 SELECT a.customer_key,
        format('top-up %s is %s, which its charge or invoice line does not bear out', a.id, a.status)
            AS problem
-FROM top_up_attempts a
+FROM checked_top_ups a
 LEFT JOIN charges c ON c.top_up_id = a.id
 LEFT JOIN top_up_lines l ON l.grant_id = a.grant_id
 WHERE a.replay_of IS NULL AND a.status IN ('pending', 'succeeded') AND CASE

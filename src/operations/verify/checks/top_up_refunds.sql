@@ -6,8 +6,8 @@ WITH sold AS (
            own.value AS own_value,
            EXISTS (SELECT FROM disputes WHERE customer_key = a.customer_key AND top_up_id = a.id
                    AND status <> 'won') AS is_disputed
-    FROM top_up_attempts a
-    JOIN grants g ON (g.customer_key, g.id) = (a.customer_key, a.grant_id)
+    FROM checked_top_ups a
+    JOIN checked_grants g ON (g.customer_key, g.id) = (a.customer_key, a.grant_id)
     JOIN wallets w ON (w.customer_key, w.id) = (a.customer_key, a.wallet_id),
     LATERAL (SELECT coalesce(sum(amount_cents), 0), coalesce(sum(value), 0) FROM refunds
              WHERE customer_key = a.customer_key AND top_up_id = a.id AND value IS NOT NULL

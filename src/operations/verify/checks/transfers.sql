@@ -1,6 +1,6 @@
 SELECT min(customer_key) AS customer_key,
        format('transfer %s changed value by %s', transfer_id, sum(amount)) AS problem
-FROM ledger_entries WHERE reason = 'TRANSFER' GROUP BY transfer_id HAVING sum(amount) <> 0
+FROM paired_entries WHERE reason = 'TRANSFER' GROUP BY transfer_id HAVING sum(amount) <> 0
 UNION ALL
 SELECT min(customer_key), format('the rollovers of wallet %s changed value by %s', wallet_id, sum(amount))
-FROM ledger_entries WHERE reason = 'ROLLOVER' GROUP BY wallet_id HAVING sum(amount) <> 0
+FROM paired_entries WHERE reason = 'ROLLOVER' GROUP BY wallet_id HAVING sum(amount) <> 0

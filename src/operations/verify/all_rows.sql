@@ -1,0 +1,16 @@
+-- The sets that the checks read, when everything is checked. `recent_rows.sql` says what each is.
+WITH checked_entries AS NOT MATERIALIZED (TABLE ledger_entries),
+     chained_entries AS NOT MATERIALIZED (SELECT *, true AS is_checked FROM ledger_entries),
+     related_entries AS NOT MATERIALIZED (TABLE ledger_entries),
+     invoice_entries AS NOT MATERIALIZED (TABLE ledger_entries),
+     paired_entries AS NOT MATERIALIZED (TABLE ledger_entries),
+     checked_invoices AS NOT MATERIALIZED (TABLE invoices),
+     checked_settlements AS NOT MATERIALIZED (TABLE invoice_settlements),
+     checked_drafts AS NOT MATERIALIZED (TABLE draft_invoices),
+     checked_open_invoices AS NOT MATERIALIZED (TABLE open_invoices),
+     checked_credit_notes AS NOT MATERIALIZED (TABLE credit_notes),
+     checked_grants AS NOT MATERIALIZED (TABLE grants),
+     checked_top_ups AS NOT MATERIALIZED (TABLE top_up_attempts),
+     checked_holds AS NOT MATERIALIZED (TABLE holds),
+     checked_wallets AS NOT MATERIALIZED (TABLE wallets),
+     checked_periods AS NOT MATERIALIZED (TABLE served_periods)
