@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use axum::http::HeaderMap;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use hmac::{Hmac, KeyInit, Mac};
 use serde_json::Value;
@@ -35,6 +36,17 @@ fn insert_events(event_type: &str, count: u32) -> String {
     )
 }
 
+/// Checks the signature, and returns the id that it covers.
+fn signed_id<'a>(secret: &str, headers: &'a HeaderMap, body: &str) -> &'a str {
+    let header = |name: &str| headers[format!("webhook-{name}")].to_str().unwrap();
+    let key = BASE64_STANDARD.decode(secret.strip_prefix("whsec_").unwrap()).unwrap();
+    let mut mac = Hmac::<sha2::Sha256>::new_from_slice(&key).unwrap();
+    mac.update(format!("{}.{}.{body}", header("id"), header("timestamp")).as_bytes());
+    let signature = BASE64_STANDARD.decode(header("signature").strip_prefix("v1,").unwrap());
+    mac.verify_slice(&signature.unwrap()).unwrap();
+    header("id")
+}
+
 #[test]
 fn later_events_arrive_once_with_a_signature_that_another_implementation_accepts() {
     let (world, receiver) = (World::new(), Receiver::answering(204));
@@ -45,16 +57,10 @@ fn later_events_arrive_once_with_a_signature_that_another_implementation_accepts
     deliver(&world);
 
     let [(headers, body)] = &receiver.requests.lock().unwrap().clone()[..] else { panic!() };
-    let header = |name: &str| headers[format!("webhook-{name}")].to_str().unwrap();
     let secret = added["secret"].as_str().unwrap();
-    let key = BASE64_STANDARD.decode(secret.strip_prefix("whsec_").unwrap()).unwrap();
-    let mut mac = Hmac::<sha2::Sha256>::new_from_slice(&key).unwrap();
-    mac.update(format!("{}.{}.{body}", header("id"), header("timestamp")).as_bytes());
-    let signature = BASE64_STANDARD.decode(header("signature").strip_prefix("v1,").unwrap());
-    mac.verify_slice(&signature.unwrap()).unwrap();
-
+    let id = signed_id(secret, headers, body);
     let event = &receiver.events()[0];
-    assert_eq!([&event["id"], &event["type"]], [header("id"), "run.finished"]);
+    assert_eq!([&event["id"], &event["type"]], [id, "run.finished"]);
     assert_eq!(event["data"]["job"], "finalize_invoices");
     assert!(!(world.text("--json webhooks list") + &world.text("audit")).contains(secret));
 }
@@ -146,6 +152,8 @@ fn a_bad_endpoint_is_refused() {
         ("ftp://127.0.0.1/", "https://"),
         ("http://me:hunter2@127.0.0.1/", "password"),
         ("http://127.0.0.1/ --events invoice.payed", "invoice.paid"),
+        ("http://127.0.0.1/ --batch 0", "from 1 to 1000"),
+        ("http://127.0.0.1/ --batch 1001", "from 1 to 1000"),
     ] {
         assert!(world.refused(&format!("webhooks add {arguments}")).contains(cause), "{arguments}");
     }
@@ -165,4 +173,126 @@ fn pruning_keeps_the_events_that_an_endpoint_is_still_owed() {
     assert_eq!(world.run("jobs run prune_history")["counts"]["events_pruned"], 2);
     let kept = world.sql("SELECT DISTINCT type FROM events ORDER BY 1");
     assert_eq!(kept, ["invoice.voided", "run.finished", "wallet.frozen"]);
+}
+
+/// An endpoint that takes batches, and has one request in flight at a time.
+struct Batched {
+    world: World,
+    receiver: Receiver,
+    secret: String,
+}
+
+impl Batched {
+    fn new(status: u16, flags: &str) -> Self {
+        let (mut world, receiver) = (World::new(), Receiver::answering(status));
+        world.set("webhooks.concurrency", 1);
+        let added = world.run(&format!("webhooks add {} {flags}", receiver.url));
+        Self { world, receiver, secret: added["secret"].as_str().unwrap().into() }
+    }
+
+    /// The id and the events' positions of each request since the last call.
+    fn take(&self) -> Vec<(String, Vec<u64>)> {
+        let requests = std::mem::take(&mut *self.receiver.requests.lock().unwrap());
+        let read = |(headers, body): &(HeaderMap, String)| {
+            let events: Vec<Value> = serde_json::from_str(body).unwrap();
+            let positions = events.iter().map(|event| event["position"].as_u64().unwrap());
+            (signed_id(&self.secret, headers, body).to_owned(), positions.collect())
+        };
+        requests.iter().map(read).collect()
+    }
+
+    fn take_positions(&self) -> Vec<Vec<u64>> {
+        self.take().into_iter().map(|(_, positions)| positions).collect()
+    }
+}
+
+#[test]
+fn a_batch_is_a_signed_array_of_what_would_be_sent_one_by_one() {
+    let batched = Batched::new(200, "--batch 100");
+    let (world, single) = (&batched.world, Receiver::added_to(&batched.world, 200));
+    world.run("wallet create acme/main --credits 10");
+    world.run("invoice create --customer acme I --total 12");
+    world.run("settle");
+    deliver(world);
+    assert_eq!(batched.receiver.events(), [Value::from(single.events())]);
+    assert!(column(&single.events(), "type").contains(&"invoice.finalized".into()));
+    assert_eq!(batched.take().len(), 1);
+
+    raise_event(world);
+    deliver(world);
+    assert_eq!(batched.take_positions()[0].len(), 1, "a lone event waits for no others");
+    assert_eq!(column(&world.list("webhooks list"), "batch"), ["100", "null"]);
+}
+
+#[test]
+fn batches_hold_each_wanted_event_once_and_in_order() {
+    let batched = Batched::new(200, "--batch 700 --events 'wallet.*'");
+    for (event_type, count) in [("wallet.frozen", 900), ("job.dead", 2500), ("wallet.created", 900)]
+    {
+        batched.world.sql(&insert_events(event_type, count));
+        batched.world.text("export events");
+    }
+    assert_eq!(deliver(&batched.world)["delivered"], 1800);
+    let batches = batched.take_positions();
+    assert_eq!(batches.iter().map(Vec::len).max(), Some(700));
+    assert_eq!(batches.concat(), Vec::from_iter((1..=900).chain(3401..=4300)));
+}
+
+#[test]
+fn a_retried_batch_keeps_its_id_and_its_events_and_any_other_has_another_id() {
+    let batched = Batched::new(503, "--batch 3");
+    let world = &batched.world;
+    for count in [4, 1] {
+        world.sql(&insert_events("invoice.paid", count));
+        assert_eq!(deliver(world)["failed"], count);
+        world.sql("UPDATE webhook_failures SET retry_at = now() + '1 hour'");
+    }
+    let failed = batched.take();
+    assert_eq!(Vec::from_iter(failed.iter().map(|it| it.1.len())), [3, 1, 1]);
+    assert_eq!(world.list("webhooks list")[0]["retrying"], 5);
+
+    *batched.receiver.status.lock().unwrap() = 200;
+    world.text("webhooks replay");
+    assert_eq!(deliver(world)["delivered"], 5);
+    assert_eq!(batched.take(), failed);
+    assert_eq!(world.list("webhooks list")[0]["retrying"], 0);
+
+    world.text(&format!("webhooks replay {} --from 4", batched.receiver.url));
+    deliver(world);
+    let [(id, positions)] = &batched.take()[..] else { panic!() };
+    assert!(*positions == [4, 5] && failed.iter().all(|(earlier, _)| earlier != id));
+}
+
+#[test]
+fn an_endpoint_that_was_down_gets_every_batch_whole_however_many_wait() {
+    let batched = Batched::new(500, "--batch 300");
+    batched.world.sql(&insert_events("invoice.paid", 2500));
+    deliver(&batched.world);
+    let failed = BTreeSet::from_iter(batched.take());
+    *batched.receiver.status.lock().unwrap() = 200;
+    batched.world.text("webhooks replay");
+    assert_eq!(deliver(&batched.world)["delivered"], 2500);
+    assert_eq!(BTreeSet::from_iter(batched.take()), failed);
+}
+
+#[test]
+fn a_batch_stays_within_our_size_limit_and_is_halved_until_it_fits_the_endpoints() {
+    let mut batched = Batched::new(200, "--batch 1000");
+    batched.world.set("webhooks.max_batch_bytes", 2000).set("webhooks.retry_gaps", "");
+    batched.world.sql(&insert_events("invoice.paid", 40));
+    assert_eq!(deliver(&batched.world)["delivered"], 40);
+    let longest = batched.receiver.requests.lock().unwrap().iter().map(|it| it.1.len()).max();
+    assert!((1800..=2000).contains(&longest.unwrap()), "{longest:?}");
+    batched.take();
+
+    *batched.receiver.max_bytes.lock().unwrap() = 500;
+    batched.world.sql(&insert_events("invoice.paid", 40));
+    assert_eq!(deliver(&batched.world), serde_json::json!({"delivered": 40}));
+    let mut positions = batched.take_positions().concat();
+    positions.sort();
+    assert_eq!(positions, Vec::from_iter(41..=80));
+
+    *batched.receiver.max_bytes.lock().unwrap() = 10;
+    batched.world.sql(&insert_events("invoice.paid", 3));
+    assert_eq!(deliver(&batched.world)["dead"], 3);
 }

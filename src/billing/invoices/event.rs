@@ -1,5 +1,5 @@
 //! What an `invoice.*` event stores: the figures that can change later. The feed adds those that
-//! never do, with `invoice_event_data`, so a month end does not write every settlement twice.
+//! never do, in `events/invoice_data.rs`, so a month end does not write every settlement twice.
 
 use serde::Serialize;
 

@@ -8,14 +8,18 @@ use crate::types::error::Result;
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// Send future events to a URL, and print the signing secret this once
-    #[command(after_help = "Example:
-  drawdown webhooks add https://billing.example.com/hooks --events 'invoice.*,top_up.failed'")]
+    #[command(after_help = "Examples:
+  drawdown webhooks add https://billing.example.com/hooks --events 'invoice.*,top_up.failed'
+  drawdown webhooks add https://ledger.example.com/hooks --batch 500")]
     Add {
         url: String,
         /// Only these types of event; one may end in .*
         #[arg(long, value_name = "TYPES", value_delimiter = ',')]
         #[arg(aliases = ["event", "type", "types"])]
         events: Vec<String>,
+        /// Send a JSON array of up to N events in each request; at most 1000
+        #[arg(long, value_name = "N", allow_negative_numbers = true)]
+        batch: Option<i32>,
     },
     /// List endpoints with their backlog and failures
     List,
@@ -38,8 +42,8 @@ impl Command {
     pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let (db, output) = (session.db().await?, session.output);
         let endpoints = match self {
-            Self::Add { url, events } => {
-                return output.show(&webhooks::add(&db, &url, &events).await?, |new| {
+            Self::Add { url, events, batch } => {
+                return output.show(&webhooks::add(&db, &url, &events, batch).await?, |new| {
                     let rows = [
                         ("Endpoint", new.endpoint.id.to_string()),
                         ("URL", new.endpoint.url.clone()),
@@ -79,5 +83,10 @@ fn render(endpoints: &[Endpoint]) -> String {
 }
 
 fn event_types(endpoint: &Endpoint) -> String {
-    if endpoint.event_types.is_empty() { "all".into() } else { endpoint.event_types.join(",") }
+    let types =
+        if endpoint.event_types.is_empty() { "all".into() } else { endpoint.event_types.join(",") };
+    match endpoint.batch {
+        Some(size) => format!("{types}, in batches of up to {size}"),
+        None => types,
+    }
 }

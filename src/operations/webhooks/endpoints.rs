@@ -15,6 +15,9 @@ use crate::types::error::{Context, Error, Refusal, Result};
 use crate::types::ids::{EndpointId, Id};
 use crate::types::text::check_note;
 
+/// The most events that one request may be asked to hold.
+pub(super) const MAX_BATCH: i32 = 1000;
+
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
 enum EndpointError {
@@ -40,6 +43,8 @@ pub(crate) struct Endpoint {
     pub dead: i64,
     pub last_error: Option<String>,
     pub created_at: DateTime,
+    /// The most events in one request. Without it, each event is sent by itself.
+    pub batch: Option<i32>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -51,8 +56,16 @@ pub(crate) struct NewEndpoint {
 }
 
 /// The endpoint gets events from now on. A type may end in `.*`.
-pub(crate) async fn add(db: &Db, url: &str, event_types: &[String]) -> Result<NewEndpoint> {
+pub(crate) async fn add(
+    db: &Db,
+    url: &str,
+    event_types: &[String],
+    batch: Option<i32>,
+) -> Result<NewEndpoint> {
     let url = check_url(url)?;
+    if batch.is_some_and(|size| !(1..=MAX_BATCH).contains(&size)) {
+        return Err(Error::invalid("batch", format!("must be from 1 to {MAX_BATCH}")));
+    }
     event_types.iter().try_for_each(|pattern| check_pattern(pattern))?;
     let (id, position) = (EndpointId::generate(), feed::publish(db).await?);
     let secret = format!("whsec_{}", BASE64_STANDARD.encode(rand::random::<[u8; 32]>()));
@@ -62,13 +75,14 @@ pub(crate) async fn add(db: &Db, url: &str, event_types: &[String]) -> Result<Ne
         return Err(EndpointError::TooManyEndpoints(existing).into());
     }
     sqlx::query!(
-        "INSERT INTO webhook_endpoints (id, url, secret, event_types, position)
-         VALUES ($1, $2, $3, $4, $5)",
+        "INSERT INTO webhook_endpoints (id, url, secret, event_types, position, batch)
+         VALUES ($1, $2, $3, $4, $5, $6)",
         id as _,
         url.as_str(),
         secret,
         event_types,
         position,
+        batch,
     )
     .execute(tx.conn())
     .await?;
@@ -79,7 +93,7 @@ pub(crate) async fn add(db: &Db, url: &str, event_types: &[String]) -> Result<Ne
 pub(crate) async fn list(conn: &mut PgConnection) -> Result<Vec<Endpoint>> {
     let endpoints = sqlx::query_as!(
         Endpoint,
-        r#"SELECT id, url, event_types, disabled_at, position, created_at,
+        r#"SELECT id, url, event_types, disabled_at, position, created_at, batch,
                   (SELECT last_position FROM event_feed) - position
                       + (SELECT coalesce(sum(size), 0) FROM event_batches
                          WHERE first_position IS NULL) AS "backlog!",
@@ -149,7 +163,13 @@ pub(crate) async fn replay(
     Ok(replayed)
 }
 
-pub(crate) fn matches(pattern: &str, event_type: &str) -> bool {
+/// The types that an endpoint's patterns stand for, or none if it wants all.
+pub(super) fn types_matching(patterns: &[String]) -> Option<Vec<&'static str>> {
+    let is_wanted = |name: &&str| patterns.iter().any(|pattern| matches(pattern, name));
+    (!patterns.is_empty()).then(|| EventType::VARIANTS.iter().copied().filter(is_wanted).collect())
+}
+
+fn matches(pattern: &str, event_type: &str) -> bool {
     pattern.strip_suffix('*').map_or(pattern == event_type, |start| event_type.starts_with(start))
 }
 

@@ -1,7 +1,13 @@
 //! Sends the event feed to endpoints as Standard Webhooks, at least once. It runs on real time.
+//!
+//! [`deliver`] starts a [`sender`] for each endpoint. That takes messages from the endpoint's
+//! [`failures`] and [`backlog`], and makes a [`request`] of each.
 
+mod backlog;
 mod deliver;
 mod endpoints;
+mod failures;
+mod message;
 mod prune;
 mod request;
 mod sender;

@@ -5,14 +5,12 @@ use std::time::Duration;
 use chrono::Utc;
 use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
 use reqwest::{Client, Response, StatusCode, redirect};
-use serde::Serialize;
 use standardwebhooks::{
     HEADER_WEBHOOK_ID, HEADER_WEBHOOK_SIGNATURE, HEADER_WEBHOOK_TIMESTAMP, Webhook,
 };
+use url::Url;
 
-use crate::platform::events::feed::Event;
 use crate::platform::http_client;
-use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Result};
 
 pub(crate) struct DeliveryFailure {
@@ -27,16 +25,9 @@ pub(crate) enum FailureKind {
         retry_after: Duration,
     },
     TimedOut,
+    TooLarge,
     /// The endpoint wants no more events.
     Gone,
-}
-
-#[derive(Serialize)]
-struct Payload<'a> {
-    #[serde(flatten)]
-    event: &'a Event,
-    /// The standard's name for `created_at`.
-    timestamp: DateTime,
 }
 
 pub(crate) fn client(timeout: Duration) -> Result<Client> {
@@ -44,39 +35,49 @@ pub(crate) fn client(timeout: Duration) -> Result<Client> {
     builder.build().context("cannot set up HTTP")
 }
 
-pub(crate) async fn send(
-    client: &Client,
-    url: &str,
-    secret: &str,
-    event: &Event,
-) -> Result<Option<DeliveryFailure>> {
-    let body = Payload { event, timestamp: event.created_at };
-    let body = serde_json::to_vec(&body).context("cannot encode an event")?;
-    let (id, now) = (event.id.to_string(), Utc::now().timestamp());
-    let signature = Webhook::new(secret).and_then(|signer| signer.sign(&id, now, &body));
-    let request = client
-        .post(url)
-        .header(CONTENT_TYPE, "application/json")
-        .header(HEADER_WEBHOOK_ID, id)
-        .header(HEADER_WEBHOOK_TIMESTAMP, now)
-        .header(HEADER_WEBHOOK_SIGNATURE, signature.context("cannot sign an event")?);
-    let (error, kind) = match request.body(body).send().await {
-        Ok(response) if response.status().is_success() => return Ok(None),
-        Ok(response) => {
-            let kind = match response.status() {
-                StatusCode::GONE => FailureKind::Gone,
-                _ => {
-                    FailureKind::Refused { retry_after: retry_after(&response).unwrap_or_default() }
-                }
-            };
-            (format!("answered {}", response.status()), kind)
-        }
-        Err(error) if error.is_timeout() => ("timed out".into(), FailureKind::TimedOut),
-        Err(error) => {
-            (http_client::describe(error), FailureKind::Refused { retry_after: Duration::ZERO })
-        }
-    };
-    Ok(Some(DeliveryFailure { error, kind }))
+/// Where an endpoint's requests go, and what signs them.
+pub(super) struct Destination {
+    client: Client,
+    url: Url,
+    signer: Webhook,
+}
+
+impl Destination {
+    pub(super) fn new(client: Client, url: &str, secret: &str) -> Result<Self> {
+        let url = url.parse().context("cannot read an endpoint's URL")?;
+        let signer = Webhook::new(secret).context("cannot read an endpoint's secret")?;
+        Ok(Self { client, url, signer })
+    }
+
+    pub(super) async fn send(&self, id: String, body: Vec<u8>) -> Result<Option<DeliveryFailure>> {
+        let now = Utc::now().timestamp();
+        let signature = self.signer.sign(&id, now, &body);
+        let request = self
+            .client
+            .post(self.url.clone())
+            .header(CONTENT_TYPE, "application/json")
+            .header(HEADER_WEBHOOK_ID, id)
+            .header(HEADER_WEBHOOK_TIMESTAMP, now)
+            .header(HEADER_WEBHOOK_SIGNATURE, signature.context("cannot sign an event")?);
+        let (error, kind) = match request.body(body).send().await {
+            Ok(response) if response.status().is_success() => return Ok(None),
+            Ok(response) => {
+                let kind = match response.status() {
+                    StatusCode::GONE => FailureKind::Gone,
+                    StatusCode::PAYLOAD_TOO_LARGE => FailureKind::TooLarge,
+                    _ => FailureKind::Refused {
+                        retry_after: retry_after(&response).unwrap_or_default(),
+                    },
+                };
+                (format!("answered {}", response.status()), kind)
+            }
+            Err(error) if error.is_timeout() => ("timed out".into(), FailureKind::TimedOut),
+            Err(error) => {
+                (http_client::describe(error), FailureKind::Refused { retry_after: Duration::ZERO })
+            }
+        };
+        Ok(Some(DeliveryFailure { error, kind }))
+    }
 }
 
 /// The header is either seconds or a date.

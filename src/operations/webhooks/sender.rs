@@ -1,33 +1,38 @@
-//! Sends one endpoint its due retries and new events, a batch at a time, under a lease.
+//! Sends one endpoint its due retries and new events, under a lease. It works in short rounds, and
+//! stores the results of each in one transaction.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use futures_util::future::try_join_all;
 use reqwest::Client;
+use tokio::task::JoinSet;
 use uuid::Uuid;
 
-use super::endpoints::matches;
-use super::request::{self, DeliveryFailure, FailureKind};
+use super::backlog::Backlog;
+use super::endpoints::types_matching;
+use super::failures::{self, Attempt};
+use super::message::Message;
+use super::request::{Destination, FailureKind};
 use crate::platform::db::Db;
-use crate::platform::events::feed::{self, Event};
-use crate::platform::runs::{JobContext, RunStats};
-use crate::types::error::Result;
+use crate::platform::runs::JobContext;
+use crate::types::error::{Context, Result};
 use crate::types::ids::EndpointId;
-use crate::types::text::storable;
 
-const EVENTS_PER_READ: i64 = 500;
+/// How long a round goes on starting requests. After a crash, that round's are sent again.
+const ROUND: Duration = Duration::from_millis(200);
 
 pub(crate) struct EndpointSender {
     db: Db,
     context: JobContext,
     id: EndpointId,
     lease: Uuid,
-    event_types: Vec<String>,
-    /// The last position that has been put in a batch or filtered out.
-    position: i64,
-    /// Read from the feed, and past `position`.
-    unread: VecDeque<Event>,
+    destination: Arc<Destination>,
+    /// The most events in one request, if the endpoint takes batches.
+    batch: Option<usize>,
+    /// They go before the backlog.
+    retries: VecDeque<Message>,
+    backlog: Backlog,
 }
 
 pub(crate) enum SendOutcome {
@@ -36,13 +41,8 @@ pub(crate) enum SendOutcome {
     Unfinished,
 }
 
-struct Delivery {
-    event: Event,
-    earlier_attempts: i32,
-}
-
 impl EndpointSender {
-    /// Sends at least one batch, and starts no other after `deadline`.
+    /// Sends at least one round, and starts no other after `deadline`.
     pub(crate) async fn take(
         db: Db,
         context: JobContext,
@@ -52,10 +52,11 @@ impl EndpointSender {
     ) -> Result<SendOutcome> {
         let lease = Uuid::new_v4();
         let endpoint = sqlx::query!(
-            "UPDATE webhook_endpoints
-             SET lease = $2, leased_until = now() + make_interval(secs => $3)
-             WHERE id = $1 AND leased_until < now() AND disabled_at IS NULL
-             RETURNING url, secret, event_types, position, (SELECT last_position FROM event_feed)",
+            r#"UPDATE webhook_endpoints
+               SET lease = $2, leased_until = now() + make_interval(secs => $3)
+               WHERE id = $1 AND leased_until < now() AND disabled_at IS NULL
+               RETURNING url, secret, event_types, position, batch,
+                         (SELECT last_position FROM event_feed) AS "feed_end!""#,
             id as _,
             lease,
             lease_length(&db).as_secs_f64(),
@@ -63,77 +64,70 @@ impl EndpointSender {
         let Some(endpoint) = endpoint.fetch_optional(db.pool()).await? else {
             return Ok(SendOutcome::Unfinished);
         };
-        let (event_types, position) = (endpoint.event_types, endpoint.position);
-        let mut sender =
-            Self { db, context, id, lease, event_types, position, unread: VecDeque::new() };
+        let types = types_matching(&endpoint.event_types);
+        let sender = Self {
+            destination: Destination::new(client, &endpoint.url, &endpoint.secret)?.into(),
+            batch: endpoint.batch.map(|size| size as usize),
+            retries: VecDeque::new(),
+            backlog: Backlog::new(db.clone(), types, endpoint.position, endpoint.feed_end),
+            db,
+            context,
+            id,
+            lease,
+        };
+        sender.send_until(deadline).await
+    }
+
+    async fn send_until(mut self, deadline: Instant) -> Result<SendOutcome> {
         loop {
-            let (batch, caught_up) = sender.next_batch(endpoint.last_position.unwrap_or(0)).await?;
-            let send = |event| request::send(&client, &endpoint.url, &endpoint.secret, event);
-            let failures = try_join_all(batch.iter().map(|delivery| send(&delivery.event))).await?;
-            // Each further batch to an endpoint that hangs would cost a whole timeout.
-            let hangs_or_is_gone =
-                failures.iter().flatten().any(|f| !matches!(f.kind, FailureKind::Refused { .. }));
-            let outcome = if hangs_or_is_gone || sender.context.stop.is_cancelled() {
+            if self.retries.is_empty() {
+                self.retries = failures::due(&self.db, self.id).await?;
+            }
+            let attempts = self.send_round().await?;
+            let must_stop = attempts.iter().any(ends_run) || self.context.stop.is_cancelled();
+            let outcome = if must_stop {
                 Some(SendOutcome::Unfinished)
-            } else if caught_up {
+            } else if self.retries.is_empty() && self.backlog.is_empty() {
                 Some(SendOutcome::CaughtUp)
             } else {
                 (Instant::now() > deadline).then_some(SendOutcome::Unfinished)
             };
-            let record = || sender.record(&batch, &failures, outcome.is_some());
-            let still_ours = sender.db.retry_contention(record).await?;
+            let record = || self.record(&attempts, outcome.is_some());
+            let still_ours = self.db.retry_contention(record).await?;
             if let Some(outcome) = outcome.or((!still_ours).then_some(SendOutcome::Unfinished)) {
                 return Ok(outcome);
             }
         }
     }
 
-    /// Also says whether nothing more is due. `feed_end` was published before the lease began.
-    async fn next_batch(&mut self, feed_end: i64) -> Result<(Vec<Delivery>, bool)> {
-        let size = self.db.settings().webhooks.concurrency;
-        let mut conn = self.db.connection().await?;
-        let retries = sqlx::query!(
-            "SELECT position, attempts FROM webhook_failures
-             WHERE endpoint_id = $1 AND retry_at <= now() ORDER BY retry_at, position LIMIT $2",
-            self.id as _,
-            size as i64,
-        );
-        let mut batch = Vec::new();
-        for retry in retries.fetch_all(&mut *conn).await? {
-            let event = feed::after(&mut conn, retry.position - 1, 1).await?.pop();
-            match event.filter(|event| event.position == retry.position) {
-                Some(event) => batch.push(Delivery { event, earlier_attempts: retry.attempts }),
-                // Only an event that was being replayed as it was pruned can be missing.
-                None => forget_failures(&mut conn, self.id, &[retry.position]).await?,
+    /// Keeps `webhooks.concurrency` requests in flight until the round is over.
+    async fn send_round(&mut self) -> Result<Vec<Attempt>> {
+        let (started, concurrency) = (Instant::now(), self.db.settings().webhooks.concurrency);
+        let is_over = || started.elapsed() > ROUND;
+        let (mut in_flight, mut attempts, mut is_open) = (JoinSet::new(), Vec::new(), true);
+        loop {
+            while is_open && in_flight.len() < concurrency {
+                let message = match self.retries.pop_front() {
+                    None => self.backlog.next_message(self.batch.unwrap_or(1), is_over).await?,
+                    retry => retry,
+                };
+                let Some(message) = message else { break };
+                in_flight.spawn(attempt(self.destination.clone(), message, self.batch.is_some()));
             }
-        }
-        if self.unread.is_empty() {
-            self.unread = feed::after(&mut conn, self.position, EVENTS_PER_READ).await?.into();
-        }
-        if self.unread.is_empty() {
-            self.position = self.position.max(feed_end);
-        }
-        while batch.len() < size
-            && let Some(event) = self.unread.pop_front()
-        {
-            self.position = event.position;
-            let wanted = self.event_types.iter().any(|type_| matches(type_, &event.event_type));
-            if wanted || self.event_types.is_empty() {
-                batch.push(Delivery { event, earlier_attempts: 0 });
+            let Some(ended) = in_flight.join_next().await else { return Ok(attempts) };
+            let ended = ended.context("a delivery panicked")??;
+            if let Some(size) = ended.split_size() {
+                self.batch = self.batch.min(Some(size));
             }
+            is_open &= !is_over() && !ends_run(&ended) && !self.context.stop.is_cancelled();
+            attempts.push(ended);
         }
-        let caught_up = batch.len() < size && self.position >= feed_end;
-        Ok((batch, caught_up))
     }
 
-    /// Moves the cursor and stores the batch's failures together. False if the lease is lost.
-    async fn record(
-        &self,
-        batch: &[Delivery],
-        failures: &[Option<DeliveryFailure>],
-        last: bool,
-    ) -> Result<bool> {
-        let gone = failures.iter().flatten().any(|failure| failure.kind == FailureKind::Gone);
+    /// Moves the cursor and stores the round's failures together. False if the lease is lost.
+    async fn record(&self, attempts: &[Attempt], is_last: bool) -> Result<bool> {
+        let failed = || attempts.iter().filter_map(|attempt| attempt.failure.as_ref());
+        let gone = failed().any(|failure| failure.kind == FailureKind::Gone);
         let mut tx = self.db.begin().await?;
         let moved = sqlx::query!(
             "UPDATE webhook_endpoints
@@ -142,74 +136,40 @@ impl EndpointSender {
              WHERE id = $1 AND lease = $2",
             self.id as _,
             self.lease,
-            self.position,
-            if last { 0.0 } else { lease_length(&self.db).as_secs_f64() },
+            self.backlog.position(),
+            if is_last { 0.0 } else { lease_length(&self.db).as_secs_f64() },
             gone,
         );
         if moved.execute(tx.conn()).await?.rows_affected() == 0 {
             return Ok(false);
         }
-        let (mut stats, mut delivered) = (RunStats::default(), Vec::new());
-        for (delivery, failure) in batch.iter().zip(failures) {
-            let Some(failure) = failure else {
-                stats.count("delivered", 1);
-                delivered.push(delivery.event.position);
-                continue;
-            };
-            let gap = self.gap(delivery, failure);
-            stats.count(if gap.is_some() { "failed" } else { "dead" }, 1);
-            sqlx::query!(
-                "INSERT INTO webhook_failures (endpoint_id, position, attempts, retry_at, error)
-                 VALUES ($1, $2, $3, now() + make_interval(secs => $4), $5)
-                 ON CONFLICT (endpoint_id, position) DO UPDATE
-                 SET attempts = $3, retry_at = excluded.retry_at, error = $5, failed_at = now()",
-                self.id as _,
-                delivery.event.position,
-                delivery.earlier_attempts + 1,
-                gap.map(|gap| gap.as_secs_f64()),
-                storable(&failure.error),
-            )
-            .execute(tx.conn())
-            .await?;
-        }
-        if let Some(failure) = failures.iter().flatten().next() {
+        if let Some(failure) = failed().next() {
             tracing::warn!(endpoint = %self.id, error = failure.error, gone, "a delivery failed");
         }
-        forget_failures(tx.conn(), self.id, &delivered).await?;
+        let stats = failures::record(&mut tx, self.id, attempts).await?;
         stats.record(tx.conn(), self.context.run_id).await?;
         tx.commit().await?;
         Ok(true)
     }
-
-    /// The wait before the next attempt, or none if that was the last.
-    fn gap(&self, delivery: &Delivery, failure: &DeliveryFailure) -> Option<Duration> {
-        let settings = &self.db.settings().webhooks;
-        let gap = *settings.retry_gaps.get(usize::try_from(delivery.earlier_attempts).ok()?)?;
-        Some(match failure.kind {
-            FailureKind::Refused { retry_after } => {
-                retry_after.min(settings.longest_retry_after).max(*gap)
-            }
-            _ => *gap,
-        })
-    }
 }
 
-/// It is long enough to send one batch, and then to notice that the process has died.
+async fn attempt(
+    destination: Arc<Destination>,
+    message: Message,
+    as_array: bool,
+) -> Result<Attempt> {
+    let (positions, earlier_attempts) = (message.positions(), message.earlier_attempts);
+    let (id, body) = message.into_request(as_array);
+    Ok(Attempt { positions, earlier_attempts, failure: destination.send(id, body).await? })
+}
+
+/// Each further request to an endpoint that hangs would cost a whole timeout.
+fn ends_run(attempt: &Attempt) -> bool {
+    let kind = attempt.failure.as_ref().map(|failure| &failure.kind);
+    matches!(kind, Some(FailureKind::TimedOut | FailureKind::Gone))
+}
+
+/// It is long enough for one round, and then to notice that the process has died.
 fn lease_length(db: &Db) -> Duration {
-    db.settings().webhooks.timeout + db.settings().queue.lost_after
-}
-
-async fn forget_failures(
-    conn: &mut sqlx::PgConnection,
-    id: EndpointId,
-    positions: &[i64],
-) -> Result<()> {
-    sqlx::query!(
-        "DELETE FROM webhook_failures WHERE endpoint_id = $1 AND position = ANY ($2)",
-        id as _,
-        positions,
-    )
-    .execute(conn)
-    .await?;
-    Ok(())
+    ROUND + db.settings().webhooks.timeout + db.settings().queue.lost_after
 }

@@ -1,15 +1,19 @@
 //! Reads events in order of position. New events only ever appear after the last position.
 
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
 use serde::Serialize;
 use serde_json::value::RawValue;
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use utoipa::ToSchema;
 
+use super::invoice_data::InvoiceFacts;
 use crate::platform::db::Db;
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
-use crate::types::ids::EventId;
+use crate::types::ids::{CustomerKey, EventId};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub(crate) struct Event {
@@ -52,32 +56,94 @@ pub(crate) async fn publish(db: &Db) -> Result<i64> {
 /// Up to `limit` published events after `position`, oldest first.
 pub(crate) async fn after(
     conn: &mut PgConnection,
-    position: i64,
+    mut position: i64,
     limit: i64,
 ) -> Result<Vec<Event>> {
-    let events = sqlx::query_as!(
-        Event,
-        r#"WITH batches AS (
-               SELECT id, first_position,
-                      -- How many wanted events the batches before this one hold.
-                      coalesce(sum(least(size, first_position + size - 1 - $1::bigint)) OVER (
-                          ORDER BY first_position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-                      ), 0) AS earlier
-               FROM event_batches
-               WHERE first_position + size - 1 > $1 AND first_position >= coalesce(
-                   (SELECT max(first_position) FROM event_batches WHERE first_position <= $1), 0)
-               ORDER BY first_position LIMIT $2)
-           SELECT e.id AS "id!", b.first_position + e.ordinal AS "position!",
-                  e.type AS "event_type!", e.created_at AS "created_at!",
-                  (SELECT customer_id FROM customers WHERE key = e.customer_key),
-                  coalesce(CASE WHEN e.type LIKE 'invoice.%'
-                                THEN invoice_event_data(e.data::jsonb) END, e.data) AS "data!: _"
-           FROM batches b, LATERAL (
-               SELECT * FROM events WHERE batch_id = b.id AND ordinal > $1 - b.first_position
-               ORDER BY ordinal LIMIT greatest($2 - b.earlier, 0)) e
-           ORDER BY 2"#,
+    let mut events = Vec::new();
+    while let wanted @ 1.. = limit - events.len() as i64
+        && let Some(range) = next_range(conn, position, wanted).await?
+    {
+        position = *range.end();
+        events.extend(read(conn, &[range], None).await?);
+    }
+    Ok(events)
+}
+
+/// Up to `length` published positions after `position`, from the first that has not been pruned.
+pub(crate) async fn next_range(
+    conn: &mut PgConnection,
+    position: i64,
+    length: i64,
+) -> Result<Option<RangeInclusive<i64>>> {
+    let next = sqlx::query!(
+        r#"SELECT greatest(first_position, $1::bigint + 1) AS "first!",
+                  (SELECT last_position FROM event_feed) AS "last!"
+           FROM event_batches
+           WHERE first_position + size - 1 > $1 AND first_position >= coalesce(
+               (SELECT max(first_position) FROM event_batches WHERE first_position <= $1), 0)
+           ORDER BY first_position LIMIT 1"#,
         position,
-        limit,
     );
-    Ok(events.fetch_all(conn).await?)
+    let next = next.fetch_optional(conn).await?;
+    Ok(next.map(|next| next.first..=next.last.min(next.first + length - 1)))
+}
+
+/// The events at these positions, oldest first. With `types`, only the events of those types.
+pub(crate) async fn read(
+    conn: &mut PgConnection,
+    ranges: &[RangeInclusive<i64>],
+    types: Option<&[&str]>,
+) -> Result<Vec<Event>> {
+    let (firsts, lasts): (Vec<_>, Vec<_>) =
+        ranges.iter().map(|range| (*range.start(), *range.end())).unzip();
+    let rows = sqlx::query!(
+        r#"SELECT e.id, b.first_position + e.ordinal AS "position!", e.type AS event_type,
+                  e.created_at, e.customer_key, e.data AS "data: Json<Box<RawValue>>"
+           FROM unnest($1::bigint[], $2::bigint[]) wanted (first, last), LATERAL (
+               SELECT id, first_position FROM event_batches
+               WHERE first_position <= last AND first_position >= coalesce(
+                   (SELECT max(first_position) FROM event_batches WHERE first_position <= first), 0)
+               OFFSET 0) b, LATERAL (
+               SELECT * FROM events
+               WHERE batch_id = b.id AND ($3::text[] IS NULL OR type = ANY ($3))
+                 AND ordinal BETWEEN first - b.first_position AND last - b.first_position
+               OFFSET 0) e"#,
+        &firsts,
+        &lasts,
+        types as _,
+    );
+    let mut rows = rows.fetch_all(&mut *conn).await?;
+    rows.sort_by_key(|row| row.position);
+    let owners = Vec::from_iter(rows.iter().map(|row| row.customer_key));
+    let mut events = Vec::from_iter(rows.into_iter().map(|row| Event {
+        id: row.id,
+        position: row.position,
+        event_type: row.event_type,
+        customer_id: None,
+        created_at: row.created_at,
+        data: row.data,
+    }));
+
+    let invoices = InvoiceFacts::read(conn, &events).await?;
+    let keys = owners.iter().flatten().copied().chain(invoices.customers());
+    let customer_ids = customer_ids(conn, keys.collect()).await?;
+    for (event, owner) in events.iter_mut().zip(owners) {
+        event.customer_id = owner.and_then(|key| customer_ids.get(&key).cloned());
+        invoices.complete(event, &customer_ids)?;
+    }
+    Ok(events)
+}
+
+async fn customer_ids(
+    conn: &mut PgConnection,
+    mut keys: Vec<CustomerKey>,
+) -> Result<HashMap<CustomerKey, String>> {
+    if keys.is_empty() {
+        return Ok(HashMap::new());
+    }
+    keys.sort_unstable();
+    keys.dedup();
+    let ids =
+        sqlx::query!("SELECT key, customer_id FROM customers WHERE key = ANY ($1)", keys as _);
+    Ok(ids.map(|row| (row.key, row.customer_id)).fetch_all(conn).await?.into_iter().collect())
 }

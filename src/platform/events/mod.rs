@@ -1,6 +1,7 @@
 //! Events, written in the transaction of their cause and read as one ordered feed.
 
 pub(crate) mod feed;
+mod invoice_data;
 mod outbox;
 
 pub(crate) use outbox::Outbox;

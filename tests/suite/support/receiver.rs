@@ -14,6 +14,8 @@ pub const HANG: u16 = 0;
 pub struct Receiver {
     pub url: String,
     pub status: Arc<Mutex<u16>>,
+    /// A longer body is answered with 413, and not kept.
+    pub max_bytes: Arc<Mutex<usize>>,
     pub requests: Arc<Mutex<Vec<(HeaderMap, String)>>>,
 }
 
@@ -22,11 +24,15 @@ impl Receiver {
     pub fn answering(status: u16) -> Self {
         let listener = RUNTIME.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
         let url = format!("http://{}/hooks", listener.local_addr().unwrap());
-        let receiver = Self { url, status: Arc::new(status.into()), requests: Arc::default() };
+        let (status, max_bytes) = (Arc::new(status.into()), Arc::new(usize::MAX.into()));
+        let receiver = Self { url, status, max_bytes, requests: Arc::default() };
         let state = receiver.clone();
         let answer = async move |headers: HeaderMap, body: String| {
-            state.requests.lock().unwrap().push((headers, body));
-            let status = *state.status.lock().unwrap();
+            let mut status = 413;
+            if body.len() <= *state.max_bytes.lock().unwrap() {
+                state.requests.lock().unwrap().push((headers, body));
+                status = *state.status.lock().unwrap();
+            }
             if status == HANG {
                 std::future::pending::<()>().await;
             }
