@@ -30,6 +30,7 @@ impl Daemon {
         daemon.serve(housekeeping(db.with_own_pool(1), shutdown));
         let period = settings.webhooks.poll_interval;
         daemon.every("looking for webhooks to send", period, deliver_webhooks::wake_if_due);
+        daemon.every("adding up settled amounts", Duration::from_mins(1), runs::settled::fold);
         daemon
     }
 

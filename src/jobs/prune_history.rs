@@ -13,6 +13,7 @@ use crate::types::error::Result;
 type PruneBatch = fn(&mut Tx) -> BoxFuture<'_, Result<usize>>;
 
 pub(crate) async fn run(db: &Db, context: &JobContext) -> Result<()> {
+    runs::settled::fold(db.clone()).await?;
     // An event without a position cannot be known to have been delivered.
     feed::publish(db).await?;
     prune(db, context, "jobs_pruned", |tx| queue::prune(tx).boxed()).await?;

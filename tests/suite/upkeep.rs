@@ -110,3 +110,27 @@ fn every_alert_watches_a_real_metric_and_has_a_runbook_entry() {
         }
     }
 }
+
+#[test]
+fn a_run_takes_small_batches_only_while_debits_are_being_served() {
+    let mut world = World::new();
+    world.set("settlement.batch_size", 160);
+    // Returns the most invoices that one transaction settled.
+    let settle = |world: &World, name: &str, customers: u32| {
+        let rows =
+            String::from_iter((0..160).map(|n| format!("{name}-{n},c{},USD,1\n", n % customers)));
+        world.import("invoices", &format!("invoice_number,customer_id,currency,total\n{rows}"));
+        assert_eq!(world.run("settle")["counts"]["uncovered"], 160);
+        world.sql(&format!(
+            "SELECT count(*) FROM invoices WHERE invoice_number LIKE '{name}-%'
+             GROUP BY xmin::text ORDER BY 1 DESC LIMIT 1"
+        ))
+    };
+    assert_eq!(settle(&world, "quiet", 32), ["160"]);
+    world.sql("SELECT setval('last_debit_second', extract(epoch FROM now())::bigint + 3600)");
+    assert_eq!(settle(&world, "busy", 32), ["10"]);
+    assert_eq!(settle(&world, "one", 1), ["20"]);
+    world.set("settlement.give_way", false);
+    assert_eq!(settle(&world, "off", 32), ["160"]);
+    world.verify();
+}

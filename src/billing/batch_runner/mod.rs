@@ -1,8 +1,10 @@
 //! Runs a job's work over many customers: in groups, on several connections, a transaction each.
 //!
 //! A first pass skips customers that others have locked, which is how several processes share the
-//! work. If it skipped any, a second pass waits for those that still have work.
+//! work. If it skipped any, a second pass waits for those that still have work. While debits are
+//! being served, it [gives way](give_way): it works on a small part of one group at a time.
 
+mod give_way;
 mod isolation;
 mod planner;
 
@@ -14,6 +16,7 @@ use tokio::sync::Mutex;
 use tokio::task::JoinSet;
 use tracing::Instrument;
 
+pub(crate) use give_way::ask_to_give_way;
 pub(crate) use isolation::{apply_guarded, apply_isolating};
 pub(crate) use planner::{CUSTOMERS_PER_PLAN, KeyRange, Planner, in_groups};
 
@@ -24,13 +27,18 @@ use crate::platform::settings::Settings;
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::CustomerKey;
 
-pub(crate) trait BatchJob: CustomerWork + Send + 'static {
+pub(crate) trait BatchJob: CustomerWork + Send + Sized + 'static {
     /// How many of its groups one process works on at once.
     fn connections(&self, settings: &Settings) -> u32 {
         match settings.wallets.connections {
             0 => settings.settlement.connections,
             own => own,
         }
+    }
+
+    /// The same job for groups that are `parts` times smaller, if it has a limit of its own.
+    fn divided(&self, _parts: u32) -> Option<Self> {
+        None
     }
 
     /// The first customers in `range` that have work, in key order, grouped by transaction.
@@ -93,6 +101,7 @@ pub(crate) async fn run(db: &Db, context: &JobContext, job: impl BatchJob) -> Re
             job: job.clone(),
             wait,
             planner: Mutex::new(Planner::new(context.customer)),
+            turn: Mutex::new(()),
             skipped_any: AtomicBool::new(false),
         });
         let mut workers = JoinSet::new();
@@ -121,13 +130,16 @@ struct CustomerScan<B> {
     job: Arc<B>,
     wait: bool,
     planner: Mutex<Planner>,
+    /// Held during a batch that gives way, so that debits also find a processor free.
+    turn: Mutex<()>,
     skipped_any: AtomicBool,
 }
 
 impl<B: BatchJob> CustomerScan<B> {
     /// Returns the number of customers that failed.
     async fn work_through(self: Arc<Self>) -> Result<usize> {
-        let (mut group, mut failures) = (Vec::new(), 0);
+        let (mut group, mut part_size, mut failures) = (Vec::new(), 0, 0);
+        let divided = self.job.divided(give_way::PARTS);
         while !self.context.stop.is_cancelled() {
             if group.is_empty() {
                 let mut planner = self.planner.lock().await;
@@ -135,21 +147,33 @@ impl<B: BatchJob> CustomerScan<B> {
                     Some(next) => group = next,
                     None => break,
                 }
+                part_size = group.len().div_ceil(give_way::PARTS as usize);
             }
-            let progress = match self.db.retry_contention(|| self.transact(&group, false)).await {
-                Err(error) if !error.is_transient() => {
-                    self.db.retry_contention(|| self.transact(&group, true)).await?
-                }
-                outcome => outcome?,
+            let gives_way = give_way::is_asked(&self.db).await?;
+            // One that waits for a lock must not keep the others waiting too.
+            let _turn = if gives_way && !self.wait { Some(self.turn.lock().await) } else { None };
+            let (job, size) = match gives_way {
+                true => (divided.as_ref().unwrap_or(&*self.job), part_size.min(group.len())),
+                false => (&*self.job, group.len()),
             };
+            let progress = self.work_on(job, &group[..size]).await?;
             failures += progress.failures;
-            group = progress.unfinished;
+            group.splice(..size, progress.unfinished);
             group.sort();
         }
         Ok(failures)
     }
 
-    async fn transact(&self, group: &[CustomerKey], isolating: bool) -> Result<Progress> {
+    async fn work_on(&self, job: &B, batch: &[CustomerKey]) -> Result<Progress> {
+        match self.db.retry_contention(|| self.transact(job, batch, false)).await {
+            Err(error) if !error.is_transient() => {
+                self.db.retry_contention(|| self.transact(job, batch, true)).await
+            }
+            outcome => outcome,
+        }
+    }
+
+    async fn transact(&self, job: &B, group: &[CustomerKey], isolating: bool) -> Result<Progress> {
         // A wait for a lock comes back here every few seconds, so a stop is never held up by one.
         if self.context.stop.is_cancelled() {
             return Ok(Progress::default());
@@ -162,8 +186,8 @@ impl<B: BatchJob> CustomerScan<B> {
                 return Err(Error::Damaged("work is due for a customer who does not exist".into()));
             }
             (true, _) => Progress::default(),
-            (false, false) => apply_guarded(&*self.job, &mut tx, locked).await?,
-            (false, true) => apply_isolating(&*self.job, &mut tx, locked).await?,
+            (false, false) => apply_guarded(job, &mut tx, locked).await?,
+            (false, true) => apply_isolating(job, &mut tx, locked).await?,
         };
         progress.stats.record(tx.conn(), self.context.run_id).await?;
         tx.commit().await?;

@@ -10,7 +10,7 @@ use crate::billing::invoices::{InvoiceStatus, SettlementType};
 use crate::billing::ledger::Books;
 use crate::platform::db::{CopyRows, Tx, Unnest, expect_rows, row};
 use crate::platform::events::EventType;
-use crate::platform::runs::{MISSED_GRACE, RunStats};
+use crate::platform::runs::{MISSED_GRACE, RunStats, settled};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, InvoiceId, RunId};
 use crate::types::money::Cents;
@@ -172,6 +172,7 @@ impl SettlementBatch {
             update.bind(self.books.now()).bind(run).execute(tx.conn(), &self.outcomes).await?;
         expect_rows("invoices", updated, self.outcomes.len())?;
         self.settlements.insert(tx.conn()).await?;
+        settled::record(tx.conn(), self.books.now(), &self.stats).await?;
         self.still_open.insert(tx.conn()).await?;
         self.waiting_lines.save(tx).await?;
         self.books.save(tx).await?;

@@ -6,7 +6,7 @@ use sqlx::types::Json;
 use crate::billing::batch_runner::KeyRange;
 use crate::billing::invoices::{InvoiceLine, InvoiceStatus};
 use crate::billing::ledger::InvoiceTimes;
-use crate::platform::db::Tx;
+use crate::platform::db::{Db, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, InvoiceId};
 use crate::types::money::{Cents, Currency};
@@ -24,29 +24,47 @@ pub(super) struct Draft {
     pub lines: Vec<InvoiceLine>,
 }
 
-/// The first customers in `range` whose due invoices fill one batch. A customer is split over
-/// batches only when it has more than a batch of its own.
-pub(super) async fn next_customers(
+/// How many customers one plan lists. Each plan reads all the drafts that are due.
+const CUSTOMERS_PER_PLAN: i64 = 1_000_000;
+
+/// The first customers in `range` with invoices due, in key order, each with how many.
+pub(super) async fn due_counts(
     conn: &mut PgConnection,
     range: KeyRange,
-    batch_size: u32,
-) -> Result<Vec<CustomerKey>> {
-    let mut keys = sqlx::query_scalar!(
-        r#"SELECT ARRAY(
-               SELECT customer_key FROM due_drafts WHERE customer_key > $1 AND customer_key <= $2
-               ORDER BY customer_key LIMIT $3) AS "keys!: Vec<CustomerKey>""#,
+) -> Result<Vec<(CustomerKey, i64)>> {
+    if range.last - range.after <= 1 {
+        let one = sqlx::query!(
+            r#"SELECT customer_key AS "key!: CustomerKey", count(*) AS "count!" FROM due_drafts
+               WHERE customer_key > $1 AND customer_key <= $2 GROUP BY 1"#,
+            range.after,
+            range.last,
+        );
+        return Ok(one.map(|row| (row.key, row.count)).fetch_all(conn).await?);
+    }
+    // The view's own test is repeated in the form of the index, which passes over later drafts.
+    let all = sqlx::query!(
+        r#"SELECT coalesce(array_agg(customer_key), '{}') AS "keys!: Vec<CustomerKey>",
+                  coalesce(array_agg(count), '{}') AS "counts!"
+           FROM (SELECT customer_key, count(*) FROM (
+                     SELECT customer_key FROM due_drafts
+                     WHERE coalesce(finalize_at, '-infinity') <= (SELECT business_now()) OFFSET 0) due
+                 WHERE customer_key > $1 AND customer_key <= $2
+                 GROUP BY 1 ORDER BY 1 LIMIT $3) customers"#,
         range.after,
         range.last,
-        i64::from(batch_size) + 1,
-    )
-    .fetch_one(conn)
-    .await?;
-    let overflows = keys.len() > batch_size as usize;
-    keys.dedup();
-    if overflows && keys.len() > 1 {
-        keys.pop();
+        CUSTOMERS_PER_PLAN,
+    );
+    let all = all.fetch_one(conn).await?;
+    Ok(all.keys.into_iter().zip(all.counts).collect())
+}
+
+/// Clears the queue's indexes of settled drafts. Until then, each read of a wallet steps over all
+/// of its customer's.
+pub(super) async fn vacuum(db: &Db) {
+    let vacuum = "VACUUM (SKIP_LOCKED, TRUNCATE false, INDEX_CLEANUP on) draft_invoices";
+    if let Err(error) = sqlx::raw_sql(vacuum).execute(db.pool()).await {
+        tracing::warn!(%error, "cannot vacuum the queue of drafts");
     }
-    Ok(keys)
 }
 
 /// Removes from the queue the drafts that `$chosen` selects, and gives them in settlement order.

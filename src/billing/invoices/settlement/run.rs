@@ -1,5 +1,8 @@
 //! Settles everything that is due, for real or as a dry run.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
 use sqlx::PgConnection;
 
 use super::{batch, drafts, set_aside};
@@ -11,21 +14,25 @@ use crate::platform::settings::Settings;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, RunId};
 
+/// Of one customer, in one run.
+const MAX_DRAFTS_LEFT_TO_AUTOVACUUM: i64 = 10_000;
+
 /// Any number of processes may call this at once, with the same run or their own.
 pub(crate) async fn settle(db: &Db, context: &JobContext) -> Result<()> {
     nothing_yet().record(&mut *db.connection().await?, context.run_id).await?;
-    batch_runner::run(
-        db,
-        context,
-        SettleDue { batch_size: db.settings().settlement.batch_size, run: Some(context.run_id) },
-    )
-    .await
+    let job = SettleDue::new(db.settings().settlement.batch_size, Some(context.run_id));
+    let most_due = job.most_due.clone();
+    let settled = batch_runner::run(db, context, job).await;
+    if most_due.load(Ordering::Relaxed) > MAX_DRAFTS_LEFT_TO_AUTOVACUUM {
+        drafts::vacuum(db).await;
+    }
+    settled
 }
 
 /// Gives the figures that a run would, from all that `tx` sees, and leaves nothing of its own
 /// behind. Each group is undone as soon as it is counted, so its locks are held no longer.
 pub(crate) async fn dry_run(tx: &mut Tx, customer: Option<CustomerKey>) -> Result<RunStats> {
-    let job = SettleDue { batch_size: tx.settings().settlement.batch_size, run: None };
+    let job = SettleDue::new(tx.settings().settlement.batch_size, None);
     let (mut planner, mut stats) = (Planner::new(customer), nothing_yet());
     while let Some(mut group) = planner.next_in(&job, tx).await? {
         tx.savepoint().await?;
@@ -53,6 +60,14 @@ struct SettleDue {
     batch_size: u32,
     /// A dry run has none.
     run: Option<RunId>,
+    /// The most drafts that one customer has had due.
+    most_due: Arc<AtomicI64>,
+}
+
+impl SettleDue {
+    fn new(batch_size: u32, run: Option<RunId>) -> Self {
+        Self { batch_size, run, most_due: Arc::default() }
+    }
 }
 
 impl BatchJob for SettleDue {
@@ -60,13 +75,30 @@ impl BatchJob for SettleDue {
         settings.settlement.connections
     }
 
+    /// A part with up to twice its share of the group's invoices is still settled whole.
+    fn divided(&self, parts: u32) -> Option<Self> {
+        Some(Self::new((2 * self.batch_size).div_ceil(parts), self.run))
+    }
+
     async fn plan(
         &self,
         conn: &mut PgConnection,
         range: KeyRange,
     ) -> Result<Vec<Vec<CustomerKey>>> {
-        let group = drafts::next_customers(conn, range, self.batch_size).await?;
-        Ok(Vec::from_iter(Some(group).filter(|group| !group.is_empty())))
+        let (mut groups, mut room) = (Vec::<Vec<_>>::new(), 0);
+        // A customer is split over batches only when it has more than a batch of its own.
+        for (customer, due) in drafts::due_counts(conn, range).await? {
+            self.most_due.fetch_max(due, Ordering::Relaxed);
+            match groups.last_mut() {
+                Some(group) if due <= room => group.push(customer),
+                _ => {
+                    groups.push(vec![customer]);
+                    room = self.batch_size.into();
+                }
+            }
+            room -= due;
+        }
+        Ok(groups)
     }
 }
 
@@ -92,13 +124,7 @@ impl CustomerWork for SettleDue {
         let mut progress = Progress::default();
         for _ in 0..self.batch_size {
             tx.savepoint().await?;
-            match batch_runner::apply_guarded(
-                &Self { batch_size: 1, ..*self },
-                tx,
-                customer.clone(),
-            )
-            .await
-            {
+            match batch_runner::apply_guarded(&Self::new(1, self.run), tx, customer.clone()).await {
                 Ok(one) => {
                     tx.release_savepoint().await?;
                     progress.stats.merge(one.stats);
