@@ -1,40 +1,53 @@
 //! Measures the `drawdown` binary beside two references, on one durable server, in one run.
 //!
-//! `cargo bench` runs every part; `cargo bench -- queue http` runs those named, with the month end
-//! if they are compared with it. `docs/performance.md` explains each figure.
+//! `cargo bench` runs every part, and `cargo bench -- queue http` runs those named. For a trial,
+//! `BENCH_SCALE=0.1` shrinks our own workloads and `BENCH_ROUNDS=1` shortens each part.
+//! `docs/performance.md` explains each figure.
 
+mod door_to_door;
+mod history;
 mod http;
 mod jobs;
+mod receiver;
 mod reference;
 mod report;
 mod rig;
 mod settlement;
 mod workload;
 
-use std::cell::LazyCell;
+use std::time::Instant;
 
-use reference::References;
 use rig::Rig;
 
-/// What each part compares itself with, in invoices per second.
 pub struct Baseline {
     references: References,
-    settle: f64,
 }
 
-/// Measured when a part first needs it.
-pub type Lazy<'a> = LazyCell<Baseline, Box<dyn FnOnce() -> Baseline + 'a>>;
+struct References {
+    row_at_a_time: f64,
+}
 
-type Part = fn(&Rig, &Lazy);
+pub type Lazy = Baseline;
 
-const PARTS: [(&str, Part); 8] = [
-    ("settle", |_, baseline| _ = LazyCell::force(baseline)),
+impl Baseline {
+    fn measure(rig: &Rig) -> Self {
+        Self { references: References { row_at_a_time: rig.row_at_a_time() } }
+    }
+}
+
+type Part = fn(&Rig);
+
+const PARTS: &[(&str, Part)] = &[
+    ("door-to-door", door_to_door::first_month),
+    ("month-13", door_to_door::thirteenth_month),
+    ("settle", settlement::month_end),
     ("queue", settlement::through_the_queue),
     ("one-customer", settlement::one_customer),
     ("jobs", jobs::expiry_and_intervals),
-    ("http", http::debits),
-    ("during-run", http::debits_during_a_run),
-    ("long-ledger", http::long_ledger),
+    ("future-drafts", history::future_drafts),
+    ("http", |rig| http::debits(rig, &Baseline::measure(rig))),
+    ("during-run", |rig| http::debits_during_a_run(rig, &Baseline::measure(rig))),
+    ("long-ledger", |rig| http::long_ledger(rig, &Baseline::measure(rig))),
     ("scale", settlement::ten_times_the_size),
 ];
 
@@ -50,18 +63,15 @@ fn main() {
         return;
     }
     let chosen: Vec<_> = arguments.iter().filter(|argument| !argument.starts_with("--")).collect();
-    let known = |name: &str| PARTS.iter().any(|(part, _)| *part == name);
-    assert!(
-        chosen.iter().all(|name| known(name)),
-        "the parts are {:?}",
-        PARTS.map(|(name, _)| name)
-    );
+    let names = Vec::from_iter(PARTS.iter().map(|(name, _)| *name));
+    assert!(chosen.iter().all(|name| names.contains(&name.as_str())), "the parts are {names:?}");
 
     let rig = Rig::start();
-    let baseline: Lazy = LazyCell::new(Box::new(|| settlement::month_end(&rig)));
     for (name, part) in PARTS {
         if chosen.is_empty() || chosen.iter().any(|chosen| *chosen == name) {
-            part(&rig, &baseline);
+            let started = Instant::now();
+            part(&rig);
+            report::line("this part took", format!("{:.0} s", started.elapsed().as_secs_f64()));
         }
     }
 }

@@ -6,33 +6,31 @@ use std::time::Instant;
 
 use crate::rig::{Database, Rig};
 
-/// In invoices per second.
-pub struct References {
+/// Each measures its reference now, in invoices per second.
+impl Rig {
     /// One locked transaction per invoice, as a careful team would write it, on eight clients.
-    pub row_at_a_time: f64,
-    /// Only the output rows, precomputed, written in sets on two connections.
-    pub write_floor: f64,
-}
-
-pub struct Template<'a>(Database<'a>);
-
-impl<'a> Template<'a> {
-    pub fn load(rig: &'a Rig) -> Self {
-        let database = rig.database("template0");
-        database.sql(include_str!("reference/schema.sql"));
-        database.sql("VACUUM FREEZE ANALYZE");
-        Self(database)
-    }
-
     pub fn row_at_a_time(&self) -> f64 {
-        let database = self.0.rig.database(&self.0.name);
+        let database = self.reference_database();
         database.sql(include_str!("reference/foreign_keys.sql"));
         pgbench(&database, "row_at_a_time", (8, 20_000), 20_000, "")
     }
 
+    /// Only the output rows, precomputed, written in sets on two connections.
     pub fn write_floor(&self) -> f64 {
         let index_plans = "-c enable_hashjoin=off -c enable_mergejoin=off";
-        pgbench(&self.0.rig.database(&self.0.name), "write_floor", (2, 100), 100_000, index_plans)
+        pgbench(&self.reference_database(), "write_floor", (2, 100), 100_000, index_plans)
+    }
+
+    fn reference_database(&self) -> Database<'_> {
+        if self
+            .sql("postgres", "SELECT datname FROM pg_database WHERE datname = 'reference'")
+            .is_empty()
+        {
+            self.sql("postgres", "CREATE DATABASE reference TEMPLATE template0");
+            self.sql("reference", include_str!("reference/schema.sql"));
+            self.sql("reference", "VACUUM FREEZE ANALYZE");
+        }
+        self.database("reference")
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{BufWriter, Write};
 
+use crate::report::from_environment;
 use crate::rig::{Cost, Database, Rig};
 
 /// The month end has this many customers, each with three wallets and five invoices of $40.
@@ -10,6 +11,18 @@ pub const CUSTOMERS: usize = 20_000;
 pub const INVOICES_EACH: usize = 5;
 pub const INVOICES: usize = CUSTOMERS * INVOICES_EACH;
 const WALLETS: [(u8, u32); 3] = [(1, 25), (2, 100), (3, 500)];
+
+pub fn scaled(count: usize) -> usize {
+    (count as f64 * from_environment("BENCH_SCALE", 1.0)).ceil() as usize
+}
+
+pub fn customers() -> usize {
+    scaled(CUSTOMERS)
+}
+
+pub fn invoices() -> usize {
+    customers() * INVOICES_EACH
+}
 
 pub fn import(
     database: &Database,
@@ -54,8 +67,8 @@ pub fn import_invoices(
 /// The month end, imported and ready to settle.
 pub fn month_end(rig: &Rig) -> Database<'_> {
     let database = rig.product("migrate");
-    import_wallets(&database, CUSTOMERS);
-    import_month(&database, CUSTOMERS, 1);
+    import_wallets(&database, customers());
+    import_month(&database, customers(), 1);
     database
 }
 
