@@ -27,8 +27,10 @@ CREATE TABLE uploads (
     alive_until  timestamptz,
     -- Why that step failed.
     error        text,
-    dry_run      jsonb,
-    undo         jsonb,
+    -- What each step reported, as JSON. It quotes the file, and jsonb would refuse a NUL.
+    dry_run      text,
+    results      text,
+    undo         text,
     run_id       uuid,
     -- Those that it loaded, and those that its runs settled.
     invoices     uuid[] NOT NULL DEFAULT '{}',

@@ -14,5 +14,7 @@ pub(crate) mod payments;
 pub(crate) mod receivables;
 pub(crate) mod reloads;
 pub(crate) mod reports;
+pub(crate) mod support;
 pub(crate) mod top_ups;
+pub(crate) mod uploads;
 pub(crate) mod wallets;

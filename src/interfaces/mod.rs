@@ -5,5 +5,6 @@
 
 pub(crate) mod cli;
 pub(crate) mod console;
+mod download;
 pub(crate) mod files;
 pub(crate) mod http;

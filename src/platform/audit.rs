@@ -1,4 +1,4 @@
-//! What operators did, who and when. Actions on money are in the ledger instead.
+//! What operators did, who and when. Money is in the ledger, and here only if the console moved it.
 
 use std::fmt::Display;
 

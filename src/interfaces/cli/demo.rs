@@ -44,12 +44,15 @@ pub(crate) struct Command {
     /// Serve the console on this HOST:PORT, with three months of simulated activity
     #[arg(long, value_name = "ADDR")]
     listen: Option<String>,
+    /// Charge cards at a stand-in for Stripe on this port of 127.0.0.1, with a made-up key
+    #[arg(long, value_name = "PORT", requires = "listen")]
+    stripe_port: Option<u16>,
 }
 
 impl Command {
     pub(crate) async fn run(self, session: &Session) -> Result<()> {
         if let Some(address) = &self.listen {
-            return simulation::serve(session, address).await;
+            return simulation::serve(session, address, self.stripe_port).await;
         }
         let server = Throwaway::start(&session.settings.local).await?;
         let db = Session::new(own_settings()?, false).connect_to(server.url()).await?;

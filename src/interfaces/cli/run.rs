@@ -1,5 +1,7 @@
 //! `drawdown run`
 
+use tokio_util::sync::CancellationToken;
+
 use super::Session;
 use super::signals::stop_on_signal;
 use crate::interfaces::console;
@@ -28,7 +30,7 @@ impl Command {
         };
         let mut daemon = Daemon::start(&db, shutdown.clone());
         if let Some(server) = server {
-            daemon.serve(server.serve(router(&db), db, shutdown));
+            serve_http(&mut daemon, server, &db, shutdown);
         }
         tracing::info!(version = env!("CARGO_PKG_VERSION"), "daemon started");
         daemon.wait().await?;
@@ -37,7 +39,13 @@ impl Command {
     }
 }
 
-/// All that a daemon serves.
-pub(crate) fn router(db: &Db) -> axum::Router {
-    http::router(db).merge(console::router(db))
+/// Has a daemon serve the API and the console.
+pub(crate) fn serve_http(
+    daemon: &mut Daemon,
+    server: Server,
+    db: &Db,
+    shutdown: CancellationToken,
+) {
+    console::add_services(daemon, db, shutdown.clone());
+    daemon.serve(server.serve(http::router(db).merge(console::router(db)), db.clone(), shutdown));
 }

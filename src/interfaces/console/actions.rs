@@ -5,6 +5,8 @@ use axum::response::Redirect;
 use super::notice::Notice;
 use super::{ConsoleRequest, links};
 use crate::billing::invoices::RetrySetAside;
+use crate::billing::top_ups::LiftSuspension;
+use crate::billing::wallets;
 use crate::operations::webhooks;
 use crate::platform::queue::{self, Args};
 use crate::types::calendar;
@@ -60,6 +62,12 @@ pub(crate) async fn retry_all_set_aside(request: ConsoleRequest) -> Result<Redir
         0 => Ok(Notice::Nothing.at(links::INVOICES)),
         _ => Ok(Notice::PutBack.at(links::INVOICES)),
     }
+}
+
+pub(crate) async fn resume_top_ups(request: ConsoleRequest) -> Result<Redirect> {
+    let wallet = wallets::find(&mut *request.db.connection().await?, request.id("wallet")?).await?;
+    request.db.perform(&LiftSuspension { customer_id: wallet.customer_id }, None).await?;
+    Ok(Notice::TopUpsResumed.at(&links::wallet_path(wallet.id)))
 }
 
 pub(crate) async fn replay_webhooks(request: ConsoleRequest) -> Result<Redirect> {

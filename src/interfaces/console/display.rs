@@ -54,6 +54,16 @@ pub(crate) fn took(milliseconds: i64) -> String {
     }
 }
 
+/// In bytes, KiB or MiB.
+pub(crate) fn size(bytes: i64) -> String {
+    let scaled = |unit: i64| (Decimal::from(bytes) / Decimal::from(unit)).round_dp(1).normalize();
+    match bytes {
+        ..1024 => count(bytes, "byte"),
+        1024..1_048_576 => format!("{} KiB", scaled(1 << 10)),
+        _ => format!("{} MiB", scaled(1 << 20)),
+    }
+}
+
 pub(crate) fn number(number: impl Into<Decimal>) -> String {
     money::grouped(number.into())
 }

@@ -23,6 +23,10 @@ impl ErrorPage {
         Self::new(StatusCode::FORBIDDEN, problem)
     }
 
+    pub(crate) fn read_only() -> Self {
+        Self::forbidden("This key is read-only, so it cannot act.")
+    }
+
     pub(crate) fn title(&self) -> &'static str {
         match self.status {
             StatusCode::NOT_FOUND => "Not found",

@@ -9,14 +9,15 @@ use super::notice::{NOTICE, Notice};
 use super::{ConsoleRequest, display, links, widgets};
 use crate::types::text::MAX_NAME_CHARS;
 
-const SECTIONS: [(&str, &str); 8] = [
+const SECTIONS: [(&str, &str); 9] = [
     (links::OVERVIEW, "Overview"),
-    (links::RUNS, "Runs"),
-    (links::JOBS, "Jobs"),
-    (links::SCHEDULES, "Schedules"),
+    (links::MONTH_END, "Month end"),
     (links::INVOICES, "Invoices"),
     (links::CUSTOMERS, "Customers"),
     (links::TOP_UPS, "Top-ups"),
+    (links::RUNS, "Runs"),
+    (links::JOBS, "Jobs"),
+    (links::SCHEDULES, "Schedules"),
     (links::ACTIVITY, "Activity"),
 ];
 
@@ -51,7 +52,7 @@ impl HtmlPage {
                     (top_bar(request))
                     main #main {
                         @if let Ok(notice) = request.text(NOTICE).parse::<Notice>() {
-                            p.notice.good role="status" { (notice.text()) }
+                            p class={ "notice " (notice.tone()) } role="status" { (notice.text()) }
                         }
                         header.heading {
                             div {

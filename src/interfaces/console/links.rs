@@ -5,9 +5,11 @@ use std::fmt::Display;
 use maud::{Markup, html};
 use url::form_urlencoded::Serializer;
 
-use crate::types::ids::{InvoiceId, RunId, WalletId};
+use crate::types::ids::{ImportId, InvoiceId, RunId, WalletId};
 
 pub(crate) const OVERVIEW: &str = "/console";
+pub(crate) const MONTH_END: &str = "/console/month-end";
+pub(crate) const SUPPORT: &str = "/console/support";
 pub(crate) const RUNS: &str = "/console/runs";
 pub(crate) const JOBS: &str = "/console/jobs";
 pub(crate) const RETRY_DEAD_JOBS: &str = "/console/jobs/retry";
@@ -39,6 +41,14 @@ pub(crate) fn invoice_path(id: InvoiceId) -> String {
     format!("{INVOICES}/{id}")
 }
 
+pub(crate) fn upload_path(id: ImportId) -> String {
+    format!("{MONTH_END}/{id}")
+}
+
+pub(crate) fn wallet_path(id: WalletId) -> String {
+    format!("/console/wallets/{id}")
+}
+
 pub(crate) fn to(path: &str, text: impl Display) -> Markup {
     html! { a href=(path) { (text) } }
 }
@@ -56,5 +66,5 @@ pub(crate) fn customer(customer_id: &str) -> Markup {
 }
 
 pub(crate) fn wallet(id: WalletId, code: Option<&str>) -> Markup {
-    to(&format!("/console/wallets/{id}"), code.map_or_else(|| id.to_string(), str::to_owned))
+    to(&wallet_path(id), code.map_or_else(|| id.to_string(), str::to_owned))
 }

@@ -9,37 +9,56 @@ mod cookie;
 mod display;
 mod document;
 mod error_page;
+mod file_form;
 mod guard;
 mod layout;
 mod links;
 mod login;
+mod month_end;
 mod notice;
 mod pages;
+mod reply;
 mod request;
+mod support;
 mod widgets;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::extract::DefaultBodyLimit;
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
-use axum::response::{IntoResponse, Redirect};
-use axum::routing::{MethodRouter, get, post};
+use axum::response::Redirect;
+use axum::routing::{MethodFilter, MethodRouter, get, on, post};
 use axum::{Router, middleware};
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
+use tokio_util::sync::CancellationToken;
 
 use self::error_page::ErrorPage;
+use self::file_form::MAX_FORM_BYTES;
 use self::layout::{HtmlPage, show_error};
+use self::reply::Reply;
 use self::request::ConsoleRequest;
+use crate::billing::uploads;
+use crate::jobs::Daemon;
 use crate::platform::db::Db;
 use crate::types::error::Result;
 
-/// Room for the longest form, with every character escaped.
-const MAX_FORM_BYTES: usize = 16 * 1024;
-
 pub(crate) fn router(db: &Db) -> Router {
     Router::new()
+        .route("/", get(async || Redirect::to(links::OVERVIEW)))
         .route(links::OVERVIEW, page(pages::overview::show))
+        .route(
+            links::MONTH_END,
+            page(month_end::list::show).merge(action(month_end::actions::create)),
+        )
+        .route(
+            "/console/month-end/{id}",
+            page(month_end::upload::show).merge(action(month_end::actions::step)),
+        )
+        .route("/console/month-end/{id}/results", page(month_end::actions::results))
+        .route("/console/support/{id}", page(support::show).merge(action(support::act)))
+        .route("/console/wallets/{id}/resume", action(actions::resume_top_ups))
         .route(links::RUNS, page(pages::runs::list))
         .route("/console/runs/{id}", page(pages::runs::show))
         .route(links::JOBS, page(pages::jobs::list).merge(action(actions::enqueue)))
@@ -72,40 +91,43 @@ pub(crate) fn router(db: &Db) -> Router {
         .with_state(db.clone())
 }
 
+/// Gives a daemon that serves the console the work that its pages ask for.
+pub(crate) fn add_services(daemon: &mut Daemon, db: &Db, shutdown: CancellationToken) {
+    daemon.serve(month_end::worker::serve(db.clone(), shutdown));
+    daemon.every("deleting old uploads", Duration::from_mins(10), uploads::prune);
+}
+
 /// A page or an action without its type, so that axum's routing is compiled once for each kind.
-type AnyHandler<T> = Arc<dyn Fn(ConsoleRequest) -> BoxFuture<'static, Result<T>> + Send + Sync>;
+type AnyHandler = Arc<dyn Fn(ConsoleRequest) -> BoxFuture<'static, Result<Reply>> + Send + Sync>;
 
-fn page<F>(read: fn(ConsoleRequest) -> F) -> MethodRouter<Db>
+fn any<F, R: Into<Reply>>(handle: fn(ConsoleRequest) -> F) -> AnyHandler
 where
-    F: Future<Output = Result<HtmlPage>> + Send + 'static,
+    F: Future<Output = Result<R>> + Send + 'static,
 {
-    any_page(Arc::new(move |request| read(request).boxed()))
+    Arc::new(move |request| handle(request).map(|reply| reply.map(Into::into)).boxed())
 }
 
-fn any_page(read: AnyHandler<HtmlPage>) -> MethodRouter<Db> {
-    get(move |request: ConsoleRequest| async move {
-        match read(request.clone()).await {
-            Ok(page) => page.respond(&request),
-            Err(error) => show_error(error.into(), &request),
-        }
-    })
-}
-
-fn action<F>(act: fn(ConsoleRequest) -> F) -> MethodRouter<Db>
+fn page<F, R: Into<Reply>>(read: fn(ConsoleRequest) -> F) -> MethodRouter<Db>
 where
-    F: Future<Output = Result<Redirect>> + Send + 'static,
+    F: Future<Output = Result<R>> + Send + 'static,
 {
-    any_action(Arc::new(move |request| act(request).boxed()))
+    route(MethodFilter::GET, any(read))
 }
 
-fn any_action(act: AnyHandler<Redirect>) -> MethodRouter<Db> {
-    post(move |request: ConsoleRequest| async move {
-        if request.key.read_only {
-            let refusal = ErrorPage::forbidden("This key is read-only, so it cannot act.");
-            return show_error(refusal, &request);
+fn action<F, R: Into<Reply>>(act: fn(ConsoleRequest) -> F) -> MethodRouter<Db>
+where
+    F: Future<Output = Result<R>> + Send + 'static,
+{
+    route(MethodFilter::POST, any(act))
+}
+
+fn route(method: MethodFilter, handle: AnyHandler) -> MethodRouter<Db> {
+    on(method, move |request: ConsoleRequest| async move {
+        if method == MethodFilter::POST && request.key.read_only {
+            return show_error(ErrorPage::read_only(), &request);
         }
-        match act(request.clone()).await {
-            Ok(redirect) => redirect.into_response(),
+        match handle(request.clone()).await {
+            Ok(reply) => reply.respond(&request),
             Err(error) => show_error(error.into(), &request),
         }
     })

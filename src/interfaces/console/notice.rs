@@ -19,6 +19,13 @@ pub(crate) enum Notice {
     PutBack,
     Replayed,
     Nothing,
+    Discarded,
+    MovedOn,
+    Stale,
+    Done,
+    DoneOnce,
+    RefundPending,
+    TopUpsResumed,
 }
 
 impl Notice {
@@ -32,6 +39,29 @@ impl Notice {
             Self::PutBack => "Put back for the next settlement run.",
             Self::Replayed => "The endpoint is enabled, and its failed deliveries are due now.",
             Self::Nothing => "There was nothing left to retry.",
+            Self::Discarded => "The file was deleted. Nothing of it had been stored.",
+            Self::MovedOn => {
+                "That step had been taken already, or the upload had changed. Nothing more was \
+                 done, and this is where it stands."
+            }
+            Self::Stale => {
+                "That preview was too old to confirm, so nothing was done. Here is a new one."
+            }
+            Self::Done => "Done, and recorded under Activity.",
+            Self::DoneOnce => "Done. The confirmation came twice, and counted once.",
+            Self::RefundPending => {
+                "The credit is taken back, and Stripe has yet to pay the refund. It will go on, so \
+                 do not make it by hand."
+            }
+            Self::TopUpsResumed => "The customer's automatic top-ups have resumed.",
+        }
+    }
+
+    pub(crate) fn tone(self) -> &'static str {
+        if matches!(self, Self::MovedOn | Self::Stale | Self::RefundPending) {
+            "warn"
+        } else {
+            "good"
         }
     }
 

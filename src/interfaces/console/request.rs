@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Redirect, Response};
 use axum::{Form, RequestExt};
 
 use super::error_page::ErrorPage;
+use super::file_form::{self, SentFile};
 use super::notice::NOTICE;
 use super::{cookie, links};
 use crate::operations::access::{ApiKey, sessions};
@@ -30,6 +31,7 @@ pub(crate) struct ConsoleRequest {
     /// Business time.
     pub now: DateTime,
     pub is_sandbox: bool,
+    pub file: Option<SentFile>,
     /// The `{id}` in the path.
     id: String,
     /// The query of a page, or the form of an action.
@@ -51,9 +53,15 @@ impl FromRequest<Db> for ConsoleRequest {
 
         let in_path = request.extract_parts::<RawPathParams>().await.ok();
         let id = in_path.iter().flatten().next().map(|(_, id)| id.to_owned()).unwrap_or_default();
-        let Form(fields) = Form::<BTreeMap<String, String>>::from_request(request, db)
-            .await
-            .map_err(|rejection| ErrorPage::from(rejection).into_response())?;
+        let sent = if is_page || uri.path() != links::MONTH_END {
+            let form = Form::from_request(request, db).await;
+            form.map(|Form(fields)| (fields, None)).map_err(ErrorPage::from)
+        } else if key.read_only {
+            Err(ErrorPage::read_only())
+        } else {
+            file_form::read(request, db.settings()).await
+        };
+        let (fields, file): (BTreeMap<_, _>, _) = sent.map_err(IntoResponse::into_response)?;
         let is_ours = |token: &String| sessions::is_form_token(&session, token);
         if !is_page && !fields.get(FORM_TOKEN).is_some_and(is_ours) {
             let problem = "The form is not from this session. Reload its page and try again.";
@@ -69,6 +77,7 @@ impl FromRequest<Db> for ConsoleRequest {
             path: uri.path().into(),
             now: clock.now,
             is_sandbox: clock.sandbox,
+            file,
             id,
             fields,
         })

@@ -24,10 +24,12 @@ pub(crate) fn maybe(value: Option<impl Render>) -> Markup {
 pub(crate) fn badge(status: impl Display) -> Markup {
     let status = status.to_string();
     let tone = match status.as_str() {
-        "succeeded" | "paid" | "active" | "open" | "ready" => "good",
+        "succeeded" | "paid" | "active" | "open" | "ready" | "settled" => "good",
         "pending" | "running" | "finalized" | "sandbox" => "info",
+        "checking" | "to_confirm" | "settling" | "undoing" => "info",
+        "needs_answers" => "warn",
         "retrying" | "interrupted" | "skipped" | "paused" | "frozen" | "waiting" => "warn",
-        "failed" | "dead" | "suspended" | "set_aside" | "refund_needed" => "bad",
+        "failed" | "dead" | "suspended" | "set_aside" | "refund_needed" | "stopped" => "bad",
         _ => "plain",
     };
     html! { span class={ "badge " (tone) } { (display::label(status)) } }
@@ -108,11 +110,12 @@ fn table_of(headings: &[&str], rows: Vec<Vec<Markup>>, if_empty: &str) -> Markup
 /// A form that changes something.
 pub(crate) fn form(request: &ConsoleRequest, path: &str, fields: Markup) -> Markup {
     html! {
-        form method="post" action=(path) {
-            (hidden(FORM_TOKEN, sessions::form_token(&request.session)))
-            (fields)
-        }
+        form method="post" action=(path) { (form_token(request)) (fields) }
     }
+}
+
+pub(crate) fn form_token(request: &ConsoleRequest) -> Markup {
+    hidden(FORM_TOKEN, sessions::form_token(&request.session))
 }
 
 pub(crate) fn hidden(name: &str, value: impl Display) -> Markup {

@@ -14,6 +14,7 @@ fn a_key_logs_in_and_leads_back_to_the_page_that_was_asked_for() {
     let world = World::new();
     let api = world.api();
     let (stranger, key) = (api.anonymous(), api.credential.clone().unwrap());
+    assert_eq!(stranger.get("/").header("location"), Some("/console"));
     let login = stranger.get("/console/jobs?status=dead").header("location").unwrap().to_owned();
     assert!(stranger.get(&login).text.contains(r#"value="/console/jobs?status=dead""#));
 

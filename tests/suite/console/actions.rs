@@ -1,14 +1,7 @@
 //! Fixing things from the console.
 
 use super::{Operator, text_of};
-use crate::support::{World, column};
-
-/// What the key named `tests` did, oldest first.
-fn actions_recorded(world: &World) -> Vec<String> {
-    let mut actions = world.list("audit");
-    actions.retain(|action| action["actor"] == "tests");
-    column(&actions, "action").into_iter().rev().collect()
-}
+use crate::support::World;
 
 #[test]
 fn jobs_are_paused_queued_cancelled_and_retried_on_the_record() {
@@ -34,7 +27,7 @@ fn jobs_are_paused_queued_cancelled_and_retried_on_the_record() {
     operator.sees("/console", &["Nothing needs attention"]);
     operator.sees("/console/activity", &["tests job.pause verify_ledger"]);
     assert_eq!(
-        actions_recorded(&world),
+        world.actions_recorded(),
         ["job.retry", "job.pause", "job.enqueue", "job.cancel", "job.retry", "job.resume"]
     );
 }
@@ -58,7 +51,7 @@ fn an_invoice_that_was_set_aside_is_pointed_out_and_retried() {
     operator.sees("/console", &["1 invoice set aside"]);
     operator.act("/console/invoices/retry", &[]);
     assert_eq!(world.run("settle")["counts"]["uncovered"], 2);
-    assert_eq!(actions_recorded(&world), ["invoice.retry"; 2]);
+    assert_eq!(world.actions_recorded(), ["invoice.retry"; 2]);
 }
 
 #[test]
@@ -81,7 +74,7 @@ fn a_damaged_ledger_comes_before_a_disabled_endpoint_which_can_be_replayed() {
     );
     let replay = format!("/console/webhooks/{}/replay", endpoint["id"].as_str().unwrap());
     assert!(!operator.open(&operator.act(&replay, &[])).contains("endpoint is disabled"));
-    assert_eq!(actions_recorded(&world), ["webhook.replay"]);
+    assert_eq!(world.actions_recorded(), ["webhook.replay"]);
 }
 
 #[test]
@@ -115,5 +108,5 @@ fn a_bad_request_names_its_cause_and_changes_nothing() {
     ] {
         assert_eq!(operator.client.get(&format!("/console/{path}")).status, status, "{path}");
     }
-    assert!(actions_recorded(&world).is_empty());
+    assert!(world.actions_recorded().is_empty());
 }

@@ -1,15 +1,25 @@
 //! The console, as a browser meets it.
 
+/// Checks that a text has each of these phrases.
+macro_rules! shows {
+    ($text:expr, $($phrase:expr),+ $(,)?) => {{
+        let text = &$text;
+        $(assert!(text.contains($phrase), "no {:?} in: {text}", $phrase);)+
+    }};
+}
+
 mod access;
 mod actions;
 mod browser;
 mod demo;
+mod month_end;
 mod pages;
+mod support;
 
 use url::form_urlencoded::Serializer;
 
-use crate::support::World;
 use crate::support::http::{Api, Client, Reply};
+use crate::support::{World, column};
 
 /// Would close an attribute, open an element and run a script, if it were not kept as text.
 const MARKUP: &str = r#""><img src=x onerror=alert(1)><b id=pwned>"#;
@@ -55,6 +65,18 @@ impl Operator {
         send_form(&self.client, path, &[fields, &[("csrf_token", &self.form_token)]].concat())
     }
 
+    /// Submits the page's form that has this button, with its hidden fields and then `fields`.
+    #[track_caller]
+    fn press(&self, page: &str, button: &str, fields: &[(&str, &str)]) -> Reply {
+        let forms = between(page, "<form", "</form>");
+        let form = forms.iter().find(|form| form.contains(&format!(">{button}</button>")));
+        let form = form.unwrap_or_else(|| panic!("no {button:?} in: {}", text_of(page)));
+        let hidden = between(form, r#"type="hidden" name=""#, "\">");
+        let hidden = hidden.iter().map(|field| field.split_once(r#"" value=""#).unwrap());
+        let fields = Vec::from_iter(hidden.chain(fields.iter().copied()));
+        self.submit(between(form, "action=\"", "\"")[0], &fields)
+    }
+
     /// Submits a form that must be accepted, and says where it leads.
     #[track_caller]
     fn act(&self, path: &str, fields: &[(&str, &str)]) -> String {
@@ -75,12 +97,20 @@ fn between<'a>(text: &'a str, start: &str, end: &str) -> Vec<&'a str> {
 
 /// What a reader sees, with a space in place of each run of tags.
 fn text_of(html: &str) -> String {
-    let text = between(html, ">", "<").join(" ");
+    let html = html.replace("<strong>", "").replace("</strong>", "");
+    let text = between(&html, ">", "<").join(" ");
     let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
     text.replace("&lt;", "<").replace("&gt;", ">").replace("&quot;", "\"").replace("&amp;", "&")
 }
 
 impl World {
+    /// What the key named `tests` did, oldest first.
+    fn actions_recorded(&self) -> Vec<String> {
+        let mut actions = self.list("audit");
+        actions.retain(|action| action["actor"] == "tests");
+        column(&actions, "action").into_iter().rev().collect()
+    }
+
     /// A customer with [`MARKUP`] wherever text can go. INV-1 is paid by two wallets, after which
     /// the rule of `main` has bought credit once.
     fn with_a_settled_month() -> Self {

@@ -19,13 +19,17 @@ use crate::platform::queue::{self, Args, JobName};
 use crate::platform::settings::Settings;
 use crate::types::error::Result;
 
-pub(crate) async fn serve(session: &Session, address: &str) -> Result<()> {
+pub(crate) async fn serve(
+    session: &Session,
+    address: &str,
+    stripe_port: Option<u16>,
+) -> Result<()> {
     let server = Server::bind(address).await?;
     session.output.warn(
         "Simulating three months in a throwaway database. One job will fail, for you to retry.",
     );
     let database = Throwaway::start(&session.settings.local).await?;
-    let db = connect(&database, &[]).await?;
+    let db = connect(&database, &stripe_port.map(stand_in_settings).unwrap_or_default()).await?;
     schema::migrate(&db, crate::platform::queue::migrations()).await?;
     clock::make_sandbox(&db).await?;
     months::live_until(&db, Utc::now()).await?;
@@ -35,7 +39,7 @@ pub(crate) async fn serve(session: &Session, address: &str) -> Result<()> {
     let url = format!("http://{}/console", server.address);
     let key = keys::create(&db, "demo".into(), false).await?.key;
     let mut daemon = Daemon::start(&db, shutdown.clone());
-    daemon.serve(server.serve(run::router(&db), db.clone(), shutdown));
+    run::serve_http(&mut daemon, server, &db, shutdown);
     // A job has run, so the first page will find a daemon at work.
     run_on_queue(&db, JobName::ThresholdTopUps).await?;
     session.output.show(&json!({ "url": url, "key": key }), |_| {
@@ -45,6 +49,15 @@ pub(crate) async fn serve(session: &Session, address: &str) -> Result<()> {
         )
     })?;
     daemon.wait().await
+}
+
+/// The React example's stand-in signs its events with this secret.
+fn stand_in_settings(port: u16) -> Vec<(String, String)> {
+    vec![
+        ("stripe.base_url".into(), format!("http://127.0.0.1:{port}")),
+        ("stripe.secret_key".into(), "sk_test_demo".into()),
+        ("stripe.webhook_secret".into(), "whsec_demo".into()),
+    ]
 }
 
 /// With none of the user's settings, so that no provider key is in reach.

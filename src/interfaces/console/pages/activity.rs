@@ -21,6 +21,6 @@ pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
             (pages(&request, page, has_more))
         }
     };
-    let lead = "What operators did. Changes to a balance are in its wallet's ledger.";
+    let lead = "What operators did. Every change to a balance is in its wallet's ledger.";
     Ok(HtmlPage::of_section(links::ACTIVITY, lead, body))
 }

@@ -2,11 +2,15 @@
 
 use maud::{Markup, html};
 
-use super::invoices;
+use super::{invoices, top_ups};
 use crate::billing::customers::{self, Customer};
 use crate::billing::ledger::{ReadScope, refresh};
+use crate::billing::top_ups::feed;
 use crate::billing::wallets::{self, WalletView};
-use crate::interfaces::console::widgets::{badge, card, cells, facts, maybe, noted, pages, table};
+use crate::interfaces::console::support::Task;
+use crate::interfaces::console::widgets::{
+    badge, card, card_with, cells, facts, maybe, noted, pages, table,
+};
 use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::types::error::Result;
 
@@ -31,6 +35,10 @@ pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
     refresh(&request.db, ReadScope::customer(&customer.key)).await?;
     let wallets = wallets::of_customer(&mut *request.db.connection().await?, customer.key).await?;
     let invoices = invoices::newest(&request, Some(customer.key)).await?;
+    let filter = feed::Filter { customer: Some(customer.key), ..feed::Filter::default() };
+    let attempts = feed::page(&mut *request.db.connection().await?, &filter, None, top_ups::LATEST)
+        .await?
+        .attempts;
     let about = facts([
         ("Top-ups", html! { (display::label(customer.collection_method)) }),
         ("Time zone", html! { (customer.timezone) }),
@@ -38,15 +46,17 @@ pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
         ("Payment method", maybe(customer.payment_method_id.as_ref())),
         ("Added", display::time(customer.created_at)),
     ]);
-    let top_ups = links::with(links::TOP_UPS, "customer", &customer_id);
+    let all_attempts = links::to(&links::with(links::TOP_UPS, "customer", &customer_id), "All");
     Ok(HtmlPage {
         section: links::CUSTOMERS,
         title: customer.name.unwrap_or_else(|| customer_id.clone()),
         lead: html! { "Customer " code { (customer_id) } },
-        actions: html! { a.button href=(top_ups) { "Top-up attempts" } },
         body: html! {
             (card("Details", about))
-            (card("Wallets, in draw order", wallet_rows(&wallets)))
+            (card("Wallets, in draw order", wallet_rows(&request, &wallets)))
+            @if !attempts.is_empty() {
+                (card_with("Latest top-ups", all_attempts, top_ups::rows(&request, &attempts)))
+            }
             (card("Invoices", invoices))
         },
         ..HtmlPage::default()
@@ -70,7 +80,7 @@ pub(crate) fn rows(customers: &[Customer]) -> Markup {
     )
 }
 
-pub(crate) fn wallet_rows(wallets: &[WalletView]) -> Markup {
+pub(crate) fn wallet_rows(request: &ConsoleRequest, wallets: &[WalletView]) -> Markup {
     let rows = wallets.iter().map(|wallet| {
         cells![
             noted(links::wallet(wallet.id, wallet.code.as_deref()), wallet.name.as_ref()),
@@ -79,8 +89,9 @@ pub(crate) fn wallet_rows(wallets: &[WalletView]) -> Markup {
             wallet.applies_to.as_ref().map_or_else(|| "Any fee".into(), |fees| fees.join(", ")),
             display::expiry(wallet.expiration_at),
             display::money(&wallet.currency, wallet.balance()),
+            html! { div.buttons { (Task::buttons_for(request, wallet)) } },
         ]
     });
-    let headings = ["Wallet", "Status", "Priority", "Pays", "Expires", ">Balance"];
+    let headings = ["Wallet", "Status", "Priority", "Pays", "Expires", ">Balance", ">Actions"];
     table(headings, rows, "This customer has no wallet, so its invoices stay due in full.")
 }

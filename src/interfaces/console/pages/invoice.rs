@@ -2,7 +2,10 @@
 
 use maud::{Markup, html};
 
-use crate::billing::invoices::{self, Explanation, InvoiceView, WalletExplanation, search};
+use crate::billing::invoices::{
+    self, Explanation, InvoiceStatus, InvoiceView, WalletExplanation, search,
+};
+use crate::interfaces::console::support::Task;
 use crate::interfaces::console::widgets::{
     badge, button, card, cells, facts, maybe, noted, table, tile,
 };
@@ -31,7 +34,13 @@ pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
         title: invoice.invoice_number.clone(),
         status: if is_set_aside { badge("set_aside") } else { badge(invoice.status) },
         lead: html! { "Invoice to " (links::customer(&invoice.customer_id)) },
-        actions: maybe(is_set_aside.then(retry)),
+        actions: html! {
+            (maybe(is_set_aside.then(retry)))
+            @if invoice.prepaid_credit_amount_cents > Cents::ZERO {
+                (Task::ReturnCredit.button(&request, id))
+            }
+            @if invoice.status != InvoiceStatus::Voided { (Task::VoidInvoice.button(&request, id)) }
+        },
         body,
         is_live: false,
     })

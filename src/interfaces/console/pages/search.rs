@@ -37,7 +37,7 @@ pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
     let body = html! {
         @if has_more { p.notice { "These are the first " (limit) ". Type more to narrow them." } }
         @if !customers.is_empty() { (card("Customers", customer_rows(&customers))) }
-        @if wallet.is_some() { (card("Wallet", wallet_rows(wallet.as_slice()))) }
+        @if wallet.is_some() { (card("Wallet", wallet_rows(&request, wallet.as_slice()))) }
         @if !invoices.is_empty() { (card("Invoices", invoice_rows(&invoices))) }
         @if customers.is_empty() && invoices.is_empty() && wallet.is_none() {
             div.card { (empty(&format!("Nothing matches. {HINT}"))) }

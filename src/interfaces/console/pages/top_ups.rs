@@ -7,12 +7,16 @@ use crate::billing::customers;
 use crate::billing::payments::DisputeStatus;
 use crate::billing::top_ups::feed::{self, Filter};
 use crate::billing::top_ups::{Attempt, AttemptStatus, FundingMethod, TriggerSource};
+use crate::interfaces::console::support::Task;
 use crate::interfaces::console::widgets::{
     badge, card_with, cells, choice, filters, hidden, maybe, noted, older, table,
 };
 use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::types::error::Result;
 use crate::types::money::Cents;
+
+/// How many a customer's or a wallet's page shows. The rest are a link away.
+pub(crate) const LATEST: i64 = 5;
 
 pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
     let mut conn = request.db.connection().await?;
@@ -35,7 +39,7 @@ pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
         (choice(&request, "trigger", TriggerSource::VARIANTS))
     };
     let title = customer.map_or("Attempts".into(), |it| format!("Attempts for {}", it.customer_id));
-    let list = html! { (rows(&page.attempts)) (older(&request, page.next_cursor)) };
+    let list = html! { (rows(&request, &page.attempts)) (older(&request, page.next_cursor)) };
     let lead = "Every try at adding credit, whether it was paid, failed or skipped.";
     Ok(HtmlPage::of_section(
         links::TOP_UPS,
@@ -44,7 +48,7 @@ pub(crate) async fn list(request: ConsoleRequest) -> Result<HtmlPage> {
     ))
 }
 
-pub(crate) fn rows(attempts: &[Attempt]) -> Markup {
+pub(crate) fn rows(request: &ConsoleRequest, attempts: &[Attempt]) -> Markup {
     let rows = attempts.iter().map(|attempt| {
         let wallet = links::wallet(attempt.wallet_id, attempt.wallet_code.as_deref());
         let price = match &attempt.charge_currency {
@@ -61,13 +65,21 @@ pub(crate) fn rows(attempts: &[Attempt]) -> Markup {
             display::number(attempt.credits),
             price,
             detail(attempt),
+            html! { div.buttons { @if is_refundable(attempt) { (Task::Refund.button(request, attempt.id)) } } },
         ]
     });
     table(
-        ["Wallet", "Status", "Time", "Trigger", ">Credits", ">Price", "*Detail"],
+        ["Wallet", "Status", "Time", "Trigger", ">Credits", ">Price", "*Detail", ">Actions"],
         rows,
         "No attempts to show. A purchase makes one, and so does a rule that fires.",
     )
+}
+
+fn is_refundable(attempt: &Attempt) -> bool {
+    attempt.status == AttemptStatus::Succeeded
+        && attempt.funding_method != FundingMethod::Free
+        && attempt.replay_of.is_none()
+        && attempt.refunded_cents < attempt.charge_amount_cents
 }
 
 fn reversal(attempt: &Attempt) -> Option<&'static str> {

@@ -13,15 +13,13 @@ use crate::billing::top_ups::{AutoTopUp, auto_top_ups, feed};
 use crate::billing::wallets::grant_list::{self, GrantView};
 use crate::billing::wallets::{self, WalletView};
 use crate::interfaces::console::chart::{self, Day};
+use crate::interfaces::console::support::Task;
 use crate::interfaces::console::widgets::{
     badge, card, card_with, cells, facts, maybe, noted, older, table, tile, trim,
 };
 use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::types::error::Result;
 use crate::types::money::{Credits, Value};
-
-/// The rest are a link away.
-const ATTEMPTS_SHOWN: i64 = 5;
 
 pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
     let (id, limit) = (request.id("wallet")?, request.page_size());
@@ -35,7 +33,7 @@ pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
     let interval_rules = interval_rules::rules_of(tx.conn(), id).await?;
     let mut grants = grant_list::spendable(tx.conn(), id, limit + 1).await?;
     let filter = feed::Filter { wallet: Some(id), ..feed::Filter::default() };
-    let attempts = feed::page(tx.conn(), &filter, None, ATTEMPTS_SHOWN).await?.attempts;
+    let attempts = feed::page(tx.conn(), &filter, None, top_ups::LATEST).await?.attempts;
     let entries = entries::of_wallet(tx.conn(), id, before, limit).await?;
     tx.commit().await?;
 
@@ -49,13 +47,13 @@ pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
         @if before.is_none() {
             div.columns.uneven {
                 (card("Balance, in credits", balance_chart(&timeline.points, auto_top_up.as_ref())))
-                (wallet_rules::auto_top_up(auto_top_up.as_ref()))
+                (wallet_rules::auto_top_up(&request, auto_top_up.as_ref()))
             }
             (card("Details", about(&wallet)))
-            (card_with("Open grants, in draw order", maybe(more_grants), grant_rows(&grants)))
+            (card_with("Open grants, in draw order", maybe(more_grants), grant_rows(&request, &grants)))
             @if !interval_rules.is_empty() { (wallet_rules::intervals(&interval_rules)) }
             @if !attempts.is_empty() {
-                (card_with("Latest top-ups", all_attempts, top_ups::rows(&attempts)))
+                (card_with("Latest top-ups", all_attempts, top_ups::rows(&request, &attempts)))
             }
         }
         (card("Ledger", html! { (ledger(&entries)) (older(&request, cursor)) }))
@@ -68,6 +66,7 @@ pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
             "Wallet " @if let Some(code) = &wallet.code { code { (code) } " " }
             "of " (links::customer(&wallet.customer_id))
         },
+        actions: Task::buttons_for(&request, &wallet),
         body,
         ..HtmlPage::default()
     })
@@ -138,7 +137,7 @@ fn about(wallet: &WalletView) -> Markup {
     ])
 }
 
-fn grant_rows(grants: &[GrantView]) -> Markup {
+fn grant_rows(request: &ConsoleRequest, grants: &[GrantView]) -> Markup {
     let rows = grants.iter().map(|grant| {
         cells![
             noted(
@@ -150,9 +149,10 @@ fn grant_rows(grants: &[GrantView]) -> Markup {
             display::expiry(grant.expires_at),
             display::number(grant.credits),
             display::number(grant.credits_remaining),
+            html! { div.buttons { (Task::VoidGrant.button(request, grant.id)) } },
         ]
     });
-    let headings = ["*Kind", "Priority", "Granted", "Expires", ">Credits", ">Left"];
+    let headings = ["*Kind", "Priority", "Granted", "Expires", ">Credits", ">Left", ">Actions"];
     table(headings, rows, "No grant has credit left to spend.")
 }
 

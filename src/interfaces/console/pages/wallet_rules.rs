@@ -5,13 +5,13 @@ use maud::{Markup, html};
 use crate::billing::interval_rules::IntervalRuleView;
 use crate::billing::ledger::Funding;
 use crate::billing::top_ups::AutoTopUp;
-use crate::interfaces::console::display;
 use crate::interfaces::console::widgets::{
-    badge, card, card_with, cells, empty, facts, maybe, table,
+    badge, button, card, card_with, cells, empty, facts, maybe, table,
 };
+use crate::interfaces::console::{ConsoleRequest, display, links};
 use crate::types::money::Credits;
 
-pub(crate) fn auto_top_up(rule: Option<&AutoTopUp>) -> Markup {
+pub(crate) fn auto_top_up(request: &ConsoleRequest, rule: Option<&AutoTopUp>) -> Markup {
     const TITLE: &str = "Auto top-up";
     let Some(rule) = rule else {
         return card(TITLE, empty("No rule tops this wallet up when it runs low."));
@@ -37,6 +37,12 @@ pub(crate) fn auto_top_up(rule: Option<&AutoTopUp>) -> Markup {
             ("Declines in a row", maybe(declines)),
             ("Waits until", maybe(rule.waits_until.map(display::time))),
         ]))
+        @if rule.has_reversal {
+            div.form {
+                p { "A refund or a dispute suspended it. Once resumed, it may charge the customer at once." }
+                (button(request, &format!("{}/resume", links::wallet_path(rule.wallet_id)), "Resume"))
+            }
+        }
     };
     card_with(TITLE, badge(rule.state), body)
 }

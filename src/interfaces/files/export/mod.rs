@@ -17,7 +17,7 @@ pub(crate) use writer::Format;
 use self::columns::Exported;
 use self::selection::Filter;
 use self::writer::Writer;
-use crate::billing::invoices::{self, settlements};
+use crate::billing::invoices::{self, InvoiceView, settlements};
 use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::reports::entries;
 use crate::billing::wallets::{self, grant_list};
@@ -69,6 +69,15 @@ pub(crate) async fn export(
         Kind::Topups => destination.write(top_ups::feed::stream(conn, customer)).await,
         Kind::Events => destination.write(events(conn, selection.customer.as_deref())).await,
     }
+}
+
+/// Writes invoices that the caller has chosen, with the columns of their export.
+pub(crate) async fn write_invoices(
+    invoices: impl Stream<Item = Result<InvoiceView>>,
+    format: Format,
+    out: impl Write + Send,
+) -> Result<()> {
+    Destination { filter: &Filter::default(), format, out: Box::new(out) }.write(invoices).await
 }
 
 struct Destination<'a> {

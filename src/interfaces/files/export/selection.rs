@@ -30,6 +30,7 @@ pub(crate) struct Selection {
 }
 
 /// A selection, with its names looked up.
+#[derive(Default)]
 pub(super) struct Filter {
     pub invoices: InvoiceSelection,
     /// The invoices of the run, where the query cannot select by it.
