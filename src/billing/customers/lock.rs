@@ -33,14 +33,14 @@ impl Locked {
 }
 
 macro_rules! take {
-    ($tx:expr, $arguments:literal, $ids:expr) => {{
+    ($tx:expr, $arguments:literal, $($argument:expr),+) => {{
         let customers = sqlx::query_as!(
             Customer,
             r#"SELECT key AS "key!", customer_id AS "customer_id!", name, timezone AS "timezone!: _",
                       collection_method AS "collection_method!", provider_customer_id,
                       payment_method_id, created_at AS "created_at!", updated_at AS "updated_at!"
                FROM lock_customers("# + $arguments + ") ORDER BY key",
-            $ids,
+            $($argument),+
         );
         Locked(customers.fetch_all($tx.conn()).await?)
     }};
@@ -53,10 +53,40 @@ pub(crate) async fn lock(tx: &mut Tx, keys: &[CustomerKey]) -> Result<Locked> {
 
 /// Waits for the owners of these wallets, in the round trip that finds them.
 pub(crate) async fn lock_owners(tx: &mut Tx, wallets: &[WalletId]) -> Result<Locked> {
+    lock_named(tx, wallets, &[], false).await
+}
+
+/// Waits for the owners of these wallets, and for the customers with these ids.
+pub(crate) async fn lock_named_owners(
+    tx: &mut Tx,
+    wallets: &[WalletId],
+    customer_ids: &[&str],
+) -> Result<Locked> {
+    lock_named(tx, wallets, customer_ids, false).await
+}
+
+/// As [`lock_named_owners`], but takes only those that are free.
+pub(crate) async fn lock_free_owners(
+    tx: &mut Tx,
+    wallets: &[WalletId],
+    customer_ids: &[&str],
+) -> Result<Locked> {
+    lock_named(tx, wallets, customer_ids, true).await
+}
+
+async fn lock_named(
+    tx: &mut Tx,
+    wallets: &[WalletId],
+    customer_ids: &[&str],
+    skip_busy: bool,
+) -> Result<Locked> {
     Ok(take!(
         tx,
-        "ARRAY(SELECT customer_key FROM wallets WHERE id = ANY ($1)), false",
-        wallets as _
+        "ARRAY(SELECT customer_key FROM wallets WHERE id = ANY ($1)
+               UNION ALL SELECT key FROM customers WHERE customer_id = ANY ($2)), $3",
+        wallets as _,
+        customer_ids as _,
+        skip_busy
     ))
 }
 

@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-pub(crate) use lock::{Locked, lock, lock_free_or_wait, lock_owners};
+pub(crate) use lock::{
+    Locked, lock, lock_free_or_wait, lock_free_owners, lock_named_owners, lock_owners,
+};
 pub(crate) use records::{CustomerRecord, ensure, save};
 pub(crate) use search::search;
 

@@ -4,9 +4,8 @@ use std::collections::HashMap;
 
 use super::records::{Content, InvoiceRecord};
 use super::stored::{self, StoredInvoice};
-use super::view::{self, InvoiceView};
 use super::{InvoiceError, InvoiceStatus};
-use crate::platform::db::{Loaded, Operation, Outcome, Record, Tx};
+use crate::platform::db::{Loaded, Outcome, Record, Tx};
 use crate::types::error::Result;
 use crate::types::ids::{Id, InvoiceId};
 use crate::types::money::Cents;
@@ -33,16 +32,6 @@ impl Record for InvoiceRecord {
     async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<InvoiceId>> {
         let arrivals: Vec<_> = records.iter().map(|record| (record, None)).collect();
         Ok(take_in(tx, &arrivals, false).await?.loaded)
-    }
-}
-
-impl Operation for InvoiceRecord {
-    const NAME: &'static str = "invoice.create";
-    type Output = InvoiceView;
-
-    async fn apply(&self, tx: &mut Tx) -> Result<InvoiceView> {
-        let (id, _) = self.store_one(tx).await?;
-        view::find(tx.conn(), id).await
     }
 }
 

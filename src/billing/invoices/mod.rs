@@ -1,6 +1,7 @@
 //! Invoices: taking them in, and settling them from wallets. `receivables` pays and voids them.
 
 mod amend;
+mod create;
 mod credit_sales;
 mod event;
 mod explain;

@@ -219,9 +219,9 @@ pub(in crate::billing) async fn load(
     conn: &mut PgConnection,
     ids: &[InvoiceId],
 ) -> Result<Vec<InvoiceView>> {
-    let invoices =
-        select_invoices!("WHERE i.id = ANY ($1) ORDER BY array_position($1, i.id)", ids as _);
-    Ok(invoices.fetch_all(conn).await?)
+    let found = select_invoices!("WHERE i.id = ANY ($1)", ids as _).fetch_all(conn).await?;
+    let mut found: HashMap<_, _> = found.into_iter().map(|invoice| (invoice.id, invoice)).collect();
+    Ok(ids.iter().filter_map(|id| found.remove(id)).collect())
 }
 
 /// Locks the invoice's customer, and then reads the invoice.
@@ -248,16 +248,19 @@ pub(crate) async fn list(
     filter: InvoiceFilter,
     page: Page,
 ) -> Result<Listed<InvoiceView>> {
-    let items = select_invoices!(
-        "WHERE ($1::bigint IS NULL OR i.customer_key = $1)
-           AND ($2::invoice_status IS NULL OR i.status = $2)
-         ORDER BY i.id DESC OFFSET $3 LIMIT $4",
+    // Only ids are skipped, and they are planned afresh, so that the filters choose the index.
+    let ids = sqlx::query_scalar!(
+        "SELECT id FROM invoices
+         WHERE ($1::bigint IS NULL OR customer_key = $1)
+           AND ($2::invoice_status IS NULL OR status = $2)
+         ORDER BY id DESC OFFSET $3 LIMIT $4",
         filter.customer as _,
         filter.status as _,
         page.skip,
         page.limit,
     );
-    let items = items.fetch_all(&mut *conn).await?;
+    let ids = ids.persistent(false).fetch_all(&mut *conn).await?;
+    let items = load(conn, &ids).await?;
     let total = sqlx::query_scalar!(
         r#"SELECT count(*) AS "total!" FROM invoices
            WHERE ($1::bigint IS NULL OR customer_key = $1)
@@ -265,7 +268,7 @@ pub(crate) async fn list(
         filter.customer as _,
         filter.status as _,
     );
-    Ok(Listed { items, total: total.fetch_one(conn).await? })
+    Ok(Listed { items, total: total.persistent(false).fetch_one(conn).await? })
 }
 
 #[derive(Clone, Copy, Debug, Default)]

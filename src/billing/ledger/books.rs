@@ -48,6 +48,13 @@ impl Books {
         &self.wallets
     }
 
+    /// Says who is recorded on the entries that follow.
+    pub(crate) fn act_as(&mut self, actor: Option<&str>) {
+        if self.writes.actor.as_deref() != actor {
+            self.writes.actor = actor.map(Into::into);
+        }
+    }
+
     pub(crate) fn outbox(&mut self) -> &mut Outbox {
         &mut self.writes.outbox
     }

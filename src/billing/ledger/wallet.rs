@@ -80,6 +80,16 @@ impl Wallet {
         self.head.balance
     }
 
+    /// Spent on invoices and usage, less what came back.
+    pub(crate) fn consumed(&self) -> Value {
+        self.head.consumed
+    }
+
+    /// The sequence and the time of the entry with which its ledger ends.
+    pub(crate) fn last_entry(&self) -> (i64, DateTime) {
+        (self.head.sequence, self.head.written_at)
+    }
+
     pub(crate) fn grant(&self, id: GrantId) -> Result<&Grant> {
         self.grants.get(&id).ok_or_else(|| missing_grant(self.id, id))
     }

@@ -1,7 +1,9 @@
 //! A wallet's life: creation, credit in and out, holds, transfers and expiry.
 
+mod adjust;
 mod create;
 pub(crate) mod currencies;
+mod debits;
 mod default;
 mod expiry;
 pub(crate) mod grant_list;
@@ -12,11 +14,12 @@ mod price;
 pub(super) mod reload;
 mod reverse;
 mod transfer;
-mod usage;
 mod view;
 
+pub(crate) use adjust::Adjust;
 pub(crate) use create::WalletRecord;
 pub(crate) use currencies::CurrencyRecord;
+pub(crate) use debits::{Debit, DebitTarget, debit_each};
 pub(crate) use default::{create_on_demand, default_wallet, find_or_create_default};
 pub(crate) use expiry::expire_due;
 pub(crate) use grants::{GrantRecord, TopUp, UpdateGrant, VoidGrant};
@@ -26,8 +29,7 @@ pub(crate) use holds::{
 pub(crate) use lifecycle::{SetStatus, UpdateWallet};
 pub(crate) use reverse::ReverseTransaction;
 pub(crate) use transfer::{Transfer, Transferred};
-pub(crate) use usage::{Adjust, Debit};
-pub(crate) use view::{WalletFilter, WalletView, find, list, of_customer, stream};
+pub(crate) use view::{WalletFilter, WalletView, find, list, of_customer, read, stream};
 
 pub(crate) use crate::billing::ledger::resolve;
 

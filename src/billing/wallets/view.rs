@@ -56,6 +56,19 @@ pub(crate) struct WalletView {
 }
 
 impl WalletView {
+    pub(super) fn with(self, Balances { balance, consumed, held, pending }: Balances) -> Self {
+        let (denomination, is_money) = (self.denomination(), self.currency.is_money());
+        Self {
+            balance_cents: is_money.then_some(balance),
+            credits_balance: denomination.credits_of(balance),
+            consumed_amount_cents: is_money.then_some(consumed),
+            consumed_credits: denomination.credits_of(consumed),
+            held_credits: denomination.credits_of(held),
+            pending_credits: denomination.credits_of(pending),
+            ..self
+        }
+    }
+
     pub(crate) fn denomination(&self) -> Denomination {
         Denomination { currency: self.currency.clone(), rate: self.rate_amount }
     }
@@ -74,8 +87,53 @@ impl WalletView {
     }
 }
 
-macro_rules! select_wallets {
-    ($rest:literal $(, $argument:expr)*) => {
+/// A wallet's amounts, in minor units.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Balances {
+    pub balance: Value,
+    pub consumed: Value,
+    pub held: Value,
+    pub pending: Value,
+}
+
+/// An active, empty wallet with the columns of `wallets` that `$row` has. A debit's reply shows
+/// these as they were then, so a new one also belongs in the trigger `keep_before_edit`.
+macro_rules! view_of {
+    ($row:ident) => {
+        WalletView {
+            id: $row.id,
+            name: $row.name,
+            code: $row.code,
+            currency: $row.currency,
+            rate_amount: $row.rate_amount,
+            priority: $row.priority,
+            applies_to: $row.applies_to,
+            low_balance_credits: $row.low_balance_credits,
+            expiration_at: $row.expiration_at,
+            created_at: $row.created_at,
+            metadata: $row.metadata,
+            paid_top_up_min_amount_cents: $row.paid_top_up_min_amount_cents,
+            paid_top_up_max_amount_cents: $row.paid_top_up_max_amount_cents,
+            customer_id: String::new(),
+            status: $crate::billing::ledger::WalletStatus::Active,
+            terminated_at: None,
+            updated_at: $row.created_at,
+            balance_cents: None,
+            credits_balance: Credits::ZERO,
+            consumed_amount_cents: None,
+            consumed_credits: Credits::ZERO,
+            held_credits: Credits::ZERO,
+            pending_credits: Credits::ZERO,
+            ongoing_balance: None,
+            ongoing_balance_cents: None,
+        }
+    };
+}
+pub(super) use view_of;
+
+/// Selects the wallets `w`, with any further columns.
+macro_rules! wallet_rows {
+    ($more_columns:literal, $rest:literal $(, $argument:expr)*) => {
         sqlx::query!(
             r#"SELECT w.id, w.name, w.code, w.status, w.currency, w.rate_amount, w.priority, w.applies_to,
                       w.low_balance_credits, w.expiration_at, w.terminated_at, w.created_at, w.metadata,
@@ -91,44 +149,39 @@ macro_rules! select_wallets {
                       (SELECT coalesce(sum(amount), 0) FROM holds WHERE customer_key = w.customer_key
                        AND wallet_id = w.id AND status = 'held') AS "held!: Value",
                       (SELECT coalesce(sum(amount), 0) FROM grants
-                       WHERE wallet_id = w.id AND status = 'pending') AS "pending!: Value"
+                       WHERE wallet_id = w.id AND status = 'pending') AS "pending!: Value""#
+                + $more_columns + "
                FROM wallets w LEFT JOIN LATERAL (
                    SELECT balance_after, consumed_total, created_at FROM ledger_entries
                    WHERE wallet_id = w.id ORDER BY sequence DESC LIMIT 1
-               ) head ON true "# + $rest
+               ) head ON true " + $rest
             $(, $argument)*
         )
-        .map(|row| {
-            let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
-            let is_money = denomination.currency.is_money();
-            WalletView {
-                id: row.id,
-                customer_id: row.customer_id,
-                name: row.name,
-                code: row.code,
-                status: row.status,
-                rate_amount: row.rate_amount,
-                priority: row.priority,
-                balance_cents: is_money.then_some(row.balance),
-                credits_balance: denomination.credits_of(row.balance),
-                consumed_amount_cents: is_money.then_some(row.consumed),
-                consumed_credits: denomination.credits_of(row.consumed),
-                held_credits: denomination.credits_of(row.held),
-                pending_credits: denomination.credits_of(row.pending),
-                currency: denomination.currency,
-                applies_to: row.applies_to,
-                low_balance_credits: row.low_balance_credits,
-                expiration_at: row.expiration_at,
-                terminated_at: row.terminated_at,
-                created_at: row.created_at,
-                updated_at: row.updated_at,
-                metadata: row.metadata,
-                paid_top_up_min_amount_cents: row.paid_top_up_min_amount_cents,
-                paid_top_up_max_amount_cents: row.paid_top_up_max_amount_cents,
-                ongoing_balance: None,
-                ongoing_balance_cents: None,
-            }
+    };
+}
+
+/// The view of one of [`wallet_rows`].
+macro_rules! whole_view_of {
+    ($row:ident) => {
+        WalletView {
+            customer_id: $row.customer_id,
+            status: $row.status,
+            terminated_at: $row.terminated_at,
+            updated_at: $row.updated_at,
+            ..view_of!($row)
+        }
+        .with(Balances {
+            balance: $row.balance,
+            consumed: $row.consumed,
+            held: $row.held,
+            pending: $row.pending,
         })
+    };
+}
+
+macro_rules! select_wallets {
+    ($rest:literal $(, $argument:expr)*) => {
+        wallet_rows!("", $rest $(, $argument)*).map(|row| whole_view_of!(row))
     };
 }
 
@@ -137,6 +190,29 @@ pub(crate) async fn find(conn: &mut PgConnection, id: WalletId) -> Result<Wallet
         .fetch_optional(conn)
         .await?
         .ok_or_else(|| Error::not_found("wallet", id))
+}
+
+/// A wallet that is up to date, in one round trip unless something has come due. It has its ongoing
+/// balance only if no invoice is waiting, since that is then its balance.
+pub(crate) async fn read(db: &Db, id: WalletId) -> Result<WalletView> {
+    let row = wallet_rows!(
+        r#", is_behind(w.customer_key) AS "is_behind!",
+             has_waiting_invoices(w.customer_key, $2) AS "has_waiting_invoices!""#,
+        "WHERE w.id = $1",
+        id as _,
+        db.settings().settlement.pay_open_invoices
+    );
+    let row = row.fetch_optional(db.pool()).await?.ok_or_else(|| Error::not_found("wallet", id))?;
+    if row.is_behind {
+        refresh(db, ReadScope::Wallet(id)).await?;
+        return find(&mut *db.connection().await?, id).await;
+    }
+    let mut wallet = whole_view_of!(row);
+    if !row.has_waiting_invoices {
+        wallet.ongoing_balance = Some(wallet.credits_balance);
+        wallet.ongoing_balance_cents = wallet.balance_cents;
+    }
+    Ok(wallet)
 }
 
 /// All of a customer's wallets, in draw order.

@@ -1,6 +1,6 @@
 //! Arguments that many commands share.
 
-use crate::platform::db::{Db, IdempotencyKey, Operation, Page};
+use crate::platform::db::{Db, GroupCommit, IdempotencyKey, Operation, Page, SetOperation};
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
 
@@ -15,6 +15,15 @@ pub(crate) struct KeyArg {
 impl KeyArg {
     pub(crate) async fn perform<O: Operation>(&self, db: &Db, operation: O) -> Result<O::Output> {
         self.offer(async |key| db.perform(&operation, key).await).await
+    }
+
+    pub(crate) async fn perform_as_set<O: SetOperation>(
+        &self,
+        db: &Db,
+        operation: O,
+    ) -> Result<O::Output> {
+        let perform = async |key| GroupCommit::new(db).perform(db.request(operation, key)).await;
+        Ok(self.offer(perform).await?.output)
     }
 
     /// Hands the key to `write`, and says how to repeat it if its outcome is in doubt.

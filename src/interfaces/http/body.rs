@@ -4,6 +4,7 @@ use axum::body::HttpBody;
 use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use futures_util::TryStreamExt;
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::ToSchema;
 
@@ -20,7 +21,7 @@ pub(crate) struct RawBody(pub Vec<u8>);
 pub(crate) struct Body<T>(pub T);
 
 /// For a write that is all or nothing, where an amount must be refused rather than ignored.
-#[derive(serde::Deserialize, ToSchema)]
+#[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct NoFields {}
 
@@ -56,24 +57,36 @@ impl<T: DeserializeOwned> FromRequest<App> for Body<T> {
     }
 }
 
-fn parse<T: DeserializeOwned>(object: &[u8]) -> Result<T> {
-    let mut json = serde_json::Deserializer::from_slice(object);
-    let fields = serde_path_to_error::deserialize(&mut json);
-    let fields = fields.map_err(|error| invalid_field("body", error.path(), error.inner()))?;
-    json.end().field("body")?;
-    Ok(fields)
+pub(crate) fn parse<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
+    // Keeping track of the path costs as much as parsing, so it is done only to word an error.
+    serde_json::from_slice(json).or_else(|_| {
+        let mut json = serde_json::Deserializer::from_slice(json);
+        let fields = serde_path_to_error::deserialize(&mut json);
+        let fields = fields.map_err(|error| invalid_field("body", error.path(), error.inner()))?;
+        json.end().field("body")?;
+        Ok(fields)
+    })
 }
 
 fn checked_object(body: &[u8], max_depth: usize) -> Result<&[u8]> {
-    match body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii() {
+    match checked_depth(body, max_depth)? {
         b"" => Ok(b"{}"),
-        json @ [b'{', ..] if depth(json) <= max_depth => Ok(json),
-        [b'{', ..] => {
-            Err(Problem::invalid("body", format_args!("nests more than {max_depth} levels deep")))
-        }
+        json @ [b'{', ..] => Ok(json),
         // serde would read an array's items as fields, in order.
         _ => Err(Problem::invalid("body", "must be a JSON object")),
     }
+}
+
+/// The body without a byte order mark, or spaces around it.
+pub(crate) fn checked_depth(body: &[u8], max_depth: usize) -> Result<&[u8]> {
+    let json = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii();
+    if depth(json) > max_depth {
+        return Err(Problem::invalid(
+            "body",
+            format_args!("nests more than {max_depth} levels deep"),
+        ));
+    }
+    Ok(json)
 }
 
 fn depth(json: &[u8]) -> usize {

@@ -8,6 +8,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderName, StatusCode};
 use sqlx::PgConnection;
 
+use super::groups::Grouped;
 use super::openapi::{Describe, Endpoint};
 use super::problem::{Problem, Result};
 use super::reply::Written;
@@ -15,10 +16,10 @@ use super::{App, PORTAL};
 use crate::billing::customers::Customer;
 use crate::billing::top_ups::Requester;
 use crate::billing::wallets::{self, WalletView};
-use crate::operations::access::{keys, portal};
-use crate::platform::db::{Db, IdempotencyKey, Operation};
+use crate::operations::access::{self, KeyHolder, portal};
+use crate::platform::db::{Db, GroupCommit, IdempotencyKey, Operation};
 use crate::types::error::{Context, Error};
-use crate::types::ids::{ApiKeyId, WalletId};
+use crate::types::ids::WalletId;
 
 pub(crate) const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
 
@@ -35,7 +36,7 @@ pub(crate) struct Caller {
 pub(crate) struct Operator {
     caller: Caller,
     app: App,
-    pub api_key_id: ApiKeyId,
+    pub api_key: KeyHolder,
     pub api_key_secret: String,
 }
 
@@ -48,7 +49,34 @@ impl std::ops::Deref for Operator {
 }
 
 impl Operator {
-    /// Performs a debit or a hold. These can come in floods, so each waits for a permit first.
+    pub(crate) fn key_text(&self) -> Option<&str> {
+        self.key.as_ref().map(|key| &*key.value)
+    }
+
+    /// Makes these keys the same as they would be in this caller's `Idempotency-Key`.
+    pub(crate) async fn put_in_scope(
+        &self,
+        keys: impl Iterator<Item = &mut IdempotencyKey>,
+    ) -> Result<()> {
+        let keys = keys.map(|key| (&self.api_key, key)).collect();
+        Ok(access::put_in_scope(&self.db, keys).await?)
+    }
+
+    pub(crate) fn group_commit<O: Grouped>(&self) -> &GroupCommit<O> {
+        O::among(&self.app.groups)
+    }
+
+    /// Commits `operation` together with others of its kind that arrive at the same time.
+    pub(crate) async fn perform_in_group<O: Grouped, const STATUS: u16>(
+        &self,
+        operation: O,
+    ) -> Result<Written<O::Output, STATUS>> {
+        let done =
+            self.group_commit().perform(self.db.request(operation, self.key.clone())).await?;
+        Ok(Written { body: done.output, is_replay: done.is_replay })
+    }
+
+    /// Places a hold. These can come in floods, so each waits for a permit first.
     pub(crate) async fn spend<O: Operation, const STATUS: u16>(
         &self,
         wallet: WalletId,
@@ -94,20 +122,19 @@ impl FromRequestParts<App> for Operator {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
         let secret = bearer(parts).unwrap_or_default();
-        let sent =
-            parts.headers.get(IDEMPOTENCY_KEY).and_then(|key| str::from_utf8(key.as_bytes()).ok());
-        let (api_key, scope) = keys::authenticate_with_scope(&app.db, secret, sent)
-            .await?
+        let (key, fault) =
+            idempotency_key(parts).map_or_else(|it| (None, Some(it)), |key| (key, None));
+        let (api_key, key) = (app.groups.authenticator.identify(secret, key).await?)
             .ok_or_else(|| unauthorized("send a live API key as `Authorization: Bearer KEY`"))?;
         if api_key.read_only && !parts.method.is_safe() {
             let detail = "this API key is read-only";
             return Err(Problem::new(StatusCode::FORBIDDEN, "READ_ONLY_KEY", detail));
         }
-        let key = idempotency_key(parts, scope)?;
+        fault.map_or(Ok(()), Err)?;
         Ok(Self {
             caller: Caller { db: app.db.acting_as(&api_key.name), key, customer: None },
             app: app.clone(),
-            api_key_id: api_key.id,
+            api_key,
             api_key_secret: secret.into(),
         })
     }
@@ -131,7 +158,8 @@ impl FromRequestParts<App> for Caller {
             let detail = format_args!("a customer may make {limit} requests a minute");
             Problem::new(StatusCode::TOO_MANY_REQUESTS, "RATE_LIMITED", detail).retry_after(wait)
         })?;
-        let key = idempotency_key(parts, format!("portal:{}", i64::from(customer.key)))?;
+        let scope = format!("portal:{}", i64::from(customer.key));
+        let key = idempotency_key(parts)?.map(|key| IdempotencyKey { scope, ..key });
         Ok(Self { db: app.db.acting_as("portal"), key, customer: Some(customer) })
     }
 }
@@ -145,14 +173,14 @@ fn unauthorized(detail: &str) -> Problem {
     Problem::new(StatusCode::UNAUTHORIZED, "UNAUTHORIZED", detail)
 }
 
-fn idempotency_key(parts: &Parts, scope: String) -> Result<Option<IdempotencyKey>> {
+fn idempotency_key(parts: &Parts) -> Result<Option<IdempotencyKey>> {
     let field = "Idempotency-Key";
     let mut values = parts.headers.get_all(IDEMPOTENCY_KEY).iter();
     match (values.next(), values.next()) {
         (None, _) => Ok(None),
         (Some(value), None) => {
             let value = str::from_utf8(value.as_bytes()).field(field)?.into();
-            Ok(Some(IdempotencyKey { field, scope, value }))
+            Ok(Some(IdempotencyKey::unscoped(field, value)))
         }
         (Some(_), Some(_)) => Err(Problem::invalid(field, "must be given only once")),
     }

@@ -5,6 +5,7 @@
 
 mod body;
 mod caller;
+mod groups;
 mod openapi;
 mod params;
 mod problem;
@@ -39,6 +40,7 @@ type App = Arc<AppState>;
 
 struct AppState {
     db: Db,
+    groups: groups::Groups,
     portal_rate: RateLimit,
     wallet_limiter: WalletLimiter,
     /// Anyone may ask for metrics, so scrapes take turns rather than take the whole pool.
@@ -60,6 +62,7 @@ pub(crate) fn router(db: &Db) -> Router {
     let document = Bytes::from(document.to_string());
     let shared = AppState {
         db: db.clone(),
+        groups: groups::Groups::new(db),
         portal_rate: RateLimit::per_minute(portal.requests_per_minute),
         wallet_limiter: WalletLimiter::default(),
         scraping: Default::default(),

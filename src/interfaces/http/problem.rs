@@ -56,6 +56,10 @@ impl Problem {
         self
     }
 
+    pub(crate) fn status(&self) -> u16 {
+        self.status
+    }
+
     pub(crate) fn retry_after(self, wait: Duration) -> Self {
         Self { retry_after_seconds: Some(wait.as_secs_f64().ceil() as u64), ..self }
     }

@@ -13,6 +13,7 @@ use crate::platform::db::Listed;
 use crate::types::error::Context;
 
 pub(crate) const TOTAL_COUNT: HeaderName = HeaderName::from_static("x-total-count");
+pub(crate) const NEXT_CURSOR: HeaderName = HeaderName::from_static("x-next-cursor");
 pub(crate) const REPLAYED: HeaderName = HeaderName::from_static("idempotent-replayed");
 
 /// A JSON body. Unlike axum's, it shares its serializer with the rest of the crate.
@@ -107,7 +108,7 @@ impl<T: ToSchema> Describe for Charged<T> {
     }
 }
 
-fn describe_write(endpoint: &mut Endpoint, status: u16, schema: Option<Value>) {
+pub(crate) fn describe_write(endpoint: &mut Endpoint, status: u16, schema: Option<Value>) {
     endpoint.gives(status, schema)["headers"] = json!({ "Idempotent-Replayed": {
         "description": "Present when this is the result of an earlier request.",
         "schema": { "type": "string", "const": "true" },

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use axum::Router;
 use axum::http::header::{CACHE_CONTROL, X_CONTENT_TYPE_OPTIONS};
-use axum::http::{HeaderValue, Request, StatusCode};
+use axum::http::{HeaderValue, Method, Request, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use axum::serve::Listener;
 use hyper::body::Incoming;
@@ -100,10 +100,14 @@ impl Connections {
         self.shutdown.run_until_cancelled(drain).await;
     }
 
-    async fn answer(self, request: Request<Incoming>) -> Result<Response, Infallible> {
+    async fn answer(self, mut request: Request<Incoming>) -> Result<Response, Infallible> {
         let (started, method, uri) =
             (Instant::now(), request.method().clone(), request.uri().clone());
         let limit = self.db.settings().http.request_timeout;
+        // An invoice's number may be `batch`. Encoded, it no longer matches the route of batches.
+        if method != Method::POST && uri.path().trim_end_matches('/') == "/v1/invoices/batch" {
+            *request.uri_mut() = Uri::from_static("/v1/invoices/%62atch");
+        }
         let route = NormalizePath::trim_trailing_slash(self.router).oneshot(request);
         // The request has a task of its own, so that a client that hangs up cannot interrupt a card
         // charge.

@@ -1,4 +1,4 @@
-//! Limits how many of one wallet's debits and holds may take a connection at once.
+//! Limits how many of one wallet's holds may take a connection at once.
 //!
 //! A customer's writes run one at a time in any case. Left to wait in Postgres, those of one busy
 //! or locked wallet would hold every connection, and everyone else would wait behind them.

@@ -6,6 +6,9 @@
 pub(crate) mod clock;
 mod contention;
 mod copy;
+mod group_commit;
+mod grouper;
+mod keys;
 pub(crate) mod local;
 mod operation;
 mod page;
@@ -23,7 +26,10 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool, Postgres};
 
 pub(crate) use copy::CopyRows;
-pub(crate) use operation::{IdempotencyKey, Operation, fingerprint};
+pub(crate) use group_commit::{Answer, GroupCommit, Performed, Request, SetOperation};
+pub(crate) use grouper::Grouper;
+pub(crate) use keys::{IdempotencyKey, UsedKeys, fingerprint};
+pub(crate) use operation::Operation;
 pub(crate) use page::{Listed, Page};
 pub(crate) use records::{Loaded, Outcome, Record};
 pub(crate) use rows::{ArrayRow, Field, Row, Unnest, row};

@@ -7,12 +7,10 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use sha2::{Digest, Sha256};
 use sqlx::PgConnection;
 
-use super::{Db, Tx, Unnest, row};
+use super::{Db, IdempotencyKey, Tx, Unnest, UsedKeys, fingerprint, row};
 use crate::types::error::{Context, Error, Result};
-use crate::types::text::check_name;
 
 /// A request to write. Its serialized form is the content that a key is bound to, so a new field
 /// must be left out when it is not set.
@@ -28,33 +26,6 @@ pub(crate) trait Operation: Serialize + Sync {
     fn natural_key(&self) -> Option<IdempotencyKey> {
         None
     }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct IdempotencyKey {
-    /// The name that errors give it.
-    pub field: &'static str,
-    /// The same value in another scope is another key.
-    pub scope: String,
-    pub value: String,
-}
-
-impl IdempotencyKey {
-    /// Forgets its result, once that has been undone. A request with it is then judged afresh.
-    pub(crate) async fn release(&self, tx: &mut Tx) -> Result<()> {
-        let delete = sqlx::query!(
-            "DELETE FROM idempotency_keys WHERE scope = $1 AND key = $2",
-            self.scope,
-            self.value,
-        );
-        Ok(delete.execute(tx.conn()).await.map(drop)?)
-    }
-}
-
-/// A short digest of `content`, to tell a retry from a different request under the same key.
-pub(crate) fn fingerprint(content: &impl Serialize) -> Result<Vec<u8>> {
-    let json = serde_json::to_vec(content).context("cannot encode the request")?;
-    Ok(Sha256::digest(json)[..16].to_vec())
 }
 
 impl Db {
@@ -96,7 +67,7 @@ impl Db {
         keys: &'a RequestKeys,
     ) -> BoxFuture<'a, Result<Option<String>>> {
         Box::pin(async move {
-            keys.keys.iter().try_for_each(|key| check_name(key.field, &key.value))?;
+            keys.keys.iter().try_for_each(IdempotencyKey::check)?;
             self.retry_contention(|| self.attempt(write, keys)).await
         })
     }
@@ -186,22 +157,10 @@ impl RequestKeys {
     }
 
     async fn first_result(&self, conn: &mut PgConnection) -> Result<Option<String>> {
-        let mut result = None;
+        let (used, mut result) = (UsedKeys::read(conn, self.keys.iter().collect()).await?, None);
         for key in &self.keys {
-            let first = sqlx::query!(
-                r#"SELECT fingerprint, result::text AS "result!" FROM idempotency_keys
-                   WHERE scope = $1 AND key = $2"#,
-                key.scope,
-                key.value,
-            );
-            match first.fetch_optional(&mut *conn).await? {
-                Some(first) if first.fingerprint == self.fingerprint => result = Some(first.result),
-                Some(_) => {
-                    return Err(Error::KeyReused { what: key.field, key: key.value.clone() });
-                }
-                None => {}
-            }
+            result = used.first_result(key, &self.fingerprint)?.or(result);
         }
-        Ok(result)
+        Ok(result.map(Into::into))
     }
 }

@@ -1,5 +1,7 @@
 //! Transactions, each kind with the planner settings and time limits that suit it.
 
+use std::time::Duration;
+
 use futures_util::future::BoxFuture;
 use sqlx::{AssertSqlSafe, PgConnection, Postgres};
 
@@ -15,7 +17,7 @@ const INDEX_SCANS: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitm
 const SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
 /// It is short so that a waiting transaction soon gets to check whether the holder has stalled.
-const LOCK_TIMEOUT: &str = "5s";
+const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// An open transaction. Dropping it rolls it back.
 pub(crate) struct Tx {
@@ -26,13 +28,13 @@ pub(crate) struct Tx {
 impl Db {
     /// Starts a transaction that writes.
     pub(crate) async fn begin(&self) -> Result<Tx> {
-        self.begin_with(self.writing()).await
+        self.begin_writing(None, false).await
     }
 
     /// Starts a transaction that writes large sets. It discards cached plans, since one that was
     /// made while the tables were small can be very slow now.
     pub(crate) async fn begin_batch(&self) -> Result<Tx> {
-        self.begin_with(format!("{}; DISCARD PLANS", self.writing())).await
+        self.begin_writing(None, true).await
     }
 
     /// Starts a transaction that only reads, and sees one moment throughout.
@@ -52,13 +54,19 @@ impl Db {
     }
 
     /// Reading after a lock sees the last holder's work only under READ COMMITTED.
-    fn writing(&self) -> String {
-        format!(
+    pub(super) fn begin_writing(
+        &self,
+        lock_timeout: Option<Duration>,
+        discard_plans: bool,
+    ) -> BoxFuture<'_, Result<Tx>> {
+        self.begin_with(format!(
             "BEGIN ISOLATION LEVEL READ COMMITTED; {INDEX_SCANS}; {KEYED_PLANS}; \
-             SET LOCAL lock_timeout = '{LOCK_TIMEOUT}'; \
-             SET LOCAL idle_in_transaction_session_timeout = {}",
-            self.settings.database.stall_timeout.as_millis()
-        )
+             SET LOCAL lock_timeout = {}; \
+             SET LOCAL idle_in_transaction_session_timeout = {}{}",
+            lock_timeout.unwrap_or(LOCK_TIMEOUT).as_millis(),
+            self.settings.database.stall_timeout.as_millis(),
+            if discard_plans { "; DISCARD PLANS" } else { "" },
+        ))
     }
 
     fn begin_with(&self, statement: String) -> BoxFuture<'_, Result<Tx>> {

@@ -1,8 +1,11 @@
 //! The HTTP API, over real sockets.
 
 mod access;
+mod batches;
 mod credit;
+mod debits;
 mod documents;
+mod group_commit;
 mod idempotency;
 mod invoices;
 mod limits;
@@ -25,6 +28,19 @@ fn id(object: &Value) -> String {
 
 fn balance(api: &Client, wallet: &str) -> Value {
     api.read(&format!("/v1/wallets/{wallet}"))["credits_balance"].clone()
+}
+
+fn debit_batch(api: &Client, items: Value) -> Value {
+    api.post("/v1/debits/batch", json!({"debits": items})).ok()
+}
+
+/// For each item of a batch: `new`, `replayed`, the field that is to blame, or the error's code.
+fn outcomes(reply: &Value) -> Vec<String> {
+    let outcome = |item: &Value| {
+        let refusal = item["error"]["field"].as_str().or(item["error"]["code"].as_str());
+        refusal.unwrap_or(if item["replayed"] == true { "replayed" } else { "new" }).into()
+    };
+    reply["results"].as_array().unwrap().iter().map(outcome).collect()
 }
 
 /// Checks all that `expected` names. Objects may have more fields; arrays may not have more items.

@@ -204,7 +204,7 @@ impl Create {
             customer_id: self.customer,
             lines: Some(self.lines),
         };
-        self.key.perform(db, record).await
+        self.key.perform_as_set(db, record).await
     }
 }
 

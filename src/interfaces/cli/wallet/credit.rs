@@ -3,8 +3,8 @@
 use super::{Movement, PriceArgs, WalletArg, resolve, show};
 use crate::billing::ledger::GrantSource;
 use crate::billing::wallets::{
-    Adjust, Debit, GrantRecord, ReverseTransaction, TopUp, Transfer, UpdateGrant, VoidGrant,
-    WalletView,
+    Adjust, Debit, DebitTarget, GrantRecord, ReverseTransaction, TopUp, Transfer, UpdateGrant,
+    VoidGrant, WalletView,
 };
 use crate::interfaces::cli::output::Output;
 use crate::interfaces::cli::request::KeyArg;
@@ -175,10 +175,10 @@ impl Command {
                 metadata,
             } => {
                 let usage_event_id = usage_event_id.or(Some(key.key.clone()));
-                key.perform(
+                key.perform_as_set(
                     db,
                     Debit {
-                        wallet_id: wallet.id(db).await?,
+                        wallet: DebitTarget::Id(wallet.id(db).await?),
                         credits,
                         usage_event_id,
                         feature_id,

@@ -12,9 +12,9 @@ pub(crate) fn add(routes: &mut Routes) {
     let rule = "/v1/wallets/{id}/auto_topup";
     routes
         .get(rule, read, "Read a wallet's auto top-up rule")
-        .put(rule, save, "Set the rule, or with only `enabled` and `locked` switch it")
-        .post(rule, save, "The same as PUT")
-        .delete(rule, disable, "Disable the rule, keeping its terms");
+        .put(rule, save, "Set, switch or lock a wallet's auto top-up")
+        .post(rule, save, "Set a wallet's auto top-up (same as PUT)")
+        .delete(rule, disable, "Disable a wallet's auto top-up");
 }
 
 async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<AutoTopUp>> {

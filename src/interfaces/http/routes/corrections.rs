@@ -13,11 +13,11 @@ use crate::types::money::Cents;
 
 pub(crate) fn add(routes: &mut Routes) {
     routes
-        .post("/v1/invoices/{id}/apply_credit", apply_credit, "Put new credit toward what is due")
-        .post("/v1/invoices/{id}/returns", return_credit, "Give back part of what wallets paid")
-        .post("/v1/invoices/{id}/reverse_payment", reverse_payment, "Take back a payment")
-        .post("/v1/invoices/{id}/write_off", write_off, "Give up collecting what is due")
-        .post("/v1/credit_notes", add_credit_note, "Take in a credit note")
+        .post("/v1/invoices/{id}/apply_credit", apply_credit, "Apply new credit to an open invoice")
+        .post("/v1/invoices/{id}/returns", return_credit, "Return credit that paid an invoice")
+        .post("/v1/invoices/{id}/reverse_payment", reverse_payment, "Reverse an invoice's payment")
+        .post("/v1/invoices/{id}/write_off", write_off, "Write off what an invoice still owes")
+        .post("/v1/credit_notes", add_credit_note, "Record a credit note")
         .post("/v1/wallets/{id}/reverse", reverse, "Undo a debit, an adjustment or a forfeiture");
 }
 

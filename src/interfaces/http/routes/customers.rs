@@ -88,7 +88,7 @@ async fn issue_token(
     caller: Operator,
     Segment(customer_id): Segment<String>,
 ) -> Result<Written<PortalToken>> {
-    let (api_key_id, api_key_secret) = (caller.api_key_id, &caller.api_key_secret);
+    let (api_key_id, api_key_secret) = (caller.api_key.id, &caller.api_key_secret);
     let issue = IssueToken { customer_id, api_key_id, api_key_secret };
     // A token ends with the API key that issued it, so the key that replaces it must issue its own.
     let key =

@@ -10,7 +10,7 @@ pub(crate) fn add(routes: &mut Routes, wallets: &str) {
     let path = |rest| format!("{wallets}/{{id}}/{rest}");
     routes
         .get(&path("transactions"), list_transactions, "List a wallet's transactions")
-        .get(&path("balance_timeline"), read_timeline, "Read the balance at the end of each day")
+        .get(&path("balance_timeline"), read_timeline, "Read a wallet's daily balances")
         .get(&path("depletion_forecast"), read_forecast, "Forecast when a wallet runs out");
 }
 

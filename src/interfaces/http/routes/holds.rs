@@ -8,12 +8,12 @@ use crate::types::ids::HoldId;
 
 pub(crate) fn add(routes: &mut Routes) {
     routes
-        .post("/v1/wallets/{id}/holds", place, "Set credit aside")
+        .post("/v1/wallets/{id}/holds", place, "Place a hold on credit")
         .get("/v1/wallets/{id}/holds", list, "List a wallet's holds")
         .get("/v1/holds/{id}", read, "Read a hold")
-        .post("/v1/holds/{id}/confirm", confirm, "Spend a hold, and release the rest")
-        .post("/v1/holds/{id}/adjust", adjust, "Change how much is held")
-        .post("/v1/holds/{id}/release", release, "Give a hold back");
+        .post("/v1/holds/{id}/confirm", confirm, "Confirm a hold, and release the rest")
+        .post("/v1/holds/{id}/adjust", adjust, "Adjust a hold")
+        .post("/v1/holds/{id}/release", release, "Release a hold");
 }
 
 #[derive(Deserialize, ToSchema)]

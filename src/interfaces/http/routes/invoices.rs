@@ -1,28 +1,39 @@
 //! Invoices. In a path, `{id}` may also be the invoice's number.
 
+use axum::response::{IntoResponse, Response};
+use serde_json::json;
+
+use super::batch::{self, Item, Items, Results};
 use super::customers::filter_key;
 use super::prelude::*;
 use crate::billing::invoices::settlements::{self, SettlementView};
 use crate::billing::invoices::{
     self, AmendInvoice, BulkFinalize, BulkFinalized, Explanation, Finalize, InvoiceChanges,
-    InvoiceFilter, InvoiceRecord, InvoiceStatus, InvoiceView,
+    InvoiceFilter, InvoiceRecord, InvoiceStatus, InvoiceView, search,
 };
 use crate::billing::receivables::{Payment, PaymentKind, VoidInvoice};
+use crate::interfaces::http::openapi::{Describe, Endpoint};
+use crate::interfaces::http::reply::{NEXT_CURSOR, TOTAL_COUNT};
 use crate::types::ids::InvoiceId;
 use crate::types::money::Cents;
 
 pub(crate) fn add(routes: &mut Routes) {
     routes
-        .post("/v1/invoices", create, "Take in an invoice, as a draft")
+        .post("/v1/invoices", create, "Create a draft invoice")
+        .post("/v1/invoices/batch", create_many, "Create up to 1,000 draft invoices, in order")
         .get("/v1/invoices", list, "List invoices")
         .get("/v1/invoices/{id}", read, "Read an invoice, by id or number")
-        .put("/v1/invoices/{id}", amend, "Amend a draft")
-        .get("/v1/invoices/{id}/settlements", list_settlements, "List what paid it, oldest first")
-        .get("/v1/invoices/{id}/explanation", explain, "Say who paid, and why others did not")
-        .post("/v1/invoices/{id}/finalize", finalize, "Settle a draft now")
+        .put("/v1/invoices/{id}", amend, "Amend a draft invoice")
+        .get(
+            "/v1/invoices/{id}/settlements",
+            list_settlements,
+            "List an invoice's settlements, oldest first",
+        )
+        .get("/v1/invoices/{id}/explanation", explain, "Explain how an invoice was paid")
+        .post("/v1/invoices/{id}/finalize", finalize, "Settle a draft invoice now")
         .post("/v1/invoices/{id}/void", void, "Void an invoice, returning its credit")
         .post("/v1/invoices/{id}/payments", pay, "Record a payment or a credit note")
-        .post("/v1/invoices/bulk_finalize", finalize_many, "Settle up to 1,000 drafts now");
+        .post("/v1/invoices/bulk_finalize", finalize_many, "Settle up to 1,000 draft invoices now");
 }
 
 pub(super) async fn resolve(
@@ -36,7 +47,18 @@ async fn create(
     caller: Operator,
     Body(record): Body<InvoiceRecord>,
 ) -> Result<Created<InvoiceView>> {
-    caller.perform(record).await
+    caller.perform_in_group(record).await
+}
+
+impl Item for InvoiceRecord {
+    const PLURAL: &'static str = "invoices";
+}
+
+async fn create_many(
+    caller: Operator,
+    items: Items<InvoiceRecord>,
+) -> Result<Results<InvoiceView, 201>> {
+    batch::perform(&caller, items, |record, _| Ok((record, true))).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -44,16 +66,64 @@ struct Filter {
     customer_id: Option<String>,
     #[serde(default, deserialize_with = "word")]
     status: Option<InvoiceStatus>,
+    /// The last page's `X-Next-Cursor`, or empty for the first page. With it, nothing is counted.
+    cursor: Option<String>,
+}
+
+struct InvoicePage {
+    invoices: Vec<InvoiceView>,
+    total: Option<i64>,
+    next: Option<InvoiceId>,
 }
 
 async fn list(
     caller: Operator,
-    Query(Filter { customer_id, status }): Query<Filter>,
+    Query(Filter { customer_id, status, cursor }): Query<Filter>,
     page: Page,
-) -> Result<Listed<InvoiceView>> {
+) -> Result<InvoicePage> {
+    let before = cursor.as_ref().filter(|cursor| !cursor.is_empty()).map(|cursor| cursor.parse());
+    let before =
+        before.transpose().map_err(|_| Problem::invalid("cursor", "must be an X-Next-Cursor"))?;
+    if cursor.is_some() && page.skip > 0 {
+        return Err(Problem::invalid("skip", "cannot be given with a cursor"));
+    }
     let mut tx = caller.db.snapshot().await?;
-    let customer = filter_key(tx.conn(), customer_id).await?;
-    Ok(invoices::list(tx.conn(), InvoiceFilter { customer, status }, page).await?)
+    let filter = InvoiceFilter { customer: filter_key(tx.conn(), customer_id).await?, status };
+    let (invoices, total, has_more) = if cursor.is_some() {
+        let mut invoices = search::newest(tx.conn(), filter, before, page.limit + 1).await?;
+        let has_more = invoices.len() as i64 > page.limit;
+        invoices.truncate(page.limit as usize);
+        (invoices, None, has_more)
+    } else {
+        let Listed { items, total } = invoices::list(tx.conn(), filter, page).await?;
+        (items, Some(total), page.skip + page.limit < total)
+    };
+    let next = invoices.last().filter(|_| has_more).map(|last| last.id);
+    Ok(InvoicePage { invoices, total, next })
+}
+
+impl IntoResponse for InvoicePage {
+    fn into_response(self) -> Response {
+        let total = self.total.map(|total| [(TOTAL_COUNT, total)]);
+        let next = self.next.map(|id| [(NEXT_CURSOR, id.to_string())]);
+        (total, next, Json(self.invoices)).into_response()
+    }
+}
+
+impl Describe for InvoicePage {
+    fn describe(endpoint: &mut Endpoint) {
+        let schema = json!({ "type": "array", "items": endpoint.schema::<InvoiceView>() });
+        endpoint.gives(200, Some(schema))["headers"] = json!({
+            "X-Total-Count": {
+                "description": "The items on all pages. Present unless `cursor` was given.",
+                "schema": { "type": "integer" },
+            },
+            "X-Next-Cursor": {
+                "description": "The cursor of the next page. Absent on the last page.",
+                "schema": { "type": "string" },
+            },
+        });
+    }
 }
 
 async fn read(caller: Operator, name: Segment<String>) -> Result<Json<InvoiceView>> {

@@ -1,18 +1,16 @@
 //! The queue, the reports of its runs, and the feed of events.
 
-use axum::http::HeaderName;
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 use super::prelude::*;
 use crate::interfaces::http::openapi::{Describe, Endpoint};
 use crate::interfaces::http::params::{MAX_LIMIT, checked_limit};
+use crate::interfaces::http::reply::NEXT_CURSOR;
 use crate::platform::events::feed::{self, Event};
 use crate::platform::queue::{self, Args, Enqueue, Job, JobDetail, JobName, JobStatus};
 use crate::platform::runs::{self, Run, RunStatus};
 use crate::types::ids::RunId;
-
-const NEXT_CURSOR: HeaderName = HeaderName::from_static("x-next-cursor");
 
 pub(crate) fn add(routes: &mut Routes) {
     routes

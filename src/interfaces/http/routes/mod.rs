@@ -1,10 +1,12 @@
 //! Every route, by who may call it.
 
 mod auto_top_ups;
+mod batch;
 mod catalog;
 mod corrections;
 mod credit;
 mod customers;
+mod debits;
 mod grants;
 mod health;
 mod history;
@@ -23,6 +25,7 @@ use super::openapi::Routes;
 pub(crate) fn for_operators(routes: &mut Routes) {
     routes.tag("Wallets");
     wallets::add(routes);
+    debits::add(routes);
     spending::add(routes);
     history::add(routes, "/v1/wallets");
     grants::add(routes.tag("Grants"));

@@ -16,7 +16,7 @@ pub(crate) fn add(routes: &mut Routes) {
         .post(
             "/v1/customers/{customer_id}/resume_top_ups",
             resume,
-            "Lift the suspension that follows a refund, a dispute or declines",
+            "Resume a customer's suspended top-ups",
         );
 }
 

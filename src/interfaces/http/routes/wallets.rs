@@ -2,7 +2,7 @@
 
 use super::customers::filter_key;
 use super::prelude::*;
-use crate::billing::ledger::{ReadScope, WalletStatus, refresh};
+use crate::billing::ledger::WalletStatus;
 use crate::billing::top_ups;
 use crate::billing::wallets::{
     self, SetStatus, UpdateWallet, WalletFilter, WalletRecord, WalletView,
@@ -17,11 +17,7 @@ pub(crate) fn add(routes: &mut Routes) {
         .post("/v1/wallets", create, "Create a wallet")
         .get("/v1/wallets", list, "List wallets")
         .get("/v1/wallets/{id}", read, "Read a wallet")
-        .put(
-            "/v1/wallets/{id}",
-            update,
-            "Change a wallet's name, expiry, priority or purchase limits",
-        )
+        .put("/v1/wallets/{id}", update, "Update a wallet")
         .delete("/v1/wallets/{id}", terminate, "Terminate a wallet, forfeiting its balance")
         .post("/v1/wallets/{id}/freeze", freeze, "Freeze a wallet")
         .post("/v1/wallets/{id}/unfreeze", unfreeze, "Unfreeze a wallet");
@@ -53,10 +49,13 @@ async fn list(
 }
 
 async fn read(caller: Operator, Segment(id): Segment<WalletId>) -> Result<Json<WalletView>> {
-    refresh(&caller.db, ReadScope::Wallet(id)).await?;
-    let mut tx = caller.db.keyed_lookup().await?;
-    let mut wallet = wallets::find(tx.conn(), id).await?;
-    top_ups::add_ongoing_balances(&mut tx, std::slice::from_mut(&mut wallet)).await?;
+    let mut wallet = wallets::read(&caller.db, id).await?;
+    if wallet.ongoing_balance.is_none() {
+        // The wallet is read again, so that it and its invoices are seen at one moment.
+        let mut tx = caller.db.keyed_lookup().await?;
+        wallet = wallets::find(tx.conn(), id).await?;
+        top_ups::add_ongoing_balances(&mut tx, std::slice::from_mut(&mut wallet)).await?;
+    }
     Ok(Json(wallet))
 }
 
