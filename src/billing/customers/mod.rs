@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 pub(crate) use lock::{
     Locked, lock, lock_free_or_wait, lock_free_owners, lock_named_owners, lock_owners,
 };
-pub(crate) use records::{CustomerRecord, ensure, save};
+pub(crate) use records::{CustomerKeys, CustomerRecord, ensure, save};
 pub(crate) use search::search;
 
 use crate::platform::db::{Listed, Page};

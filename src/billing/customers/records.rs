@@ -39,7 +39,7 @@ pub(crate) struct CustomerKeys {
 
 impl CustomerKeys {
     pub(crate) fn key(&self, customer_id: &str) -> Result<CustomerKey> {
-        self.keys.get(customer_id).copied().ok_or_else(|| Error::not_found("customer", customer_id))
+        self.get(customer_id).ok_or_else(|| Error::not_found("customer", customer_id))
     }
 
     pub(crate) fn zone(&self, key: CustomerKey) -> Zone {
@@ -50,48 +50,68 @@ impl CustomerKeys {
         self.keys.values().copied().collect()
     }
 
-    /// Looks up those of `customer_ids` that exist. Ids must have passed `check_name`.
-    pub(crate) async fn find(tx: &mut Tx, customer_ids: &[&str]) -> Result<Self> {
+    pub(crate) fn get(&self, customer_id: &str) -> Option<CustomerKey> {
+        self.keys.get(customer_id).copied()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// Takes a customer that the caller has read in this transaction.
+    pub(crate) fn insert(&mut self, customer_id: String, key: CustomerKey, zone: Zone) {
+        self.keys.insert(customer_id, key);
+        self.zones.extend((zone != Zone::default()).then_some((key, zone)));
+    }
+
+    /// Adds the customers that it lacks, and returns how many of them it had to create. Ids must
+    /// have passed `check_name`.
+    pub(crate) async fn ensure(&mut self, tx: &mut Tx, customer_ids: &[&str]) -> Result<usize> {
+        let lacking = customer_ids.iter().copied().filter(|&id| !self.keys.contains_key(id));
+        let mut new = Vec::from_iter(IndexSet::<&str>::from_iter(lacking));
+        self.find(tx, &new).await?;
+        new.retain(|&id| !self.keys.contains_key(id));
+        if new.is_empty() {
+            return Ok(0);
+        }
+
         let rows = sqlx::query!(
-            "SELECT customer_id, key, timezone FROM customers WHERE customer_id = ANY ($1)",
-            customer_ids as _
+            "INSERT INTO customers (customer_id, created_at, updated_at)
+             SELECT id, now, now FROM business_now() now, unnest($1::text[]) id
+             ON CONFLICT (customer_id) DO NOTHING RETURNING customer_id, key",
+            &new as _,
         )
         .fetch_all(tx.conn())
         .await?;
-        let zones = rows.iter().map(|row| (row.key, row.timezone));
-        Ok(Self {
-            zones: zones.filter(|&(_, zone)| zone != Zone::default()).collect(),
-            keys: rows.into_iter().map(|row| (row.customer_id, row.key)).collect(),
-            ..Self::default()
-        })
+        let created = rows.len();
+        if created < new.len() {
+            // Another transaction created some of them first.
+            self.find(tx, &new).await?;
+        }
+        self.created.extend(rows.iter().map(|row| row.key));
+        self.keys.extend(rows.into_iter().map(|row| (row.customer_id, row.key)));
+        Ok(created)
+    }
+
+    async fn find(&mut self, tx: &mut Tx, customer_ids: &[&str]) -> Result<()> {
+        if customer_ids.is_empty() {
+            return Ok(());
+        }
+        let rows = sqlx::query!(
+            "SELECT customer_id, key, timezone FROM customers WHERE customer_id = ANY ($1)",
+            customer_ids as _
+        );
+        for row in rows.fetch_all(tx.conn()).await? {
+            self.insert(row.customer_id, row.key, row.timezone);
+        }
+        Ok(())
     }
 }
 
 /// Finds the customers, creating those that are new. Ids must have passed `check_name`.
 pub(crate) async fn ensure(tx: &mut Tx, customer_ids: &[&str]) -> Result<CustomerKeys> {
-    let mut new = Vec::from_iter(IndexSet::<&str>::from_iter(customer_ids.iter().copied()));
-    let mut known = CustomerKeys::find(tx, &new).await?;
-    new.retain(|id| !known.keys.contains_key(*id));
-    if new.is_empty() {
-        return Ok(known);
-    }
-
-    let rows = sqlx::query!(
-        "INSERT INTO customers (customer_id, created_at, updated_at)
-         SELECT id, now, now FROM business_now() now, unnest($1::text[]) id
-         ON CONFLICT (customer_id) DO NOTHING RETURNING customer_id, key",
-        &new as _,
-    )
-    .fetch_all(tx.conn())
-    .await?;
-    if rows.len() < new.len() {
-        // Another transaction created some of them first.
-        let theirs = CustomerKeys::find(tx, &new).await?;
-        known.keys.extend(theirs.keys);
-        known.zones.extend(theirs.zones);
-    }
-    known.created = rows.iter().map(|row| row.key).collect();
-    known.keys.extend(rows.into_iter().map(|row| (row.customer_id, row.key)));
+    let mut known = CustomerKeys::default();
+    known.ensure(tx, customer_ids).await?;
     Ok(known)
 }
 

@@ -22,6 +22,8 @@ pub(crate) struct StoredBatch {
     pub warnings: Vec<String>,
     /// Stored drafts that the file shows as closed, and that have not been voided.
     pub closed_drafts: u64,
+    /// Stored drafts whose rows are bad for showing less, or another customer or currency.
+    pub overstated_drafts: Vec<InvoiceId>,
     pub(super) changed: Changed,
 }
 

@@ -4,17 +4,27 @@ use std::collections::HashMap;
 
 use super::batch::{StoredBatch, changed_ids};
 use super::customers::simplified;
-use crate::billing::ledger::GrantKind;
+use crate::billing::ledger::Books;
 use crate::billing::wallets::{GrantRecord, WalletRecord, reload};
 use crate::platform::db::{Outcome, Record, Tx};
 use crate::types::calendar::GivenTime;
 use crate::types::error::{Error, Result};
+use crate::types::ids::{GrantId, ImportId, WalletId};
 use crate::types::money::{Currency, Denomination, Rate, Value};
 
-pub(crate) async fn store_wallets(tx: &mut Tx, listed: Vec<WalletRecord>) -> Result<StoredBatch> {
-    let misfits = similar_codes(tx, &listed).await?;
-    let batch = store_wallet_records(tx, &without_misfits(listed, &misfits)).await?;
-    Ok(with_misfits(batch, misfits))
+/// A wallet as a file shows it.
+pub(crate) struct ListedWallet {
+    pub record: WalletRecord,
+    /// It only counts when the wallet is created, since an operator may have changed it since.
+    pub is_frozen: bool,
+}
+
+pub(crate) async fn store_wallets(tx: &mut Tx, listed: Vec<ListedWallet>) -> Result<StoredBatch> {
+    let (records, frozen): (Vec<_>, Vec<_>) =
+        listed.into_iter().map(|it| (it.record, it.is_frozen)).unzip();
+    let misfits = similar_codes(tx, &records).await?;
+    let (records, frozen) = (without_misfits(records, &misfits), without_misfits(frozen, &misfits));
+    Ok(with_misfits(store_wallet_records(tx, &records, &frozen).await?, misfits))
 }
 
 /// Refuses `Main` for a customer who has `main`, which would give the same opening credit twice.
@@ -52,10 +62,18 @@ fn with_misfits(mut batch: StoredBatch, misfits: Vec<Option<Error>>) -> StoredBa
     StoredBatch { rows: rows.collect(), ..batch }
 }
 
-async fn store_wallet_records(tx: &mut Tx, records: &[WalletRecord]) -> Result<StoredBatch> {
+async fn store_wallet_records(
+    tx: &mut Tx,
+    records: &[WalletRecord],
+    frozen: &[bool],
+) -> Result<StoredBatch> {
     let reloaded = reload::reload(tx, records).await?;
     let loaded = WalletRecord::store(tx, records).await?;
     let created = changed_ids(&loaded);
+    let is_created = |row: &&(_, Outcome)| row.1 == Outcome::Created;
+    let to_freeze = loaded.rows.iter().zip(frozen).filter(|(_, is_frozen)| **is_frozen);
+    let mut to_freeze =
+        Vec::from_iter(to_freeze.flat_map(|(row, _)| row).filter(is_created).map(|it| it.0));
     let mut batch = StoredBatch::from(loaded);
     // Nothing else can have reached these wallets yet, so a first entry is the opening credit.
     let opening_grants = sqlx::query_scalar!(
@@ -67,6 +85,7 @@ async fn store_wallet_records(tx: &mut Tx, records: &[WalletRecord]) -> Result<S
     for (index, result) in reloaded {
         batch.rows[index] = result.map(|(wallet, grant)| {
             batch.changed.wallets.push(wallet);
+            to_freeze.extend(frozen[index].then_some(wallet));
             batch.changed.grants.extend(grant);
             Outcome::Created
         });
@@ -75,12 +94,27 @@ async fn store_wallet_records(tx: &mut Tx, records: &[WalletRecord]) -> Result<S
         batch.amounts.add(&record.currency, opening_value(record).unwrap_or_default());
     }
     name_wallet_conflicts(tx, records, &mut batch.rows).await?;
+    freeze(tx, &to_freeze).await?;
     Ok(batch)
 }
 
+async fn freeze(tx: &mut Tx, ids: &[WalletId]) -> Result<()> {
+    if ids.is_empty() {
+        return Ok(());
+    }
+    let mut books = Books::open_for_wallets(tx, ids).await?;
+    for &id in ids {
+        let mut writer = books.writer(id)?;
+        // A wallet may be loaded with an expiry that has passed.
+        if writer.require_alive().is_ok() {
+            writer.set_frozen(true)?;
+        }
+    }
+    books.save(tx).await.map(drop)
+}
+
 fn opening_value(record: &WalletRecord) -> Option<Value> {
-    let rate = record.rate_amount.unwrap_or(Rate::ONE);
-    let denomination = Denomination { currency: record.currency.clone(), rate };
+    let denomination = Denomination { currency: record.currency.clone(), rate: record.rate() };
     denomination.value_of(record.initial_granted_credits?).ok()
 }
 
@@ -93,8 +127,18 @@ pub(crate) struct ListedGrant {
     pub may_be_money: bool,
 }
 
-pub(crate) async fn store_grants(tx: &mut Tx, listed: Vec<ListedGrant>) -> Result<StoredBatch> {
-    let misfits = unit_misfits(tx, &listed).await?;
+/// `overlaps` is the layout of a file of wallets whose opening credit is these grants, if any.
+pub(crate) async fn store_grants(
+    tx: &mut Tx,
+    listed: Vec<ListedGrant>,
+    overlaps: Option<&str>,
+) -> Result<StoredBatch> {
+    let mut misfits = unit_misfits(tx, &listed).await?;
+    if let Some(layout) = overlaps {
+        for (at, error) in already_loaded(tx, &listed, layout).await? {
+            misfits[at] = Some(error);
+        }
+    }
     let records = without_misfits(listed.into_iter().map(|grant| grant.record), &misfits);
     Ok(with_misfits(store_grant_records(tx, &records).await?, misfits))
 }
@@ -105,17 +149,13 @@ async fn unit_misfits(tx: &mut Tx, listed: &[ListedGrant]) -> Result<Vec<Option<
     if listed.iter().all(|grant| grant.currency.is_none()) {
         return Ok(misfits);
     }
-    // Postgres cannot take a NUL, and no stored name has one.
-    let names = |name: fn(&GrantRecord) -> &str| -> Vec<_> {
-        listed.iter().map(|it| Some(name(&it.record)).filter(|name| !name.contains('\0'))).collect()
-    };
     let wallets = sqlx::query!(
         r#"SELECT n.place AS "place!", w.currency, w.rate_amount
            FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS n (customer_id, code, place)
            JOIN customers c ON c.customer_id = n.customer_id
            JOIN wallets w ON w.customer_key = c.key AND w.code = n.code"#,
-        names(|record| &record.customer_id) as _,
-        names(|record| &record.wallet_code) as _,
+        names(listed, |record| &record.customer_id) as _,
+        names(listed, |record| &record.wallet_code) as _,
     );
     for wallet in wallets.fetch_all(tx.conn()).await? {
         let (at, rate) = (wallet.place as usize - 1, wallet.rate_amount);
@@ -135,6 +175,50 @@ async fn unit_misfits(tx: &mut Tx, listed: &[ListedGrant]) -> Result<Vec<Option<
         };
     }
     Ok(misfits)
+}
+
+/// Postgres cannot take a NUL, and no stored name has one.
+fn names(listed: &[ListedGrant], name: fn(&GrantRecord) -> &str) -> Vec<Option<&str>> {
+    listed.iter().map(|it| Some(name(&it.record)).filter(|name| !name.contains('\0'))).collect()
+}
+
+/// The exported grants whose credit is here already, by their places: as the grants themselves, or
+/// as the opening credit of wallets that were loaded with `layout`.
+async fn already_loaded(
+    tx: &mut Tx,
+    listed: &[ListedGrant],
+    layout: &str,
+) -> Result<Vec<(usize, Error)>> {
+    // A grant that had no reference is loaded under its id.
+    let ids = listed.iter().map(|it| it.record.reference.as_ref()?.parse::<GrantId>().ok());
+    let found = sqlx::query!(
+        r#"WITH opened AS MATERIALIZED (
+               SELECT unnest(b.grants) AS grant_id, i.id FROM imports i
+               JOIN import_batches b ON b.import_id = i.id
+               WHERE i.layout = $4 AND i.undone_at IS NULL)
+           SELECT n.place AS "place!", o.id AS "import?: ImportId"
+           FROM unnest($1::text[], $2::text[], $3::uuid[])
+                WITH ORDINALITY AS n (customer_id, code, grant_id, place)
+           JOIN customers c ON c.customer_id = n.customer_id
+           JOIN wallets w ON w.customer_key = c.key AND w.code = n.code
+           JOIN grants g ON (g.customer_key, g.wallet_id) = (w.customer_key, w.id)
+           LEFT JOIN opened o ON o.grant_id = g.id
+           WHERE o.id IS NOT NULL OR g.id = n.grant_id"#,
+        names(listed, |record| &record.customer_id) as _,
+        names(listed, |record| &record.wallet_code) as _,
+        Vec::from_iter(ids) as _,
+        layout,
+    );
+    let refusal = |import| match import {
+        None => Error::invalid("reference", "is the id of a grant that this wallet already has"),
+        Some(import) => Error::Failed(format!(
+            "the wallet's balance came from an export of wallets, which holds this credit too; run \
+             `drawdown imports undo {import}` and load the wallets with --ignore-column \
+             credits_balance, or if this is other credit, give --column credits=credits_remaining"
+        )),
+    };
+    let found = found.map(|row| (row.place as usize - 1, refusal(row.import)));
+    Ok(found.fetch_all(tx.conn()).await?)
 }
 
 async fn store_grant_records(tx: &mut Tx, records: &[GrantRecord]) -> Result<StoredBatch> {
@@ -187,8 +271,8 @@ async fn name_wallet_conflicts(
         let fields = [
             ("currency", new.currency != old.currency),
             ("name", new.name != old.name),
-            ("rate_amount", new.rate_amount.unwrap_or(Rate::ONE) != old.rate_amount),
-            ("priority", new.priority.unwrap_or(1) != old.priority),
+            ("rate_amount", new.rate() != old.rate_amount),
+            ("priority", new.priority() != old.priority),
             ("initial_granted_credits", opening != old.opening.unwrap_or_default()),
             ("expiration_at", !GivenTime::matches(new.expiration_at, old.expiration_at)),
             ("applies_to", fee_types != old.applies_to.unwrap_or_default()),
@@ -223,11 +307,11 @@ async fn name_grant_conflicts(
     for old in stored.fetch_all(tx.conn()).await? {
         let (place, new) = (places[old.place as usize - 1], conflicts[old.place as usize - 1]);
         let wallet = Denomination { currency: old.currency, rate: old.rate_amount };
-        let kind = new.kind.unwrap_or(GrantKind::Promotional);
+
         let fields = [
             ("credits", wallet.value_of(new.credits) != Ok(old.amount)),
-            ("kind", kind != old.kind),
-            ("priority", new.priority.unwrap_or(kind.default_priority()) != old.priority),
+            ("kind", new.kind() != old.kind),
+            ("priority", new.priority() != old.priority),
             ("expires_at", !GivenTime::matches(new.expires_at, old.expires_at)),
             ("effective_at", !GivenTime::matches(new.effective_at, old.effective_at)),
             ("description", new.description != old.description),

@@ -6,6 +6,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use futures_util::TryStreamExt;
 
+use crate::billing::customers::CustomerKeys;
 use crate::platform::db::Tx;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
@@ -23,16 +24,15 @@ pub(crate) struct Lookalike {
     pub by_name: bool,
 }
 
-enum Finding {
-    /// With the currencies of its wallets that are not terminated.
-    Stored(Vec<Currency>),
-    New(Option<Lookalike>),
-}
-
 /// Serves one import.
 #[derive(Default)]
 pub(crate) struct CustomerCheck {
-    findings: HashMap<String, Finding>,
+    /// Storing invoices uses these too, so that a customer is looked up once for a whole file.
+    pub keys: CustomerKeys,
+    /// Those of each customer's wallets that are not terminated.
+    currencies: HashMap<CustomerKey, Vec<Currency>>,
+    /// The customers that were not there before this import.
+    new: HashMap<String, Option<Lookalike>>,
     /// The customers from before this import, sorted by the hash of a simplified id or name. It is
     /// read when the first new customer turns up, so that most imports never pay for it.
     earlier: Option<Vec<(u64, bool, CustomerKey)>>,
@@ -42,47 +42,47 @@ pub(crate) struct CustomerCheck {
 impl CustomerCheck {
     /// Looks up one batch's customers, for the methods below.
     pub(crate) async fn look_up(&mut self, tx: &mut Tx, mut ids: Vec<&str>) -> Result<()> {
-        if self.findings.len() > MAX_REMEMBERED {
-            self.findings.clear();
+        if self.keys.len().max(self.new.len()) > MAX_REMEMBERED {
+            (self.keys, self.currencies, self.new) = Default::default();
         }
         // Postgres cannot take a NUL, and the record's own checks refuse one.
-        ids.retain(|&id| !self.findings.contains_key(id) && !id.contains('\0'));
+        ids.retain(|&id| self.keys.get(id).is_none() && !self.is_new(id) && !id.contains('\0'));
         if ids.is_empty() {
             return Ok(());
         }
         let stored = sqlx::query!(
-            r#"SELECT customer_id,
+            r#"SELECT customer_id, key, timezone,
                       ARRAY(SELECT currency FROM wallets WHERE customer_key = key
                             AND status <> 'terminated') AS "currencies!: Vec<Currency>"
                FROM customers WHERE customer_id = ANY ($1)"#,
             &ids as _,
         );
         for row in stored.fetch_all(tx.conn()).await? {
-            self.findings.insert(row.customer_id, Finding::Stored(row.currencies));
+            self.keys.insert(row.customer_id, row.key, row.timezone);
+            self.currencies.insert(row.key, row.currencies);
         }
-        ids.retain(|&id| !self.findings.contains_key(id));
+        ids.retain(|&id| self.keys.get(id).is_none());
         if !ids.is_empty() {
             self.find_lookalikes(tx, &ids).await?;
         }
         Ok(())
     }
 
+    /// Whether any customer so far has been new.
+    pub(crate) fn has_new(&self) -> bool {
+        !self.new.is_empty()
+    }
+
     pub(crate) fn is_new(&self, id: &str) -> bool {
-        matches!(self.findings.get(id), Some(Finding::New(_)))
+        self.new.contains_key(id)
     }
 
     pub(crate) fn lookalike(&self, id: &str) -> Option<&Lookalike> {
-        match self.findings.get(id) {
-            Some(Finding::New(lookalike)) => lookalike.as_ref(),
-            _ => None,
-        }
+        self.new.get(id)?.as_ref()
     }
 
     pub(crate) fn wallet_currencies(&self, id: &str) -> &[Currency] {
-        match self.findings.get(id) {
-            Some(Finding::Stored(currencies)) => currencies,
-            _ => &[],
-        }
+        self.keys.get(id).and_then(|key| self.currencies.get(&key)).map_or(&[], |it| it)
     }
 
     async fn find_lookalikes(&mut self, tx: &mut Tx, new_ids: &[&str]) -> Result<()> {
@@ -92,7 +92,7 @@ impl CustomerCheck {
         let earlier = self.earlier.as_deref().unwrap_or_default();
         let mut matches = Vec::new();
         for &id in new_ids {
-            self.findings.insert(id.into(), Finding::New(None));
+            self.new.insert(id.into(), None);
             let Some(hash) = self.hash(id) else { continue };
             let alike = earlier[earlier.partition_point(|entry| entry.0 < hash)..].iter();
             let alike = alike.take_while(|entry| entry.0 == hash).take(MAX_LOOKALIKES);
@@ -117,7 +117,7 @@ impl CustomerCheck {
         for (id, (_, by_name, key)) in matches.into_iter().rev() {
             if let Some(customer_id) = ids.get(&key).cloned() {
                 let lookalike = Lookalike { customer_id, by_name };
-                self.findings.insert(id.into(), Finding::New(Some(lookalike)));
+                self.new.insert(id.into(), Some(lookalike));
             }
         }
         Ok(())

@@ -76,6 +76,25 @@ pub(crate) async fn record_batch(tx: &mut Tx, import: ImportId, batch: &StoredBa
     Ok(())
 }
 
+/// How many of these invoices the import has neither created nor amended.
+pub(crate) async fn count_not_from(
+    tx: &mut Tx,
+    import: ImportId,
+    ids: &[InvoiceId],
+) -> Result<u64> {
+    if ids.is_empty() {
+        return Ok(0);
+    }
+    let count = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "count!" FROM (
+               SELECT unnest($2::uuid[])
+               EXCEPT SELECT unnest(invoices) FROM import_batches WHERE import_id = $1) others"#,
+        import as _,
+        ids as _,
+    );
+    Ok(count.fetch_one(tx.conn()).await? as u64)
+}
+
 macro_rules! select_imports {
     ($rest:literal $(, $argument:expr)*) => {
         sqlx::query_as!(

@@ -27,6 +27,7 @@ pub(crate) enum ListedInvoice {
 pub(crate) enum Closure {
     Paid,
     Void,
+    Credited,
     #[strum(serialize = "written off")]
     WrittenOff,
 }
@@ -36,9 +37,10 @@ pub(crate) async fn store_invoices(
     tx: &mut Tx,
     listed: &[ListedInvoice],
     amend: bool,
+    customers: &mut customers::CustomerKeys,
 ) -> Result<StoredBatch> {
     let open: Vec<_> = listed.iter().filter_map(ListedInvoice::as_open).collect();
-    let intake = intake::take_in(tx, &open, amend).await?;
+    let intake = intake::take_in(tx, &open, amend, customers).await?;
     let changed = changed_ids(&intake.loaded);
     let known = open.iter().zip(&intake.loaded.rows).filter_map(|((record, remainder), row)| {
         let (&(id, Outcome::Unchanged), Some(_)) = (row.as_ref().ok()?, remainder) else {
@@ -50,6 +52,7 @@ pub(crate) async fn store_invoices(
     let mut batch = StoredBatch::from(intake.loaded);
     batch.changed.invoices = changed;
     batch.amounts = sum(&open, &batch.rows);
+    batch.overstated_drafts = overstated_drafts(tx, &open, &batch.rows).await?;
     for (index, prepaid_cents) in intake.overdrawn {
         let (record, _) = open[index];
         batch.discrepancies.push(Discrepancy {
@@ -94,6 +97,27 @@ fn sum(open: &[intake::Arrival<'_>], outcomes: &[Result<Outcome>]) -> Amounts {
     amounts
 }
 
+/// The stored drafts on which a run would draw what their refused rows say is not owed.
+async fn overstated_drafts(
+    tx: &mut Tx,
+    open: &[intake::Arrival<'_>],
+    outcomes: &[Result<Outcome>],
+) -> Result<Vec<InvoiceId>> {
+    let refused = open.iter().zip(outcomes).filter(|(_, outcome)| outcome.is_err());
+    // Postgres cannot take a NUL, and no stored number has one.
+    let refused =
+        refused.map(|(&(record, _), _)| record).filter(|it| !it.invoice_number.contains('\0'));
+    let numbers: Vec<_> = refused.clone().map(|record| &*record.invoice_number).collect();
+    let known = stored::read(tx.conn(), &numbers).await?;
+    let overstated = refused.filter_map(|record| {
+        let ours = known.get(&record.invoice_number)?;
+        let is_overstated = total_of(record) < Some(ours.total() - ours.credited)
+            || (ours.customer_id(), ours.currency()) != (&record.customer_id, &record.currency);
+        (ours.status == InvoiceStatus::Draft && is_overstated).then_some(ours.id)
+    });
+    Ok(overstated.collect())
+}
+
 /// Puts an outcome for each closed invoice among those of the open ones. A closed invoice that is
 /// stored as a draft cannot just be passed over, because the next run would settle it.
 async fn reconcile_closed(
@@ -118,7 +142,8 @@ async fn reconcile_closed(
         let is_same_customer = |id: &str| customer_id.as_ref().is_none_or(|listed| listed == id);
         let same = ours.filter(|ours| is_same_customer(ours.customer_id()));
         closed.extend(same.map(|ours| ListedDue { id: ours.id, due_cents: Cents::ZERO }));
-        let owed = if *closure == Closure::Void { Some(Cents::ZERO) } else { *total };
+        let is_cancelled = matches!(closure, Closure::Void | Closure::Credited);
+        let owed = if is_cancelled { Some(Cents::ZERO) } else { *total };
         batch.rows.push(match ours {
             Some(ours) if ours.status == InvoiceStatus::Draft && same.is_none() => {
                 batch.closed_drafts += 1;

@@ -38,8 +38,10 @@ pub(crate) struct Undone {
     pub invoices_voided: usize,
     /// The numbers of the invoices that have a payment, and stay.
     pub invoices_kept: Vec<String>,
-    /// What wallets had paid toward the voided invoices.
+    /// What wallets had paid toward the voided invoices, and can spend again.
     pub returned_cents: Amounts,
+    /// The rest of what they had paid. Its grant or wallet has ended, or it made up a shortfall.
+    pub forfeited_cents: Amounts,
     pub grants_voided: usize,
     pub taken_back_cents: Amounts,
     /// The import's credit that had been spent, moved or forfeited.
@@ -55,8 +57,9 @@ enum UndoError {
     #[error("an import of {0} cannot be undone; loading a corrected file updates the same records")]
     ImportNotUndoable(String),
     #[error(
-        "an import of credit notes cannot be undone; void the grant that one became, or undo the \
-         import of the invoice that it named"
+        "an import of credit notes cannot be undone, because a credit note is never withdrawn; if \
+         one names an invoice, undo the import of that invoice and load both again, and if not, \
+         void the grant that it became and load the right one under a new number"
     )]
     CreditNotesNotUndoable,
     #[error(
@@ -143,7 +146,7 @@ async fn void_invoices(
     let owners = owners.fetch_all(tx.conn()).await?;
     let locked = customers::lock(tx, &owners).await?;
     let invoices = sqlx::query!(
-        r#"SELECT id, invoice_number, currency, prepaid_cents, status = 'voided' AS "is_voided!",
+        r#"SELECT id, invoice_number, status = 'voided' AS "is_voided!",
                   payment_cents > 0 OR EXISTS (
                       SELECT FROM overpayments o JOIN grants g ON g.id = o.grant_id
                       WHERE (o.customer_key, o.invoice_id) = (i.customer_key, i.id)
@@ -158,10 +161,12 @@ async fn void_invoices(
             continue;
         }
         undone.invoices_voided += usize::from(!invoice.is_voided);
-        undone.returned_cents.add(&invoice.currency, invoice.prepaid_cents);
+
         voidable.push(invoice.id);
     }
+    let ends = ledger_ends(tx, &voidable).await?;
     receivables::void_all(tx, locked, &voidable).await?;
+    add_returns(tx, &voidable, ends, undone).await?;
     sqlx::query!(
         "UPDATE invoices SET undone_by = $2 WHERE id = ANY ($1)",
         voidable as _,
@@ -169,6 +174,44 @@ async fn void_invoices(
     )
     .execute(tx.conn())
     .await?;
+    Ok(())
+}
+
+/// Each wallet that has paid toward these invoices, and the sequence of its last entry.
+async fn ledger_ends(tx: &mut Tx, ids: &[InvoiceId]) -> Result<(Vec<WalletId>, Vec<i64>)> {
+    let ends = sqlx::query!(
+        r#"SELECT s.wallet_id AS "id!: WalletId",
+                  (SELECT max(sequence) FROM ledger_entries WHERE wallet_id = s.wallet_id) AS "last!"
+           FROM invoice_settlements s WHERE invoice_id = ANY ($1) AND wallet_id IS NOT NULL
+           GROUP BY s.wallet_id"#,
+        ids as _,
+    );
+    Ok(ends.fetch_all(tx.conn()).await?.into_iter().map(|end| (end.id, end.last)).unzip())
+}
+
+/// Counts what voiding these invoices has added to the ledgers after `ends`, and taken out again.
+async fn add_returns(
+    tx: &mut Tx,
+    ids: &[InvoiceId],
+    ends: (Vec<WalletId>, Vec<i64>),
+    undone: &mut Undone,
+) -> Result<()> {
+    let sums = sqlx::query!(
+        r#"SELECT w.currency, sum(e.balance_after - e.balance_before) AS "kept!: Value",
+                  coalesce(sum(e.amount) FILTER (WHERE e.reason = 'INVOICE_VOID' AND e.amount > 0), 0)
+                      AS "given!: Value"
+           FROM unnest($2::uuid[], $3::bigint[]) AS n (id, last)
+           JOIN wallets w ON w.id = n.id
+           JOIN ledger_entries e ON e.wallet_id = n.id AND e.sequence > n.last
+           WHERE e.invoice_id = ANY ($1) GROUP BY 1"#,
+        ids as _,
+        ends.0 as _,
+        &ends.1,
+    );
+    for sum in sums.fetch_all(tx.conn()).await? {
+        undone.returned_cents.add(&sum.currency, sum.kept);
+        undone.forfeited_cents.add(&sum.currency, sum.given - sum.kept);
+    }
     Ok(())
 }
 

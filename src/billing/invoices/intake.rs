@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use super::records::{Content, InvoiceRecord};
 use super::stored::{self, StoredInvoice};
 use super::{InvoiceError, InvoiceStatus};
+use crate::billing::customers::CustomerKeys;
 use crate::platform::db::{Loaded, Outcome, Record, Tx};
+use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{Id, InvoiceId};
 use crate::types::money::Cents;
@@ -24,6 +26,8 @@ pub(in crate::billing) struct Intake {
     pub loaded: Loaded<InvoiceId>,
     /// The arrivals that show less due than wallets have paid, by index, with what wallets paid.
     pub overdrawn: Vec<(usize, Cents)>,
+    /// When the new drafts were created, if there were any.
+    pub now: Option<DateTime>,
 }
 
 impl Record for InvoiceRecord {
@@ -31,7 +35,7 @@ impl Record for InvoiceRecord {
 
     async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<InvoiceId>> {
         let arrivals: Vec<_> = records.iter().map(|record| (record, None)).collect();
-        Ok(take_in(tx, &arrivals, false).await?.loaded)
+        Ok(take_in(tx, &arrivals, false, &mut CustomerKeys::default()).await?.loaded)
     }
 }
 
@@ -40,6 +44,7 @@ pub(in crate::billing) async fn take_in(
     tx: &mut Tx,
     arrivals: &[Arrival<'_>],
     amend: bool,
+    known: &mut CustomerKeys,
 ) -> Result<Intake> {
     let checked: Vec<_> = arrivals.iter().map(|(record, _)| record.check()).collect();
     let sound = arrivals.iter().zip(&checked).filter(|(_, content)| content.is_ok());
@@ -76,14 +81,15 @@ pub(in crate::billing) async fn take_in(
             }
         }));
     }
-    let mut new_customers = 0;
+    let (mut new_customers, mut now) = (0, None);
     if !new.is_empty() {
-        new_customers += stored::insert(tx, &new).await?;
+        let inserted = stored::insert(tx, &new, known).await?;
+        (new_customers, now) = (inserted.0, Some(inserted.1));
     }
     if !amended.is_empty() {
         new_customers += stored::rewrite(tx, &amended).await?;
     }
-    Ok(Intake { loaded: Loaded { rows, new_customers }, overdrawn })
+    Ok(Intake { loaded: Loaded { rows, new_customers }, overdrawn, now })
 }
 
 fn compare(

@@ -7,7 +7,7 @@ use sqlx::types::Json;
 
 use super::InvoiceStatus;
 use super::records::{Content, InvoiceLine};
-use crate::billing::customers;
+use crate::billing::customers::{self, CustomerKeys};
 use crate::platform::db::{CopyRows, Tx, Unnest, expect_rows, row};
 use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Error, Result};
@@ -27,6 +27,10 @@ pub(in crate::billing) struct StoredInvoice {
 impl StoredInvoice {
     pub(in crate::billing) fn customer_id(&self) -> &str {
         &self.content.customer_id
+    }
+
+    pub(in crate::billing) fn total(&self) -> Cents {
+        self.content.total
     }
 
     pub(in crate::billing) fn currency(&self) -> &Currency {
@@ -122,10 +126,15 @@ row! {
     }
 }
 
-/// Stores new drafts, and returns how many customers were new.
-pub(super) async fn insert(tx: &mut Tx, new: &[(InvoiceId, &str, Content)]) -> Result<usize> {
+/// Stores new drafts, and returns how many customers were new and the time of creation. Only
+/// customers that are not `known` are looked up.
+pub(super) async fn insert(
+    tx: &mut Tx,
+    new: &[(InvoiceId, &str, Content)],
+    known: &mut CustomerKeys,
+) -> Result<(usize, DateTime)> {
     let customer_ids: Vec<&str> = new.iter().map(|(_, _, content)| &*content.customer_id).collect();
-    let known = customers::ensure(tx, &customer_ids).await?;
+    let new_customers = known.ensure(tx, &customer_ids).await?;
     // The sequence steps by `MAX_SET`.
     let start = sqlx::query!(
         r#"SELECT nextval('invoice_arrivals') AS "arrival!", business_now() AS "now!""#
@@ -168,7 +177,7 @@ pub(super) async fn insert(tx: &mut Tx, new: &[(InvoiceId, &str, Content)]) -> R
         outcome => outcome?,
     }
     drafts.insert(tx.conn()).await?;
-    Ok(known.created.len())
+    Ok((new_customers, start.now))
 }
 
 row! {

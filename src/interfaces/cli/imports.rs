@@ -79,8 +79,11 @@ fn describe(undone: &Undone) -> String {
         );
     } else if kind == "invoices" {
         lines.push(format!("Invoices voided: {}", undone.invoices_voided));
-        let returned = undone.returned_cents.display();
-        lines.push(format!("Returned to wallets, and forfeited where it has ended: {returned}"));
+        lines.push(format!("Returned to wallets: {}", undone.returned_cents.display()));
+        if !undone.forfeited_cents.is_zero() {
+            let forfeited = undone.forfeited_cents.display();
+            lines.push(format!("Forfeited, since its grant or wallet has ended: {forfeited}"));
+        }
     } else {
         lines.push(format!("Credit taken back: {}", undone.taken_back_cents.display()));
     }

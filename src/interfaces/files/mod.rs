@@ -10,4 +10,4 @@ mod parse;
 mod read;
 pub(crate) mod settle;
 
-pub(crate) use read::Source;
+pub(crate) use read::{Source, temporary_file};

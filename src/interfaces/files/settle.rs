@@ -29,7 +29,7 @@ pub(crate) async fn dry_run(
         let (mut tx, mut import, mut accepted) = (db.begin_batch().await?, None, Ok(()));
         if let Some(file) = file {
             let report = import.insert(file.try_out(&mut tx, progress).await?);
-            accepted = file.accept(report).and_then(|()| report.require_no_closed_drafts());
+            accepted = file.accept(report).and_then(|()| report.require_no_disputed_drafts());
         }
         let run = match accepted {
             Ok(()) => Ok(try_out(&mut tx, customer).await?),
@@ -59,7 +59,7 @@ pub(crate) async fn run(
     customer: Option<CustomerKey>,
     stop: CancellationToken,
 ) -> Result<Run> {
-    imported.map_or(Ok(()), Report::require_no_closed_drafts)?;
+    imported.map_or(Ok(()), Report::require_no_disputed_drafts)?;
     let start = Start { job: JOB, scheduled_for: None, customer, stop };
     runs::record(db, start, |context| async move { receivables::settle(db, &context).await }).await
 }

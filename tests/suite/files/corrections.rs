@@ -182,7 +182,11 @@ fn an_undone_wallet_gives_up_its_unspent_credit_and_its_code() {
     assert_eq!(world.import("wallets", corrected)["created"], 1);
     // Neither a second undo nor the credit that a void returns reaches the new wallet.
     world.run(&format!("imports undo {id}"));
-    world.run(&format!("imports undo {spent_on}"));
+    let undone = world.run(&format!("imports undo {spent_on}"));
+    assert_eq!(
+        [&undone["returned_cents"]["USD"], &undone["forfeited_cents"]["USD"]],
+        ["0", "3000"]
+    );
     assert_eq!(column(&world.export("wallets"), "credits_balance"), ["0", "8"]);
     assert_eq!(column(&world.export("wallets"), "status"), ["terminated", "active"]);
     world.verify();
@@ -288,4 +292,29 @@ fn a_drawn_invoice_whose_total_has_been_zeroed_is_reported() {
     settle(&world, "A,acme,USD,10,10,Open\nB,acme,USD,20,20,Open", "");
     let later = settle(&world, "A,acme,USD,0,0,Paid\nB,acme,USD,20,0,Paid", "");
     assert_eq!(column(later["discrepancies"].as_array().unwrap(), "invoice_number"), ["A"]);
+}
+
+#[test]
+fn a_draft_that_the_file_shows_as_lower_is_not_drawn_by_skipping_its_row() {
+    let (mut world, _) = world_with_wallet();
+    world.import("invoices", &format!("{HEADER}\nA,acme,USD,50,50,Open"));
+    for row in ["A,acme,USD,50,10,Open", "A,bolt,USD,50,50,Open", "A,acme,EUR,50,50,Open"] {
+        write(&world, &format!("{HEADER}\n{row}"));
+        assert_mentions(&world.refused("settle f --skip-invalid"), &["nothing was settled"]);
+    }
+    assert_eq!(balance(&world), "100");
+    // Within one file the first of two rows stands, whichever batches they fall in.
+    world.set("import.batch_size", 1);
+    let twice = "B,acme,USD,7,7,Open\nB,acme,USD,3,3,Open";
+    assert_eq!(settle(&world, twice, "--skip-invalid")["invalid"], 1);
+    assert_eq!(balance(&world), "43");
+}
+
+#[test]
+fn a_drawn_invoice_that_has_been_credited_or_refunded_is_reported() {
+    let (world, _) = world_with_wallet();
+    settle(&world, "A,acme,USD,10,10,Open\nB,acme,USD,20,20,Open", "");
+    let later = settle(&world, "A,acme,USD,10,0,Credited\nB,acme,USD,20,0,Refunded", "");
+    assert_eq!(column(later["discrepancies"].as_array().unwrap(), "invoice_number"), ["A", "B"]);
+    assert_eq!(later["passed_over"], json!({"credited": 2}));
 }

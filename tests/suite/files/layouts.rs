@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use super::assert_mentions;
-use super::scenario::{assert_asks, drawn, funded_world, write};
+use super::scenario::{assert_asks, assert_drawn, drawn, funded_world, write};
+use crate::support::column;
 
 const LAGO_HEADER: &str = "lago_id,partner_billing,issuing_date,customer_external_id,invoice_number,\
     invoice_type,payment_status,status,currency,total_amount_cents,total_due_amount_cents";
@@ -150,10 +151,142 @@ fn a_vendors_export_that_has_been_changed_is_questioned() {
                 "Transaction Type,Num,Name,Currency,Amount,Open Balance
                  Invoice,1,acme,EUR,11.00,11.00
                  Invoice,2,acme,USD,5.00,5.00",
-                &["1100 EUR", "1100 EUR, 500 USD"],
+                &["1100 EUR", "500 USD", "1100 EUR, 500 USD"],
             ),
         ],
     );
+}
+
+const DASHBOARD: &str =
+    "id,Amount Due,Currency,Customer,Date (UTC),Number,Total,Amount Paid,Status";
+const IN_DASHBOARD: &str = "in_1,120.00,usd,acme,2026-11-02 10:00,S-1,120.00,50.00,open";
+
+#[test]
+fn a_column_that_a_layout_does_not_expect_is_understood_or_asked_about() {
+    let world = funded_world();
+    let xero = "ContactName,InvoiceNumber,Total,InvoiceAmountDue,Currency";
+    let with = |heading, cell| format!("{DASHBOARD},{heading}\n{IN_DASHBOARD},{cell}");
+    assert_drawn(
+        &world,
+        &[
+            (&with("Amount Remaining", "60.00"), "6000 USD"),
+            (&with("Amount Remaining", ""), "7000 USD"),
+            (&with("Still owed", "70.00"), "7000 USD"),
+            (&with("Closed", "true"), "7000 USD"),
+            (&format!("{xero},Credited\nacme,X,90,60,EUR,30"), "6000 EUR"),
+        ],
+    );
+    assert_asks(
+        &world,
+        "import invoices",
+        &[
+            (&with("Still owed", "10.00"), &["1000 USD", "7000 USD"]),
+            (&with("Disputed", "yes"), &["", "7000 USD"]),
+            (&with("Comment", "void - sent twice"), &["7000 USD"]),
+            (&with("Presentment Currency", "eur"), &["7000 EUR", "7000 USD"]),
+            (&format!("{xero},Credited\nacme,X,90,90,EUR,30"), &["6000 EUR", "9000 EUR"]),
+            (
+                "Transaction Type,Num,Name,Currency,Amount,Open Balance,Amount Paid
+                 Invoice,1,acme,USD,90,90,30",
+                &["6000 USD", "9000 USD"],
+            ),
+        ],
+    );
+    let lago = "lago_id,external_customer_id,status,currency,rate_amount,credits_balance,Left
+        w,new,active,USD,1,80,30";
+    assert_asks(&world, "import wallets", &[(lago, &["3000 USD", "8000 USD"])]);
+}
+
+#[test]
+fn a_vendors_own_columns_raise_no_question() {
+    assert_drawn(
+        &funded_world(),
+        &[
+            (
+                r#"{"id": "in_1", "object": "invoice", "number": "S-1", "currency": "usd", "status": "open",
+                    "customer": {"id": "acme", "balance": -700, "currency": "eur", "delinquent": true},
+                    "total": 5000, "starting_balance": 900, "ending_balance": 40, "amount_due": 5600,
+                    "amount_paid": 1000, "amount_remaining": 4600, "amount_overpaid": 0, "paid": false,
+                    "pre_payment_credit_notes_amount": 300, "attempted": true, "auto_advance": true,
+                    "automatic_tax": {"enabled": false, "status": null}, "livemode": true,
+                    "next_payment_attempt": 1793700000, "paid_out_of_band": false, "created": 1793600000,
+                    "status_transitions": {"finalized_at": 1793600000}, "billing_reason": "manual"}"#,
+                "4600 USD",
+            ),
+            (
+                "id,number,customer_id,amount_due,amount_paid,amount_remaining,currency,status,total,automatic_tax_enabled,ending_balance
+                 in_1,S-1,acme,2599,0,2599,eur,open,2599,false,-100",
+                "2599 EUR",
+            ),
+            (
+                &format!(
+                    "{LAGO_HEADER},credit_notes_amount_cents,prepaid_credit_amount_cents,payment_overdue
+                     a,false,2026-11-02,acme,L-1,subscription,pending,finalized,USD,700,700,50,60,true"
+                ),
+                "700 USD",
+            ),
+            (
+                "Transaction Type,Num,Name,Currency,Amount,Open Balance,Balance,A/R Paid
+                 Invoice,1,acme,USD,9.00,0.00,9.00,Paid
+                 Invoice,2,acme,USD,5.00,5.00,14.00,Unpaid",
+                "500 USD",
+            ),
+            (
+                "Type,Document Number,Name,Item,Currency,Amount,Amount Remaining,Status
+                 Invoice,N-1,acme,,US Dollar,10.00,8.00,Open
+                 Invoice,N-1,acme,Seats,US Dollar,6.00,,Open
+                 Invoice,N-1,acme,Usage,US Dollar,4.00,,Open",
+                "800 USD",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn test_mode_is_passed_over_beside_real_invoices() {
+    let world = funded_world();
+    let tests =
+        "id,number,customer_id,amount_due,amount_paid,amount_remaining,currency,status,livemode
+        in_1,S-1,acme,700,0,700,usd,open,false";
+    let (money, report) = drawn(&world, tests, "");
+    assert_eq!(money, "700 USD");
+    assert_mentions(&report["warnings"].to_string(), &["test mode"]);
+    let (money, report) = drawn(&world, &format!("{tests}\nin_2,S-2,acme,5,0,5,usd,open,true"), "");
+    assert_eq!((&*money, &report["passed_over"]), ("5 USD", &json!({"test": 1})));
+}
+
+#[test]
+fn an_amount_in_the_home_currency_is_only_read_for_invoices_in_it() {
+    let world = funded_world();
+    let header = "Document Number,Name,Currency,Amount,Amount Remaining";
+    let euros = format!("{header}\nN-1,acme,EUR,11,11");
+    let at_rate = |rate| format!("{header},Exchange Rate\nN-1,acme,EUR,11,11,{rate}");
+    let cases: [(&str, &[&str]); 2] =
+        [(&euros, &["1100 EUR"; 2]), (&at_rate("1.1"), &["1100 EUR"])];
+    assert_asks(&world, "import invoices", &cases);
+    assert_drawn(&world, &[(&at_rate("1.00"), "1100 EUR")]);
+
+    let dollars = euros.replace("EUR", "USD");
+    assert_mentions(&drawn(&world, &dollars, "").1["warnings"].to_string(), &["taken to be USD"]);
+    assert_eq!(drawn(&world, &dollars, "--currency USD").1["warnings"], json!([]));
+    assert_mentions(&world.refused("settle f --currency GBP"), &["home currency"]);
+}
+
+#[test]
+fn a_grouped_report_gives_each_invoice_the_customer_above_it() {
+    let world = funded_world();
+    let report = ",Transaction Type,Num,Open Balance
+        acme,,,
+        ,Invoice,1,1.00
+        bolt,,,
+        ,Invoice,2,20.00
+        Total for bolt,,,20.00
+        ,Invoice,3,300.00
+        Total for acme,,,321.00
+        TOTAL,,,321.00";
+    assert_asks(&world, "import invoices --currency USD", &[(report, &["32100 USD"])]);
+    world.run("import invoices f --currency USD --column customer_id=subheading");
+    assert_eq!(column(&world.export("invoices"), "customer_id"), ["acme", "bolt", "acme"]);
 }
 
 #[test]

@@ -364,7 +364,7 @@ fn opening_credit_is_what_is_left() {
             ("Customer,Wallet,Currency,Prepaid\nc,w,USD,50", &["5000 USD", "0 USD"]),
             ("Customer,Wallet,Currency,Rate,Balance\nc,w,USD,2,16", &["3200 USD", "1600 USD"]),
             (
-                "Customer,Wallet,Currency,Credits,Status\nc,w,USD,5,active\nd,w,USD,7,frozen",
+                "Customer,Wallet,Currency,Credits,Status\nc,w,USD,5,active\nd,w,USD,7,under review",
                 &["500 USD", "1200 USD"],
             ),
         ],

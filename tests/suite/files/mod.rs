@@ -3,12 +3,14 @@
 mod corrections;
 mod credit_notes;
 mod demo;
+mod doubts;
 mod export;
 mod formats;
 mod import;
 mod layouts;
 mod limits;
 mod meaning;
+mod moving;
 mod scenario;
 mod workbooks;
 

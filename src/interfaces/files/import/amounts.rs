@@ -7,7 +7,7 @@ use super::mapping::Mapping;
 use super::row::{Input, Row};
 use super::vocabulary::Meaning;
 use crate::types::error::{Context, Error, Result};
-use crate::types::money::{Cents, Credits, Currency, Rate};
+use crate::types::money::{Cents, Credits, Currency, MoneyError, Rate};
 
 pub(super) const TOTAL_FIELDS: [&str; 2] = ["total", "total_cents"];
 
@@ -25,9 +25,11 @@ pub(super) fn of_invoice(row: &Row<'_>, currency: &Currency) -> Result<InvoiceAm
     let subject = mapping.schema.subject;
     let fields = subject.amount_fields();
     let mut total = total(row, currency)?;
-    let stated_due = money(subject.due_field())?;
+    let (due, paid) = (row.get(subject.due_field()), || money(subject.paid_field()));
+    let stated_due = due.money(currency)?;
+    let is_before_payments = due.column.is_some_and(|column| column.is_before_payments);
     if total.is_none() && mapping.any_column(&fields[..3]).is_none() {
-        total = money("line_amount")?;
+        total = extended(row, "line_amount", currency)?;
     }
     let is_negated = subject == Subject::CreditNotes && total.or(stated_due) < Some(Cents::ZERO);
     let signed = |amount| if is_negated { -unsigned(amount) } else { unsigned(amount) };
@@ -36,8 +38,9 @@ pub(super) fn of_invoice(row: &Row<'_>, currency: &Currency) -> Result<InvoiceAm
         total.map(|total| total + if is_negated { signed(tax) } else { tax.unwrap_or_default() });
     let due = match (stated_due, total) {
         (Some(due), _) if subject == Subject::CreditNotes => signed(Some(due)),
+        (Some(due), _) if is_before_payments => due - unsigned(paid()?),
         (Some(due), _) => due,
-        (None, Some(total)) => total - signed(money(subject.paid_field())?),
+        (None, Some(total)) => total - signed(paid()?),
         (None, None) => {
             let field = fields.into_iter().find(|&it| mapping.binding(it).is_some());
             return Err(Error::invalid(field.unwrap_or("total"), "is required, but is empty"));
@@ -61,12 +64,24 @@ fn unsigned(amount: Option<Cents>) -> Cents {
 }
 
 fn total(row: &Row<'_>, currency: &Currency) -> Result<Option<Cents>> {
-    match (row.get("total").money(currency)?, row.get("total_cents").money(currency)?) {
+    match (extended(row, "total", currency)?, extended(row, "total_cents", currency)?) {
         (Some(total), Some(cents)) if total != cents => {
             Err(Error::invalid("total_cents", format!("is {cents}, but total makes {total}")))
         }
         (total, cents) => Ok(total.or(cents)),
     }
+}
+
+/// An amount, times the row's quantity if the user has said that it is the price of one.
+fn extended(row: &Row<'_>, field: &'static str, currency: &Currency) -> Result<Option<Cents>> {
+    let input = row.get(field);
+    if input.cell.is_empty() || row.mapping.binding("quantity").is_none() {
+        return input.money(currency);
+    }
+    let Some(price) = input.major(currency)? else { return Ok(None) };
+    let amount = price.checked_mul(row.required("quantity", Input::quantity)?);
+    let amount = amount.ok_or(MoneyError::TooLarge).and_then(|it| currency.cents_from_major(it));
+    amount.map(Some).field(field)
 }
 
 /// Refuses an open invoice or credit note whose row does not tell how much of it is left.
@@ -139,7 +154,7 @@ fn credits_in(input: Input<'_>, field: &'static str, worth: Worth<'_>) -> Result
         return input.credits_worth(at_par);
     }
     let Some((currency, rate)) = worth else {
-        return Err(Error::invalid(field, "is in minor units, but a grant is given in credits"));
+        return Err(Error::invalid(field, "is in minor units, which need a currency"));
     };
     let money = input.major(currency)?.unwrap_or_default();
     let credits = money.checked_div(rate.into()).and_then(|it| Credits::try_from(it).ok());

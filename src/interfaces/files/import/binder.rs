@@ -5,7 +5,7 @@ use super::fields::{Field, Form, Need, Schema, Subject};
 use super::layout::Layout;
 use super::mapping::{Binding, Column, Mapping, Origin, unit_in};
 use super::missing;
-use super::options::Options;
+use super::options::{Options, Unit};
 use super::profile::Profile;
 use super::question::{self, Question};
 use super::vocabulary::Topic;
@@ -73,6 +73,10 @@ impl Mapping {
             if self.binding(field.name).is_some() {
                 return Err(Error::invalid("--column", format!("{} is given twice", field.name)));
             }
+            if matches!(field.name, "tax" | "deduct") && self.columns[position].is_rate() {
+                let problem = format!("{} holds a rate, and {name} is an amount", quoted(heading));
+                return Err(Error::invalid("--column", problem));
+            }
             self.bind(field, name, vec![position], Origin::User);
         }
         Ok(())
@@ -117,7 +121,7 @@ impl Mapping {
         let is_due = self.schema.subject == Subject::Invoices
             && matches!(field.name, "total" | "total_cents")
             && self.columns[position].topic == Topic::Due
-            && !named.any(|field| matches!(field.name, "amount_due" | "amount_paid"));
+            && !named.any(|field| matches!(field.name, "amount_due" | "amount_paid" | "tax"));
         self.schema.field("amount_due").filter(|_| is_due).unwrap_or(field)
     }
 
@@ -262,6 +266,11 @@ impl Mapping {
             .collect();
         for (name, value) in defaults {
             let field = self.field("--default", &name)?;
+            if unit_in(&name) == Some(Unit::Minor) && unit_in(field.name).is_none() && value != "0"
+            {
+                let problem = format!("give {} in major units", field.name);
+                return Err(Error::invalid("--default", problem));
+            }
             match self.bindings.iter_mut().find(|binding| binding.field.name == field.name) {
                 Some(binding) => binding.default = Some(value),
                 None => {

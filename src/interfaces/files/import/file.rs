@@ -1,6 +1,6 @@
 //! A file that has been read through, and found to have one meaning.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::binder;
 use super::fields::{Field, Need, Schema};
@@ -13,7 +13,7 @@ use super::review::{self, Joining};
 use super::row::Row;
 use super::screen::Screen;
 use super::vocabulary::Meaning;
-use crate::interfaces::files::read::{Fit, RawRow, Source, Table, Wanted};
+use crate::interfaces::files::read::{Fit, RawRow, SUBHEADING, Source, Table, Wanted};
 use crate::platform::settings;
 use crate::types::error::{Context, Error, Result};
 
@@ -21,6 +21,8 @@ pub(super) struct ImportFile {
     pub table: Table,
     pub rows: u64,
     pub layout: Option<String>,
+    /// As in [`Layout`].
+    pub overlaps: Option<String>,
     pub mapping: Mapping,
     pub options: Options,
     pub warnings: Vec<String>,
@@ -34,6 +36,8 @@ pub(super) struct RecordRows<'a> {
     pub meaning: Meaning,
     pub others: Vec<(Row<'a>, Meaning)>,
     pub join: Option<Join>,
+    /// For each customer that has one, the first line with an amount to add up but no number.
+    pub unnumbered: &'a HashMap<String, u64>,
 }
 
 impl ImportFile {
@@ -51,9 +55,12 @@ impl ImportFile {
         let sheet = options.sheet.as_ref().or(asked_for.and_then(|layout| layout.sheet.as_ref()));
         let fit = |texts: &[&str]| fit(schema, &layouts, &options, texts);
         let wanted = Wanted { kind: schema.kind, fit: &fit, limits };
-        let table = Table::open(source, wanted, encoding, sheet.map(String::as_str))?;
+        let mut table = Table::open(source, wanted, encoding, sheet.map(String::as_str))?;
 
         let named = named_columns(schema, &layouts, &options);
+        if named.iter().any(|&(heading, _)| heading == SUBHEADING) {
+            table.add_subheadings();
+        }
         let profile = Profile::of(&table, schema, &named)?;
         let recognized = layouts.iter().find(|layout| layout.recognizes(schema, &profile.headings));
         if recognized.is_none() && asked_for.is_some() && layouts.len() > 1 {
@@ -67,14 +74,15 @@ impl ImportFile {
 
         let mapping = binder::bind_columns(schema, &table, &profile, &layout, &options)?;
         let mut screen = Screen::new(&mapping, &layout, &options)?;
-        let joining =
+        let (joining, noted) =
             review::review(&table, profile.rows, &mapping, &mut screen, &layout, &options)?;
         let mut warnings = warnings(&table, &profile, encoding.is_none());
-        warnings.extend(layout.warning);
+        warnings.extend(layout.warning.into_iter().chain(noted));
         Ok(Self {
             table,
             rows: profile.rows,
             layout: layout.name,
+            overlaps: layout.overlaps,
             mapping,
             options,
             warnings,
@@ -88,14 +96,14 @@ impl ImportFile {
         &self,
         handle: &mut dyn FnMut(RecordRows<'_>) -> Result<()>,
     ) -> Result<()> {
-        let Joining { join, numbering, later_rows } = &self.joining;
+        let Joining { join, numbering, later_rows, unnumbered } = &self.joining;
         let (mut numbering, mut group, mut rows) = (numbering.restarted(), Group::default(), 0);
         let finish = |group: &mut Group, handle: &mut dyn FnMut(RecordRows<'_>) -> Result<()>| {
             group.add_later_rows(later_rows.as_ref())?;
             if let [first, others @ ..] = &group.rows[..] {
                 let (first, meaning) = self.screened(first);
                 let others = others.iter().map(|raw| self.screened(raw)).collect();
-                handle(RecordRows { first, meaning, others, join: *join })?;
+                handle(RecordRows { first, meaning, others, join: *join, unnumbered })?;
             }
             group.clear();
             Ok::<_, Error>(())
@@ -104,7 +112,13 @@ impl ImportFile {
             rows += 1;
             let (first, meaning) = self.screened(raw);
             let Some(number) = join.and_then(|_| numbering.next(&first, meaning)) else {
-                return handle(RecordRows { first, meaning, others: Vec::new(), join: *join });
+                return handle(RecordRows {
+                    first,
+                    meaning,
+                    others: Vec::new(),
+                    join: *join,
+                    unnumbered,
+                });
             };
             if later_rows.as_ref().is_some_and(|later| later.contains(raw)) {
                 return Ok(());
@@ -113,7 +127,7 @@ impl ImportFile {
                 finish(&mut group, handle)?;
                 group.number = Some(number);
             }
-            group.push(std::mem::take(raw))
+            group.push(raw)
         })?;
         finish(&mut group, handle)?;
         if rows != self.rows {

@@ -73,28 +73,29 @@ pub(super) struct LaterRows {
     file: File,
     /// Each row's invoice, offset and length, sorted.
     places: Vec<(NumberHash, u64, u32)>,
-    /// Their indexes in the file, ascending.
-    indexes: Vec<u64>,
+    /// For each row of the file, up to the last of them, whether it is one.
+    is_later: Vec<bool>,
 }
 
 pub(super) struct LaterRowsWriter {
     file: BufWriter<File>,
     length: u64,
     places: Vec<(NumberHash, u64, u32)>,
-    indexes: Vec<u64>,
+    is_later: Vec<bool>,
 }
 
 impl LaterRowsWriter {
     pub(super) fn new() -> Result<Self> {
-        let file = BufWriter::new(temporary_file().context(SPILL_FAILED)?);
-        Ok(Self { file, length: 0, places: Vec::new(), indexes: Vec::new() })
+        let file = BufWriter::with_capacity(1 << 16, temporary_file().context(SPILL_FAILED)?);
+        Ok(Self { file, length: 0, places: Vec::new(), is_later: Vec::new() })
     }
 
     pub(super) fn push(&mut self, number: NumberHash, row: &RawRow) -> Result<()> {
-        let bytes = serde_json::to_vec(row).context(SPILL_FAILED)?;
+        let bytes = row.to_bytes();
         self.file.write_all(&bytes).context(SPILL_FAILED)?;
         self.places.push((number, self.length, bytes.len().try_into().context(SPILL_FAILED)?));
-        self.indexes.push(row.index);
+        self.is_later.resize(row.index as usize, false);
+        self.is_later.push(true);
         self.length += bytes.len() as u64;
         Ok(())
     }
@@ -103,13 +104,13 @@ impl LaterRowsWriter {
         self.places.sort_unstable();
         let file =
             self.file.into_inner().map_err(|error| error.into_error()).context(SPILL_FAILED)?;
-        Ok(LaterRows { file, places: self.places, indexes: self.indexes })
+        Ok(LaterRows { file, places: self.places, is_later: self.is_later })
     }
 }
 
 impl LaterRows {
     pub(super) fn contains(&self, row: &RawRow) -> bool {
-        self.indexes.binary_search(&row.index).is_ok()
+        self.is_later.get(row.index as usize) == Some(&true)
     }
 
     fn of(&self, number: NumberHash) -> impl Iterator<Item = Result<RawRow>> {
@@ -117,7 +118,7 @@ impl LaterRows {
         places.iter().take_while(move |place| place.0 == number).map(|&(_, offset, length)| {
             let mut bytes = vec![0; length as usize];
             self.file.read_exact_at(&mut bytes, offset).context(SPILL_FAILED)?;
-            serde_json::from_slice(&bytes).context(SPILL_FAILED)
+            RawRow::from_bytes(&bytes).ok_or_else(|| Error::Failed(SPILL_FAILED.into()))
         })
     }
 }
@@ -128,13 +129,15 @@ pub(super) struct Group {
     pub number: Option<NumberHash>,
     pub rows: Vec<RawRow>,
     bytes: usize,
+    spare: Vec<RawRow>,
 }
 
 impl Group {
-    pub(super) fn push(&mut self, row: RawRow) -> Result<()> {
+    /// Takes the row, and leaves the buffers of an earlier one in its place.
+    pub(super) fn push(&mut self, row: &mut RawRow) -> Result<()> {
         self.bytes += row.bytes();
         if self.rows.len() == MAX_ROWS || self.bytes > MAX_BYTES {
-            let first = self.rows.first().unwrap_or(&row);
+            let first = self.rows.first().unwrap_or(row);
             let start =
                 first.cells().find(|cell| !cell.is_empty()).map_or("", |cell| cell.as_str());
             return Err(Error::Failed(format!(
@@ -144,18 +147,20 @@ impl Group {
                 quoted(start)
             )));
         }
-        self.rows.push(row);
+        self.rows.push(std::mem::replace(row, self.spare.pop().unwrap_or_default()));
         Ok(())
     }
 
     pub(super) fn add_later_rows(&mut self, later: Option<&LaterRows>) -> Result<()> {
         let mut rows =
             later.zip(self.number).into_iter().flat_map(|(later, number)| later.of(number));
-        rows.try_for_each(|row| self.push(row?))
+        rows.try_for_each(|row| self.push(&mut row?))
     }
 
     pub(super) fn clear(&mut self) {
-        self.rows.clear();
+        const MAX_SPARE: usize = 16;
+        self.spare.append(&mut self.rows);
+        self.spare.truncate(MAX_SPARE);
         self.bytes = 0;
     }
 }

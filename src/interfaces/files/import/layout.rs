@@ -74,6 +74,10 @@ pub(crate) struct Layout {
     pub(super) decimals: BTreeMap<Currency, u32>,
     /// Amounts that stay in the home currency when an invoice is in another.
     pub(super) home_currency_columns: Texts,
+    /// Amounts due from which what has been paid is still to be taken off.
+    pub(super) before_payments: Texts,
+    /// The layout of a file of wallets whose opening credit is this file's grants.
+    pub(super) overlaps: Option<String>,
     /// A credit note's number starts with its invoice's, which ends before this text.
     pub(super) invoice_number_ends_at: Option<String>,
     /// It describes an export of invoices, and has been adapted to find the credit notes in it.

@@ -7,14 +7,14 @@ use tokio::sync::mpsc;
 
 use super::fields::{Need, Subject};
 use super::file::ImportFile;
-use super::lookalikes::{Lookalikes, other_name_columns};
-use super::record::{Importable, Reading, RowError};
+use super::lookalikes::{Lookalikes, count_payers, other_name_columns};
+use super::record::{Importable, Loading, Reading, RowError};
 use super::report::{BadRow, Report};
 use super::vocabulary::Meaning;
 use crate::billing::imports::{self, CustomerCheck};
 use crate::platform::db::{Outcome, Tx, clock};
 use crate::types::error::{Context, Error, Result};
-use crate::types::ids::ImportId;
+use crate::types::ids::{ImportId, InvoiceId};
 
 /// Keeps a batch of very long rows small too.
 const MAX_BATCH_BYTES: usize = 4 << 20;
@@ -47,12 +47,16 @@ pub(super) async fn load<R: Importable>(
     let (sender, mut batches) = mpsc::channel(1);
     let (shared, size) = (file.clone(), tx.settings().import.batch_size.min(R::MAX_BATCH));
     let reader = tokio::task::spawn_blocking(move || read::<R>(&shared, size, &sender));
-    let mut loader = Loader { file, id, report, customers: CustomerCheck::default() };
+    let mut loader =
+        Loader { file, id, report, customers: CustomerCheck::default(), overstated: Vec::new() };
     let stored = async move {
         while let Some(batch) = next_batch(&mut batches, tx).await? {
             loader.store(tx, batch).await?;
             progress(loader.report.rows);
         }
+        // Of two rows with one number in the file itself, the first stands.
+        let overstated = imports::count_not_from(tx, id, &loader.overstated).await?;
+        loader.report.disputed_drafts += overstated;
         Ok(())
     };
     let stored = stored.await;
@@ -89,7 +93,8 @@ fn read<R: Importable>(
             first.raw.bytes() + rows.others.iter().map(|(row, _)| row.raw.bytes()).sum::<usize>();
         if batch.len() >= size || bytes >= MAX_BATCH_BYTES {
             bytes = 0;
-            send(std::mem::take(&mut batch))?;
+            let next = Vec::with_capacity(batch.len());
+            send(std::mem::replace(&mut batch, next))?;
         }
         Ok(())
     })?;
@@ -112,6 +117,8 @@ struct Loader<'a> {
     id: ImportId,
     report: &'a mut Report,
     customers: CustomerCheck,
+    /// As in [`imports::StoredBatch`].
+    overstated: Vec<InvoiceId>,
 }
 
 /// What is kept about a record while it is being stored.
@@ -138,7 +145,8 @@ impl Loader<'_> {
     ) -> Result<()> {
         self.check_customers(tx, &mut batch).await?;
         let listed_rows = tx.settings().import.listed_rows;
-        let (mut records, mut pending, mut bad) = (Vec::new(), Vec::new(), Vec::new());
+        let (size, mut bad) = (batch.len(), Vec::new());
+        let (mut records, mut pending) = (Vec::with_capacity(size), Vec::with_capacity(size));
         for ReadRecord { line, key, rows, reading, .. } in batch {
             self.report.rows += rows;
             self.report.joined_rows += rows - 1;
@@ -164,7 +172,8 @@ impl Loader<'_> {
             records.push(record);
         }
         if !records.is_empty() {
-            let stored = R::store(tx, records, self.file).await?;
+            let from = Loading { file: self.file, customers: &mut self.customers.keys };
+            let stored = R::store(tx, records, from).await?;
             imports::record_batch(tx, self.id, &stored).await?;
             if stored.rows.len() != pending.len() {
                 return Err(Error::Failed("some rows were not stored".into()));
@@ -173,7 +182,8 @@ impl Loader<'_> {
             self.report.read_cents.merge(&stored.amounts);
             self.report.discrepancies.extend(stored.discrepancies);
             self.report.warnings.extend(stored.warnings);
-            self.report.closed_drafts += stored.closed_drafts;
+            self.report.disputed_drafts += stored.closed_drafts;
+            self.overstated.extend(stored.overstated_drafts);
             for place in stored.already_applied {
                 pending[place].closed_as = Some(Meaning::Applied);
             }
@@ -229,28 +239,38 @@ impl Loader<'_> {
         }
     }
 
-    /// Makes a bad row of each record whose customer is new, but was likely meant to be known.
+    /// Makes a bad row of each record that was likely meant for another customer.
     async fn check_customers<R: Importable>(
         &mut self,
         tx: &mut Tx,
         batch: &mut [ReadRecord<R>],
     ) -> Result<()> {
         self.customers.look_up(tx, batch.iter().filter_map(ReadRecord::customer).collect()).await?;
-        if self.file.options.allow_similar_customers {
+        let payers = count_payers(&self.file.mapping);
+        let checks_new = self.customers.has_new() && !self.file.options.allow_similar_customers;
+        if payers == 0 && !checks_new {
             return Ok(());
         }
-        let is_new =
-            |entry: &ReadRecord<R>| entry.customer().is_some_and(|id| self.customers.is_new(id));
-        let other_names =
-            batch.iter().filter(|entry| is_new(entry)).flat_map(|entry| &entry.other_names);
+        let is_new = |entry: &ReadRecord<R>| {
+            checks_new && entry.customer().is_some_and(|id| self.customers.is_new(id))
+        };
+        let other_names = batch.iter().flat_map(|entry| match is_new(entry) {
+            true => &entry.other_names[..],
+            false => &entry.other_names[..payers],
+        });
         let other_names = other_names.map(String::as_str).collect();
         let lookalikes = Lookalikes {
             mapping: &self.file.mapping,
             customers: &self.customers,
             with_wallets: imports::customers_with_wallets(tx, other_names).await?,
         };
-        for entry in batch.iter_mut().filter(|entry| is_new(entry)) {
-            let doubt = entry.customer().and_then(|id| lookalikes.doubt(id, &entry.other_names));
+        for entry in batch {
+            let Some(id) = entry.customer() else { continue };
+            if let Some(problem) = lookalikes.other_payer(id, &entry.other_names[..payers]) {
+                entry.reading = Err(Error::invalid("customer_id", problem));
+                continue;
+            }
+            let doubt = is_new(entry).then(|| lookalikes.doubt(id, &entry.other_names)).flatten();
             let Some(doubt) = doubt else { continue };
             // A file of customers is there to create them, so it only gets a warning.
             if R::SUBJECT != Subject::Other {

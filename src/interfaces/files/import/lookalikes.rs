@@ -1,10 +1,11 @@
-//! Says why a new customer may have been meant to be a known one.
+//! Says why a row may have been meant for another customer than the one that was read.
 
 use std::collections::HashSet;
 
 use super::mapping::{Column, Mapping};
 use super::options::flag;
-use super::vocabulary::Topic;
+use super::question::column_flag;
+use super::vocabulary::{Topic, VOCABULARY};
 use crate::billing::imports::{CustomerCheck, Lookalike};
 use crate::interfaces::files::parse::words::quoted;
 
@@ -15,8 +16,15 @@ pub(super) fn other_name_columns(mapping: &Mapping) -> Vec<&Column> {
     if !mapping.schema.subject.is_document() || mapping.is_chosen_by_user("customer_id") {
         return Vec::new();
     }
-    let names = mapping.unread().filter(|column| column.topic == Topic::Customer);
-    names.take(MAX_OTHER_NAMES).collect()
+    let mut names = Vec::from_iter(mapping.unread().filter(|it| it.topic == Topic::Customer));
+    names.sort_by_key(|column| !VOCABULARY.names_payer(&column.name));
+    names.truncate(MAX_OTHER_NAMES);
+    names
+}
+
+/// How many of [`other_name_columns`] name whoever is to pay. They come first.
+pub(super) fn count_payers(mapping: &Mapping) -> usize {
+    other_name_columns(mapping).iter().filter(|it| VOCABULARY.names_payer(&it.name)).count()
 }
 
 pub(super) struct Lookalikes<'a> {
@@ -27,12 +35,25 @@ pub(super) struct Lookalikes<'a> {
 }
 
 impl Lookalikes<'_> {
+    /// `payers` has the row's cell for each of the first of [`other_name_columns`].
+    pub(super) fn other_payer(&self, id: &str, payers: &[String]) -> Option<String> {
+        let at = payers.iter().position(|name| name != id && self.with_wallets.contains(name))?;
+        let heading = &other_name_columns(self.mapping)[at].name;
+        Some(format!(
+            "{} under {} has a wallet; if that customer pays, give {}, and otherwise {}",
+            quoted(&payers[at]),
+            quoted(heading),
+            column_flag("customer_id", heading),
+            flag("ignore-column", heading),
+        ))
+    }
+
     /// `other_names` has the row's cell for each of [`other_name_columns`].
     pub(super) fn doubt(&self, new_id: &str, other_names: &[String]) -> Option<String> {
         let hint = match other_names.iter().position(|name| self.with_wallets.contains(name)) {
             Some(at) => {
                 let heading = &other_name_columns(self.mapping)[at].name;
-                let flag = flag("column", &format!("customer_id={heading}"));
+                let flag = column_flag("customer_id", heading);
                 let (name, heading) = (quoted(&other_names[at]), quoted(heading));
                 format!("{name} under {heading} has a wallet; if that is the customer, give {flag}")
             }

@@ -21,7 +21,7 @@ pub(super) struct Mapping {
     pub bindings: Vec<Binding>,
     /// Pairs of columns with the same claim to one field. Only JSON gets this far with any.
     pub clashes: Vec<(usize, usize)>,
-    /// The file is a known system's export, so its other columns are known not to matter.
+    /// The file is a known system's export, and its layout says what the vendor's columns mean.
     pub is_recognized: bool,
     /// No spreadsheet has had a hand in JSON's text.
     pub is_json: bool,
@@ -44,6 +44,8 @@ pub(super) struct Column {
     pub unit: Option<Unit>,
     /// A flag or the layout says to ignore it.
     pub is_ignored: bool,
+    /// It holds an amount due that payments have not lowered.
+    pub is_before_payments: bool,
 }
 
 pub(super) struct Binding {
@@ -128,6 +130,11 @@ impl Mapping {
 }
 
 impl Column {
+    /// Whether it holds percentages, as `VAT %` and `Tax Rate` do.
+    pub(super) fn is_rate(&self) -> bool {
+        self.name.contains('%') || self.heading.folded.ends_with("rate")
+    }
+
     pub(super) fn new(
         schema: Schema,
         table: &Table,
@@ -147,6 +154,11 @@ impl Column {
             dates: profile.dates.with_order(options.date_order.or(layout.date_order)),
             unit: unit_in(text).or(options.amounts).or(layout.amounts),
             is_ignored: false,
+            is_before_payments: layout
+                .before_payments
+                .0
+                .iter()
+                .any(|heading| find_heading(schema, &[text], heading).is_some()),
             profile,
         }
     }

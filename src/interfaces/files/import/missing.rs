@@ -3,9 +3,10 @@
 use super::fields::{Field, Form, Need};
 use super::mapping::{Column, Mapping};
 use super::profile::Profile;
-use super::question::{self, Question};
+use super::question::{self, Question, column_flag};
 use super::vocabulary::{Topic, VOCABULARY};
 use crate::interfaces::files::parse::words::{self, quoted};
+use crate::interfaces::files::read::SUBHEADING;
 use crate::types::error::{Error, Result};
 
 pub(super) fn require_columns(mapping: &Mapping, profile: &Profile) -> Result<()> {
@@ -33,30 +34,27 @@ pub(super) fn require_columns(mapping: &Mapping, profile: &Profile) -> Result<()
 /// Offers the columns that look as if they could hold a missing field.
 fn ask_for(mapping: &Mapping, field: &Field) -> Question {
     const MAX_OFFERS: usize = 4;
-    let is_likely = |column: &&Column| match (field.name, field.form) {
-        ("currency", _) => column.topic == Topic::Currency,
-        ("customer_id", _) => column.topic == Topic::Customer,
-        (_, Form::Number) => {
-            column.profile.is_numeric()
-                && matches!(
-                    column.topic,
-                    Topic::Due
-                        | Topic::Gross
-                        | Topic::Unknown
-                        | Topic::Original
-                        | Topic::ForeignAmount
-                )
-        }
-        _ => {
-            column.topic != Topic::Customer
-                && VOCABULARY.says(&words::split(&column.name), "identifier")
-        }
-    };
     let mut question = Question::new(format!("No column was taken for {}.", field.name));
-    let likely: Vec<_> = mapping.unread().filter(is_likely).take(MAX_OFFERS).collect();
-    for column in &likely {
-        question =
-            question.column(field.name, &column.name, format!("If it is {}", quoted(&column.name)));
+    let likely = mapping.unread().filter(|column| may_hold(column, field));
+    let about = |topic| mapping.unread().find(|it| it.topic == topic && it.profile.is_numeric());
+    let tax = about(Topic::Tax).filter(|tax| !tax.is_rate() && field.name == "total");
+    for column in likely.take(MAX_OFFERS) {
+        let (name, read) = (quoted(&column.name), column_flag(field.name, &column.name));
+        question = match tax.filter(|_| VOCABULARY.says(&words::split(&column.name), "net")) {
+            Some(tax) => {
+                let both = format!("{read} {}", column_flag("tax", &tax.name));
+                let question =
+                    question.answer(both, format!("If it is {name} plus {}", quoted(&tax.name)));
+                question.answer(read, format!("If it is {name}, with no tax to add"))
+            }
+            None => question.answer(read, format!("If it is {name}")),
+        };
+    }
+    let is_grouped = |first: &Column| {
+        first.profile.has_gaps && first.profile.filled > 0 && first.heading.folded.is_empty()
+    };
+    if field.name == "customer_id" && mapping.columns.first().is_some_and(is_grouped) {
+        question = question.column(field.name, SUBHEADING, "If rows are grouped under customers");
     }
     match field.name {
         "currency" => {
@@ -64,7 +62,25 @@ fn ask_for(mapping: &Mapping, field: &Field) -> Question {
             let code = signs.find(|sign| sign.len() == 3 && sign.is_ascii()).unwrap_or("USD");
             question.answer(format!("--currency {code}"), format!("If every row is in {code}"))
         }
-        _ if likely.is_empty() => question.column(field.name, "HEADING", "Name its column"),
+        _ if question.answers.is_empty() => {
+            question.column(field.name, "HEADING", "Name its column")
+        }
         _ => question,
+    }
+}
+
+fn may_hold(column: &Column, field: &Field) -> bool {
+    use Topic::*;
+    match (field.name, field.form) {
+        ("currency", _) => column.topic == Currency,
+        ("customer_id", _) => column.topic == Customer,
+        (_, Form::Number) => {
+            column.profile.is_numeric()
+                && matches!(
+                    column.topic,
+                    Due | Gross | Net | Price | Unknown | Original | ForeignAmount
+                )
+        }
+        _ => column.topic != Customer && VOCABULARY.says(&words::split(&column.name), "identifier"),
     }
 }

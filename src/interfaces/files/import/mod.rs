@@ -73,11 +73,11 @@ impl Import {
             return Err(Error::invalid("--update", problem));
         }
         if options.amounts == Some(Unit::Minor)
-            && !matches!(kind, Kind::Invoices | Kind::CreditNotes | Kind::Wallets)
+            && !matches!(kind, Kind::Invoices | Kind::CreditNotes | Kind::Wallets | Kind::Grants)
         {
             return Err(Error::invalid(
                 "--amounts",
-                "minor is only for invoices, credit notes and wallets",
+                "minor is only for invoices, credit notes, wallets and grants",
             ));
         }
         let limits = settings.import;

@@ -26,6 +26,8 @@ pub(super) struct Profile {
 pub(super) struct ColumnProfile {
     pub filled: u64,
     pub has_gaps: bool,
+    /// Not all of its texts are the same.
+    varies: bool,
     pub numbers: u64,
     /// Some number is neither 0 nor 1.
     pub has_magnitudes: bool,
@@ -140,6 +142,7 @@ impl ColumnProfile {
             return;
         }
         let before = (self.filled, self.numbers);
+        self.varies |= self.filled > 0;
         self.filled += 1;
         self.has_unix_times |= date::is_unix_time(text);
         match cell {
@@ -194,6 +197,11 @@ impl ColumnProfile {
         self.numbers += 1;
         self.has_magnitudes |= text != "0" && text != "1";
         self.looks_like_money |= looks_like_money;
+    }
+
+    /// The text that all of its filled cells have, if they have the same.
+    pub(super) fn only_text(&self) -> Option<&str> {
+        (!self.varies && self.filled > 0).then_some(&self.last.0)
     }
 
     pub(super) fn is_numeric(&self) -> bool {

@@ -33,7 +33,7 @@ impl Question {
     }
 
     pub(super) fn column(self, field: &str, heading: &str, when: impl Into<String>) -> Self {
-        self.answer(flag("column", &format!("{field}={heading}")), when)
+        self.answer(column_flag(field, heading), when)
     }
 
     pub(super) fn ignore(self, heading: &str, when: impl Into<String>) -> Self {
@@ -41,9 +41,17 @@ impl Question {
     }
 
     pub(super) fn only(self, heading: &str, values: &[&str], when: impl Into<String>) -> Self {
-        let values: Vec<_> = values.iter().map(|value| value.replace(',', "\\,")).collect();
-        self.answer(flag("only", &format!("{heading}={}", values.join(","))), when)
+        self.answer(only_flag(heading, values), when)
     }
+}
+
+pub(super) fn column_flag(field: &str, heading: &str) -> String {
+    flag("column", &format!("{field}={heading}"))
+}
+
+pub(super) fn only_flag(heading: &str, values: &[&str]) -> String {
+    let values: Vec<_> = values.iter().map(|value| value.replace(',', "\\,")).collect();
+    flag("only", &format!("{heading}={}", values.join(",")))
 }
 
 /// Why a file was refused, in parts that a page can offer as choices.

@@ -4,6 +4,7 @@ use super::fields::{Field, Subject};
 use super::file::{ImportFile, RecordRows};
 use super::row::Row;
 use super::vocabulary::Meaning;
+use crate::billing::customers::CustomerKeys;
 use crate::billing::imports::StoredBatch;
 use crate::billing::reloads::{Reloadable, Reloaded};
 use crate::platform::db::{Record, Tx};
@@ -29,8 +30,15 @@ pub(super) trait Importable: Sized + Send + Sync + 'static {
     fn store(
         tx: &mut Tx,
         records: Vec<Self>,
-        file: &ImportFile,
+        from: Loading<'_>,
     ) -> impl Future<Output = Result<StoredBatch>> + Send;
+}
+
+/// The import that a batch is part of.
+pub(super) struct Loading<'a> {
+    pub file: &'a ImportFile,
+    /// Those that have been looked up so far.
+    pub customers: &'a mut CustomerKeys,
 }
 
 pub(super) enum Reading<R> {
@@ -93,7 +101,7 @@ impl<R: FromRow> Importable for R {
         FromRow::customer(self)
     }
 
-    async fn store(tx: &mut Tx, records: Vec<Self>, _: &ImportFile) -> Result<StoredBatch> {
+    async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {
         Ok(<R as Record>::store(tx, &records).await?.into())
     }
 }

@@ -44,9 +44,9 @@ pub(crate) struct Report {
     pub warnings: Vec<String>,
     /// Invoices on which wallets have paid more than the file says is owed.
     pub discrepancies: Vec<Discrepancy>,
-    /// The bad rows that show a stored draft as paid, void or written off.
+    /// The bad rows that show a stored draft as closed, as lower, or as somebody else's.
     #[serde(skip)]
-    pub(super) closed_drafts: u64,
+    pub(super) disputed_drafts: u64,
     /// The first `import.listed_rows` of the bad rows.
     pub errors: Vec<BadRow>,
 }
@@ -75,7 +75,7 @@ enum ImportError {
     BadRows { invalid: u64, rows: u64 },
     #[error(
         "nothing was settled, because the run would draw on stored drafts that the file shows as \
-         closed ({0}); void them, as --update does"
+         closed, lower or changed ({0}); void or amend them, as --update does"
     )]
     ClosedDrafts(u64),
 }
@@ -91,8 +91,8 @@ impl Report {
     }
 
     /// Skipping such a row would not keep its invoice out of a run.
-    pub(crate) fn require_no_closed_drafts(&self) -> Result<()> {
-        match self.closed_drafts {
+    pub(crate) fn require_no_disputed_drafts(&self) -> Result<()> {
+        match self.disputed_drafts {
             0 => Ok(()),
             count => Err(ImportError::ClosedDrafts(count).into()),
         }

@@ -180,7 +180,12 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn currency(self) -> Result<Option<Currency>> {
-        self.or_blank().scalar(|text| currency::read(text).map_err(|error| error.to_string()))
+        self.or_blank().scalar(|text| match currency::read(text) {
+            Ok(currency) if currency.is_money() => Ok(currency),
+            // A wallet's credit currency may well be called `euro`.
+            Ok(slug) if !self.mapping.schema.subject.is_document() => Ok(slug),
+            read => currency::named(text).map_or(read, Ok).map_err(|error| error.to_string()),
+        })
     }
 
     pub(super) fn time(self) -> Result<Option<GivenTime>> {
@@ -200,6 +205,16 @@ impl<'a> Input<'a> {
         number.map(whole).transpose().field(self.field)
     }
 
+    pub(super) fn quantity(self) -> Result<Option<Decimal>> {
+        self.number(None, |_| false)
+    }
+
+    /// The number in a cell such as `20%`.
+    pub(super) fn percentage(self) -> Option<Decimal> {
+        let digits = self.cell.as_str().strip_suffix('%')?;
+        Self { cell: Cell::Text(digits.trim_end()), ..self }.magnitude()
+    }
+
     /// Minor units. A currency sign would suggest major ones, so none is taken.
     pub(super) fn cents(self) -> Result<Option<Cents>> {
         self.convert(self.number(Some(0), |unit| unit == "¢")?, Cents::try_from)
@@ -207,6 +222,9 @@ impl<'a> Input<'a> {
 
     /// An amount in whichever unit its column has.
     pub(super) fn money(self, currency: &Currency) -> Result<Option<Cents>> {
+        if self.cell.is_empty() {
+            return Ok(None);
+        }
         self.convert(self.major(currency)?, |major| currency.cents_from_major(major))
     }
 

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::fields::Subject;
 use super::layout::Layout;
-use super::mapping::Mapping;
+use super::mapping::{Column, Mapping};
 use super::options::Options;
 use super::row::{Input, Row};
-use super::vocabulary::{Meaning, VOCABULARY, phrase};
+use super::vocabulary::{Meaning, Topic, VOCABULARY, phrase};
 use crate::interfaces::files::parse::words;
 use crate::types::error::{Error, Result};
 
@@ -19,6 +19,8 @@ pub(super) struct Screen {
     pub non_records: HashMap<u64, Meaning>,
     /// Whether a draft is settled like an open invoice.
     pub takes_drafts: bool,
+    /// Every row is from a vendor's test mode, so that is what the user means to load.
+    pub is_all_tests: bool,
     subject: Subject,
 }
 
@@ -62,6 +64,7 @@ impl Screen {
                 return Err(Error::invalid("--default", problem));
             }
         }
+        let mut is_all_tests = false;
         for (heading, values) in &layout.values {
             let found = mapping.find(heading).filter(|&at| !mapping.columns[at].is_ignored);
             let Some(position) = found else { continue };
@@ -71,13 +74,25 @@ impl Screen {
             for indicator in indicators.iter_mut().filter(|it| it.position == position) {
                 indicator.any_value = values.get("*").copied();
                 indicator.meanings = values.iter().map(|(text, &it)| (phrase(text), it)).collect();
+                let only = mapping.columns[position].profile.only_text();
+                let meaning = only.and_then(|text| indicator.meanings.get_mut(&phrase(text)));
+                if let Some(meaning @ Meaning::Test) = meaning {
+                    (*meaning, is_all_tests) = (Meaning::Open, true);
+                }
             }
         }
 
         let mut filters = filters_of(mapping, layout.only.iter().map(|(at, it)| (at, &it.0)))?;
         filters.extend(filters_of(mapping, options.only.iter().map(|(at, values)| (at, values)))?);
         let subject = mapping.schema.subject;
-        Ok(Self { indicators, filters, non_records: HashMap::new(), takes_drafts: false, subject })
+        Ok(Self {
+            indicators,
+            filters,
+            non_records: HashMap::new(),
+            takes_drafts: false,
+            is_all_tests,
+            subject,
+        })
     }
 
     /// The user has listed this column's values, and so vouched for those that are kept.
@@ -85,8 +100,13 @@ impl Screen {
         self.filters.contains_key(&position)
     }
 
-    pub(super) fn explains(&self, position: usize) -> bool {
-        self.is_filtered_by(position) || self.indicators.iter().any(|it| it.position == position)
+    /// A layout may know some texts of a memo, but not all that people write there.
+    pub(super) fn explains(&self, column: &Column) -> bool {
+        let is_prose = matches!(column.topic, Topic::Note | Topic::Description);
+        let reads = |it: &Indicator| {
+            it.position == column.position && !(is_prose && it.role == Role::Listed)
+        };
+        self.is_filtered_by(column.position) || self.indicators.iter().any(reads)
     }
 
     /// A value that is not understood counts as open here. The review refuses it.

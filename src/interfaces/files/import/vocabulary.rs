@@ -15,15 +15,21 @@ use crate::interfaces::files::parse::words;
 pub(crate) enum Meaning {
     #[default]
     Open,
+    /// A wallet that keeps its credit, but pays nothing for now.
+    Frozen,
     PartlyPaid,
     /// Left out by `--only`.
     Filtered,
     Draft,
+    /// From a vendor's test mode.
+    Test,
     Spent,
     Ended,
     /// A credit note whose value has been given.
     Applied,
     Paid,
+    /// An invoice that has been credited or refunded in full.
+    Credited,
     WrittenOff,
     Voided,
     Undone,
@@ -47,7 +53,9 @@ impl Meaning {
     /// For a count of rows that were passed over.
     pub(crate) fn describe(self, count: u64) -> String {
         let (one, many) = match self {
-            Self::Open | Self::PartlyPaid => ("open", "open"),
+            Self::Open | Self::Frozen | Self::PartlyPaid => ("open", "open"),
+            Self::Test => ("from test mode", "from test mode"),
+            Self::Credited => ("credited or refunded", "credited or refunded"),
             Self::Filtered => ("left out by --only", "left out by --only"),
             Self::Draft => ("draft", "drafts"),
             Self::Spent => ("spent", "spent"),
@@ -254,6 +262,23 @@ impl Vocabulary {
         starts_with_one_of(&self.estimate_prefixes, number)
     }
 
+    /// Whether a heading names whoever is to pay, as `Bill To` and `Billing Account` do.
+    pub(super) fn names_payer(&self, heading: &str) -> bool {
+        let words = words::split(heading);
+        let is_billed = match &words[..] {
+            [first, second, ..] if self.headings["billed"].contains(first) => {
+                second == "to" || (first != "invoice" && self.says(&words, "party"))
+            }
+            _ => false,
+        };
+        let lists = ["billed", "payer", "party", "identifier", "filler"];
+        (is_billed || self.says(&words, "payer")) && self.says_only(&words, &lists)
+    }
+
+    fn says_only(&self, words: &[String], lists: &[&str]) -> bool {
+        words.chunks(1).all(|word| lists.iter().any(|list| self.says(word, list)))
+    }
+
     pub(super) fn topic(&self, heading: &str) -> Topic {
         let words = words::split(heading);
         let says = |list| self.says(&words, list);
@@ -262,11 +287,16 @@ impl Vocabulary {
         let is_date = (says("date") && !is_so_far)
             || words.last().is_some_and(|last| last == "at" || last == "on");
         let is_about_another = says("party") || says("other_subject");
-        let only_names_a_party =
-            words.chunks(1).all(|word| self.says(word, "party") || self.says(word, "identifier"))
-                && (says("party") || words == ["name"]);
-        let is_an_age =
-            words.iter().any(|word| word == "days") && heading.contains(char::is_numeric);
+        let only_names_a_party = self.says_only(&words, &["party", "identifier", "filler"])
+            && (says("party") || words == ["name"]);
+        let is_number = |word: &String| word.starts_with(char::is_numeric) && word.len() <= 3;
+        let is_an_age = match &words[..] {
+            [from, to] if is_number(from) && is_number(to) => heading.contains(['-', '–']),
+            [over, days] if is_number(days) && over == "over" => true,
+            [days] if is_number(days) => heading.contains(['+', '>']),
+            _ => words.iter().any(|word| word == "days") && heading.contains(char::is_numeric),
+        };
+        let is_in_currency = words.windows(2).any(|pair| pair == ["in", "currency"]);
         let rules = [
             (heading.starts_with("metadata."), Topic::Harmless),
             (is_an_age, Topic::AgedAmount),
@@ -277,7 +307,9 @@ impl Vocabulary {
             (says("exchange") || (says("foreign") && says("price")), Topic::ExchangeRate),
             (
                 is_amount
-                    && (says("foreign") || says("currency") && !says("home") && !says("party")),
+                    && (says("foreign")
+                        || is_in_currency
+                        || says("currency") && !says("home") && !says("party")),
                 Topic::ForeignAmount,
             ),
             (says("home") && is_amount, Topic::OtherAmount),
@@ -285,17 +317,19 @@ impl Vocabulary {
                 says("currency") && !says("home") && !is_about_another && !says("price"),
                 Topic::Currency,
             ),
-            (only_names_a_party, Topic::Customer),
+            (only_names_a_party || self.names_payer(heading), Topic::Customer),
             (
                 is_about_another && (says("status") || says("cancellation") || is_date),
                 Topic::Harmless,
             ),
+            (says("other_subject") && says("inclusion") && !is_amount, Topic::Harmless),
             (says("cancellation"), Topic::Cancellation),
             (is_date && says("paid") && !says("planned"), Topic::Reduction),
             (words.len() == 2 && words[1] == "paid" && says("harmless"), Topic::Reduction),
             (is_date && !says("amount"), Topic::Harmless),
             (says("status"), Topic::Status),
-            (says("quantity"), Topic::Quantity),
+            (says("quantity") || says("measure"), Topic::Quantity),
+            (words == ["unit", "amount"], Topic::Price),
             (says("price") && !says("tax") && !says("discount"), Topic::Price),
             (says("item") && !is_amount && !says("net") && !says("tax"), Topic::Item),
             (says("description"), Topic::Description),
@@ -352,6 +386,15 @@ mod tests {
             ("Rechnungsstatus", Status),
             ("入金額", Reduction),
             ("Kimppu", Unknown),
+            ("31-60", AgedAmount),
+            ("Over 90", AgedAmount),
+            ("2026-11", Unknown),
+            ("Total in Currency Signed", ForeignAmount),
+            ("Invoice Partner Display Name", Customer),
+            ("Bill To", Customer),
+            ("Billing", Unknown),
+            ("automatic_tax_enabled", Harmless),
+            ("Open Tickets", Harmless),
         ] {
             assert_eq!(VOCABULARY.topic(heading), topic, "{heading}");
         }

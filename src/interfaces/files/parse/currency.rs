@@ -1,5 +1,6 @@
-//! Currency signs.
+//! Currencies' signs and names.
 
+use super::words::folded;
 use crate::types::money::{Currency, MoneyError};
 
 /// Signs in everyday use that ISO's own list lacks.
@@ -28,6 +29,38 @@ pub(crate) fn read(text: &str) -> Result<Currency, MoneyError> {
         code => code,
     }
     .parse()
+}
+
+/// Reads a name such as `US Dollar`, or one that has its code beside it, as in `Euro - EUR`.
+pub(crate) fn named(text: &str) -> Option<Currency> {
+    const NAMES: [(&str, &str); 8] = [
+        ("USD", "usdollar unitedstatesdollar"),
+        ("EUR", "euro"),
+        ("GBP", "britishpound poundsterling britishpoundsterling"),
+        ("CAD", "canadiandollar"),
+        ("AUD", "australiandollar"),
+        ("NZD", "newzealanddollar"),
+        ("CHF", "swissfranc"),
+        ("JPY", "japaneseyen"),
+    ];
+    let is_code = |part: &&str| part.len() == 3 && part.bytes().all(|it| it.is_ascii_uppercase());
+    let parts = || text.split(['-', '(', ')']).map(str::trim).filter(|part| !part.is_empty());
+    let code = match parts().collect::<Vec<_>>()[..] {
+        // The other part must be a name, and no unit, as it is in `USD (cents)`.
+        [code, name] | [name, code] if is_code(&code) && name.starts_with(char::is_uppercase) => {
+            let iso = read(code).ok()?;
+            let Currency::Iso(known) = iso else { return None };
+            let unit = folded(known.name().rsplit(' ').next()?);
+            return (folded(name).ends_with(&unit) || named(name) == Some(iso.clone()))
+                .then_some(iso);
+        }
+        _ => {
+            let name = folded(text);
+            let is_it = |known| known == name.trim_end_matches('s');
+            NAMES.iter().find(|(_, names)| names.split(' ').any(is_it))?.0
+        }
+    };
+    read(code).ok()
 }
 
 /// Whether `unit`, written beside an amount, can mean `currency`.
@@ -73,7 +106,21 @@ pub(crate) fn in_number_format(format: &str) -> Option<&str> {
 
 #[cfg(test)]
 mod tests {
-    use super::in_number_format;
+    use super::{in_number_format, named};
+
+    #[test]
+    fn a_currency_is_known_by_its_name() {
+        for (text, code) in [
+            ("US Dollars", Some("USD")),
+            ("United States Dollar - USD", Some("USD")),
+            ("SEK (Swedish Krona)", Some("SEK")),
+            ("USD (Cents)", None),
+            ("Euro - USD", None),
+            ("Dollar", None),
+        ] {
+            assert_eq!(named(text).as_ref().map(|it| it.code()), code, "{text}");
+        }
+    }
 
     #[test]
     fn a_number_format_gives_its_currency() {

@@ -2,6 +2,7 @@
 //! rows after it without a word, and puts no bound on a row.
 
 use std::io::BufRead;
+use std::ops::Range;
 
 use encoding_rs::Encoding;
 
@@ -154,6 +155,44 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Splits the row at the start of `bytes` and gives its length, if it is all there, is on one line,
+/// and has quotes only around whole cells. Nearly every row is like that.
+fn split_plain_row(
+    bytes: &[u8],
+    delimiter: u8,
+    text: &mut Vec<u8>,
+    cells: &mut Vec<(Range<usize>, CellType)>,
+) -> Option<usize> {
+    let (mut at, mut start, mut is_quoted) = (0, 0, false);
+    let mut cell_start = 0;
+    loop {
+        let byte = *bytes.get(at)?;
+        at += 1;
+        match byte {
+            b'"' if is_quoted => match *bytes.get(at)? {
+                b'"' => {
+                    text.push(b'"');
+                    at += 1;
+                }
+                next if next == delimiter || next == b'\n' || next == b'\r' => is_quoted = false,
+                _ => return None,
+            },
+            b'"' if at - 1 == cell_start => is_quoted = true,
+            b'"' => return None,
+            b'\n' | b'\r' if is_quoted => return None,
+            b'\n' | b'\r' => {
+                cells.push((start..text.len(), CellType::Text));
+                return Some(at + usize::from(byte == b'\r' && *bytes.get(at)? == b'\n'));
+            }
+            _ if byte == delimiter && !is_quoted => {
+                cells.push((start..text.len(), CellType::Text));
+                (start, cell_start) = (text.len(), at);
+            }
+            _ => text.push(byte),
+        }
+    }
+}
+
 const UNCLOSED: &str = "a quote opens here and is not closed";
 
 impl Grid for Reader<'_> {
@@ -164,7 +203,19 @@ impl Grid for Reader<'_> {
         row.clear();
         (row.line, self.row_line, self.row_bytes) = (self.line, self.line, 0);
         let mut text = std::mem::take(&mut row.text).into_bytes();
-        let mut more = true;
+        let (delimiter, limits) = (self.delimiter, self.limits);
+        let bytes = self.buffered()?;
+        let bytes = &bytes[..bytes.len().min(limits.max_row_bytes)];
+        let length = split_plain_row(bytes, delimiter, &mut text, &mut row.cells);
+        let mut more = false;
+        if let Some(length) = length.filter(|_| row.cells.len() <= limits.max_columns) {
+            self.text.consume(length);
+            self.line += 1;
+        } else {
+            text.clear();
+            row.cells.clear();
+            more = true;
+        }
         while more {
             let start = text.len();
             more = self.cell(&mut text)?;

@@ -40,7 +40,7 @@ impl<'a> Cell<'a> {
 }
 
 /// Which [`Cell`] a span of a row's text makes.
-#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, PartialEq, strum::FromRepr)]
 pub(super) enum CellType {
     Absent,
     Text,
@@ -52,7 +52,7 @@ pub(super) enum CellType {
 }
 
 /// All of a row's cells share one buffer, which is reused from row to row.
-#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct RawRow {
     pub line: u64,
     /// Counts the file's rows from 0. Several JSON records can share a line.
@@ -94,6 +94,41 @@ impl RawRow {
         self.text.len()
     }
 
+    /// A compact form for a temporary file: some numbers, then the text, then any fault.
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(self.text.len() + 4 * self.cells.len() + 16);
+        let sizes = [self.text.len(), self.cells.len()];
+        let cells = self.cells.iter().flat_map(|(span, it)| [span.start, span.len(), *it as usize]);
+        let numbers = sizes.into_iter().chain(cells).map(|number| number as u64);
+        for mut number in [self.line, self.index].into_iter().chain(numbers) {
+            // Seven bits to a byte, whose top bit says that more follow.
+            while number >= 0x80 {
+                bytes.push(number as u8 | 0x80);
+                number >>= 7;
+            }
+            bytes.push(number as u8);
+        }
+        bytes.extend(self.text.as_bytes());
+        bytes.extend(self.fault.as_deref().unwrap_or_default().as_bytes());
+        bytes
+    }
+
+    pub(crate) fn from_bytes(mut bytes: &[u8]) -> Option<Self> {
+        let mut number = || {
+            let digits = bytes.split_off(..=bytes.iter().position(|&byte| byte < 0x80)?)?;
+            Some(digits.iter().rev().fold(0, |number, byte| number << 7 | u64::from(byte & 0x7f)))
+        };
+        let (line, index, length, count) = (number()?, number()?, number()?, number()?);
+        let mut cells = Vec::with_capacity(count as usize);
+        for _ in 0..count {
+            let (start, length) = (number()? as usize, number()? as usize);
+            cells.push((start..start + length, CellType::from_repr(number()? as usize)?));
+        }
+        let (text, fault) = str::from_utf8(bytes).ok()?.split_at_checked(length as usize)?;
+        let fault = (!fault.is_empty()).then(|| fault.into());
+        Some(Self { line, index, fault, text: text.into(), cells })
+    }
+
     pub(super) fn clear(&mut self) {
         self.fault = None;
         self.text.clear();
@@ -115,6 +150,29 @@ impl RawRow {
     pub(super) fn widen(&mut self, width: usize, gap_type: CellType) {
         if self.cells.len() < width {
             self.cells.resize(width, (0..0, gap_type));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{CellType, RawRow};
+
+    #[test]
+    fn a_row_survives_its_compact_form() {
+        let mut row = RawRow { line: 1 << 40, index: 128, ..RawRow::default() };
+        for (position, text, cell_type) in
+            [(3, "é".repeat(200), CellType::Text), (0, "1.5 €".into(), CellType::Amount)]
+        {
+            let start = row.text.len();
+            row.text += &text;
+            row.set(position, start, cell_type, CellType::Absent);
+        }
+        for fault in [None, Some("has 9 cells".to_owned())] {
+            row.fault = fault;
+            let copy = RawRow::from_bytes(&row.to_bytes()).unwrap();
+            assert_eq!((copy.line, copy.index, &copy.fault), (row.line, row.index, &row.fault));
+            assert!(copy.cells().eq(row.cells()));
         }
     }
 }

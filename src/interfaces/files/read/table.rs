@@ -5,6 +5,7 @@ use encoding_rs::Encoding;
 use super::header::{Header, Wanted};
 use super::row::RowHandler;
 use super::source::Source;
+use super::subheadings::{SUBHEADING, Subheadings};
 use super::{delimited, encoding, json, workbook};
 use crate::platform::settings;
 use crate::types::error::Result;
@@ -13,6 +14,8 @@ pub(crate) struct Table {
     source: Source,
     limits: settings::Import,
     format: Format,
+    /// The headings, if a column of subheadings has been added to them.
+    widened: Option<Vec<String>>,
 }
 
 enum Format {
@@ -45,13 +48,30 @@ impl Table {
                 Format::Delimited { encoding, delimiter, header }
             }
         };
-        Ok(Self { source, limits: wanted.limits, format })
+        Ok(Self { source, limits: wanted.limits, format, widened: None })
+    }
+
+    /// Adds the column [`SUBHEADING`], unless the file has one of that name or is JSON.
+    pub(crate) fn add_subheadings(&mut self) {
+        let is_taken = self.headings().iter().any(|it| it.eq_ignore_ascii_case(SUBHEADING));
+        if !is_taken && !self.is_json() {
+            self.widened = Some([self.headings(), &[SUBHEADING.into()]].concat());
+        }
     }
 
     /// Hands over each row that is not empty, in order. A column has the same position in every
     /// reading.
     pub(crate) fn scan(&self, handle: RowHandler<'_>) -> Result<Scanned> {
-        let Self { source, limits, format } = self;
+        let Some(headings) = &self.widened else { return self.scan_as_written(handle) };
+        let mut subheadings = Subheadings::default();
+        self.scan_as_written(&mut |row, _| {
+            subheadings.fill_in(row, headings.len() - 1);
+            handle(row, headings)
+        })
+    }
+
+    fn scan_as_written(&self, handle: RowHandler<'_>) -> Result<Scanned> {
+        let Self { source, limits, format, .. } = self;
         let mut has_more_pages = false;
         match format {
             Format::Json { encoding, list_key } => {
@@ -69,7 +89,7 @@ impl Table {
 
     /// JSON has none: its keys turn up as its records go by.
     pub(crate) fn headings(&self) -> &[String] {
-        self.header().map_or(&[], |header| &header.headings)
+        self.widened.as_ref().or(self.header().map(|header| &header.headings)).map_or(&[], |it| it)
     }
 
     /// The text above the header.

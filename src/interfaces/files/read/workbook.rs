@@ -16,6 +16,7 @@ use crate::interfaces::files::parse::currency;
 use crate::interfaces::files::parse::words::folded;
 use crate::platform::settings;
 use crate::types::error::{Context, Error, Result};
+use crate::types::money::parse_decimal;
 
 const UNCALCULATED: &str = "a formula with no saved result; open the workbook in a spreadsheet \
     program and save it again";
@@ -196,6 +197,14 @@ fn write_number(
     format: &str,
     text: &mut String,
 ) -> (std::fmt::Result, CellType) {
+    // A sheet stores 50% as 0.5, which would pass for an amount.
+    if format.ends_with('%')
+        && !format.ends_with("\\%")
+        && let Ok(share) = parse_decimal(&number.to_string())
+        && let Some(percent) = share.checked_mul(100.into())
+    {
+        return (write!(text, "{}%", percent.normalize()), CellType::Text);
+    }
     let sign = currency::in_number_format(format);
     if sign.is_some() || format.contains(".0") {
         return (write!(text, "{number} {}", sign.unwrap_or("")), CellType::Amount);

@@ -6,7 +6,7 @@ pub(super) const CUSTOMER_ID: Field = Field::text(
     "customer_id",
     "externalcustomerid customerexternalid customernumber customerno customernr customercode \
      customerref custid clientid clientnumber accountid accountnumber customer client account \
-     customername clientname contactname kundennummer kundennr kunde cliente klant",
+     customername clientname contactname kundennummer kundennr kunde debitor cliente klant",
 )
 .need(Need::Key);
 pub(super) const WALLET_CODE: Field = Field::text("wallet_code", "wallet").need(Need::Key);

@@ -10,8 +10,8 @@ use crate::billing::receivables::CreditNoteRecord;
 use crate::interfaces::files::import::amounts::InvoiceAmount;
 use crate::interfaces::files::import::fields::Need::{Key, Or, Qualifier, Required};
 use crate::interfaces::files::import::fields::{Field, Subject};
-use crate::interfaces::files::import::file::{ImportFile, RecordRows};
-use crate::interfaces::files::import::record::{Importable, Reading, RowError};
+use crate::interfaces::files::import::file::RecordRows;
+use crate::interfaces::files::import::record::{Importable, Loading, Reading, RowError};
 use crate::interfaces::files::import::row::{Input, Row};
 use crate::interfaces::files::import::screen::is_marked_as_credit_note;
 use crate::interfaces::files::import::vocabulary::Meaning;
@@ -115,7 +115,7 @@ impl Importable for ListedCreditNote {
         if let Self::Open(note) = self { Some(&note.record.customer_id) } else { None }
     }
 
-    async fn store(tx: &mut Tx, records: Vec<Self>, _: &ImportFile) -> Result<StoredBatch> {
+    async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {
         imports::store_credit_notes(tx, records).await
     }
 }
@@ -126,7 +126,7 @@ fn passed_over(row: &Row<'_>, meaning: Meaning, is_marked: bool) -> Reading<List
     match (meaning, row.get("credit_note_number").text()) {
         (Meaning::Filtered, _) => Reading::PassedOver(meaning),
         _ if !is_credit_note && meaning <= Meaning::Undone => Reading::PassedOver(Meaning::Invoice),
-        (Meaning::Paid, _) => Reading::PassedOver(Meaning::Applied),
+        (Meaning::Paid | Meaning::Credited, _) => Reading::PassedOver(Meaning::Applied),
         (Meaning::Voided, Ok(Some(number))) => {
             Reading::Closed(ListedCreditNote::Void(number), meaning)
         }

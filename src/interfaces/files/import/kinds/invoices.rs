@@ -8,12 +8,12 @@ use super::common::{CURRENCY, CUSTOMER_ID, LINE_AMOUNT};
 use super::joined::{self, each_other_row, require_same};
 use crate::billing::imports::{self, Closure, ListedInvoice, StoredBatch};
 use crate::billing::invoices::{InvoiceLine, InvoiceRecord, Remainder};
-use crate::interfaces::files::import::amounts::{self, InvoiceAmount};
+use crate::interfaces::files::import::amounts::InvoiceAmount;
 use crate::interfaces::files::import::fields::Need::{Key, Or, Qualifier, Required};
 use crate::interfaces::files::import::fields::{Field, Subject};
-use crate::interfaces::files::import::file::{ImportFile, RecordRows};
-use crate::interfaces::files::import::options::Join;
-use crate::interfaces::files::import::record::{Importable, Reading, RowError};
+use crate::interfaces::files::import::file::RecordRows;
+
+use crate::interfaces::files::import::record::{Importable, Loading, Reading, RowError};
 use crate::interfaces::files::import::row::{Input, Row};
 use crate::interfaces::files::import::vocabulary::Meaning;
 use crate::platform::db::{Record, Tx};
@@ -31,7 +31,7 @@ impl Importable for ListedInvoice {
             "invoiceno invoicenum invoicenr invno invnumber documentnumber number invoice \
              invoiceid invoiceref no id num docnumber documentno rechnungsnummer rechnungsnr \
              numérodefacture númerodefactura numerofattura factuurnummer nfacture nofacture \
-             facture factura rechnung",
+             facture factura rechnung belegnummer",
         )
         .need(Key),
         CUSTOMER_ID.need(Required),
@@ -58,6 +58,7 @@ impl Importable for ListedInvoice {
         )
         .need(Qualifier),
         LINE_AMOUNT,
+        Field::number("quantity", "").need(Qualifier),
         Field::number("tax", "").need(Qualifier),
         Field::number("deduct", "").need(Qualifier),
         Field::number("paid_by_wallets", "").need(Qualifier),
@@ -105,7 +106,8 @@ impl Importable for ListedInvoice {
             first.required("customer_id", Input::text)?,
             first.currency()?,
         );
-        let amount = joined::amount(rows, &currency)?;
+        let mut dues = Vec::new();
+        let amount = joined::add_up(rows, &currency, &mut dues)?;
         let is_negative = amount.total.unwrap_or(amount.due) < Cents::ZERO;
         if is_negative && first.mapping.is_recognized {
             return Ok(Reading::PassedOver(Meaning::CreditNote));
@@ -124,7 +126,7 @@ impl Importable for ListedInvoice {
             metadata: first.get("metadata").metadata()?,
             period_end: first.get("period_end").time()?,
             finalize_at: first.get("finalize_at").time()?,
-            lines: lines(rows, &currency, amount)?,
+            lines: lines(rows, amount, &dues)?,
             currency,
         };
         each_other_row(rows, |row, _| {
@@ -147,8 +149,8 @@ impl Importable for ListedInvoice {
         if let Self::Open { record, .. } = self { Some(&record.currency) } else { None }
     }
 
-    async fn store(tx: &mut Tx, records: Vec<Self>, file: &ImportFile) -> Result<StoredBatch> {
-        imports::store_invoices(tx, &records, file.options.update).await
+    async fn store(tx: &mut Tx, records: Vec<Self>, from: Loading<'_>) -> Result<StoredBatch> {
+        imports::store_invoices(tx, &records, from.file.options.update, from.customers).await
     }
 }
 
@@ -157,6 +159,7 @@ fn passed_over(rows: &RecordRows<'_>, meaning: Meaning) -> Reading<ListedInvoice
     let closure = match meaning {
         Meaning::Paid => Closure::Paid,
         Meaning::Voided => Closure::Void,
+        Meaning::Credited => Closure::Credited,
         Meaning::WrittenOff => Closure::WrittenOff,
         _ => return Reading::PassedOver(meaning),
     };
@@ -168,16 +171,17 @@ fn passed_over(rows: &RecordRows<'_>, meaning: Meaning) -> Reading<ListedInvoice
     Reading::Closed(closed, meaning)
 }
 
+/// `dues` has what is due on each row, if the rows are added up.
 fn lines(
     rows: &RecordRows<'_>,
-    currency: &Currency,
     amount: InvoiceAmount,
+    dues: &[Cents],
 ) -> Result<Option<Vec<InvoiceLine>>, RowError> {
-    if rows.join == Some(Join::Sum) && rows.first.mapping.binding("fee_type").is_some() {
-        let mut sums = BTreeMap::<String, Cents>::new();
+    if !dues.is_empty() && rows.first.mapping.binding("fee_type").is_some() {
+        let (mut sums, mut dues) = (BTreeMap::<String, Cents>::new(), dues.iter().copied());
         let mut add = |row: &Row<'_>, _| {
             let fee_type = row.required("fee_type", Input::text)?;
-            *sums.entry(fee_type).or_default() += amounts::of_invoice(row, currency)?.due;
+            *sums.entry(fee_type).or_default() += dues.next().unwrap_or_default();
             Ok(())
         };
         add(&rows.first, rows.meaning)?;

@@ -14,6 +14,7 @@ pub(super) fn require_one_document(rows: &RecordRows<'_>) -> Result<(), RowError
     let first = &rows.first;
     if rows.meaning.is_open() {
         first.require_sound()?;
+        require_all_lines(rows)?;
     }
     each_other_row(rows, |row, meaning| {
         row.require_sound()?;
@@ -25,6 +26,16 @@ pub(super) fn require_one_document(rows: &RecordRows<'_>) -> Result<(), RowError
             false => Err(differs("status", first)),
         }
     })
+}
+
+fn require_all_lines(rows: &RecordRows<'_>) -> Result<()> {
+    let field = rows.first.mapping.schema.subject.number_field();
+    match rows.unnumbered.get(rows.first.get("customer_id").cell.as_str()) {
+        Some(line) if !rows.first.get(field).is_empty() => Err(Error::Failed(format!(
+            "line {line} has an amount for this customer but no number, and may belong here"
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// Runs `check` on each row after the first, and blames that row's line if it fails.
@@ -44,13 +55,15 @@ pub(super) fn require_same<'a, T: PartialEq>(
     field: &'static str,
     read: fn(Input<'a>) -> Result<Option<T>>,
 ) -> Result<()> {
-    match read(row.get(field))? {
+    let (input, expected) = (row.get(field), first.get(field));
+    if input.cell == expected.cell && !input.cell.is_empty() {
+        return Ok(());
+    }
+    match read(input)? {
         None if field == row.mapping.schema.subject.number_field() => {
             Err(Error::invalid(field, "is required, but is empty"))
         }
-        Some(value) if Some(&value) != read(first.get(field))?.as_ref() => {
-            Err(differs(field, first))
-        }
+        Some(value) if Some(&value) != read(expected)?.as_ref() => Err(differs(field, first)),
         _ => Ok(()),
     }
 }
@@ -66,20 +79,36 @@ pub(super) fn amount(
     rows: &RecordRows<'_>,
     currency: &Currency,
 ) -> Result<InvoiceAmount, RowError> {
+    add_up(rows, currency, &mut Vec::new())
+}
+
+/// As [`amount`]. If the rows are added up, `dues` gets what is due on each.
+pub(super) fn add_up(
+    rows: &RecordRows<'_>,
+    currency: &Currency,
+    dues: &mut Vec<Cents>,
+) -> Result<InvoiceAmount, RowError> {
     let first = &rows.first;
     amounts::require_known_due(first, rows.meaning)?;
     let mut joined = amounts::of_invoice(first, currency)?;
     let (whole, subject) = (joined, first.mapping.schema.subject);
     let wholes = [subject.due_field(), "total", "total_cents"];
+    let is_sum = rows.join == Some(Join::Sum);
+    dues.extend(is_sum.then_some(whole.due));
     each_other_row(rows, |row, _| {
-        let is_sum = rows.join == Some(Join::Sum);
-        if !is_sum && wholes.iter().all(|field| row.get(field).is_empty()) {
+        // A vendor may give what is due on the first row alone, and lines' amounts on the others.
+        let is_line = || {
+            let lacks_due = |row: &Row<'_>| row.get(subject.due_field()).is_empty();
+            row.mapping.is_recognized && lacks_due(row) && !lacks_due(first)
+        };
+        if !is_sum && (wholes.iter().all(|field| row.get(field).is_empty()) || is_line()) {
             return row.get("line_amount").money(currency).map(drop);
         }
         let line = amounts::of_invoice(row, currency)?;
         let has_stated_due = !row.get(subject.due_field()).is_empty();
         if is_sum {
-            if row.raw.cells().any(|cell| VOCABULARY.is_bare_total_label(cell.as_str())) {
+            let mut labelled = row.mapping.columns.iter().filter(|it| it.profile.has_labels);
+            if labelled.any(|it| VOCABULARY.is_bare_total_label(row.at(it).cell.as_str())) {
                 let problem = "looks like a total, but is not the sum of the lines above it";
                 return Err(Error::Failed(problem.into()));
             }
@@ -87,6 +116,7 @@ pub(super) fn amount(
                 let problem = "may be the line's or the invoice's; give what is due on each line";
                 return Err(Error::invalid(subject.paid_field(), problem));
             }
+            dues.push(line.due);
             joined.due = Cents::new((joined.due + line.due).get()).field("total")?;
             joined.total = joined.total.zip(line.total).map(|(sum, total)| sum + total);
         } else if line.due != whole.due {

@@ -15,7 +15,7 @@ use super::file::ImportFile;
 use super::load::{Progress, load};
 use super::record::Importable;
 use super::report::Report;
-use crate::billing::imports::{ListedCreditNote, ListedGrant, ListedInvoice};
+use crate::billing::imports::{ListedCreditNote, ListedGrant, ListedInvoice, ListedWallet};
 use crate::billing::reloads::Reloaded;
 use crate::platform::db::Tx;
 use crate::types::error::Result;
@@ -55,7 +55,7 @@ macro_rules! kinds {
 
 kinds! {
     Customers => Reloaded<crate::billing::customers::CustomerRecord>,
-    Wallets => wallets::WalletInFile,
+    Wallets => ListedWallet,
     Grants => ListedGrant,
     Invoices => ListedInvoice,
     CreditNotes => ListedCreditNote,

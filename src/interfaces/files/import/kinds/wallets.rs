@@ -1,18 +1,18 @@
 //! Wallets, their grants, and the credit currencies that they can hold.
 
 use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE};
-use crate::billing::imports::{self, ListedGrant, StoredBatch};
+use crate::billing::imports::{self, ListedGrant, ListedWallet, StoredBatch};
 use crate::billing::wallets::{CurrencyRecord, GrantRecord, WalletRecord};
 use crate::interfaces::files::import::amounts;
 use crate::interfaces::files::import::fields::Need::{Key, OptionalKey, Or, Qualifier};
 use crate::interfaces::files::import::fields::{Field, Subject};
-use crate::interfaces::files::import::file::{ImportFile, RecordRows};
-use crate::interfaces::files::import::record::{FromRow, Importable, Reading, RowError};
+use crate::interfaces::files::import::file::RecordRows;
+use crate::interfaces::files::import::record::{FromRow, Importable, Loading, Reading, RowError};
 use crate::interfaces::files::import::row::{Input, Row};
 use crate::interfaces::files::import::vocabulary::Meaning;
 use crate::platform::db::{Record, Tx};
 use crate::types::error::{Error, Result};
-use crate::types::money::{Credits, Rate};
+use crate::types::money::{Credits, Currency, Rate};
 
 const EXPIRY_SYNONYMS: &str = "expirationat expiresat expirationdate expirydate expireson \
     expiration expiry expires validuntil validthrough validto";
@@ -20,7 +20,7 @@ const PRIORITY: Field = Field::number("priority", "prio");
 const REMAINING: Field = Field::number(
     "remaining",
     "creditsremaining remainingcredits creditsbalance creditbalance availablecredits creditsleft \
-     closingbalance endingbalance currentbalance remainingbalance availablebalance amountremaining \
+     currentcredit currentcredits closingbalance endingbalance currentbalance remainingbalance availablebalance amountremaining \
      remainingamount balance available unused guthaben saldo solde",
 )
 .need(Qualifier);
@@ -34,9 +34,7 @@ const TERMINATED: Field = Field::text(
 )
 .need(Qualifier);
 
-pub(super) struct WalletInFile(WalletRecord);
-
-impl Importable for WalletInFile {
+impl Importable for ListedWallet {
     const FIELDS: &'static [Field] = &[
         CUSTOMER_ID,
         Field::text("code", "walletcode wallet").need(OptionalKey),
@@ -78,9 +76,9 @@ impl Importable for WalletInFile {
         let credits = amounts::of_credit(row, Some((&currency, rate)))?;
         let code = match row.mapping.column("code").filter(|_| !row.mapping.is_recognized) {
             Some(_) => row.required("code", Input::text)?,
-            None => row.get("code").text()?.unwrap_or_else(|| currency.code().to_lowercase()),
+            None => row.get("code").text()?.unwrap_or_else(|| default_code(&currency)),
         };
-        Ok(Reading::Record(Self(WalletRecord {
+        let record = WalletRecord {
             customer_id: row.required("customer_id", Input::text)?,
             code: Some(code),
             name: row.get("name").text()?,
@@ -98,17 +96,21 @@ impl Importable for WalletInFile {
             price_cents: None,
             price_currency: None,
             currency,
-        })))
+        };
+        Ok(Reading::Record(Self { record, is_frozen: rows.meaning == Meaning::Frozen }))
     }
 
     fn customer(&self) -> Option<&str> {
-        Some(&self.0.customer_id)
+        Some(&self.record.customer_id)
     }
 
-    async fn store(tx: &mut Tx, records: Vec<Self>, _: &ImportFile) -> Result<StoredBatch> {
-        let records: Vec<_> = records.into_iter().map(|wallet| wallet.0).collect();
+    async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {
         imports::store_wallets(tx, records).await
     }
+}
+
+fn default_code(currency: &Currency) -> String {
+    currency.code().to_lowercase()
 }
 
 impl Importable for ListedGrant {
@@ -140,7 +142,15 @@ impl Importable for ListedGrant {
         }
         let row = &rows.first;
         row.require_sound()?;
-        let credits = amounts::of_credit(row, None)?;
+        if rows.meaning == Meaning::Frozen {
+            let problem = "only a wallet can be frozen; pass such rows over with --only";
+            return Err(Error::invalid("status", problem).into());
+        }
+        let currency = row.get("currency").currency()?;
+        let is_minor = ["remaining", "credits"].iter().any(|field| row.get(field).is_minor());
+        // Storing refuses this unless the wallet's rate is 1.
+        let worth = currency.as_ref().filter(|_| is_minor).map(|currency| (currency, Rate::ONE));
+        let credits = amounts::of_credit(row, worth)?;
         let credits =
             credits.ok_or_else(|| Error::invalid("credits", "is required, but is empty"))?;
         if credits == Credits::ZERO && row.mapping.any_column(&["remaining", "deduct"]).is_some() {
@@ -148,7 +158,12 @@ impl Importable for ListedGrant {
         }
         let record = GrantRecord {
             customer_id: row.required("customer_id", Input::text)?,
-            wallet_code: row.required("wallet_code", Input::text)?,
+            wallet_code: match currency.as_ref().filter(|_| row.mapping.is_recognized) {
+                Some(currency) => {
+                    row.get("wallet_code").text()?.unwrap_or_else(|| default_code(currency))
+                }
+                None => row.required("wallet_code", Input::text)?,
+            },
             reference: Some(row.required("reference", Input::text)?),
             credits,
             kind: row.get("kind").word()?,
@@ -162,16 +177,18 @@ impl Importable for ListedGrant {
         let read = row.mapping.any_column(&["remaining", "credits"]);
         let says_credits = read.is_none_or(|column| column.heading.folded.contains("credit"))
             || ["remaining", "credits"].iter().any(|field| row.mapping.is_chosen_by_user(field));
-        let currency = row.get("currency").currency()?;
-        Ok(Reading::Record(Self { record, currency, may_be_money: !says_credits }))
+        Ok(Reading::Record(Self { record, currency, may_be_money: is_minor || !says_credits }))
     }
 
     fn customer(&self) -> Option<&str> {
         None
     }
 
-    async fn store(tx: &mut Tx, records: Vec<Self>, _: &ImportFile) -> Result<StoredBatch> {
-        imports::store_grants(tx, records).await
+    async fn store(tx: &mut Tx, records: Vec<Self>, from: Loading<'_>) -> Result<StoredBatch> {
+        let file = from.file;
+        let overlaps =
+            file.overlaps.as_deref().filter(|_| !file.mapping.is_chosen_by_user("credits"));
+        imports::store_grants(tx, records, overlaps).await
     }
 }
 

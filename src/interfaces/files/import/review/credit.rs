@@ -52,24 +52,7 @@ impl UncodedWallets {
     }
 }
 
-const UNLESS: &str = "If it has no bearing on the credit";
-
-/// An `End Date` may be the credit's, or that of a contract which the credit outlives.
-pub(super) fn check_end_date(mapping: &Mapping, findings: &mut Findings) {
-    let field =
-        ["expiration_at", "expires_at"].into_iter().find(|it| mapping.schema.field(it).is_some());
-    let Some(field) = field.filter(|field| mapping.binding(field).is_none()) else { return };
-    let is_an_end = |column: &&Column| {
-        ["enddate", "endsat", "endson", "ends"].contains(&&*column.heading.folded)
-    };
-    if let Some(column) = mapping.unread().find(is_an_end) {
-        findings.ask(column, || {
-            Question::new(format!("It is not known what ends on {}.", quoted(&column.name)))
-                .column(field, &column.name, "If the credit expires then")
-                .ignore(&column.name, UNLESS)
-        });
-    }
-}
+pub(super) const UNLESS: &str = "If it has no bearing on the credit";
 
 pub(super) fn has_work(mapping: &Mapping, unread: &[&Column]) -> bool {
     !unread.is_empty() || mapping.column("remaining").is_some() || UncodedWallets::has_work(mapping)
@@ -77,9 +60,6 @@ pub(super) fn has_work(mapping: &Mapping, unread: &[&Column]) -> bool {
 
 pub(super) fn observe(row: &Row<'_>, unread: &[&Column], findings: &mut Findings) {
     let mapping = row.mapping;
-    if mapping.is_recognized {
-        return;
-    }
     let mut origins = mapping
         .schema
         .subject
@@ -91,7 +71,9 @@ pub(super) fn observe(row: &Row<'_>, unread: &[&Column], findings: &mut Findings
     }
     let currency = row.currency().ok();
     let rate = row.get("rate_amount").rate(currency.as_ref()).ok().flatten().unwrap_or(Rate::ONE);
-    check_unit(row, rate, findings);
+    if !mapping.is_recognized {
+        check_unit(row, rate, findings);
+    }
     let worth = currency.as_ref().map(|currency| (currency, rate));
     let Ok(credits) = amounts::of_credit(row, worth) else { return };
     let credits = Decimal::from(credits.unwrap_or_default());
@@ -142,7 +124,7 @@ fn may_be_the_credit(column: &Column) -> bool {
 fn doubt(row: &Row<'_>, column: &Column, number: Decimal, credits: Decimal) -> Option<Question> {
     let name = &*column.name;
     let Some(read) = row.mapping.any_column(&row.mapping.schema.subject.amount_fields()) else {
-        return may_be_the_credit(column).then(|| {
+        return (may_be_the_credit(column) && !row.mapping.is_recognized).then(|| {
             Question::new(format!(
                 "{}, and no column was taken for the opening credit.",
                 cite(row, &[column])
@@ -151,7 +133,8 @@ fn doubt(row: &Row<'_>, column: &Column, number: Decimal, credits: Decimal) -> O
             .ignore(name, UNLESS)
         });
     };
-    let knows_what_is_left = row.mapping.any_column(&["remaining", "value"]).is_some();
+    let knows_what_is_left =
+        row.mapping.is_recognized || row.mapping.any_column(&["remaining", "value"]).is_some();
     // A sheet that speaks of an opening balance is likely to track its use in other columns.
     let may_be_use = read.topic == Topic::Original
         && read.name != "initial_granted_credits"

@@ -3,25 +3,33 @@
 use indexmap::IndexMap;
 
 use crate::interfaces::files::import::mapping::Column;
-use crate::interfaces::files::import::question::Question;
+use crate::interfaces::files::import::question::{Question, require_none};
 use crate::interfaces::files::import::row::Row;
 use crate::interfaces::files::parse::words::quoted;
+use crate::types::error::Result;
 
 /// At most one question for each column, and one for the file as a whole.
 #[derive(Default)]
-pub(super) struct Findings(IndexMap<Option<usize>, Question>);
+pub(super) struct Findings {
+    questions: IndexMap<Option<usize>, Question>,
+    /// What was taken for granted, and is no reason to refuse the file.
+    pub warnings: Vec<String>,
+}
 
 impl Findings {
     pub(super) fn ask(&mut self, column: &Column, question: impl FnOnce() -> Question) {
-        self.0.entry(Some(column.position)).or_insert_with(question);
+        self.questions.entry(Some(column.position)).or_insert_with(question);
     }
 
     pub(super) fn ask_of_file(&mut self, question: Question) {
-        self.0.entry(None).or_insert(question);
+        self.questions.entry(None).or_insert(question);
     }
 
-    pub(super) fn into_questions(self) -> Vec<Question> {
-        self.0.into_values().collect()
+    /// Refuses the file if there is any question, and otherwise gives the warnings.
+    pub(super) fn conclude(self) -> Result<Vec<String>> {
+        let questions: Vec<_> = self.questions.into_values().collect();
+        require_none("the file can be read in ways that give different money", &questions)?;
+        Ok(self.warnings)
     }
 }
 
@@ -35,4 +43,9 @@ pub(super) fn cite(row: &Row<'_>, columns: &[&Column]) -> String {
         row.raw.line,
         columns.iter().map(cell).collect::<Vec<_>>().join(" and ")
     )
+}
+
+pub(super) fn ask_about_broken_cell(row: &Row<'_>, column: &Column, what: &str) -> Question {
+    Question::new(format!("On line {}, {} holds {what}.", row.raw.line, quoted(&column.name)))
+        .ignore(&column.name, "If it has no bearing on the money")
 }

@@ -3,19 +3,21 @@
 use rust_decimal::Decimal;
 
 use super::figures::Figures;
-use super::findings::{Findings, cite};
+use super::findings::{Findings, ask_about_broken_cell, cite};
 use super::unknown_amounts::UnknownAmounts;
 use crate::interfaces::files::import::amounts::TOTAL_FIELDS;
 use crate::interfaces::files::import::fields::Subject;
-use crate::interfaces::files::import::mapping::{Column, Mapping};
+use crate::interfaces::files::import::layout::Layout;
+use crate::interfaces::files::import::mapping::{Column, Mapping, Origin};
 use crate::interfaces::files::import::question::Question;
 use crate::interfaces::files::import::row::Row;
 use crate::interfaces::files::import::vocabulary::{Topic, VOCABULARY};
-use crate::interfaces::files::parse::currency;
 use crate::interfaces::files::parse::words::{self, quoted};
+use crate::interfaces::files::parse::{currency, date};
 use crate::interfaces::files::read::Cell;
 
 const NO_BEARING: &str = "If it has no bearing on what is due";
+const TO_DEDUCT: &str = "If the second is to be taken off";
 const ADDITIONS: &[Topic] = &[Topic::Tax, Topic::Surcharge];
 
 pub(super) struct InvoiceAmounts<'a> {
@@ -24,6 +26,7 @@ pub(super) struct InvoiceAmounts<'a> {
     unread: &'a [&'a Column],
     total: Option<&'a Column>,
     due: Option<&'a Column>,
+    /// Unless a layout names it, and so vouches for how it fits the others.
     paid: Option<&'a Column>,
     /// The heading of the total does not say whether tax is in it, as `Amount` does not.
     may_be_net: bool,
@@ -37,7 +40,7 @@ pub(super) struct InvoiceAmounts<'a> {
 }
 
 impl<'a> InvoiceAmounts<'a> {
-    pub(super) fn new(mapping: &'a Mapping, unread: &'a [&'a Column]) -> Self {
+    pub(super) fn new(mapping: &'a Mapping, layout: &Layout, unread: &'a [&'a Column]) -> Self {
         let subject = mapping.schema.subject;
         let (total, due) = (
             mapping.any_column(&subject.amount_fields()[1..]),
@@ -55,6 +58,7 @@ impl<'a> InvoiceAmounts<'a> {
         };
         let is_total_chosen = TOTAL_FIELDS.iter().any(|field| mapping.is_chosen_by_user(field));
         let may_be_net = !is_total_chosen
+            && !mapping.is_recognized
             && mapping.binding("tax").is_none()
             && total.is_some_and(|it| !says_whole(it));
         let has_decimals = due.or(total).is_some_and(|read| read.profile.looks_like_money);
@@ -65,11 +69,20 @@ impl<'a> InvoiceAmounts<'a> {
                 && VOCABULARY.has_unknown_word(&column.name)
         };
         let is_watched = |column: &&Column| match column.topic {
+            Topic::Due if VOCABULARY.says(&words::split(&column.name), "holding") => false,
+            // The layout has read or ignored the vendor's own amounts, so these were not expected.
+            topic if mapping.is_recognized => match topic {
+                Topic::Due => true,
+                Topic::Reduction | Topic::Cancellation => subject == Subject::Invoices,
+                Topic::ForeignAmount => layout.home_currency_columns.0.is_empty(),
+                _ => false,
+            },
             Topic::Unknown => true,
             Topic::AgedAmount => due.is_none(),
             _ if is_count(column) && column.profile.is_numeric() => false,
             Topic::Due | Topic::ForeignAmount | Topic::Original | Topic::Gross => true,
-            Topic::Reduction | Topic::Cancellation => due.is_none(),
+            Topic::Reduction => due.is_none() || !column.profile.has_magnitudes,
+            Topic::Cancellation => due.is_none(),
             Topic::Tax | Topic::Surcharge | Topic::Discount => due.is_none() && may_be_net,
             _ => false,
         };
@@ -79,9 +92,14 @@ impl<'a> InvoiceAmounts<'a> {
             unread,
             total,
             due,
-            paid: mapping.column(subject.paid_field()),
+            paid: mapping.column(subject.paid_field()).filter(|_| {
+                mapping
+                    .binding(subject.paid_field())
+                    .is_some_and(|it| it.origin != Origin::KnownLayout)
+            }),
             may_be_net,
             may_be_remainder: total.is_some_and(|it| !is_familiar(it))
+                && !mapping.is_recognized
                 && !mapping.is_chosen_by_user(subject.paid_field()),
             is_total_chosen,
             is_due_chosen: mapping.is_chosen_by_user(subject.due_field()),
@@ -89,15 +107,15 @@ impl<'a> InvoiceAmounts<'a> {
             unknown: UnknownAmounts::new(
                 mapping,
                 unread,
-                total.filter(|_| due.is_none()),
+                total.filter(|_| due.is_none() && !mapping.is_recognized),
                 may_be_net,
             ),
         }
     }
 
     pub(super) fn has_work(&self) -> bool {
-        !self.mapping.is_recognized
-            && (!self.watched.is_empty() || self.due.or(self.paid).is_some())
+        let due = self.due.filter(|_| !self.mapping.is_recognized);
+        !self.watched.is_empty() || due.or(self.paid).is_some()
     }
 
     pub(super) fn observe(&mut self, row: &Row<'_>, findings: &mut Findings) {
@@ -109,14 +127,25 @@ impl<'a> InvoiceAmounts<'a> {
         else {
             return;
         };
-        if self.is_due_chosen {
+        // In a vendor's file a negative row is a credit note, which is passed over.
+        if self.is_due_chosen || (self.mapping.is_recognized && figures.due < Decimal::ZERO) {
             return;
         }
-        self.check_read_columns(&figures, findings);
+        if !self.mapping.is_recognized {
+            self.check_read_columns(&figures, findings);
+        } else if let Some(paid) = self.paid.filter(|_| self.is_left_in(&figures, figures.paid)) {
+            findings.ask(paid, || {
+                Question::new(format!("{}.", cite(row, &[read, paid])))
+                    .column("deduct", &paid.name, TO_DEDUCT)
+                    .ignore(&paid.name, NO_BEARING)
+            });
+        }
         self.check_ages(&figures, read, findings);
         for &column in &self.watched {
             let pair = || Question::new(format!("{}.", cite(row, &[read, column])));
-            let number = figures.of(column);
+            let is_charge = matches!(column.topic, Topic::Tax | Topic::Surcharge | Topic::Discount);
+            let number =
+                figures.of(column).or_else(|| row.at(column).percentage().filter(|_| is_charge));
             let question = number.and_then(|it| self.doubt_number(&figures, column, it, pair));
             if let Some(question) = question.or_else(|| self.doubt_flag(row, column)) {
                 findings.ask(column, || question);
@@ -127,6 +156,15 @@ impl<'a> InvoiceAmounts<'a> {
 
     pub(super) fn finish(&self, findings: &mut Findings) {
         self.unknown.finish(findings);
+    }
+
+    /// Whether a vendor's amount due is too large to have been lowered by `reduction`.
+    fn is_left_in(&self, figures: &Figures<'_>, reduction: Decimal) -> bool {
+        self.mapping.is_recognized
+            && self.subject == Subject::Invoices
+            && self.due.is_some_and(|due| due.topic != Topic::ForeignAmount)
+            && !reduction.is_zero()
+            && figures.total.is_some_and(|total| figures.due + reduction.abs() > total)
     }
 
     /// An aging report spreads what is still due over its columns of ages.
@@ -232,9 +270,14 @@ impl<'a> InvoiceAmounts<'a> {
             Topic::Due if number != figures.due && !is_before_payments => {
                 (self.subject.due_field(), "If the second is what is still due")
             }
+            Topic::Reduction | Topic::Cancellation
+                if is_amount && self.is_left_in(figures, number) =>
+            {
+                ("deduct", TO_DEDUCT)
+            }
             _ if self.due.is_some() || number.is_zero() => return None,
             Topic::Reduction | Topic::Cancellation if is_amount && number != figures.paid => {
-                ("deduct", "If the second is to be taken off")
+                ("deduct", TO_DEDUCT)
             }
             Topic::Gross if is_new_figure && !self.is_total_chosen => {
                 ("total", "If the second is the invoice's total")
@@ -250,8 +293,13 @@ impl<'a> InvoiceAmounts<'a> {
         let otherwise =
             if field == "tax" { "If the first already includes it" } else { NO_BEARING };
         // A percentage shows that something is missing, but cannot be added as money.
-        let is_a_rate = name.contains('%') || column.heading.folded.ends_with("rate");
-        let question = if is_a_rate { pair() } else { pair().column(field, name, when) };
+        let mut question = pair();
+        if column.is_rate() || figures.row.at(column).percentage().is_some() {
+            question.problem +=
+                " If that rate is still to be applied, add a column with its amount.";
+        } else {
+            question = question.column(field, name, when);
+        }
         Some(question.ignore(name, otherwise))
     }
 
@@ -284,26 +332,44 @@ impl<'a> InvoiceAmounts<'a> {
             && self.due.is_none()
             && column.topic != Topic::Unknown
         {
-            let problem =
-                format!("On line {}, {} holds {what}.", row.raw.line, quoted(&column.name));
-            return Some(Question::new(problem).ignore(&column.name, NO_BEARING));
+            return Some(ask_about_broken_cell(row, column, what));
         }
-        if self.due.is_some()
-            || self.mapping.any_column(&["status", self.subject.paid_field()]).is_some()
-        {
+        let says_paid = || VOCABULARY.says(&words::split(&column.name), "paid");
+        // An amount due goes before a date of payment, but a closed invoice may keep its own.
+        let is_closed =
+            || words::yes_or_no(row.at(column).cell.as_str()) == Ok(true) && says_paid();
+        let is_told = match self.due {
+            Some(_) => !is_closed(),
+            None => self.mapping.column(self.subject.paid_field()).is_some(),
+        };
+        if is_told || self.mapping.column("status").is_some() {
             return None;
         }
         let (input, profile, name) = (row.at(column), &column.profile, &*column.name);
         let question = || Question::new(format!("{}.", cite(row, &[column])));
         let is_flag = !profile.is_numeric() || !profile.has_magnitudes || profile.has_unix_times;
         let question = match column.topic {
-            Topic::Reduction if is_flag && input.affirms() == Some(true) => question().column(
-                if self.subject == Subject::Invoices { "paid" } else { "voided" },
-                name,
-                "To pass such rows over",
-            ),
+            // In any language, a date on some rows alone may be that of a payment.
+            Topic::Unknown
+                if profile.has_gaps
+                    && !profile.is_numeric()
+                    && !self.mapping.has_own_headings()
+                    && date::is_written_date(input.cell.as_str()) =>
+            {
+                question().only(name, &[""], "If such rows have been paid")
+            }
+            // The field may be taken, as by `Paid` beside `Closed`.
+            Topic::Reduction if is_flag && input.affirms() == Some(true) => {
+                let is_free =
+                    self.subject == Subject::Invoices && self.mapping.column("paid").is_none();
+                question().column(
+                    if is_free { "paid" } else { "voided" },
+                    name,
+                    "To pass such rows over",
+                )
+            }
             Topic::Reduction
-                if VOCABULARY.says(&words::split(name), "paid")
+                if says_paid()
                     && input.cell.as_str().ends_with('%')
                     && input.cell.as_str().contains(|c| ('1'..='9').contains(&c)) =>
             {
@@ -313,10 +379,11 @@ impl<'a> InvoiceAmounts<'a> {
             Topic::Reduction
                 if !profile.is_numeric()
                     && input.affirms().is_none()
-                    && VOCABULARY.says(&words::split(name), "paid")
+                    && says_paid()
                     && (profile.has_gaps || input.cell.as_str().starts_with("[{")) =>
             {
-                question().only(name, &["", "[]"], "To pass such rows over")
+                let none: &[_] = if self.mapping.is_json { &["", "[]"] } else { &[""] };
+                question().only(name, none, "To pass such rows over")
             }
             Topic::Due if !profile.is_numeric() && matches!(input.yes_or_no(), Ok(Some(false))) => {
                 question().only(name, &["yes", "y", "true"], "To pass such rows over")

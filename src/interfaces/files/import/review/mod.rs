@@ -7,16 +7,23 @@
 mod credit;
 mod figures;
 mod findings;
+mod headings;
+mod home_currency;
 mod invoice_amounts;
 mod non_records;
 mod parties;
+mod quantities;
 mod repeats;
 mod statuses;
 mod units;
 mod unknown_amounts;
 
+use std::collections::HashMap;
+
 use self::findings::Findings;
+use self::home_currency::HomeCurrency;
 use self::non_records::NonRecords;
+use self::quantities::Quantities;
 use self::repeats::Repeats;
 use self::statuses::Statuses;
 use super::fields::Subject;
@@ -24,11 +31,10 @@ use super::join::{LaterRows, Numbering};
 use super::layout::Layout;
 use super::mapping::{Column, Mapping};
 use super::options::{Join, Options};
-use super::question::{self, Question};
+use super::question::Question;
 use super::row::Row;
 use super::screen::{Screen, is_marked_as_credit_note};
-use super::vocabulary::{Topic, VOCABULARY};
-use crate::interfaces::files::parse::words::quoted;
+use super::vocabulary::{Meaning, Topic};
 use crate::interfaces::files::read::Table;
 use crate::types::error::Result;
 
@@ -39,9 +45,11 @@ pub(super) struct Joining {
     pub join: Option<Join>,
     pub numbering: Numbering,
     pub later_rows: Option<LaterRows>,
+    /// For each customer that has one, the first line with an amount to add up but no number.
+    pub unnumbered: HashMap<String, u64>,
 }
 
-/// Also tells `screen` what it has learned about totals and drafts.
+/// Also gives warnings, and tells `screen` what it has learned about totals and drafts.
 pub(super) fn review(
     table: &Table,
     rows: u64,
@@ -49,12 +57,15 @@ pub(super) fn review(
     screen: &mut Screen,
     layout: &Layout,
     options: &Options,
-) -> Result<Joining> {
+) -> Result<(Joining, Vec<String>)> {
     if mapping.schema.subject == Subject::Other || rows == 0 {
-        return Ok(Joining::default());
+        return Ok(Default::default());
     }
-    let is_open_question =
-        |column: &&Column| column.topic != Topic::Harmless && !screen.explains(column.position);
+    let is_open_question = |column: &&Column| {
+        // What a vendor nests in a record is about something else, such as its customer.
+        let is_nested = mapping.is_recognized && column.heading.is_nested;
+        column.topic != Topic::Harmless && !is_nested && !screen.explains(column)
+    };
     let unread: Vec<_> = mapping.unread().filter(is_open_question).collect();
     let mut findings = Findings::default();
     if let Some(question) =
@@ -63,17 +74,20 @@ pub(super) fn review(
         findings.ask_of_file(question);
     }
 
-    match mapping.schema.subject {
-        Subject::Credit => credit::check_end_date(mapping, &mut findings),
-        Subject::Invoices => check_first_heading(mapping, &mut findings),
-        _ => {}
+    headings::check(mapping, &mut findings);
+    if screen.is_all_tests {
+        findings
+            .warnings
+            .push("every row is from test mode, and is read as if it were real".into());
     }
 
     let mut non_records = NonRecords::new(mapping);
     let mut statuses = Statuses::new(mapping, screen, &unread);
     let mut repeats = Repeats::new(mapping, screen, options.join.or(layout.join), options.update);
-    let mut parties = parties::Parties::new(mapping, layout, &unread);
-    let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, &unread);
+    let mut parties = parties::Parties::new(mapping, &unread);
+    let mut home = HomeCurrency::new(mapping, layout, &unread);
+    let quantities = Quantities::new(mapping, &unread);
+    let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, layout, &unread);
     let mut uncoded = credit::UncodedWallets::default();
     let is_credit = mapping.schema.subject == Subject::Credit;
     let among_invoices =
@@ -84,6 +98,8 @@ pub(super) fn review(
         || statuses.has_work()
         || repeats.has_work()
         || parties.has_work()
+        || home.is_some()
+        || quantities.is_some()
         || if is_credit { credit::has_work(mapping, &unread) } else { amounts.has_work() };
     if has_work {
         table.scan(&mut |raw, _| {
@@ -98,7 +114,11 @@ pub(super) fn review(
                 return Ok(());
             }
             has_credit_notes = true;
+            let meaning =
+                if meaning.is_open() && has_nothing_due(&row) { Meaning::Paid } else { meaning };
             if raw.fault.is_none() && statuses.observe(screen, &row, meaning, &mut findings) {
+                home.iter_mut().for_each(|home| home.observe(&row));
+                quantities.iter().for_each(|it| it.observe(&row, &mut findings));
                 parties.observe(&row, &mut findings);
                 uncoded.observe(&row);
                 match mapping.schema.subject {
@@ -119,31 +139,19 @@ pub(super) fn review(
     screen.takes_drafts = statuses.finish(screen, &mut findings);
     uncoded.finish(&mut findings);
     parties.finish(&mut findings);
+    home.iter().for_each(|home| home.finish(&mut findings));
     amounts.finish(&mut findings);
     let join = repeats.finish(&mut findings);
-    question::require_none(
-        "the file can be read in ways that give different money",
-        &findings.into_questions(),
-    )?;
+    let warnings = findings.conclude()?;
 
     let later_rows = if join.is_some() { repeats.copy_later_rows(table, screen)? } else { None };
-    Ok(Joining { join, numbering: repeats.numbering(), later_rows })
+    let (numbering, unnumbered) = (repeats.numbering(), repeats.unnumbered);
+    Ok((Joining { join, numbering, later_rows, unnumbered }, warnings))
 }
 
-/// A list of payments or estimates has invoice numbers and amounts too, but starts with its own.
-fn check_first_heading(mapping: &Mapping, findings: &mut Findings) {
-    let is_other_number = |column: &&Column| {
-        column.position == 0
-            && !column.profile.has_gaps
-            && VOCABULARY.other_document_headings.contains(&column.heading.folded)
-    };
-    if let Some(column) = mapping.unread().find(is_other_number) {
-        let problem = format!(
-            "Every row starts with a {}, so these may not be invoices.",
-            quoted(&column.name)
-        );
-        findings.ask(column, || Question::new(problem).ignore(&column.name, "If they are"));
-    }
+/// Whatever else such a row says, it gives no money.
+fn has_nothing_due(row: &Row<'_>) -> bool {
+    row.get("amount_due").magnitude().is_some_and(|due| due.is_zero())
 }
 
 /// Among invoices, only a row that is marked as one or is negative can be a credit note.

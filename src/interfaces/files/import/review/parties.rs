@@ -1,12 +1,7 @@
 //! Makes sure that the customer and the currency that are read are the invoice's own.
 
-use std::collections::HashSet;
-
-use rust_decimal::Decimal;
-
 use super::findings::{Findings, cite};
-use crate::interfaces::files::import::amounts::TOTAL_FIELDS;
-use crate::interfaces::files::import::layout::Layout;
+
 use crate::interfaces::files::import::mapping::{Column, Mapping};
 use crate::interfaces::files::import::question::Question;
 use crate::interfaces::files::import::row::Row;
@@ -22,35 +17,34 @@ pub(super) struct Parties<'a> {
     currency_rivals: Vec<&'a Column>,
     /// The customer's column, if it was taken for no better reason than being called Account.
     account: Option<&'a Column>,
-    /// The amount's column, if the layout says that it is in the home currency.
-    home_amount: Option<&'a Column>,
-    currencies: HashSet<Currency>,
+    /// Unread columns such as `Bill To`, each with whether it has held a row's own customer, and
+    /// the first line on which it held anything else.
+    payers: Vec<(&'a Column, bool, Option<String>)>,
 }
 
 impl<'a> Parties<'a> {
-    pub(super) fn new(mapping: &'a Mapping, layout: &Layout, unread: &'a [&'a Column]) -> Self {
+    pub(super) fn new(mapping: &'a Mapping, unread: &'a [&'a Column]) -> Self {
         let account = mapping.column("customer_id").filter(|column| {
             column.heading.folded.starts_with("account")
                 && !mapping.is_chosen_by_user("customer_id")
         });
-        let is_home = |column: &&Column| {
-            let mut listed = layout.home_currency_columns.0.iter();
-            listed.any(|heading| mapping.find(heading) == Some(column.position))
+        let is_payer = |column: &&Column| {
+            mapping.schema.subject.is_document()
+                && !mapping.is_chosen_by_user("customer_id")
+                && VOCABULARY.names_payer(&column.name)
         };
-        let due = mapping.schema.subject.due_field();
-        let home_amount = mapping.column(due).filter(is_home);
-        let home_amount = home_amount.filter(|_| !mapping.is_chosen_by_user(due));
+        let payers = unread.iter().copied().filter(is_payer).map(|it| (it, false, None)).collect();
         let may_be_currency = |column: &&Column| match column.topic {
-            _ if mapping.is_recognized || mapping.is_chosen_by_user("currency") => false,
+            _ if mapping.is_chosen_by_user("currency") => false,
             Topic::Unknown => mapping.column("currency").is_none(),
             topic => topic == Topic::Currency,
         };
         let currency_rivals = unread.iter().copied().filter(may_be_currency).collect();
-        Self { mapping, unread, currency_rivals, account, home_amount, currencies: HashSet::new() }
+        Self { mapping, unread, currency_rivals, account, payers }
     }
 
     pub(super) fn has_work(&self) -> bool {
-        self.account.or(self.home_amount).is_some() || !self.currency_rivals.is_empty()
+        self.account.is_some() || !self.payers.is_empty() || !self.currency_rivals.is_empty()
     }
 
     pub(super) fn observe(&mut self, row: &Row<'_>, findings: &mut Findings) {
@@ -59,7 +53,15 @@ impl<'a> Parties<'a> {
         {
             findings.ask(account, || self.ask_about_account(row, account));
         }
-        if self.home_amount.is_none() && self.currency_rivals.is_empty() {
+        for (column, has_matched, other) in &mut self.payers {
+            let (payer, customer) = (row.at(column), row.get("customer_id"));
+            if payer.cell.as_str() == customer.cell.as_str() {
+                *has_matched |= !payer.is_empty();
+            } else if let (false, Some(customer)) = (payer.is_empty(), customer.column) {
+                other.get_or_insert_with(|| cite(row, &[customer, column]));
+            }
+        }
+        if self.currency_rivals.is_empty() {
             return;
         }
         let Ok(currency) = row.currency() else { return };
@@ -75,18 +77,17 @@ impl<'a> Parties<'a> {
                 });
             }
         }
-        if let Some(amount) = self.home_amount {
-            if self.unread.iter().any(|column| shows_conversion(row, column)) {
-                findings.ask(amount, || ask_about_home_currency(self.mapping, amount, None));
-            }
-            self.currencies.extend((self.currencies.len() < 2).then_some(currency));
-        }
     }
 
+    /// A column that never holds the customer's id may hold its name, or an address.
     pub(super) fn finish(&self, findings: &mut Findings) {
-        if let Some(amount) = self.home_amount.filter(|_| self.currencies.len() > 1) {
-            let example = self.currencies.iter().min();
-            findings.ask(amount, || ask_about_home_currency(self.mapping, amount, example));
+        for (column, _, line) in self.payers.iter().filter(|(_, has_matched, _)| *has_matched) {
+            let Some(line) = line else { continue };
+            findings.ask(column, || {
+                Question::new(format!("{line}, so it is unclear whose wallets pay."))
+                    .column("customer_id", &column.name, "If the second's do")
+                    .ignore(&column.name, "If the first's do")
+            });
         }
     }
 
@@ -116,40 +117,4 @@ impl<'a> Parties<'a> {
             )
         })
     }
-}
-
-fn shows_conversion(row: &Row<'_>, column: &Column) -> bool {
-    let number = || row.at(column).magnitude().filter(|number| !number.is_zero());
-    let total = || row.at(row.mapping.any_column(&TOTAL_FIELDS)?).magnitude();
-    match column.topic {
-        Topic::ExchangeRate => number().is_some_and(|rate| rate != Decimal::ONE),
-        Topic::ForeignAmount => number().is_some_and(|amount| Some(amount) != total()),
-        _ => false,
-    }
-}
-
-fn ask_about_home_currency(
-    mapping: &Mapping,
-    amount: &Column,
-    example: Option<&Currency>,
-) -> Question {
-    let problem = format!(
-        "{} is in the home currency, and some invoices are in another. Export the amount due in \
-         each invoice's own currency as well.",
-        quoted(&amount.name)
-    );
-    let mut question = Question::new(problem);
-    if let Some(column) = mapping.column("currency") {
-        let code = example.map_or("USD", Currency::code);
-        question = question.only(
-            &column.name,
-            &[code],
-            format!("To load only the home currency, if that is {code}"),
-        );
-    }
-    question.column(
-        mapping.schema.subject.due_field(),
-        &amount.name,
-        "If it is in each invoice's own currency after all",
-    )
 }

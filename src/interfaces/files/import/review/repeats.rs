@@ -1,6 +1,7 @@
 //! Works out what it means when rows share an invoice number: lines to add up, a total that is
 //! repeated beside each line, or just the same invoice twice.
 
+use std::collections::HashMap;
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::ops::RangeInclusive;
 
@@ -37,6 +38,8 @@ pub(super) struct Repeats<'a> {
     /// One for each row, of 32 bytes. This is the only part of an import that grows with the file.
     rows: Vec<RowDigest>,
     offsets: Vec<(NumberHash, u64)>,
+    /// As in [`super::Joining`].
+    pub unnumbered: HashMap<String, u64>,
     runs: u32,
     previous: Option<NumberHash>,
 }
@@ -94,6 +97,7 @@ impl<'a> Repeats<'a> {
             hasher: RandomState::new(),
             rows: Vec::new(),
             offsets: Vec::new(),
+            unnumbered: HashMap::new(),
             runs: 0,
             previous: None,
         };
@@ -108,6 +112,7 @@ impl<'a> Repeats<'a> {
         let whole = mapping
             .any_column(&TOTAL_FIELDS)
             .or(mapping.column(mapping.schema.subject.due_field()));
+        let whole = whole.filter(|_| mapping.binding("quantity").is_none());
         let Some(whole) = whole else { return Policy::Known(Join::Sum) };
         let heading = &whole.heading.folded;
         let has_lesser_amount = self.details.iter().any(|column| column.heading.folded == "amount");
@@ -153,7 +158,9 @@ impl<'a> Repeats<'a> {
         if self.types.is_some() && matches!(meaning, Meaning::CreditNote | Meaning::Payment) {
             self.offsets.extend(self.numbering.own(row).map(|number| (number, row.raw.line)));
         }
-        let Some(number) = self.numbering.next(row, meaning) else { return };
+        let Some(number) = self.numbering.next(row, meaning) else {
+            return self.note_unnumbered(row, meaning);
+        };
         if row.get(self.mapping.schema.subject.number_field()).is_empty() {
             self.must_agree = true;
             return;
@@ -187,6 +194,17 @@ impl<'a> Repeats<'a> {
             digest.worth = share().unwrap_or_default();
         }
         self.rows.push(digest);
+    }
+
+    /// A line that has lost its number may belong to any invoice of its customer.
+    fn note_unnumbered(&mut self, row: &Row<'_>, meaning: Meaning) {
+        let may_add_up = self.policy == Policy::Known(Join::Sum)
+            || (self.policy == Policy::Unsure && self.lists_lines());
+        let amount = self.amount_column().map(|column| row.at(column));
+        if may_add_up && meaning.is_open() && amount.is_some_and(|amount| !amount.is_empty()) {
+            let customer = row.get("customer_id").cell.as_str();
+            self.unnumbered.entry(customer.into()).or_insert(row.raw.line);
+        }
     }
 
     fn amount_column(&self) -> Option<&'a Column> {
@@ -301,7 +319,7 @@ impl<'a> Repeats<'a> {
         let invoices = rows.chunk_by(|a, b| a.number == b.number);
         let scattered = invoices.filter(|rows| rows.iter().any(|row| row.run != rows[0].run));
         // Each with whether its first run has gone by.
-        let mut scattered: Vec<_> = scattered.map(|rows| (rows[0].number, false)).collect();
+        let mut scattered: HashMap<_, _> = scattered.map(|rows| (rows[0].number, false)).collect();
         drop(rows);
         if scattered.is_empty() {
             return Ok(None);
@@ -312,8 +330,7 @@ impl<'a> Repeats<'a> {
             let row = Row { mapping: self.mapping, raw };
             let Some(number) = numbering.next(&row, screen.meaning(&row)) else { return Ok(()) };
             if previous.replace(number) != Some(number) {
-                let found = scattered.binary_search_by_key(&number, |&(number, _)| number);
-                is_later = found.is_ok_and(|at| std::mem::replace(&mut scattered[at].1, true));
+                is_later = scattered.get_mut(&number).is_some_and(|it| std::mem::replace(it, true));
             }
             if is_later { later.push(number, raw) } else { Ok(()) }
         })?;

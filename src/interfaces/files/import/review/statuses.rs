@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::findings::{Findings, cite};
+use super::findings::{Findings, ask_about_broken_cell, cite};
 use crate::interfaces::files::import::fields::Subject;
 use crate::interfaces::files::import::mapping::{Column, Mapping};
 use crate::interfaces::files::import::question::Question;
@@ -10,9 +10,11 @@ use crate::interfaces::files::import::row::Row;
 use crate::interfaces::files::import::screen::{Indicator, Role, Screen};
 use crate::interfaces::files::import::vocabulary::{Meaning, Topic, VOCABULARY, phrase};
 use crate::interfaces::files::parse::words::quoted;
+use crate::interfaces::files::read::Cell;
 
 /// A column with more different values than this is no status.
 const MAX_VALUES: usize = 30;
+const MAX_OFFERED_ALONE: usize = 4;
 
 pub(super) struct Statuses<'a> {
     mapping: &'a Mapping,
@@ -20,8 +22,7 @@ pub(super) struct Statuses<'a> {
     seen: Vec<SeenValues>,
     /// Unread columns of text, in which a word such as `void` may turn up.
     others: Vec<(&'a Column, SeenValues)>,
-    /// In a vendor's file, the unread text that people wrote. Only it can tell a sale of credit.
-    notes: Vec<&'a Column>,
+
     has_payments: bool,
     /// Unread columns of yes and no, or of payments' ids.
     flags: Vec<&'a Column>,
@@ -43,22 +44,14 @@ impl<'a> Statuses<'a> {
                 column.topic,
                 Unknown | Status | Note | Item | Description | Reduction | Cancellation
             ) && (!column.profile.is_numeric() || column.topic == Status)
-                && !mapping.is_recognized
         };
         let is_flag = |column: &&Column| {
             use Topic::*;
             matches!(column.topic, Cancellation | Exclusion | Inclusion | PaymentReference)
-                && !mapping.is_recognized
-        };
-        let is_note = |column: &&Column| {
-            matches!(column.topic, Topic::Note | Topic::Description)
-                && mapping.is_recognized
-                && mapping.schema.subject == Subject::Invoices
-                && !screen.is_filtered_by(column.position)
         };
         Self {
             mapping,
-            notes: mapping.unread().filter(is_note).collect(),
+
             seen: screen.indicators.iter().map(|_| SeenValues::default()).collect(),
             others: unread
                 .iter()
@@ -78,7 +71,7 @@ impl<'a> Statuses<'a> {
     }
 
     pub(super) fn has_work(&self) -> bool {
-        let columns = self.seen.len() + self.others.len() + self.flags.len() + self.notes.len();
+        let columns = self.seen.len() + self.others.len() + self.flags.len();
         columns > 0 || self.numbers.is_some()
     }
 
@@ -97,8 +90,13 @@ impl<'a> Statuses<'a> {
         self.has_payments |=
             meaning == Meaning::Payment && self.mapping.schema.subject == Subject::Invoices;
         for (indicator, seen) in screen.indicators.iter().zip(&mut self.seen) {
-            let text = row.raw.cell(indicator.position).as_str();
-            seen.add(text, counts, || screen.read(indicator, row));
+            match row.raw.cell(indicator.position) {
+                Cell::Broken(what) if counts => {
+                    let column = &self.mapping.columns[indicator.position];
+                    findings.ask(column, || ask_about_broken_cell(row, column, what));
+                }
+                cell => seen.add(cell.as_str(), counts, || screen.read(indicator, row)),
+            }
         }
         if !counts {
             return false;
@@ -117,19 +115,13 @@ impl<'a> Statuses<'a> {
             }
             self.other_document.1 |= !is_other || VOCABULARY.is_estimate_number(number);
         }
-        for &column in &self.notes {
-            if speaks_of_buying_credit(row.at(column).cell.as_str()) {
-                findings.ask(column, || {
-                    let line = cite(row, &[column]);
-                    Question::new(format!("{line}, which may be a purchase of credit."))
-                        .ignore(&column.name, "If all rows count, or once such rows are removed")
-                });
-            }
-        }
         let subject = self.mapping.schema.subject;
         for (column, seen) in &mut self.others {
-            let text = row.raw.cell(column.position).as_str();
-            if seen.0.contains_key(text) {
+            let cell = row.raw.cell(column.position);
+            let text = cell.as_str();
+            if seen.0.contains_key(text)
+                || (self.mapping.is_recognized && matches!(cell, Cell::Nested(_)))
+            {
                 continue;
             }
             let meaning = meaning_in_passing(subject, column.topic, text);
@@ -380,6 +372,12 @@ fn ask_which_count(
     );
     if !open.is_empty() {
         question = question.only(name, &open, "To pass those rows over");
+    }
+    // Codes such as D and C are unlikely all to mean open, so each is offered alone as well.
+    if open.is_empty() && (2..=MAX_OFFERED_ALONE).contains(&doubtful.len()) {
+        for &value in doubtful {
+            question = question.only(name, &[value], format!("If only {} is open", quoted(value)));
+        }
     }
     question.only(name, &[&open, doubtful].concat(), "If they are open; leave out any that is not")
 }

@@ -4,6 +4,7 @@ use crate::interfaces::files::import::layout::Layout;
 use crate::interfaces::files::import::mapping::{Column, Mapping, unit_in};
 use crate::interfaces::files::import::options::Unit;
 use crate::interfaces::files::import::question::Question;
+use crate::interfaces::files::import::vocabulary::VOCABULARY;
 use crate::interfaces::files::parse::words::{self, quoted};
 
 /// Keys that only APIs have, whose amounts are nearly always in minor units.
@@ -23,10 +24,13 @@ pub(super) fn doubt(mapping: &Mapping, layout: &Layout, title: &str) -> Option<Q
     let subject = mapping.schema.subject;
     let amount = mapping.any_column(&subject.amount_fields())?;
     let (name, title) = (quoted(&amount.name), words::split(title));
-    let title_has = |words: &[&str]| title.iter().any(|word| words.contains(&&**word));
-    if title_has(&["thousands", "millions", "teur", "keur", "kusd"]) {
-        let problem = "The title speaks of thousands or millions. Export the amounts in full.";
-        let question = Question::new(problem.into());
+    // A single letter or `000` only counts in the amount's own heading.
+    let words = title.into_iter().filter(|word| word.len() > 3).chain(words::split(&amount.name));
+    let words: Vec<_> = words.collect();
+    if VOCABULARY.says(&words, "scale") {
+        let problem =
+            format!("{name} may be in thousands or millions. Export the amounts in full.");
+        let question = Question::new(problem);
         return Some(question.answer("--amounts major".into(), "If they are in full already"));
     }
     let is_all_whole = !amount.profile.looks_like_money && amount.profile.numbers > 0;
@@ -48,8 +52,10 @@ pub(super) fn doubt(mapping: &Mapping, layout: &Layout, title: &str) -> Option<Q
             )
         }
         _ if amount.unit.is_some() || !is_all_whole => return None,
-        _ if title_has(&["cents", "pence"]) => {
-            format!("The title speaks of minor units, and the amounts under {name} are all whole.")
+        _ if VOCABULARY.says(&words, "minor") => {
+            format!(
+                "The amounts under {name} are all whole, and that heading or the title speaks of minor units."
+            )
         }
         _ => {
             let sign = sign_of_an_api(mapping).or_else(|| named(mapping, "amount_remaining"));
