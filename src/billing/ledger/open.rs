@@ -124,7 +124,7 @@ async fn read_incoming(tx: &mut Tx, wallets: &[WalletId]) -> Result<HashMap<Wall
     let sums = sqlx::query!(
         r#"SELECT wallet_id, sum(amount) AS "value!: Value" FROM grants g
            WHERE wallet_id = ANY ($1) AND status = 'pending' AND (source <> 'manual' OR EXISTS (
-               SELECT FROM charges WHERE top_up_id = g.top_up_id AND NOT awaits_customer))
+               SELECT FROM top_ups_being_charged WHERE id = g.top_up_id))
            GROUP BY 1"#,
         wallets as _,
     );

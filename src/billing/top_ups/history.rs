@@ -118,10 +118,8 @@ pub(crate) async fn read(
                    WHERE customer_key = w.customer_key AND wallet_id = w.id AND NOT $6
                      AND trigger_source = 'interval' ORDER BY position DESC LIMIT 1) AS last_period_skip,
                   streak.purchases AS "declined_purchases!",
-                  EXISTS (SELECT FROM top_up_attempts a JOIN charges c ON c.top_up_id = a.id
-                          WHERE a.wallet_id = w.id AND a.status = 'pending'
-                            AND a.trigger_source = 'manual'
-                            AND (NOT c.awaits_customer OR c.payment_state = 'processing')
+                  EXISTS (SELECT FROM top_ups_being_charged
+                          WHERE wallet_id = w.id AND trigger_source = 'manual'
                   ) OR EXISTS (SELECT FROM grants g
                                JOIN top_up_lines l ON l.grant_id = g.id
                                LEFT JOIN invoices i ON i.id = l.invoice_id

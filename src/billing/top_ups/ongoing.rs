@@ -70,14 +70,12 @@ pub(super) async fn for_rules(
 /// for the same invoices meanwhile.
 async fn being_charged(tx: &mut Tx, customers: &[CustomerKey]) -> Result<HashMap<WalletId, Value>> {
     let sums = sqlx::query!(
-        r#"SELECT a.wallet_id, sum(a.amount) AS "value!: Value"
-           FROM wallets w JOIN top_up_attempts a ON a.wallet_id = w.id AND a.status = 'pending'
-           JOIN charges c ON c.top_up_id = a.id
-           WHERE w.customer_key = ANY ($1) AND (NOT c.awaits_customer OR c.payment_state = 'processing')
-           GROUP BY 1"#,
+        r#"SELECT w.id, sum(a.amount) AS "value!: Value"
+           FROM wallets w JOIN top_ups_being_charged a ON a.wallet_id = w.id
+           WHERE w.customer_key = ANY ($1) GROUP BY 1"#,
         customers as _,
     );
-    let sums = sums.map(|sum| (sum.wallet_id, sum.value)).fetch_all(tx.conn()).await?;
+    let sums = sums.map(|sum| (sum.id, sum.value)).fetch_all(tx.conn()).await?;
     Ok(sums.into_iter().collect())
 }
 

@@ -114,3 +114,17 @@ fn a_period_costs_what_its_credit_did_at_its_start() {
     run_at(&shop, "4d");
     assert_eq!(shop.stripe.charged(), [1000, 1000, 2000, 100_000]);
 }
+
+#[test]
+fn a_target_counts_a_form_only_once_its_money_is_on_the_way() {
+    for (status, charged) in [("requires_payment_method", 5000), ("processing", 3000)] {
+        let shop = Shop::with_card("pm_visa", "0");
+        daily(&shop, "target_credits=50");
+        shop.at("23h").text("wallet buy acme/main --credits 20 --force-form");
+        shop.stripe.set_status(&"pi_1".into(), status);
+        shop.at("23h 10m").sweep();
+        run_at(&shop, "1d");
+        assert_eq!(shop.stripe.charged(), [charged], "{status}");
+        shop.verify();
+    }
+}

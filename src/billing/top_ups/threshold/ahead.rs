@@ -2,16 +2,16 @@
 
 use sqlx::PgConnection;
 
-use super::ThresholdCheck;
+use super::{ThresholdCheck, check_and_charge};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
 use crate::billing::customers::Locked;
-use crate::billing::top_ups::charges;
+
 use crate::platform::db::{Db, Tx};
 use crate::platform::queue::{self, JobName};
 use crate::platform::runs::JobContext;
-use crate::types::error::Result;
+use crate::types::error::{Error, Result};
 use crate::types::ids::CustomerKey;
 
 /// Without this, the order of two jobs would decide whether an invoice is paid.
@@ -22,9 +22,7 @@ pub(crate) async fn buy_ahead(db: &Db, context: &JobContext) -> Result<()> {
     if !has_work || queue::is_paused(db, JobName::ThresholdTopUps).await? {
         return Ok(());
     }
-    let checked = batch_runner::run(db, context, check).await;
-    charges::send_waiting(db, context.customer, Some(context.run_id), &context.stop).await?;
-    checked
+    check_and_charge(db, context, check).await
 }
 
 struct CheckBeforeSettling(ThresholdCheck);
@@ -55,5 +53,14 @@ impl BatchJob for CheckBeforeSettling {
 impl CustomerWork for CheckBeforeSettling {
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         self.0.apply(tx, customers).await
+    }
+
+    async fn handle_failure(
+        &self,
+        tx: &mut Tx,
+        customer: Locked,
+        error: Error,
+    ) -> Result<Progress> {
+        self.0.handle_failure(tx, customer, error).await
     }
 }

@@ -31,7 +31,11 @@ use crate::types::ids::CustomerKey;
 
 /// Checks every rule, and makes the charges that follow.
 pub(crate) async fn fire_due_rules(db: &Db, context: &JobContext) -> Result<()> {
-    let checked = batch_runner::run(db, context, ThresholdCheck::new(db)).await;
+    check_and_charge(db, context, ThresholdCheck::new(db)).await
+}
+
+async fn check_and_charge(db: &Db, context: &JobContext, check: impl BatchJob) -> Result<()> {
+    let checked = batch_runner::run(db, context, check).await;
     // One customer's damage must not keep the others' charges waiting.
     charges::send_waiting(db, context.customer, Some(context.run_id), &context.stop).await?;
     checked
