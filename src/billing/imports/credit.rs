@@ -2,15 +2,18 @@
 
 use std::collections::HashMap;
 
+use rust_decimal::Decimal;
+use rust_decimal::RoundingStrategy::MidpointAwayFromZero;
+
 use super::batch::{StoredBatch, changed_ids};
 use super::customers::simplified;
 use crate::billing::ledger::Books;
 use crate::billing::wallets::{GrantRecord, WalletRecord, reload};
 use crate::platform::db::{Outcome, Record, Tx};
 use crate::types::calendar::GivenTime;
-use crate::types::error::{Error, Result};
+use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{GrantId, ImportId, WalletId};
-use crate::types::money::{Currency, Denomination, Rate, Value};
+use crate::types::money::{Cents, Currency, Denomination, Rate, Value};
 
 /// A wallet as a file shows it.
 pub(crate) struct ListedWallet {
@@ -118,11 +121,37 @@ fn opening_value(record: &WalletRecord) -> Option<Value> {
     denomination.value_of(record.initial_granted_credits?).ok()
 }
 
+/// A price as a file gives it. It may be a share of one, with a fraction of a minor unit.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ListedPrice {
+    Minor(Decimal),
+    Major(Decimal),
+}
+
+impl ListedPrice {
+    /// To the nearest minor unit.
+    pub(crate) fn in_cents(self, currency: &Currency) -> Result<Cents> {
+        let round =
+            |amount: Decimal, places| amount.round_dp_with_strategy(places, MidpointAwayFromZero);
+        match self {
+            Self::Minor(amount) => round(amount, 0).try_into().field("price_cents"),
+            Self::Major(amount) if currency.is_money() => {
+                currency.cents_from_major(round(amount, currency.exponent())).field("price")
+            }
+            Self::Major(_) => {
+                Err(Error::invalid("price_currency", format!("is needed to price {currency}")))
+            }
+        }
+    }
+}
+
 /// A grant as a file shows it.
 pub(crate) struct ListedGrant {
     pub record: GrantRecord,
     /// It must be the wallet's.
     pub currency: Option<Currency>,
+    /// Its minor unit may be one that only the wallet can tell.
+    pub price: Option<ListedPrice>,
     /// Its heading does not say that the amount is in credits. Beside a currency, it may be money.
     pub may_be_money: bool,
 }
@@ -130,10 +159,10 @@ pub(crate) struct ListedGrant {
 /// `overlaps` is the layout of a file of wallets whose opening credit is these grants, if any.
 pub(crate) async fn store_grants(
     tx: &mut Tx,
-    listed: Vec<ListedGrant>,
+    mut listed: Vec<ListedGrant>,
     overlaps: Option<&str>,
 ) -> Result<StoredBatch> {
-    let mut misfits = unit_misfits(tx, &listed).await?;
+    let mut misfits = fit_to_wallets(tx, &mut listed).await?;
     if let Some(layout) = overlaps {
         for (at, error) in already_loaded(tx, &listed, layout).await? {
             misfits[at] = Some(error);
@@ -143,10 +172,10 @@ pub(crate) async fn store_grants(
     Ok(with_misfits(store_grant_records(tx, &records).await?, misfits))
 }
 
-/// For each grant, why its currency does not fit its wallet, if it does not.
-async fn unit_misfits(tx: &mut Tx, listed: &[ListedGrant]) -> Result<Vec<Option<Error>>> {
+/// Gives each grant its price, and says why its units do not fit its wallet, if they do not.
+async fn fit_to_wallets(tx: &mut Tx, listed: &mut [ListedGrant]) -> Result<Vec<Option<Error>>> {
     let mut misfits: Vec<_> = listed.iter().map(|_| None).collect();
-    if listed.iter().all(|grant| grant.currency.is_none()) {
+    if listed.iter().all(|grant| grant.currency.is_none() && grant.price.is_none()) {
         return Ok(misfits);
     }
     let wallets = sqlx::query!(
@@ -171,7 +200,12 @@ async fn unit_misfits(tx: &mut Tx, listed: &[ListedGrant]) -> Result<Vec<Option<
                 );
                 Some(Error::invalid("credits", problem))
             }
-            _ => None,
+            _ => {
+                let ListedGrant { record, price, .. } = &mut listed[at];
+                let currency = record.price_currency.as_ref().unwrap_or(&wallet.currency);
+                let cents = price.map(|price| price.in_cents(currency)).transpose();
+                cents.map(|cents| record.price_cents = cents).err()
+            }
         };
     }
     Ok(misfits)
@@ -254,11 +288,14 @@ async fn name_wallet_conflicts(
     let stored = sqlx::query!(
         r#"SELECT n.place AS "place!", w.currency, w.name, w.rate_amount, w.priority,
                   w.expiration_at, w.applies_to, w.low_balance_credits,
-                  (SELECT amount FROM ledger_entries WHERE wallet_id = w.id AND sequence = 1
-                   AND created_at <= w.created_at + '1 minute') AS "opening: Value"
+                  opening.amount AS "opening?: Value", opening.price_cents AS "price?: Cents"
            FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS n (customer_id, code, place)
            JOIN customers c ON c.customer_id = n.customer_id
-           JOIN wallets w ON w.customer_key = c.key AND w.code = n.code"#,
+           JOIN wallets w ON w.customer_key = c.key AND w.code = n.code
+           LEFT JOIN LATERAL (
+               SELECT e.amount, g.price_cents FROM ledger_entries e JOIN grants g ON g.id = e.grant_id
+               WHERE e.wallet_id = w.id AND e.sequence = 1
+                 AND e.created_at <= w.created_at + '1 minute') opening ON true"#,
         conflicts.iter().map(|record| &*record.customer_id).collect::<Vec<_>>() as _,
         conflicts.iter().map(|record| record.code.as_deref()).collect::<Vec<_>>() as _,
     );
@@ -275,6 +312,7 @@ async fn name_wallet_conflicts(
             ("priority", new.priority() != old.priority),
             ("initial_granted_credits", opening != old.opening.unwrap_or_default()),
             ("expiration_at", !GivenTime::matches(new.expiration_at, old.expiration_at)),
+            ("price", new.price_cents.is_some() && new.price_cents != old.price),
             ("applies_to", fee_types != old.applies_to.unwrap_or_default()),
             ("low_balance_credits", new.low_balance_credits != old.low_balance_credits),
         ];
@@ -294,7 +332,7 @@ async fn name_grant_conflicts(
     }
     let stored = sqlx::query!(
         r#"SELECT n.place AS "place!", w.currency, w.rate_amount, g.amount, g.kind, g.priority,
-                  g.effective_at, g.expires_at, g.description
+                  g.effective_at, g.expires_at, g.description, g.price_cents
            FROM unnest($1::text[], $2::text[], $3::text[])
                 WITH ORDINALITY AS n (customer_id, code, reference, place)
            JOIN customers c ON c.customer_id = n.customer_id
@@ -314,6 +352,7 @@ async fn name_grant_conflicts(
             ("priority", new.priority() != old.priority),
             ("expires_at", !GivenTime::matches(new.expires_at, old.expires_at)),
             ("effective_at", !GivenTime::matches(new.effective_at, old.effective_at)),
+            ("price", new.price_cents.is_some() && new.price_cents != old.price_cents),
             ("description", new.description != old.description),
         ];
         name_fields(&mut outcomes[place], &fields);

@@ -12,7 +12,7 @@ mod invoices;
 mod undo;
 
 pub(crate) use batch::{Amounts, Discrepancy, StoredBatch};
-pub(crate) use credit::{ListedGrant, ListedWallet, store_grants, store_wallets};
+pub(crate) use credit::{ListedGrant, ListedPrice, ListedWallet, store_grants, store_wallets};
 pub(crate) use credit_notes::{CreditNoteInFile, ListedCreditNote, store_credit_notes};
 pub(crate) use customers::{CustomerCheck, Lookalike, customers_with_wallets};
 pub(crate) use history::{ImportView, NewImport, count_not_from, list, record, record_batch};

@@ -11,6 +11,7 @@ mod layouts;
 mod limits;
 mod meaning;
 mod moving;
+mod prices;
 mod scenario;
 mod workbooks;
 

@@ -79,7 +79,7 @@ fn extended(row: &Row<'_>, field: &'static str, currency: &Currency) -> Result<O
         return input.money(currency);
     }
     let Some(price) = input.major(currency)? else { return Ok(None) };
-    let amount = price.checked_mul(row.required("quantity", Input::quantity)?);
+    let amount = price.checked_mul(row.required("quantity", |it| it.decimal(None))?);
     let amount = amount.ok_or(MoneyError::TooLarge).and_then(|it| currency.cents_from_major(it));
     amount.map(Some).field(field)
 }

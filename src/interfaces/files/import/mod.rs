@@ -20,6 +20,7 @@ mod lookalikes;
 mod mapping;
 mod missing;
 mod options;
+mod price;
 mod profile;
 mod question;
 mod record;

@@ -205,8 +205,9 @@ impl<'a> Input<'a> {
         number.map(whole).transpose().field(self.field)
     }
 
-    pub(super) fn quantity(self) -> Result<Option<Decimal>> {
-        self.number(None, |_| false)
+    /// A number with any decimals, which may have the sign of `currency`.
+    pub(super) fn decimal(self, currency: Option<&Currency>) -> Result<Option<Decimal>> {
+        self.number(None, is_unit_of(currency))
     }
 
     /// The number in a cell such as `20%`.

@@ -47,6 +47,7 @@ pub(crate) fn same_word(word: &str, text: &str) -> bool {
         "semiannually" | "halfyearly" => "semiannual",
         "year" | "annual" | "annually" => "yearly",
         "promo" => "promotional",
+        "bought" => "purchased",
         other => other,
     };
     folded(word) == meant

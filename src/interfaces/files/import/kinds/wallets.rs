@@ -3,13 +3,13 @@
 use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE};
 use crate::billing::imports::{self, ListedGrant, ListedWallet, StoredBatch};
 use crate::billing::wallets::{CurrencyRecord, GrantRecord, WalletRecord};
-use crate::interfaces::files::import::amounts;
 use crate::interfaces::files::import::fields::Need::{Key, OptionalKey, Or, Qualifier};
 use crate::interfaces::files::import::fields::{Field, Subject};
 use crate::interfaces::files::import::file::RecordRows;
 use crate::interfaces::files::import::record::{FromRow, Importable, Loading, Reading, RowError};
 use crate::interfaces::files::import::row::{Input, Row};
 use crate::interfaces::files::import::vocabulary::Meaning;
+use crate::interfaces::files::import::{amounts, price};
 use crate::platform::db::{Record, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::money::{Credits, Currency, Rate};
@@ -54,11 +54,17 @@ impl Importable for ListedWallet {
         VOIDED,
         TERMINATED,
         Field::date("expiration_at", EXPIRY_SYNONYMS),
+        Field::text("kind", "grantkind"),
         Field::text("applies_to", "feetypes"),
         Field::number("low_balance_credits", "lowbalance lowbalancethreshold"),
         Field::number("paid_top_up_min_amount_cents", "minpurchasecents"),
         Field::number("paid_top_up_max_amount_cents", "maxpurchasecents"),
         Field::text("metadata", ""),
+        price::PRICE_CENTS,
+        price::PRICE,
+        price::COST_REMAINING,
+        price::UNIT_PRICE,
+        price::PRICE_CURRENCY,
     ];
     const SUBJECT: Subject = Subject::Credit;
     const MAX_BATCH: usize = WalletRecord::MAX_SET;
@@ -78,13 +84,19 @@ impl Importable for ListedWallet {
             Some(_) => row.required("code", Input::text)?,
             None => row.get("code").text()?.unwrap_or_else(|| default_code(&currency)),
         };
+        // A wallet that has been used up lives on, and is empty.
+        let price =
+            price::of_credit(row, credits, Some(&currency))?.filter(|_| rows.meaning.is_open());
+        let price_currency = row.get("price_currency").currency()?;
+        let price_cents = price
+            .map(|it| it.in_cents(price_currency.as_ref().unwrap_or(&currency)))
+            .transpose()?;
         let record = WalletRecord {
             customer_id: row.required("customer_id", Input::text)?,
             code: Some(code),
             name: row.get("name").text()?,
             rate_amount,
             priority: row.get("priority").whole()?,
-            // A wallet that has been used up lives on, and is empty.
             initial_granted_credits: credits.filter(|_| rows.meaning.is_open()),
             expiration_at: row.get("expiration_at").expiry()?,
             metadata: row.get("metadata").metadata()?,
@@ -92,9 +104,9 @@ impl Importable for ListedWallet {
             low_balance_credits: row.get("low_balance_credits").credits_worth(at_par)?,
             paid_top_up_min_amount_cents: row.get("paid_top_up_min_amount_cents").cents()?,
             paid_top_up_max_amount_cents: row.get("paid_top_up_max_amount_cents").cents()?,
-            kind: None,
-            price_cents: None,
-            price_currency: None,
+            kind: row.get("kind").word()?,
+            price_currency: price_currency.filter(|_| price_cents.is_some()),
+            price_cents,
             currency,
         };
         Ok(Reading::Record(Self { record, is_frozen: rows.meaning == Meaning::Frozen }))
@@ -132,6 +144,11 @@ impl Importable for ListedGrant {
         Field::text("description", "note notes memo comment"),
         Field::date("effective_at", "effectivedate effectivefrom validfrom startsat startdate"),
         Field::text("metadata", ""),
+        price::PRICE_CENTS,
+        price::PRICE,
+        price::COST_REMAINING,
+        price::UNIT_PRICE,
+        price::PRICE_CURRENCY,
     ];
     const SUBJECT: Subject = Subject::Credit;
     const MAX_BATCH: usize = GrantRecord::MAX_SET;
@@ -156,6 +173,7 @@ impl Importable for ListedGrant {
         if credits == Credits::ZERO && row.mapping.any_column(&["remaining", "deduct"]).is_some() {
             return Ok(Reading::PassedOver(Meaning::Spent));
         }
+        let price = price::of_credit(row, Some(credits), currency.as_ref())?;
         let record = GrantRecord {
             customer_id: row.required("customer_id", Input::text)?,
             wallet_code: match currency.as_ref().filter(|_| row.mapping.is_recognized) {
@@ -172,12 +190,18 @@ impl Importable for ListedGrant {
             description: row.get("description").text()?,
             effective_at: row.get("effective_at").time()?,
             metadata: row.get("metadata").metadata()?,
+            price_currency: row.get("price_currency").currency()?.filter(|_| price.is_some()),
             ..GrantRecord::default()
         };
         let read = row.mapping.any_column(&["remaining", "credits"]);
         let says_credits = read.is_none_or(|column| column.heading.folded.contains("credit"))
             || ["remaining", "credits"].iter().any(|field| row.mapping.is_chosen_by_user(field));
-        Ok(Reading::Record(Self { record, currency, may_be_money: is_minor || !says_credits }))
+        Ok(Reading::Record(Self {
+            record,
+            currency,
+            price,
+            may_be_money: is_minor || !says_credits,
+        }))
     }
 
     fn customer(&self) -> Option<&str> {

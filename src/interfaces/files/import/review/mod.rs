@@ -12,6 +12,7 @@ mod home_currency;
 mod invoice_amounts;
 mod non_records;
 mod parties;
+mod prices;
 mod quantities;
 mod repeats;
 mod statuses;
@@ -23,6 +24,7 @@ use std::collections::HashMap;
 use self::findings::Findings;
 use self::home_currency::HomeCurrency;
 use self::non_records::NonRecords;
+use self::prices::Prices;
 use self::quantities::Quantities;
 use self::repeats::Repeats;
 use self::statuses::Statuses;
@@ -87,6 +89,7 @@ pub(super) fn review(
     let mut parties = parties::Parties::new(mapping, &unread);
     let mut home = HomeCurrency::new(mapping, layout, &unread);
     let quantities = Quantities::new(mapping, &unread);
+    let prices = Prices::new(mapping, &unread);
     let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, layout, &unread);
     let mut uncoded = credit::UncodedWallets::default();
     let is_credit = mapping.schema.subject == Subject::Credit;
@@ -100,6 +103,7 @@ pub(super) fn review(
         || parties.has_work()
         || home.is_some()
         || quantities.is_some()
+        || prices.is_some()
         || if is_credit { credit::has_work(mapping, &unread) } else { amounts.has_work() };
     if has_work {
         table.scan(&mut |raw, _| {
@@ -119,6 +123,7 @@ pub(super) fn review(
             if raw.fault.is_none() && statuses.observe(screen, &row, meaning, &mut findings) {
                 home.iter_mut().for_each(|home| home.observe(&row));
                 quantities.iter().for_each(|it| it.observe(&row, &mut findings));
+                prices.iter().for_each(|it| it.observe(&row, &mut findings));
                 parties.observe(&row, &mut findings);
                 uncoded.observe(&row);
                 match mapping.schema.subject {
