@@ -8,3 +8,4 @@ pub(crate) mod console;
 mod download;
 pub(crate) mod files;
 pub(crate) mod http;
+mod table;

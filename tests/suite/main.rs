@@ -13,6 +13,7 @@ mod money;
 mod queue;
 mod reference;
 mod released;
+mod reports;
 mod schema;
 mod settings;
 mod support;

@@ -70,7 +70,8 @@ impl Grant {
                 -part_of(cost.remaining, self.remaining + self.held)
             }
             Some((cents, still_lost)) => part_of(**cents, *still_lost),
-            None => posting.returned_cost.unwrap_or(price),
+            // The costs that older entries got by migration may be a cent off what they took.
+            None => posting.returned_cost.unwrap_or(price).min(price - cost.remaining),
         };
         cost.remaining += cents;
         let moved = Price { cents, currency: cost.price.currency.clone() };

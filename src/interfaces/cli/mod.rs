@@ -18,6 +18,7 @@ mod metrics;
 mod migrate;
 mod output;
 mod package;
+mod report;
 mod request;
 mod run;
 mod runs;
@@ -75,6 +76,8 @@ enum Command {
     Verify(verify::Command),
     /// Write records to standard output
     Export(export::Command),
+    /// The month end: the roll-forward, the journal, statements and expiring credit
+    Report(report::Command),
     /// Create, show and change wallets
     #[command(subcommand)]
     Wallet(wallet::Command),
@@ -142,6 +145,7 @@ impl Cli {
             Command::Explain(command) => command.run(&session).await,
             Command::Verify(command) => command.run(&session).await,
             Command::Export(command) => command.run(&session).await,
+            Command::Report(command) => command.run(&session).await,
             Command::Wallet(command) => command.run(&session).await,
             Command::Invoice(command) => command.run(&session).await,
             Command::TopUp(command) => command.run(&session).await,

@@ -5,6 +5,7 @@ mod http;
 mod jobs;
 mod layers;
 mod limits;
+mod reports;
 mod sections;
 mod top_ups;
 
@@ -16,6 +17,7 @@ use serde::Deserialize;
 pub(crate) use daemon::{HEARTBEATS_TO_LOSS, History, Queue, Webhooks};
 pub(crate) use http::{Console, Http, Portal};
 pub(crate) use jobs::{JobDefinition, JobName};
+pub(crate) use reports::{Accounts, Reports};
 pub(crate) use sections::*;
 pub(crate) use top_ups::{Stripe, TopUps};
 
@@ -42,6 +44,7 @@ pub(crate) struct Settings {
     pub import: Import,
     pub wallets: Wallets,
     pub expiry: Expiry,
+    pub reports: Reports,
     pub top_ups: TopUps,
     pub stripe: Stripe,
 }

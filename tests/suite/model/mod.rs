@@ -4,6 +4,7 @@
 
 pub mod books;
 mod corrections;
+pub mod month_end;
 mod operations;
 pub mod population;
 mod settlement;

@@ -4,7 +4,7 @@ use rand::prelude::*;
 use serde_json::json;
 
 use super::books::{Hold, NEVER, Portions, Rule, total_of};
-use super::population::{Pair, credits, time};
+use super::population::{Pair, credits, discounted, time};
 
 const STEPS: usize = 200;
 
@@ -24,7 +24,7 @@ fn any_sequence_of_operations_gives_the_models_result() {
 }
 
 impl Pair {
-    fn add_rules(&mut self) {
+    pub fn add_rules(&mut self) {
         let mut rows = Vec::new();
         for index in 0..self.model.wallets.len() {
             if self.model.wallets[index].expiry == NEVER && self.rng.random_bool(0.8) {
@@ -55,7 +55,7 @@ impl Pair {
         self.import("interval-rules", rows);
     }
 
-    fn step(&mut self) {
+    pub fn step(&mut self) {
         let wallet = self.rng.random_range(0..self.model.wallets.len());
         let value = self.some_value(wallet, 1500);
         match self.rng.random_range(0..143) {
@@ -145,10 +145,11 @@ impl Pair {
             wallet.add(value, priority, expiry, now);
         }
         let expires = time(expiry).map(|time| format!("--expires-at {time}")).unwrap_or_default();
+        let price = if priority == 0 { 0 } else { discounted(value) };
         self.expect(
             accepted,
             format!(
-                "wallet grant {} --priority {priority} --reference g{reference} {expires}",
+                "wallet grant {} --priority {priority} --reference g{reference} --price-cents {price} {expires}",
                 self.target(index, value)
             ),
         );

@@ -33,6 +33,11 @@ pub fn credits(wallet: &Wallet, value: i128) -> String {
     decimal(value / wallet.micro_credit, 6)
 }
 
+/// A price for `value` that hardly any share of it divides.
+pub fn discounted(value: i128) -> i64 {
+    (value * 7 / 9 / CENT) as i64
+}
+
 fn decimal(number: i128, scale: u32) -> String {
     Decimal::from_i128_with_scale(number, scale).normalize().to_string()
 }

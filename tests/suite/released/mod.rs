@@ -15,7 +15,7 @@
 mod compare;
 mod offered;
 mod record;
-mod release;
+pub mod release;
 mod script;
 
 use release::Release;

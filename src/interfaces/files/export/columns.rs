@@ -29,8 +29,10 @@ pub(super) trait Exported: Serialize + PartialSchema + 'static {
     const STATUSES: &'static [&'static str] = &[];
     const IS_MADE_BY_RUNS: bool = false;
 
-    /// When it last changed. Nothing if its query applies `--since` itself.
-    fn changed_at(&self) -> Option<DateTime>;
+    /// When it last changed. Nothing if `--since` is not applied to it here.
+    fn changed_at(&self) -> Option<DateTime> {
+        None
+    }
 
     fn status(&self) -> String {
         String::new()
@@ -107,10 +109,6 @@ impl Exported for InvoiceView {
     ];
     const STATUSES: &'static [&'static str] = InvoiceStatus::VARIANTS;
     const IS_MADE_BY_RUNS: bool = true;
-
-    fn changed_at(&self) -> Option<DateTime> {
-        None
-    }
 
     fn status(&self) -> String {
         self.status.to_string()

@@ -1,6 +1,7 @@
 //! Streams one kind of record out of the database, as it stood at one moment.
 
 mod columns;
+pub(crate) mod reports;
 mod selection;
 mod writer;
 mod xlsx;

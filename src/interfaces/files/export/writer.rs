@@ -21,6 +21,7 @@ pub(super) struct Writer<W: Write> {
     sink: Sink<BufWriter<W>>,
     /// From the schema, so that they are known when there are no rows.
     columns: Vec<String>,
+    has_major_columns: bool,
     json: Vec<u8>,
 }
 
@@ -46,7 +47,16 @@ impl<W: Write> Writer<W> {
             Format::Json => Sink::Json(out),
             Format::Xlsx => Sink::Xlsx(Box::new(SheetWriter::new(out))),
         };
-        Self { sink, columns, json: Vec::new() }
+        Self { sink, columns, has_major_columns: true, json: Vec::new() }
+    }
+
+    /// For JSON, which has no header.
+    pub(super) fn without_major_columns(self) -> Self {
+        Self { has_major_columns: false, ..self }
+    }
+
+    pub(super) fn leave_out_first_column(&mut self) {
+        self.columns.remove(0);
     }
 
     pub(super) fn begin(&mut self) -> io::Result<()> {
@@ -67,7 +77,7 @@ impl<W: Write> Writer<W> {
         serde_json::to_writer(&mut self.json, record)?;
         // The object is opened again for the columns in major units.
         self.json.pop();
-        for (name, amount_of) in T::MAJOR_COLUMNS {
+        for (name, amount_of) in T::MAJOR_COLUMNS.iter().filter(|_| self.has_major_columns) {
             match amount_of(record).filter(|(_, currency)| currency.is_money()) {
                 Some((amount, currency)) => {
                     write!(self.json, r#","{name}":"{}""#, currency.major(amount))?

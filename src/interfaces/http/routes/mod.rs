@@ -16,6 +16,7 @@ mod invoices;
 mod jobs;
 mod portal;
 mod purchases;
+mod reports;
 mod spending;
 mod top_ups;
 mod wallets;
@@ -36,6 +37,7 @@ pub(crate) fn for_operators(routes: &mut Routes) {
     purchases::add(routes, "/v1/wallets/{id}/purchase");
     invoices::add(routes.tag("Invoices"));
     corrections::add(routes.tag("Corrections"));
+    reports::add(routes.tag("Reports"));
     customers::add(routes.tag("Customers"));
     catalog::add(routes.tag("Catalog"));
     credit::add(routes.tag("Credit routes"), "/v1");

@@ -1,0 +1,67 @@
+//! Records from before grants had a cost get theirs by migration.
+
+use super::cents;
+use crate::model::month_end::{MONTHS, three_months};
+use crate::released::release::Release;
+
+#[test]
+fn the_first_releases_months_have_their_costs_and_their_own_expiries() {
+    let world = Release::named("0.1.0").upgrade().world;
+    let month =
+        |customer, month| world.roll_forward(&format!("--customer {customer} --month {month}"));
+    // A job wrote these on 1 January and on 2 February, or has yet to.
+    assert!(month("tidepool", "2026-12").iter().any(|row| row.contains("expired=500 ")));
+    assert_eq!(
+        month("grace-rollover", "2027-01")[0],
+        "USD face added=10000 expired=8000 closing=2000"
+    );
+    assert_eq!(month("grace-wallet", "2027-01")[0], "USD face opening=10000 expired=10000");
+    assert_eq!(
+        month("card-paid", "2026-12"),
+        [
+            "USD face added=2300 closing=2300",
+            "USD cost added=3200 closing=3200",
+            "tokens face added=1000 closing=1000"
+        ]
+    );
+    assert_eq!(month("invoiced-ended", "2027-02")[1], "USD cost added=2000 refunded=2000");
+    assert_eq!(month("set-aside", "2027-03")[0], "USD face opening=10000 closing=10000");
+    world.check_reports();
+}
+
+#[test]
+fn the_migration_works_out_what_the_ledger_would_have_recorded() {
+    let world = three_months(7);
+    let figures =
+        || MONTHS.map(|month| world.rows(&format!("roll-forward --month {month}"))).concat();
+    let (before, settlements) = (figures(), world.export("settlements"));
+    let moved =
+        "SELECT count(*)::text FROM grants WHERE transfer_id IS NOT NULL AND price_cents > 0";
+    assert_ne!(world.sql(moved), ["0"]);
+
+    // Only a top-up's price could be found again, so the others are left in place.
+    let migration = include_str!("../../../migrations/0017_cost.sql");
+    let backfill = &migration[migration.find("ALTER TABLE ledger_entries DISABLE").unwrap()..];
+    world.sql(&format!(
+        "DROP INDEX entries_booked_earlier;
+         SET session_replication_role = replica;
+         UPDATE ledger_entries SET (cost_cents, cost_currency, held_after, costs_after, booked_at)
+             = (NULL, NULL, NULL, NULL, NULL);
+         UPDATE invoice_settlements SET bought_cents = NULL;
+         UPDATE grants SET (held, cost_remaining_cents, cost_forfeited_cents, cost_revoked_cents)
+             = (0, NULL, NULL, NULL);
+         UPDATE grants SET (price_cents, price_currency) = (NULL, NULL)
+         WHERE transfer_id IS NOT NULL OR id IN (SELECT grant_id FROM overpayments);
+         RESET session_replication_role;
+         {backfill}"
+    ));
+    let after = figures();
+    assert_eq!((after.len(), world.export("settlements")), (before.len(), settlements));
+    for (before, after) in before.iter().zip(&after) {
+        // The migration rounds a return afresh, where the ledger gives back what the draw took.
+        let leeway = if before["basis"] == "cost" { 2 } else { 0 };
+        let strayed = |name| (cents(before, name) - cents(after, name)).abs() > leeway.into();
+        assert!(!super::FIGURES.into_iter().any(strayed), "{before}\n{after}");
+    }
+    world.check_reports();
+}
