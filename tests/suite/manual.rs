@@ -23,6 +23,11 @@ fn the_concepts_run_as_shown() {
 }
 
 #[test]
+fn the_reports_run_as_shown() {
+    runs_as_shown("docs/reports.md");
+}
+
+#[test]
 fn every_link_leads_to_a_file_and_a_heading() {
     let pages = root().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let pages = pages.filter(|page| page.extension().is_some_and(|end| end == "md"));

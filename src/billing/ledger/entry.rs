@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 use sqlx::types::Json;
 
-use super::cost::{self, CostTotals};
+use super::price::{self, CostTotals};
 use super::{Price, Wallet};
 use crate::platform::db::{CopyRows, row};
 use crate::platform::events::Outbox;
@@ -176,7 +176,7 @@ impl PendingWrites {
             head.held -= amount;
         }
         if let Some(cost) = &cost {
-            cost::add_to_totals(&mut head.costs, cost);
+            price::add_to_totals(&mut head.costs, cost);
         }
         let balance_before = head.balance;
         head.sequence += 1;

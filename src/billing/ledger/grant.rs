@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::cost::{GrantCost, Price};
+use super::price::{GrantCost, Price};
 use crate::types::calendar::DateTime;
 use crate::types::ids::{GrantId, RuleId, TopUpId, TransferId, WalletId};
 use crate::types::metadata::Metadata;

@@ -6,10 +6,10 @@ use chrono::TimeDelta;
 use indexmap::IndexMap;
 use sqlx::types::Json;
 
-use super::cost::{CostTotals, GrantCost};
 use super::entry::PendingWrites;
 use super::grant::PendingChange;
 use super::hold::Hold;
+use super::price::{CostTotals, GrantCost};
 use super::wallet::{Changes, LedgerHead};
 use super::{
     ActivationOutcome, Books, EntryType, Grant, IntervalRule, Portion, Price, WaitingPeriod,

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use super::cost::CostTotals;
 use super::hold::Hold;
+use super::price::CostTotals;
 use super::{CatchUp, Funding, Grant, IntervalRule, WaitingPeriod};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};

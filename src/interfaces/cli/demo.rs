@@ -10,6 +10,7 @@ use super::runs::{self, render_amounts};
 use super::{Session, explain, simulation};
 use crate::billing::invoices;
 use crate::billing::top_ups::{self, Attempt};
+use crate::interfaces::files::export::reports::{self, Report as MonthEndReport, ReportFormat};
 use crate::interfaces::files::import::{Kind, Report};
 use crate::jobs::Daemon;
 use crate::operations::verify;
@@ -123,12 +124,28 @@ impl Tour<'_> {
 
         let report = verify::run(self.db, None).await?;
         self.show("verify", "7. Verify the ledger", &report, render_checks)?;
+        self.show_roll_forward().await?;
         self.output.show(&self.results, |_| {
             "Next, with files of your own:\n  drawdown import wallets wallets.csv\n  \
              drawdown settle invoices.csv --dry-run"
                 .into()
         })?;
         if report.ok { Ok(()) } else { Err(Error::Damaged("the demo's ledger has faults".into())) }
+    }
+
+    async fn show_roll_forward(&mut self) -> Result<()> {
+        let report = MonthEndReport::RollForward {
+            period: Default::default(),
+            customer: None,
+            is_by_customer: false,
+        };
+        let format = if self.output.json { ReportFormat::Json } else { ReportFormat::Table };
+        let mut written = Vec::new();
+        reports::write(self.db, &report, format, &mut written).await?;
+        let text = String::from_utf8_lossy(&written);
+        let rows = text.parse().unwrap_or(Value::Null);
+        let title = "8. Close the month: what is owed in credit, at face value and at cost";
+        self.show("roll_forward", title, &rows, |_| text.into())
     }
 
     async fn set_clock(&self, date: &str) -> Result<()> {

@@ -39,6 +39,7 @@ const CHECKS: &[Check] = checks! {
     wallet_balances: "each ledger ends at the sum of its grants' remainders",
     grant_remainders: "each remainder is within its grant and matches its entries",
     grant_losses: "what each grant forfeited, rolled over or had revoked matches its entries",
+    grant_costs: "each grant's cost matches its entries, and none is left without credit",
     holds: "each hold keeps exactly what its entries set aside",
     transfers: "each transfer and rollover arrives as it left",
     invoice_settlements: "each invoice's amounts equal its settlements",

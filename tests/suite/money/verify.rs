@@ -18,6 +18,16 @@ const DAMAGE: &[(&str, &str)] = &[
         "grant_remainders",
         "ALTER TABLE grants DROP CONSTRAINT IF EXISTS remainder_within_grant; UPDATE grants SET remaining = -1 WHERE status = 'open'",
     ),
+    ("ledger_chain", "UPDATE ledger_entries SET costs_after = NULL WHERE sequence = 2"),
+    ("ledger_chain", "UPDATE ledger_entries SET held_after = NULL"),
+    ("grant_costs", "UPDATE grants SET cost_remaining_cents = cost_remaining_cents - 1"),
+    ("grant_costs", "UPDATE grants SET price_cents = price_cents + 1"),
+    ("grant_costs", "UPDATE grants SET held = 0"),
+    (
+        "transfers",
+        "UPDATE ledger_entries SET cost_cents = 1 WHERE reason = 'TRANSFER' AND amount > 0",
+    ),
+    ("settlement_entries", "UPDATE invoice_settlements SET bought_cents = NULL"),
     ("holds", "UPDATE holds SET status = 'released'"),
     (
         "transfers",
@@ -47,7 +57,7 @@ const TABLES: [&str; 6] =
 #[test]
 fn each_check_notices_its_kind_of_damage() {
     let world = World::new();
-    world.create("main --credits 100");
+    world.create("main --credits 100 --price-cents 9000");
     world.create("other");
     for step in ["hold acme/main", "buy acme/main", "transfer acme/main acme/other"] {
         world.run(&format!("wallet {step} --credits 5"));

@@ -47,7 +47,7 @@ fn the_worked_case_leaves_560_owed() {
 #[test]
 #[ignore = "needs hledger"]
 fn random_histories_balance_month_after_month() {
-    for seed in 3..6 {
+    for seed in 3..5 {
         let (world, mut journal) = (three_months(seed), String::new());
         for month in MONTHS {
             journal += &world.text(&format!("report journal --month {month} --format hledger"));

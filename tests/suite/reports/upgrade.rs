@@ -32,14 +32,35 @@ fn the_first_releases_months_have_their_costs_and_their_own_expiries() {
 #[test]
 fn the_migration_works_out_what_the_ledger_would_have_recorded() {
     let world = three_months(7);
-    let figures =
-        || MONTHS.map(|month| world.rows(&format!("roll-forward --month {month}"))).concat();
+    world.play(
+        "wallet create chain/a --credits 3 --price-cents 100
+         wallet grant chain/a --credits 1
+         wallet create chain/b
+         wallet transfer chain/a chain/b --credits 3
+         wallet transfer chain/b chain/a --credits 2.5",
+    );
+    world.import(
+        "interval-rules",
+        "customer_id,wallet_code,interval,credits,started_at,funding,expires_with_period,rollover_max_credits
+         chain,b,weekly,9,2027-03-02,paid,yes,4",
+    );
+    world.play("clock set 2027-03-02\njobs run interval_top_ups");
+    let sale = &world.export("topups")[0]["invoice_number"];
+    world.play(&format!("invoice pay {sale} --reference wire\nclock set 2027-03-10"));
+    let figures = || {
+        let months = MONTHS.into_iter().chain(["2027-03"]);
+        Vec::from_iter(
+            months.flat_map(|month| world.rows(&format!("roll-forward --month {month}"))),
+        )
+    };
+    let prices = || {
+        world.sql("SELECT price_cents::text FROM grants WHERE customer_key = (SELECT max(key) FROM customers) ORDER BY id")
+    };
     let (before, settlements) = (figures(), world.export("settlements"));
-    let moved =
-        "SELECT count(*)::text FROM grants WHERE transfer_id IS NOT NULL AND price_cents > 0";
-    assert_ne!(world.sql(moved), ["0"]);
+    let chain = ["100", "", "", "67", "", "50", "900", "400"];
+    assert_eq!(prices(), chain);
 
-    // Only a top-up's price could be found again, so the others are left in place.
+    // A price that an operator gave could not be found again, so it is left in place.
     let migration = include_str!("../../../migrations/0017_cost.sql");
     let backfill = &migration[migration.find("ALTER TABLE ledger_entries DISABLE").unwrap()..];
     world.sql(&format!(
@@ -51,11 +72,13 @@ fn the_migration_works_out_what_the_ledger_would_have_recorded() {
          UPDATE grants SET (held, cost_remaining_cents, cost_forfeited_cents, cost_revoked_cents)
              = (0, NULL, NULL, NULL);
          UPDATE grants SET (price_cents, price_currency) = (NULL, NULL)
-         WHERE transfer_id IS NOT NULL OR id IN (SELECT grant_id FROM overpayments);
+         WHERE coalesce(transfer_id, rollover_of, top_up_id) IS NOT NULL
+            OR id IN (SELECT grant_id FROM overpayments);
          RESET session_replication_role;
          {backfill}"
     ));
     let after = figures();
+    assert_eq!(prices(), chain);
     assert_eq!((after.len(), world.export("settlements")), (before.len(), settlements));
     for (before, after) in before.iter().zip(&after) {
         // The migration rounds a return afresh, where the ledger gives back what the draw took.
