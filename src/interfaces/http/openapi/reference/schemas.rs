@@ -81,10 +81,11 @@ fn of_kind(kind: &str, schema: &Value) -> Markup {
             "null" => "null",
             "object" if schema["properties"].is_object() => {
                 "{ "
-                @for (name, field) in entries(&schema["properties"]) {
-                    code { (name) } ": " (type_of(field)) "; "
+                @for (index, (name, field)) in entries(&schema["properties"]).enumerate() {
+                    @if index > 0 { ", " }
+                    code { (name) } ": " (type_of(field))
                 }
-                "}"
+                " }"
             }
             _ => {
                 (kind)
