@@ -11,6 +11,7 @@ mod manual;
 mod model;
 mod money;
 mod queue;
+mod react;
 mod reference;
 mod released;
 mod reports;
