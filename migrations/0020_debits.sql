@@ -12,10 +12,9 @@ CREATE TABLE debit_keys (
     sequence       bigint,
     wallet_id      uuid NOT NULL,
     usage_event_id text COLLATE "C" NOT NULL,
-    -- What the wallet had in holds and in unpaid purchases. Null is zero, and takes no room.
-    held           numeric,
+    -- What the wallet had in unpaid purchases. Null is zero, and takes no room.
     pending        numeric,
-    -- In place of those three, the whole reply, as earlier releases stored it.
+    -- In place of a sequence, the whole reply, as earlier releases stored it.
     reply          json
 );
 

@@ -19,22 +19,6 @@ use std::time::Instant;
 
 use rig::Rig;
 
-pub struct Baseline {
-    references: References,
-}
-
-struct References {
-    row_at_a_time: f64,
-}
-
-pub type Lazy = Baseline;
-
-impl Baseline {
-    fn measure(rig: &Rig) -> Self {
-        Self { references: References { row_at_a_time: rig.row_at_a_time() } }
-    }
-}
-
 type Part = fn(&Rig);
 
 const PARTS: &[(&str, Part)] = &[
@@ -45,9 +29,11 @@ const PARTS: &[(&str, Part)] = &[
     ("one-customer", settlement::one_customer),
     ("jobs", jobs::expiry_and_intervals),
     ("future-drafts", history::future_drafts),
-    ("http", |rig| http::debits(rig, &Baseline::measure(rig))),
-    ("during-run", |rig| http::debits_during_a_run(rig, &Baseline::measure(rig))),
-    ("long-ledger", |rig| http::long_ledger(rig, &Baseline::measure(rig))),
+    ("http", http::single_debits),
+    ("debit-batches", http::debits_in_batches),
+    ("invoice-batches", http::invoices_in_batches),
+    ("during-run", http::debits_during_a_run),
+    ("long-ledger", http::long_ledger),
     ("scale", settlement::ten_times_the_size),
 ];
 

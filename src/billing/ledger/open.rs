@@ -36,6 +36,23 @@ impl Books {
         Self::open(tx, books.customers).await
     }
 
+    /// Books for drawing on these wallets alone. Unless something has come due, they hold neither
+    /// the customers' other wallets nor any rules.
+    pub(crate) async fn open_for_draws(
+        tx: &mut Tx,
+        customers: Locked,
+        wallets: &[WalletId],
+    ) -> Result<Self> {
+        let (mut books, due) = Self::read_some_wallets(tx, customers, Some(wallets)).await?;
+        if !(due.has_expired_holds || due.has_starting_grants || due.has_starting_periods) {
+            books.read_open_grants(tx, Some(wallets)).await?;
+            if !books.wallets.iter().any(|wallet| is_behind(wallet, books.now())) {
+                return Ok(books);
+            }
+        }
+        Self::open(tx, books.customers).await
+    }
+
     /// Books of wallets that this transaction has just created, which have no past to catch up.
     pub(crate) async fn open_new_wallets(
         tx: &mut Tx,
@@ -83,7 +100,7 @@ impl Books {
     ) -> Result<Self> {
         let (mut books, also_due) = Self::read_wallets(tx, customers).await?;
         books.read_rules(tx).await?;
-        books.read_open_grants(tx).await?;
+        books.read_open_grants(tx, None).await?;
         if also_due.has_starting_grants {
             books.read_starting_grants(tx).await?;
         }

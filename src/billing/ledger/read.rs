@@ -35,6 +35,8 @@ pub(crate) enum HoldFilter<'a> {
 pub(super) struct AlsoDue {
     pub has_expired_holds: bool,
     pub has_starting_grants: bool,
+    /// It is looked for only if some wallets alone are read.
+    pub has_starting_periods: bool,
 }
 
 /// A query for the grants `g` of a `FROM` clause.
@@ -91,6 +93,15 @@ macro_rules! select_grants {
 impl Books {
     /// Reads the wallets alone, with the time at which everything in this transaction happens.
     pub(super) async fn read_wallets(tx: &mut Tx, customers: Locked) -> Result<(Self, AlsoDue)> {
+        Self::read_some_wallets(tx, customers, None).await
+    }
+
+    /// The same for `only` these wallets, or else for all.
+    pub(super) async fn read_some_wallets(
+        tx: &mut Tx,
+        customers: Locked,
+        only: Option<&[WalletId]>,
+    ) -> Result<(Self, AlsoDue)> {
         let rows = sqlx::query!(
             r#"WITH moment AS MATERIALIZED (SELECT business_now() AS now)
                SELECT (SELECT now FROM moment) AS "now!",
@@ -98,6 +109,10 @@ impl Books {
                               AND expires_at <= (SELECT now FROM moment)) AS "has_expired_holds!",
                       EXISTS (SELECT FROM grants WHERE customer_key = ANY ($1) AND status = 'scheduled'
                               AND effective_at <= (SELECT now FROM moment)) AS "has_starting_grants!",
+                      $2::uuid[] IS NOT NULL AND EXISTS (
+                          SELECT FROM interval_rules WHERE customer_key = ANY ($1)
+                            AND (next_period_at <= (SELECT now FROM moment)) IS TRUE)
+                          AS "has_starting_periods!",
                       w.id, w.customer_key, w.ordinal, w.code, w.status, w.status_at_expiry,
                       w.priority, w.currency, w.rate_amount, w.applies_to, w.expiration_at,
                       w.metadata, w.low_balance_credits, w.wake_at_or_below,
@@ -111,8 +126,9 @@ impl Books {
                           held_after, costs_after
                    FROM ledger_entries WHERE wallet_id = w.id ORDER BY sequence DESC LIMIT 1
                ) head ON true
-               WHERE w.customer_key = ANY ($1)"#,
+               WHERE w.customer_key = ANY ($1) AND ($2 IS NULL OR w.id IN (SELECT unnest($2)))"#,
             customers.keys() as _,
+            only as _,
         );
         let rows = rows.fetch_all(tx.conn()).await?;
         let (now, also_due) = match rows.first() {
@@ -121,6 +137,7 @@ impl Books {
                 AlsoDue {
                     has_expired_holds: row.has_expired_holds,
                     has_starting_grants: row.has_starting_grants,
+                    has_starting_periods: row.has_starting_periods,
                 },
             ),
             None => (clock::now(tx.conn()).await?, AlsoDue::default()),
@@ -184,10 +201,18 @@ impl Books {
         Ok(())
     }
 
-    pub(super) async fn read_open_grants(&mut self, tx: &mut Tx) -> Result<()> {
-        let keys = self.customers.keys();
-        let open =
-            select_grants!("grants g WHERE customer_key = ANY ($1) AND status = 'open'", keys as _);
+    /// `only` is what was given for the wallets.
+    pub(super) async fn read_open_grants(
+        &mut self,
+        tx: &mut Tx,
+        only: Option<&[WalletId]>,
+    ) -> Result<()> {
+        let open = select_grants!(
+            "grants g WHERE customer_key = ANY ($1) AND status = 'open'
+               AND ($2::uuid[] IS NULL OR wallet_id IN (SELECT unnest($2)))",
+            self.customers.keys() as _,
+            only as _
+        );
         self.add_grants(open.fetch_all(tx.conn()).await?)?;
         for wallet in &mut self.wallets {
             let remaining: Value = wallet.grants.values().map(|grant| grant.remaining).sum();

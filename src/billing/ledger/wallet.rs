@@ -80,6 +80,10 @@ impl Wallet {
         self.head.balance
     }
 
+    pub(crate) fn held(&self) -> Value {
+        self.head.held
+    }
+
     /// Spent on invoices and usage, less what came back.
     pub(crate) fn consumed(&self) -> Value {
         self.head.consumed

@@ -88,7 +88,7 @@ impl WalletView {
 }
 
 /// A wallet's amounts, in minor units.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Balances {
     pub balance: Value,
     pub consumed: Value,

@@ -25,6 +25,7 @@ use tower_http::cors::{AllowOrigin, CorsLayer};
 
 pub(crate) use server::Server;
 
+use self::groups::Groups;
 use self::openapi::{Document, Routes};
 use self::problem::Problem;
 use self::wallet_limiter::WalletLimiter;
@@ -40,7 +41,7 @@ type App = Arc<AppState>;
 
 struct AppState {
     db: Db,
-    groups: groups::Groups,
+    groups: Groups,
     portal_rate: RateLimit,
     wallet_limiter: WalletLimiter,
     /// Anyone may ask for metrics, so scrapes take turns rather than take the whole pool.
@@ -62,7 +63,7 @@ pub(crate) fn router(db: &Db) -> Router {
     let document = Bytes::from(document.to_string());
     let shared = AppState {
         db: db.clone(),
-        groups: groups::Groups::new(db),
+        groups: Groups::new(db),
         portal_rate: RateLimit::per_minute(portal.requests_per_minute),
         wallet_limiter: WalletLimiter::default(),
         scraping: Default::default(),

@@ -40,6 +40,10 @@ pub fn findings(
         stored,
     ));
 
+    let groups = "SELECT xmin::text FROM ledger_entries WHERE usage_event_id LIKE '%-single-%'
+                  GROUP BY 1 HAVING count(DISTINCT usage_event_id) > 1";
+    assert!(!world.sql(groups).is_empty(), "the load should have committed debits in groups");
+
     let payments = stripe.payments().into_iter().filter(|payment| payment["status"] == "succeeded");
     let charged: Vec<_> = payments
         .map(|payment| {

@@ -55,15 +55,9 @@ impl<'a> Caller<'a> {
         let (wallet, cents, name) =
             (&*customer.counted_wallet, self.rng.random_range(100..5000), self.unique());
         let on_wallet = |action: &str| format!("/v1/wallets/{wallet}/{action}");
-        match self.rng.random_range(0..20) {
+        match self.rng.random_range(0..26) {
             0..3 => self.moves(wallet, cents, &on_wallet("top_up"), credits(cents)),
-            3..6 => {
-                let body = json!({"credits": credits(cents)["credits"], "usage_event_id": name});
-                if self.post(&on_wallet("debit"), body).is_some() {
-                    self.note_change(wallet, -cents);
-                    self.receipts.records.insert(format!("debit {name}"));
-                }
-            }
+            3..6 => self.debit(wallet, cents, &name),
             6 => self.moves(
                 wallet,
                 -cents,
@@ -92,8 +86,98 @@ impl<'a> Caller<'a> {
                 self.post(&on_wallet("freeze"), json!({}));
                 self.post(&on_wallet("unfreeze"), json!({}));
             }
+            19..22 => self.debits_at_once(&name),
+            22..24 => self.debit_batch(&name),
+            24 => self.invoice_batch(&name),
             _ => self.administer(customer, &name),
         }
+    }
+
+    fn debit(&mut self, wallet: &str, cents: i64, event: &str) {
+        let body = json!({"credits": credits(cents)["credits"], "usage_event_id": event});
+        if self.post(&format!("/v1/wallets/{wallet}/debit"), body).is_some() {
+            self.note_debit(wallet, cents, event);
+        }
+    }
+
+    fn note_debit(&mut self, wallet: &str, cents: i64, event: &str) {
+        self.note_change(wallet, -cents);
+        self.receipts.records.insert(format!("debit {event}"));
+    }
+
+    /// Single debits that arrive together, so that daemons commit them in groups.
+    fn debits_at_once(&mut self, name: &str) {
+        let (directory, customers) = (self.directory, self.customers);
+        std::thread::scope(|scope| {
+            let threads = Vec::from_iter((0..12).map(|n| {
+                let mut caller = Caller::new(directory, customers, self.rng.next_u64());
+                scope.spawn(move || {
+                    let wallet = &customers[n % customers.len()].counted_wallet;
+                    caller.debit(wallet, 1 + n as i64, &format!("{name}-single-{n}"));
+                    caller.receipts
+                })
+            }));
+            for theirs in threads.into_iter().map(|thread| thread.join().unwrap()) {
+                theirs.changes.iter().for_each(|(wallet, &cents)| self.note_change(wallet, cents));
+                self.receipts.answered += theirs.answered;
+                self.receipts.records.extend(theirs.records);
+                self.receipts.faults.extend(theirs.faults);
+            }
+        });
+    }
+
+    /// Some debits name a wallet and some a currency, and some ask for too much.
+    fn debit_batch(&mut self, name: &str) {
+        let debits = Vec::from_iter((0..20).map(|n| {
+            let cents = if n % 7 == 3 { 9_000_000 } else { self.rng.random_range(1..50) };
+            (self.customers.choose(&mut self.rng).unwrap(), cents, format!("{name}-{n}"))
+        }));
+        let items = debits.iter().map(|(customer, cents, event)| {
+            let mut item = match cents % 2 {
+                0 => json!({"wallet_id": customer.counted_wallet}),
+                _ => json!({"customer_id": customer.customer_id, "currency": "EUR"}),
+            };
+            (item["credits"], item["usage_event_id"]) =
+                (credits(*cents)["credits"].take(), json!(event));
+            item
+        });
+        for place in self.batch("/v1/debits/batch", items.collect()) {
+            let (customer, cents, event) = &debits[place];
+            self.note_debit(&customer.counted_wallet, *cents, event);
+        }
+    }
+
+    fn invoice_batch(&mut self, name: &str) {
+        let items = (0..8).map(|n| {
+            let customer_id = &self.customers[n % self.customers.len()].customer_id;
+            json!({"invoice_number": format!("{name}-{n}"), "customer_id": customer_id, "currency": "USD", "total_cents": 50})
+        });
+        for place in self.batch("/v1/invoices/batch", items.collect()) {
+            self.receipts.records.insert(format!("invoice {name}-{place}"));
+        }
+    }
+
+    /// Sends some of the items and then all of them, until each has an answer. Gives the places of
+    /// those that succeeded.
+    fn batch(&mut self, path: &str, items: Vec<Value>) -> BTreeSet<usize> {
+        let mut succeeded = BTreeSet::new();
+        for start in [self.rng.random_range(0..items.len()), 0] {
+            let results = eventually("each item's answer", || {
+                let reply = self.post(path, json!(items[start..])).unwrap_or_default();
+                let results = reply["results"].as_array().cloned().unwrap_or_default();
+                results.iter().all(|result| result["status"] != 503).then_some(results)
+            });
+            for (place, result) in (start..).zip(results) {
+                match result["status"].as_u64().unwrap() {
+                    200 | 201 => _ = succeeded.insert(place),
+                    400 if !succeeded.contains(&place) => {}
+                    status => {
+                        self.receipts.faults.push(format!("{path} answered {status}: {result}"))
+                    }
+                }
+            }
+        }
+        succeeded
     }
 
     fn moves(&mut self, wallet: &str, cents: i64, path: &str, body: Value) {

@@ -26,7 +26,6 @@ pub(super) enum Receipt {
 pub(super) struct Figures {
     /// Of the debit's last entry.
     pub sequence: i64,
-    pub held: Value,
     pub pending: Value,
 }
 
@@ -34,8 +33,8 @@ impl Receipt {
     /// As it is stored under a caller's key.
     fn to_json(&self) -> String {
         match self {
-            Self::Entry(Figures { sequence, held, pending }) => {
-                format!("[{sequence},{held},{pending}]")
+            Self::Entry(Figures { sequence, pending }) => {
+                format!("[{sequence},{pending}]")
             }
             Self::Whole(reply) => reply.clone(),
         }
@@ -45,9 +44,9 @@ impl Receipt {
         if !json.starts_with('[') {
             return Ok(Self::Whole(json.into()));
         }
-        let (sequence, held, pending) =
+        let (sequence, pending) =
             serde_json::from_str(json).context("cannot read the stored result")?;
-        Ok(Self::Entry(Figures { sequence, held, pending }))
+        Ok(Self::Entry(Figures { sequence, pending }))
     }
 }
 
@@ -65,7 +64,6 @@ row! {
         sequence: i64,
         wallet_id: WalletId,
         usage_event_id: &'a str,
-        held: Option<Value>,
         pending: Option<Value>,
     }
 }
@@ -88,7 +86,7 @@ impl<'a> DebitKeys<'a> {
         if !ids.is_empty() {
             let stored = sqlx::query!(
                 r#"SELECT n.number AS "number!", k.wallet_id AS "wallet_id: WalletId", k.fingerprint,
-                          k.sequence, k.held AS "held: Value", k.pending AS "pending: Value",
+                          k.sequence, k.pending AS "pending: Value",
                           k.reply::text
                    FROM unnest($1::bigint[], $2::text[]) WITH ORDINALITY AS n (customer, id, number),
                    LATERAL (SELECT * FROM debit_keys
@@ -97,10 +95,9 @@ impl<'a> DebitKeys<'a> {
                 &ids as _,
             );
             for row in stored.fetch_all(conn).await? {
-                let (held, pending) =
-                    (row.held.unwrap_or_default(), row.pending.unwrap_or_default());
+                let pending = row.pending.unwrap_or_default();
                 let receipt = match row.sequence {
-                    Some(sequence) => Receipt::Entry(Figures { sequence, held, pending }),
+                    Some(sequence) => Receipt::Entry(Figures { sequence, pending }),
                     None => Receipt::Whole(row.reply.unwrap_or_default()),
                 };
                 let id = ids[row.number as usize - 1];
@@ -153,15 +150,13 @@ impl<'a> DebitKeys<'a> {
     ) {
         let receipt = Receipt::Entry(figures);
         if let Some(id) = item.debit.usage_event_id.as_deref() {
-            let unless_zero = |value| Some(value).filter(|value| *value != Value::ZERO);
             self.unsaved_events.push(EventRow {
                 customer_key: wallet.customer_key,
                 fingerprint: shortened(&fingerprint),
                 sequence: figures.sequence,
                 wallet_id: wallet.id,
                 usage_event_id: id,
-                held: unless_zero(figures.held),
-                pending: unless_zero(figures.pending),
+                pending: Some(figures.pending).filter(|pending| *pending != Value::ZERO),
             });
             self.events.insert((wallet.id, id), (shortened(&fingerprint), receipt.clone()));
         }

@@ -118,9 +118,11 @@ enum Decision {
 async fn apply(tx: &mut Tx, locked: Locked, items: &[Item<'_>]) -> Result<Vec<Answer<WalletView>>> {
     let named = Targets::read(tx.conn(), &targets::names(items).1).await?;
     let mut targets = Vec::from_iter(items.iter().map(|item| named.find(&item.debit.wallet)));
-    let wallets = Vec::from_iter(targets.iter().filter_map(Target::wallet_id));
-    let mut books = Books::open(tx, locked).await?;
-    let templates = replies::templates(tx.conn(), &wallets, books.now()).await?;
+    let mut wallets = Vec::from_iter(targets.iter().filter_map(Target::wallet_id));
+    wallets.sort_unstable();
+    wallets.dedup();
+    let mut books = Books::open_for_draws(tx, locked, &wallets).await?;
+    let templates = replies::templates(tx.conn(), &wallets).await?;
     for target in targets.iter_mut().filter(|target| target.customer.is_none()) {
         target.customer = target.wallet_id().and_then(|id| Some(templates.get(&id)?.customer_key));
     }

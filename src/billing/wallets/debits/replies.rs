@@ -8,7 +8,6 @@ use super::keys::{Figures, Receipt};
 use crate::billing::ledger::Wallet;
 use crate::billing::wallets::WalletView;
 use crate::billing::wallets::view::{Balances, view_of};
-use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::metadata::Metadata;
@@ -18,31 +17,25 @@ use crate::types::money::{Cents, Credits, Currency, Rate, Value};
 pub(super) struct Template {
     pub customer_key: CustomerKey,
     view: WalletView,
-    held: Value,
     pending: Value,
 }
 
-/// `now` is that of the books, which have released the holds that expired by then.
 pub(super) async fn templates(
     conn: &mut PgConnection,
     wallets: &[WalletId],
-    now: DateTime,
 ) -> Result<HashMap<WalletId, Template>> {
     let rows = sqlx::query!(
         r#"SELECT id, customer_key, name, code, currency, rate_amount, priority, applies_to,
                   low_balance_credits, expiration_at, created_at, metadata,
                   paid_top_up_min_amount_cents, paid_top_up_max_amount_cents,
-                  (SELECT sum(amount) FROM holds WHERE customer_key = w.customer_key
-                   AND wallet_id = w.id AND status = 'held' AND expires_at > $2) AS "held: Value",
                   (SELECT sum(amount) FROM grants
                    WHERE wallet_id = w.id AND status = 'pending') AS "pending: Value"
            FROM wallets w WHERE id = ANY ($1)"#,
         wallets as _,
-        now,
     );
     let templates = rows.fetch_all(conn).await?.into_iter().map(|row| {
-        let (held, pending) = (row.held.unwrap_or_default(), row.pending.unwrap_or_default());
-        (row.id, Template { customer_key: row.customer_key, held, pending, view: view_of!(row) })
+        let pending = row.pending.unwrap_or_default();
+        (row.id, Template { customer_key: row.customer_key, pending, view: view_of!(row) })
     });
     Ok(templates.collect())
 }
@@ -51,11 +44,11 @@ impl Template {
     /// The reply to the debit that has just been drawn from `wallet`, and what to keep of it.
     pub(super) fn reply(&self, customer_id: &str, wallet: &Wallet) -> (WalletView, Figures) {
         let (held, pending, (sequence, updated_at)) =
-            (self.held, self.pending, wallet.last_entry());
+            (wallet.held(), self.pending, wallet.last_entry());
         let view = WalletView { customer_id: customer_id.into(), updated_at, ..self.view.clone() };
         let balances =
             Balances { balance: wallet.balance(), consumed: wallet.consumed(), held, pending };
-        (view.with(balances), Figures { sequence, held, pending })
+        (view.with(balances), Figures { sequence, pending })
     }
 }
 
@@ -73,10 +66,10 @@ pub(super) async fn first(
         Receipt::Whole(ref json) => {
             serde_json::from_str(json).context("cannot read the stored result")
         }
-        Receipt::Entry(Figures { sequence, held, pending }) => {
+        Receipt::Entry(Figures { sequence, pending }) => {
             let missing = || Error::Damaged(format!("wallet {wallet} has no entry {sequence}"));
             let (view, balances) = past.get(&(wallet, sequence)).ok_or_else(missing)?;
-            Ok(view.clone().with(Balances { held, pending, ..*balances }))
+            Ok(view.clone().with(Balances { pending, ..*balances }))
         }
     });
     Ok(replies.collect())
@@ -98,7 +91,8 @@ async fn at_entries(
                   w.paid_top_up_min_amount_cents AS "paid_top_up_min_amount_cents: Cents",
                   w.paid_top_up_max_amount_cents AS "paid_top_up_max_amount_cents: Cents",
                   (SELECT customer_id FROM customers WHERE key = e.customer_key) AS "customer_id!",
-                  e.sequence, e.balance_after, e.consumed_total, e.created_at AS updated_at
+                  e.sequence, e.balance_after, e.consumed_total, e.created_at AS updated_at,
+                  e.held_after AS "held: Value"
            FROM unnest($1::uuid[], $2::bigint[]) AS n (wallet_id, sequence),
            LATERAL (SELECT * FROM ledger_entries
                     WHERE wallet_id = n.wallet_id AND sequence = n.sequence LIMIT 1) e,
@@ -119,7 +113,8 @@ async fn at_entries(
         let balances = Balances {
             balance: row.balance_after,
             consumed: row.consumed_total,
-            ..Balances::default()
+            held: row.held.unwrap_or_default(),
+            pending: Value::ZERO,
         };
         ((row.id, row.sequence), (view, balances))
     });

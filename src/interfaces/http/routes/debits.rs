@@ -2,6 +2,7 @@
 
 use super::batch::{self, Item, Items, Results};
 use super::prelude::*;
+use crate::billing::batch_runner::ask_to_give_way;
 use crate::billing::wallets::{Debit, DebitTarget, WalletView};
 use crate::types::metadata::Metadata;
 use crate::types::money::Currency;
@@ -81,10 +82,12 @@ async fn debit_wallet(
     Segment(id): Segment<WalletId>,
     Body(request): Body<DebitRequest>,
 ) -> Result<Written<WalletView>> {
+    ask_to_give_way(&caller.db);
     caller.perform_in_group(request.into_debit(DebitTarget::Id(id), caller.key_text())).await
 }
 
 async fn debit(caller: Operator, Body(record): Body<DebitRecord>) -> Result<Written<WalletView>> {
+    ask_to_give_way(&caller.db);
     caller.perform_in_group(record.into_debit(caller.key_text())?).await
 }
 
@@ -97,5 +100,6 @@ async fn debit_many(
         let has_own_key = debit.usage_event_id.is_some();
         Ok((debit, has_own_key))
     };
+    ask_to_give_way(&caller.db);
     batch::perform(&caller, items, request).await
 }

@@ -1,6 +1,7 @@
 //! Credit set aside until its final amount is known.
 
 use super::prelude::*;
+use crate::billing::batch_runner::ask_to_give_way;
 use crate::billing::ledger::{HoldStatus, ReadScope, refresh};
 use crate::billing::wallets::{self, ChangeHold, HoldChange, HoldView, PlaceHold};
 use crate::types::calendar::GivenTime;
@@ -30,6 +31,7 @@ async fn place(
     Segment(wallet_id): Segment<WalletId>,
     Body(HoldRequest { credits, expires_at }): Body<HoldRequest>,
 ) -> Result<Created<HoldView>> {
+    ask_to_give_way(&caller.db);
     caller.spend(wallet_id, PlaceHold { wallet_id, credits, expires_at }).await
 }
 
