@@ -1,12 +1,13 @@
 //! What an import does to money, once its file has been read, and how it is undone.
 //!
-//! `invoices`, `credit` and `credit_notes` store one batch of a file and say what they changed.
-//! `history` keeps that under the import's id, and `undo` works through it batch by batch.
+//! `invoices`, `credit`, `credit_notes` and `debits` store one batch of a file and say what they
+//! changed. `history` keeps that under the import's id, and `undo` works through it batch by batch.
 
 mod batch;
 mod credit;
 mod credit_notes;
 mod customers;
+mod debits;
 mod history;
 mod invoices;
 mod undo;
@@ -15,6 +16,7 @@ pub(crate) use batch::{Amounts, Discrepancy, StoredBatch};
 pub(crate) use credit::{ListedGrant, ListedPrice, ListedWallet, store_grants, store_wallets};
 pub(crate) use credit_notes::{CreditNoteInFile, ListedCreditNote, store_credit_notes};
 pub(crate) use customers::{CustomerCheck, Lookalike, customers_with_wallets};
+pub(crate) use debits::{ListedDebit, store_debits};
 pub(crate) use history::{ImportView, NewImport, count_not_from, list, record, record_batch};
 pub(crate) use invoices::{Closure, ListedInvoice, store_invoices};
 pub(crate) use undo::{Undo, Undone};

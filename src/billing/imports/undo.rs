@@ -63,6 +63,11 @@ enum UndoError {
     )]
     CreditNotesNotUndoable,
     #[error(
+        "an import of debits cannot be undone, because a usage_event_id stays used; take a debit \
+         back with `drawdown wallet reverse`, and load the right one under a new id"
+    )]
+    DebitsNotUndoable,
+    #[error(
         "nothing was undone, because an invoice with a recorded payment cannot be voided: {0}; \
          undo the others with --keep-paid"
     )]
@@ -100,10 +105,11 @@ impl Undo {
 
     async fn apply(&self, tx: &mut Tx) -> Result<Undone> {
         let import = history::lock(tx, self.import_id).await?;
-        if import.kind == "credit-notes" {
-            return Err(UndoError::CreditNotesNotUndoable.into());
-        } else if !["invoices", "wallets", "grants"].contains(&&*import.kind) {
-            return Err(UndoError::ImportNotUndoable(import.kind).into());
+        match &*import.kind {
+            "invoices" | "wallets" | "grants" => {}
+            "credit-notes" => return Err(UndoError::CreditNotesNotUndoable.into()),
+            "debits" => return Err(UndoError::DebitsNotUndoable.into()),
+            _ => return Err(UndoError::ImportNotUndoable(import.kind).into()),
         }
         let mut undone = Undone {
             id: Some(import.id),

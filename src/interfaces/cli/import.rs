@@ -99,7 +99,7 @@ pub(crate) fn summary(report: &Report) -> String {
     if report.passed_over.contains_key(&Meaning::CreditNote) {
         lines.push("To load the credit notes, give the same file to `import credit-notes`".into());
     }
-    if ["invoices", "credit-notes", "wallets", "grants"].contains(&report.kind) {
+    if ["invoices", "credit-notes", "wallets", "grants", "debits"].contains(&report.kind) {
         lines.push(format!("Money read: {}", report.read_cents.display()));
     }
     if report.kind == "invoices" {

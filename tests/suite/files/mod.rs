@@ -2,6 +2,7 @@
 
 mod corrections;
 mod credit_notes;
+mod debits;
 mod demo;
 mod doubts;
 mod export;

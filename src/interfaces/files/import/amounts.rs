@@ -135,6 +135,29 @@ pub(super) fn of_credit(row: &Row<'_>, worth: Worth<'_>) -> Result<Option<Credit
     left.transpose().field("deduct")
 }
 
+/// The credits of a row that does not give its wallet's rate, and whether they may be money
+/// instead. If so, they only stand where that rate is 1.
+pub(super) fn of_credit_at_any_rate(
+    row: &Row<'_>,
+    currency: Option<&Currency>,
+) -> Result<(Credits, bool)> {
+    let is_money = |field| {
+        let input = row.get(field);
+        input.is_minor() || (currency.is_some() && input.credits().is_err())
+    };
+    let is_money = is_money("remaining") || is_money("credits");
+    let credits = of_credit(row, currency.filter(|_| is_money).map(|it| (it, Rate::ONE)))?;
+    let credits = credits.ok_or_else(|| Error::invalid("credits", "is required, but is empty"))?;
+    Ok((credits, is_money || !is_said_in_credits(row.mapping)))
+}
+
+/// Whether a heading or the user says that the amount is in credits.
+pub(super) fn is_said_in_credits(mapping: &Mapping) -> bool {
+    let fields = ["remaining", "credits"];
+    mapping.any_column(&fields).is_none_or(|column| column.heading.folded.contains("credit"))
+        || fields.iter().any(|field| mapping.is_chosen_by_user(field))
+}
+
 pub(super) fn given_field(mapping: &Mapping) -> &'static str {
     if mapping.schema.kind == "wallets" { "initial_granted_credits" } else { "credits" }
 }

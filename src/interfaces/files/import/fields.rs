@@ -19,6 +19,7 @@ pub(super) enum Subject {
     CreditNotes,
     /// Wallets and grants.
     Credit,
+    Debits,
     Other,
 }
 
@@ -29,7 +30,11 @@ impl Subject {
     }
 
     pub(super) fn number_field(self) -> &'static str {
-        if self == Self::CreditNotes { "credit_note_number" } else { "invoice_number" }
+        match self {
+            Self::CreditNotes => "credit_note_number",
+            Self::Debits => "usage_event_id",
+            _ => "invoice_number",
+        }
     }
 
     pub(super) fn due_field(self) -> &'static str {

@@ -40,6 +40,7 @@ pub(crate) use question::{Question, Questions};
 pub(crate) use report::Report;
 pub(crate) use vocabulary::Meaning;
 
+use self::fields::Subject;
 use self::file::ImportFile;
 use self::options::Unit;
 use self::report::RenamedColumn;
@@ -68,17 +69,17 @@ impl Import {
         options: Options,
         settings: &Settings,
     ) -> Result<Self> {
-        if options.update && matches!(kind, Kind::Wallets | Kind::Grants | Kind::CreditNotes) {
+        if options.update
+            && matches!(kind, Kind::Wallets | Kind::Grants | Kind::CreditNotes | Kind::Debits)
+        {
             let problem = "only amends draft invoices; to correct credit, run `drawdown imports \
                 undo` and load the file again";
             return Err(Error::invalid("--update", problem));
         }
-        if options.amounts == Some(Unit::Minor)
-            && !matches!(kind, Kind::Invoices | Kind::CreditNotes | Kind::Wallets | Kind::Grants)
-        {
+        if options.amounts == Some(Unit::Minor) && kind.schema().subject == Subject::Other {
             return Err(Error::invalid(
                 "--amounts",
-                "minor is only for invoices, credit notes, wallets and grants",
+                "minor is only for invoices, credit notes, wallets, grants and debits",
             ));
         }
         let limits = settings.import;

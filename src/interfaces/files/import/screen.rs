@@ -156,8 +156,8 @@ impl Screen {
     }
 
     fn status(&self, text: &str, phrase: &str) -> Option<Meaning> {
-        if self.subject == Subject::Credit {
-            return VOCABULARY.credit_statuses.get(phrase).copied();
+        if let Some(statuses) = VOCABULARY.own_statuses(self.subject) {
+            return statuses.get(phrase).copied();
         }
         if let Some(&meaning) = VOCABULARY
             .credit_note_statuses

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::fields::Subject;
 use crate::interfaces::files::parse::words;
 
 /// What a row is. Of several things that its cells say, the greatest counts.
@@ -121,8 +122,9 @@ type Phrases = HashMap<String, Meaning>;
 
 pub(super) struct Vocabulary {
     pub invoice_statuses: Phrases,
-    pub credit_statuses: Phrases,
+    credit_statuses: Phrases,
     pub credit_note_statuses: Phrases,
+    debit_statuses: Phrases,
     pub document_types: Phrases,
     pub charge_types: HashSet<String>,
     pub other_document_headings: HashSet<String>,
@@ -147,6 +149,7 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         invoice_statuses: HashMap<Meaning, String>,
         credit_statuses: HashMap<Meaning, String>,
         credit_note_statuses: HashMap<Meaning, String>,
+        debit_statuses: HashMap<Meaning, String>,
         document_types: HashMap<Meaning, String>,
         headings: HashMap<String, String>,
     }
@@ -168,6 +171,7 @@ pub(super) static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         invoice_statuses: phrases(lists.invoice_statuses),
         credit_statuses: phrases(lists.credit_statuses),
         credit_note_statuses: phrases(lists.credit_note_statuses),
+        debit_statuses: phrases(lists.debit_statuses),
         document_types: phrases(lists.document_types),
         charge_types: lists.charge_types.split(',').map(phrase).collect(),
         other_document_headings: lists.other_document_headings.split(',').map(phrase).collect(),
@@ -207,6 +211,15 @@ fn starts_with_one_of(prefixes: &HashSet<String>, number: &str) -> bool {
 }
 
 impl Vocabulary {
+    /// The statuses of a subject that shares none with invoices.
+    pub(super) fn own_statuses(&self, subject: Subject) -> Option<&Phrases> {
+        match subject {
+            Subject::Credit => Some(&self.credit_statuses),
+            Subject::Debits => Some(&self.debit_statuses),
+            _ => None,
+        }
+    }
+
     /// `Total`, `Total for Acme` or `Acme Total`, but not an id such as `TOTAL-7`.
     pub(super) fn is_total_label(&self, text: &str) -> bool {
         // Every cell of a file comes this way, so most are ruled out before they are taken apart.

@@ -18,3 +18,7 @@ pub(super) const CURRENCY: Field = Field::text(
 pub(super) const LINE_AMOUNT: Field =
     Field::number("line_amount", "linetotal itemtotal itemamount lineitemamount lineitemtotal")
         .need(Need::Qualifier);
+pub(super) const DEDUCT: Field = Field::number("deduct", "").need(Need::Qualifier);
+pub(super) const VOIDED: Field =
+    Field::text("voided", "void voidedat cancelled canceled deleted deletedat")
+        .need(Need::Qualifier);

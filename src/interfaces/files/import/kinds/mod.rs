@@ -3,6 +3,7 @@
 mod common;
 mod credit_notes;
 mod customers;
+mod debits;
 mod invoices;
 mod joined;
 mod rules;
@@ -15,7 +16,9 @@ use super::file::ImportFile;
 use super::load::{Progress, load};
 use super::record::Importable;
 use super::report::Report;
-use crate::billing::imports::{ListedCreditNote, ListedGrant, ListedInvoice, ListedWallet};
+use crate::billing::imports::{
+    ListedCreditNote, ListedDebit, ListedGrant, ListedInvoice, ListedWallet,
+};
 use crate::billing::reloads::Reloaded;
 use crate::platform::db::Tx;
 use crate::types::error::Result;
@@ -59,6 +62,7 @@ kinds! {
     Grants => ListedGrant,
     Invoices => ListedInvoice,
     CreditNotes => ListedCreditNote,
+    Debits => ListedDebit,
     Currencies => Reloaded<crate::billing::wallets::CurrencyRecord>,
     Packages => Reloaded<crate::billing::top_ups::PackageRecord>,
     IntervalRules => Reloaded<crate::billing::interval_rules::IntervalRuleRecord>,

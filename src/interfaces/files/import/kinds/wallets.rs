@@ -1,6 +1,6 @@
 //! Wallets, their grants, and the credit currencies that they can hold.
 
-use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE};
+use super::common::{CURRENCY, CUSTOMER_ID, DEDUCT, VOIDED, WALLET_CODE};
 use crate::billing::imports::{self, ListedGrant, ListedWallet, StoredBatch};
 use crate::billing::wallets::{CurrencyRecord, GrantRecord, WalletRecord};
 use crate::interfaces::files::import::fields::Need::{Key, OptionalKey, Or, Qualifier};
@@ -24,10 +24,9 @@ const REMAINING: Field = Field::number(
      remainingamount balance available unused guthaben saldo solde",
 )
 .need(Qualifier);
-const DEDUCT: Field = Field::number("deduct", "").need(Qualifier);
+
 const STATUS: Field = Field::text("status", "walletstatus grantstatus state").need(Qualifier);
-const VOIDED: Field =
-    Field::text("voided", "void voidedat cancelled canceled deleted deletedat").need(Qualifier);
+
 const TERMINATED: Field = Field::text(
     "terminated",
     "terminatedat terminatedon closedat closedon closeddate expired isexpired",
@@ -164,12 +163,7 @@ impl Importable for ListedGrant {
             return Err(Error::invalid("status", problem).into());
         }
         let currency = row.get("currency").currency()?;
-        let is_minor = ["remaining", "credits"].iter().any(|field| row.get(field).is_minor());
-        // Storing refuses this unless the wallet's rate is 1.
-        let worth = currency.as_ref().filter(|_| is_minor).map(|currency| (currency, Rate::ONE));
-        let credits = amounts::of_credit(row, worth)?;
-        let credits =
-            credits.ok_or_else(|| Error::invalid("credits", "is required, but is empty"))?;
+        let (credits, may_be_money) = amounts::of_credit_at_any_rate(row, currency.as_ref())?;
         if credits == Credits::ZERO && row.mapping.any_column(&["remaining", "deduct"]).is_some() {
             return Ok(Reading::PassedOver(Meaning::Spent));
         }
@@ -193,15 +187,7 @@ impl Importable for ListedGrant {
             price_currency: row.get("price_currency").currency()?.filter(|_| price.is_some()),
             ..GrantRecord::default()
         };
-        let read = row.mapping.any_column(&["remaining", "credits"]);
-        let says_credits = read.is_none_or(|column| column.heading.folded.contains("credit"))
-            || ["remaining", "credits"].iter().any(|field| row.mapping.is_chosen_by_user(field));
-        Ok(Reading::Record(Self {
-            record,
-            currency,
-            price,
-            may_be_money: is_minor || !says_credits,
-        }))
+        Ok(Reading::Record(Self { record, currency, price, may_be_money }))
     }
 
     fn customer(&self) -> Option<&str> {

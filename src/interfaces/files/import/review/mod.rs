@@ -5,6 +5,7 @@
 //! nothing to check skips this reading.
 
 mod credit;
+mod debits;
 mod figures;
 mod findings;
 mod headings;
@@ -92,7 +93,7 @@ pub(super) fn review(
     let prices = Prices::new(mapping, &unread);
     let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, layout, &unread);
     let mut uncoded = credit::UncodedWallets::default();
-    let is_credit = mapping.schema.subject == Subject::Credit;
+
     let among_invoices =
         mapping.schema.subject == Subject::CreditNotes && !mapping.is_all_credit_notes;
     let mut has_credit_notes = false;
@@ -104,7 +105,11 @@ pub(super) fn review(
         || home.is_some()
         || quantities.is_some()
         || prices.is_some()
-        || if is_credit { credit::has_work(mapping, &unread) } else { amounts.has_work() };
+        || match mapping.schema.subject {
+            Subject::Credit => credit::has_work(mapping, &unread),
+            Subject::Debits => !unread.is_empty(),
+            _ => amounts.has_work(),
+        };
     if has_work {
         table.scan(&mut |raw, _| {
             let row = Row { mapping, raw };
@@ -128,6 +133,7 @@ pub(super) fn review(
                 uncoded.observe(&row);
                 match mapping.schema.subject {
                     Subject::Credit => credit::observe(&row, &unread, &mut findings),
+                    Subject::Debits => debits::observe(&row, &unread, &mut findings),
                     _ => amounts.observe(&row, &mut findings),
                 }
             }

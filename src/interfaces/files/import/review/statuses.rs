@@ -306,9 +306,14 @@ fn meaning_in_passing(subject: Subject, topic: Topic, text: &str) -> Option<Mean
         }
         _ => text,
     };
-    let phrase = phrase(Some(start).filter(|start| start.len() <= MAX_PHRASE_BYTES)?);
-    if subject == Subject::Credit {
-        return VOCABULARY.credit_statuses.get(&phrase).copied();
+    // The whole comes first, since a hyphen may be part of it, as in `Write-off`.
+    let mut phrases = [text, start].into_iter().filter(|text| text.len() <= MAX_PHRASE_BYTES);
+    phrases.find_map(|text| meaning_of_phrase(subject, phrase(text)))
+}
+
+fn meaning_of_phrase(subject: Subject, phrase: String) -> Option<Meaning> {
+    if let Some(statuses) = VOCABULARY.own_statuses(subject) {
+        return statuses.get(&phrase).copied();
     }
     // Short codes and everyday words, such as `SC` and `order`, only count in a column of types.
     let is_everyday = phrase.len() <= 3

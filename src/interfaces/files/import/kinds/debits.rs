@@ -1,0 +1,76 @@
+//! Usage debits.
+
+use super::common::{CURRENCY, CUSTOMER_ID, DEDUCT, VOIDED, WALLET_CODE};
+use crate::billing::imports::{self, ListedDebit, StoredBatch};
+use crate::billing::wallets::{Debit, DebitTarget};
+use crate::interfaces::files::import::amounts;
+use crate::interfaces::files::import::fields::Need::{Key, Optional, Or, Qualifier, Required};
+use crate::interfaces::files::import::fields::{Field, Subject};
+use crate::interfaces::files::import::file::RecordRows;
+use crate::interfaces::files::import::record::{Importable, Loading, Reading, RowError};
+use crate::interfaces::files::import::row::Input;
+use crate::platform::db::Tx;
+use crate::types::error::{Error, Result};
+
+impl Importable for ListedDebit {
+    const FIELDS: &'static [Field] = &[
+        // A plain `id` may only count the rows, and then repeats from file to file.
+        Field::text("usage_event_id", "eventid usageid usageevent transactionid idempotencykey")
+            .need(Key),
+        CUSTOMER_ID.need(Or(&["wallet_id"])),
+        WALLET_CODE.need(Optional),
+        Field::text("wallet_id", ""),
+        CURRENCY.need(Or(&["wallet_code", "wallet_id"])),
+        Field::number("credits", "creditsused usedcredits creditsconsumed creditamount amount")
+            .need(Required),
+        DEDUCT,
+        Field::text("status", "state").need(Qualifier),
+        VOIDED,
+        Field::text("feature_id", "feature"),
+        Field::text("metadata", ""),
+    ];
+    const SUBJECT: Subject = Subject::Debits;
+    const MAX_BATCH: usize = 10_000;
+
+    fn read(rows: &RecordRows<'_>) -> Result<Reading<Self>, RowError> {
+        if !rows.meaning.is_open() {
+            return Ok(Reading::PassedOver(rows.meaning));
+        }
+        let row = &rows.first;
+        row.require_sound()?;
+        let (customer_id, currency) =
+            (row.get("customer_id").text()?, row.get("currency").currency()?);
+        let named =
+            (row.get("wallet_id").parsed()?, customer_id.clone(), row.get("wallet_code").text()?);
+        let wallet = match (named, currency.clone()) {
+            ((Some(id), _, _), _) => DebitTarget::Id(id),
+            ((_, Some(customer_id), Some(code)), _) => DebitTarget::Code { customer_id, code },
+            ((_, Some(customer_id), _), Some(currency)) => {
+                DebitTarget::Default { customer_id, currency }
+            }
+            ((_, Some(_), _), None) => {
+                return Err(Error::invalid("currency", "is needed without a wallet").into());
+            }
+            ((_, None, _), _) => {
+                return Err(Error::invalid("customer_id", "is needed without a wallet_id").into());
+            }
+        };
+        let (credits, may_be_money) = amounts::of_credit_at_any_rate(row, currency.as_ref())?;
+        let debit = Debit {
+            wallet,
+            credits,
+            usage_event_id: Some(row.required("usage_event_id", Input::text)?),
+            feature_id: row.get("feature_id").text()?,
+            metadata: row.get("metadata").metadata()?,
+        };
+        Ok(Reading::Record(Self { debit, customer_id, currency, may_be_money }))
+    }
+
+    fn customer(&self) -> Option<&str> {
+        None
+    }
+
+    async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {
+        imports::store_debits(tx, records).await
+    }
+}

@@ -1,0 +1,104 @@
+//! `import debits`.
+
+use serde_json::json;
+
+use super::assert_mentions;
+use super::scenario::{assert_asks, write};
+use crate::support::{World, column};
+
+/// `acme/main` is the default wallet in USD, and a credit of `acme/api` is worth 2.
+fn world() -> World {
+    let world = World::new();
+    let wallets = "customer_id,code,currency,credits,rate_amount,priority\nacme,main,USD,100,1,1\nacme,api,USD,50,2,2";
+    world.import("wallets", wallets);
+    world
+}
+
+fn balances(world: &World) -> Vec<String> {
+    column(&world.export("wallets"), "credits_balance")
+}
+
+#[test]
+fn each_event_is_debited_once_however_it_arrives() {
+    let mut world = world();
+    world.set("import.batch_size", 2);
+    let api = world.run("wallet show acme/api")["id"].take();
+    world.run("wallet debit acme/main --credits 1 --usage-event-id e1");
+    let file = format!(
+        "usage_event_id,customer_id,wallet_code,wallet_id,currency,credits,feature_id
+         e1,acme,,,USD,1,
+         e2,acme,,,USD,2.5,render
+         e3,acme,api,,,3,
+         e4,,,{},,4,
+         e2,acme,main,,,2.5,render",
+        api.as_str().unwrap()
+    );
+    write(&world, &file);
+    assert_eq!(world.run("import debits f --dry-run")["created"], 3);
+    assert_eq!(balances(&world), ["99", "50"]);
+    let report = world.run("import debits f");
+    assert_eq!([&report["created"], &report["unchanged"]], [3, 2]);
+    assert_eq!(report["read_cents"], json!({"USD": "2000"}));
+    assert_eq!(world.run("import debits f")["unchanged"], 5);
+    world.run("wallet debit acme/api --credits 3 --usage-event-id e3");
+    assert_eq!(balances(&world), ["96.5", "43"]);
+    assert_mentions(&world.refused(&format!("imports undo {}", report["id"])), &["wallet reverse"]);
+    world.verify();
+}
+
+#[test]
+fn a_refused_debit_is_a_bad_row_and_leaves_its_event_free() {
+    let world = world();
+    write(
+        &world,
+        "Event ID,Customer,Currency,Credits,Status
+         a,acme,USD,60,ok
+         b,acme,USD,60,ok
+         a,acme,USD,1,ok
+         ,acme,USD,1,ok
+         c,acme,EUR,1,ok
+         d,acme,USD,-1,ok
+         e,acme,USD,9,failed
+         f,acme,USD,30,ok",
+    );
+    assert_mentions(&world.refused("import debits f"), &["5 of 8"]);
+    assert_eq!(balances(&world), ["100", "50"]);
+    let report = world.run("import debits f --skip-invalid");
+    assert_eq!(column(report["errors"].as_array().unwrap(), "line"), ["3", "4", "5", "6", "7"]);
+    assert_eq!(
+        (balances(&world), &report["passed_over"]),
+        (vec!["10".into(), "50".into()], &json!({"voided": 1}))
+    );
+    world.run("wallet top-up acme/main --credits 50");
+    assert_eq!(world.run("import debits f --skip-invalid")["created"], 1);
+    assert_eq!(balances(&world), ["0", "50"]);
+    world.verify();
+}
+
+#[test]
+fn a_file_of_debits_is_not_guessed_at() {
+    let world = world();
+    let start = "Event ID,Customer,Currency";
+    let cases: [(&str, &[&str]); 3] = [
+        ("Credits,Refunded\na,acme,USD,9,4", &["500 USD", "900 USD"]),
+        ("Amount,Quantity\na,acme,USD,9,4", &["400 USD", "900 USD"]),
+        ("Credits,Type\na,acme,USD,1,usage\nb,acme,USD,20,Top-up", &["100 USD", "2100 USD"]),
+    ];
+    for (rest, expected) in cases {
+        assert_asks(&world, "import debits", &[(&format!("{start},{rest}"), expected)]);
+    }
+    for (rest, cause) in [
+        ("Wallet,Amount\na,acme,USD,api,9", "may be money or credits"),
+        ("Wallet,Credits\na,acme,USD,api,$9", "may be money or credits"),
+        ("Wallet,Credits\na,acme,EUR,main,9", "its wallet is in USD"),
+    ] {
+        write(&world, &format!("{start},{rest}"));
+        assert_mentions(&world.refused("import debits f --skip-invalid"), &[cause]);
+    }
+    assert_eq!(balances(&world), ["100", "50"]);
+    write(
+        &world,
+        &format!("{start},Credits,Tokens\na,acme,USD,1,900\nb,acme,USD,2,70\nTotal,,,3,970"),
+    );
+    assert_eq!(world.run("import debits f")["passed_over"], json!({"total": 1}));
+}
