@@ -22,6 +22,12 @@ fn the_demo_runs_anywhere_and_leaves_what_is_configured_alone() {
     assert_eq!(column(top_ups, "skip_reason"), ["null", "monthly_cap_reached"]);
     assert_mentions(&demo["expiry"]["amounts"]["JPY"].to_string(), &["71600"]);
     assert_mentions(&demo["interval_top_ups"]["amounts"]["EUR"].to_string(), &["125000"]);
+    let mut at_cost = demo["roll_forward"].as_array().unwrap().clone();
+    at_cost.retain(|row| row["basis"] == "cost");
+    assert_eq!(column(&at_cost, "currency"), ["EUR", "GBP", "JPY", "USD"]);
+    assert_eq!(column(&at_cost, "added_cents"), ["230000", "60000", "300000", "531000"]);
+    // Free credit paid all that was due in JPY, and dollars were bought at 90 cents each.
+    assert_eq!(column(&at_cost, "consumed_cents"), ["181240", "54000", "0", "219342"]);
     assert_eq!(demo["verify"]["ok"], true);
     assert_eq!(world.sql("SELECT count(*) FROM customers"), ["0"]);
 }

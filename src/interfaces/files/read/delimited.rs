@@ -229,3 +229,36 @@ impl Grid for Reader<'_> {
         Ok(true)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn first_row(text: &str) -> Option<Vec<String>> {
+        let source = Source::spool(text.as_bytes()).unwrap();
+        let limits = settings::Settings::built_in(&[]).unwrap().import;
+        let mut row = RawRow::default();
+        Reader::new(&source, encoding_rs::UTF_8, b',', limits).unwrap().next_row(&mut row).ok()?;
+        Some(row.cells.iter().map(|(span, _)| row.text[span.clone()].into()).collect())
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        /// A row without a line ending is never split in one loop.
+        #[test]
+        fn both_ways_of_splitting_a_row_agree(
+            row in r#"([aé ,"]|,"[a,]?"|""){1,8}"#,
+            ending in "\n|\r\n|\rb",
+        ) {
+            prop_assert_eq!(first_row(&format!("{row}{ending}")), first_row(&row));
+        }
+    }
+}
