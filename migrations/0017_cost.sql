@@ -21,7 +21,9 @@ ALTER TABLE ledger_entries
     ADD costs_after   jsonb,
     -- When it counts in reports, if that is before `created_at`. An expiry counts at the last
     -- microsecond of the credit's life.
-    ADD booked_at     timestamptz;
+    ADD booked_at     timestamptz,
+    -- Set if it forfeits credit that was paid for after its wallet had ended.
+    ADD is_refund_due boolean;
 
 -- The part of a wallet's settlement that came from bought credit. Empty at 0.
 ALTER TABLE invoice_settlements ADD bought_cents numeric;
@@ -47,6 +49,13 @@ FROM wallets w LEFT JOIN credit_currencies c ON c.slug = w.currency
 WHERE w.id = g.wallet_id AND g.kind = 'purchased' AND g.price_cents IS NULL
   AND g.transfer_id IS NULL AND (c.slug IS NULL OR c.unit_price IS NOT NULL);
 
+-- The two entries of a rollover need not be neighbors: the first release put an expiry between them.
+CREATE TABLE rollovers AS
+SELECT wallet_id, departure, arrival FROM (
+    SELECT wallet_id, amount, sequence, lead(sequence) OVER (PARTITION BY wallet_id ORDER BY sequence)
+    FROM ledger_entries WHERE reason = 'ROLLOVER') moves (wallet_id, amount, departure, arrival)
+WHERE amount < 0;
+
 -- A rollover's or a transfer's grant costs what the entry that it came from gave up. A transfer's
 -- debits and its new grants are in the same order.
 CREATE TABLE moved_grants AS
@@ -58,7 +67,8 @@ SELECT arrival.grant_id AS id, debit.grant_id AS origin, debit.sequence
 FROM transfers arrival JOIN transfers debit USING (transfer_id, number)
 WHERE arrival.arrives AND NOT debit.arrives
 UNION ALL
-SELECT id, rollover_of, sequence - 1 FROM grants WHERE rollover_of IS NOT NULL;
+SELECT g.id, g.rollover_of, r.departure FROM rollovers r JOIN grants g
+    ON (g.wallet_id, g.sequence) = (r.wallet_id, r.arrival) AND g.rollover_of IS NOT NULL;
 
 CREATE TABLE entry_costs AS
 WITH RECURSIVE bought (id, generation) AS (
@@ -123,7 +133,10 @@ FROM (SELECT s.invoice_id, s.ordinal, -sum(e.amount) AS cents
       WHERE e.cost_cents IS NOT NULL GROUP BY 1, 2) n
 WHERE (s.invoice_id, s.ordinal) = (n.invoice_id, n.ordinal);
 
-DROP TABLE entry_costs, moved_grants;
+UPDATE ledger_entries e SET is_refund_due = true
+FROM refunds_needed r JOIN top_up_attempts a ON a.id = r.top_up_id
+WHERE r.reason = 'wallet_terminated' AND (e.wallet_id, e.grant_id) = (a.wallet_id, a.grant_id)
+  AND e.type = 'EXPIRE' AND e.created_at >= r.created_at;
 
 UPDATE grants g SET held = n.held
 FROM (SELECT grant_id, -sum(amount) AS held FROM ledger_entries
@@ -142,7 +155,8 @@ FROM grants g
 WHERE (g.wallet_id, g.sequence) = (e.wallet_id, e.sequence) AND e.reason = 'GRANT'
   AND g.rule_id IS NOT NULL AND g.effective_at < e.created_at;
 
--- An expiry counts when it came, unless its grant took in credit after that.
+-- An expiry counts when it came, even if a termination got there before the job, unless its grant
+-- took in credit after that.
 WITH entries AS (
     SELECT e.wallet_id, e.sequence, e.reason, e.amount, e.created_at,
            least(g.expires_at, w.expiration_at) AS expiry,
@@ -150,12 +164,19 @@ WITH entries AS (
                     ELSE coalesce(e.booked_at, e.created_at) END) FILTER (WHERE e.amount > 0)
                OVER (PARTITION BY e.grant_id ORDER BY e.sequence) AS last_filled_at
     FROM ledger_entries e JOIN grants g ON g.id = e.grant_id JOIN wallets w ON w.id = e.wallet_id
-    WHERE g.expired_at IS NOT NULL)
+    WHERE least(g.expires_at, w.expiration_at) IS NOT NULL)
 UPDATE ledger_entries e SET booked_at = n.expiry - interval '1 microsecond'
-FROM entries n, generate_series(0, (n.reason = 'ROLLOVER')::integer) AS arrival
-WHERE (e.wallet_id, e.sequence) = (n.wallet_id, n.sequence + arrival)
-  AND n.reason IN ('EXPIRATION', 'ROLLOVER') AND n.amount < 0
+FROM entries n
+WHERE (e.wallet_id, e.sequence) = (n.wallet_id, n.sequence)
+  AND n.reason IN ('EXPIRATION', 'TERMINATION', 'ROLLOVER') AND n.amount < 0
   AND n.last_filled_at < n.expiry AND n.expiry <= n.created_at;
+
+UPDATE ledger_entries e SET booked_at = departure.booked_at
+FROM rollovers r JOIN ledger_entries departure
+    ON (departure.wallet_id, departure.sequence) = (r.wallet_id, r.departure)
+WHERE (e.wallet_id, e.sequence) = (r.wallet_id, r.arrival) AND departure.booked_at IS NOT NULL;
+
+DROP TABLE entry_costs, moved_grants, rollovers;
 
 ALTER TABLE ledger_entries ENABLE TRIGGER append_only;
 ALTER TABLE invoice_settlements ENABLE TRIGGER append_only;

@@ -10,7 +10,7 @@ use super::{
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{GrantId, Id, InvoiceId};
-use crate::types::money::Value;
+use crate::types::money::{Cents, Value};
 
 /// What became of bought credit when its payment arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,6 +136,21 @@ impl WalletWriter<'_> {
         self.writes.post(self.wallet, id, posting).map(drop)
     }
 
+    /// Says what was in the end paid for a purchase that is about to be activated or restored. Cost
+    /// that has been spent is booked, so only the credit that is restored takes up a difference.
+    pub(crate) fn set_price_paid(&mut self, id: GrantId, paid: Cents) -> Result<()> {
+        let grant = self.wallet.grant_mut(id)?.edit();
+        let Some(cost) = &mut grant.cost else { return Ok(()) };
+        if matches!(grant.status, GrantStatus::Pending | GrantStatus::Cancelled) {
+            cost.price.cents = paid;
+        } else if grant.revoked > grant.shortfall {
+            let difference = (paid - cost.price.cents).max(-cost.revoked);
+            cost.price.cents += difference;
+            cost.revoked += difference;
+        }
+        Ok(())
+    }
+
     /// Makes bought credit usable. Money that has arrived always counts, so this also revives a
     /// purchase that was cancelled.
     pub(crate) fn activate(
@@ -162,7 +177,7 @@ impl WalletWriter<'_> {
             Err(_) => Reason::Termination,
         };
         // The payment is owed back, so no late invoice may have this credit.
-        self.forfeit(id, Cause { reason, ..cause })?;
+        self.forfeit(id, Cause { reason, is_refund_due: true, ..cause })?;
         Ok(ActivationOutcome::Forfeited)
     }
 
@@ -176,6 +191,7 @@ impl WalletWriter<'_> {
     ) -> Result<ActivationOutcome> {
         let (now, grant) = (self.now(), self.wallet.grant(id)?);
         let was_unused = grant.shortfall == Value::ZERO && grant.expired_at.is_none();
+        let cause = Cause { is_refund_due: was_unused && self.require_alive().is_err(), ..cause };
         // Credit that expired while the customer had it has had its life.
         if grant.expired_at.is_none() && grant.status != GrantStatus::Voided {
             let expires_at = self.expiry_once_paid(grant);
@@ -188,7 +204,7 @@ impl WalletWriter<'_> {
         if self.wallet.grant(id)?.status == GrantStatus::Open {
             self.reopen_or_forfeit(id, cause)?;
         }
-        if self.require_alive().is_ok() || !was_unused {
+        if !cause.is_refund_due {
             return Ok(ActivationOutcome::Usable);
         }
         // The payment is owed back, so no late invoice may have this credit.

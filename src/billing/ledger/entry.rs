@@ -87,6 +87,8 @@ pub(crate) struct Cause<'a> {
     pub metadata: Option<&'a Metadata>,
     /// The sequence of the entry that an operator is reversing.
     pub reverses: Option<i64>,
+    /// The credit was paid for after its wallet had ended, so its payment is owed back.
+    pub is_refund_due: bool,
 }
 
 impl From<Reason> for Cause<'_> {
@@ -124,6 +126,7 @@ row! {
         held_after: Option<Value>,
         costs_after: Option<Json<&'a CostTotals>>,
         booked_at: Option<DateTime>,
+        is_refund_due: Option<bool>,
     }
 }
 
@@ -218,6 +221,7 @@ impl PendingWrites {
             held_after: (head.held != Value::ZERO).then_some(head.held),
             costs_after: (!head.costs.is_empty()).then_some(Json(&head.costs)),
             booked_at: self.booked_at,
+            is_refund_due: (cause.is_refund_due && entry_type == EntryType::Expire).then_some(true),
         });
         Ok(cost.map(|cost| Price { cents: cost.cents.max(-cost.cents), ..cost }))
     }

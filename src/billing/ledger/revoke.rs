@@ -89,11 +89,9 @@ impl WalletWriter<'_> {
         }
         for &member in &family {
             let enough = self.wallet.grant(member)?.remaining + missing(self);
-            self.reverse_forfeit(
-                member,
-                enough,
-                Cause { reason: Reason::ForfeitReversal, ..cause },
-            )?;
+            // Reports take a reversal that names an invoice for that invoice's draw.
+            let reversal = Cause { reason: Reason::ForfeitReversal, invoice_id: None, ..cause };
+            self.reverse_forfeit(member, enough, reversal)?;
         }
         for &member in family.iter().filter(|&&member| member != id) {
             let value =

@@ -145,6 +145,9 @@ impl Receivables {
             Cause { reason: Reason::PaymentReversal, invoice_id: Some(id), ..Cause::default() };
         for line in purchases {
             let mut writer = self.books.writer(line.wallet_id)?;
+            if is_paid {
+                writer.set_price_paid(line.grant_id, line.price_paid(invoice))?;
+            }
             // Part of the purchase may have been refunded, and that part stays revoked.
             let grant = writer.wallet().grant(line.grant_id)?;
             let refunded = grant.revoked - line.bounced;

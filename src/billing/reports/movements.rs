@@ -100,18 +100,19 @@ macro_rules! select_lines {
                    WHERE created_at > $2 AND created_at - booked_at > interval '1 microsecond'
                      AND ($3 IS NULL OR customer_key = $3)),
                lines (customer_key, currency, amount, cost, cost_currency, reason, booked_at, wallet_id,
-                      sequence, position, transaction_count, grant_id, invoice_id, feature_id) AS (
+                      sequence, position, transaction_count, grant_id, invoice_id, feature_id,
+                      is_refund_due) AS (
                    SELECT customer_key, currency, amount, cost_cents::numeric, cost_currency,
                           CASE WHEN at >= $1 THEN reason END, at, wallet_id, sequence, position,
-                          transaction_count, grant_id, invoice_id, feature_id
+                          transaction_count, grant_id, invoice_id, feature_id, is_refund_due
                    FROM written, coalesce(booked_at, created_at) at
                    WHERE at < $2 AND type NOT IN ('HOLD', 'RELEASE', 'PENDING')
                    UNION ALL
                    SELECT customer_key, currency, amount, NULL, NULL,
-                          NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL FROM openings
+                          NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL FROM openings
                    UNION ALL
                    SELECT customer_key, currency, 0, value::numeric, key,
-                          NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL
+                          NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL
                    FROM openings, jsonb_each_text(costs_after))
                "# + $rest,
             $period.start,
@@ -150,20 +151,11 @@ pub(super) fn totals(
            FROM (
                SELECT CASE WHEN $4 THEN customer_key END AS customer_key, currency, cost_currency,
                       CASE WHEN reason = 'ADJUSTMENT_REVERSAL' AND amount > 0 THEN 'MANUAL_ADJUSTMENT'
-                           WHEN reason = 'FORFEIT_REVERSAL' AND invoice_id IS NULL THEN coalesce((
-                               SELECT reason FROM ledger_entries
-                               WHERE wallet_id = l.wallet_id AND sequence < l.sequence AND grant_id = l.grant_id
-                                 AND reason IN ('EXPIRATION', 'TERMINATION', 'GRANT_VOID')
-                               ORDER BY sequence DESC LIMIT 1), reason)
-                           ELSE reason END AS reason,
+                           ELSE coalesce(undone_reason, reason) END AS reason,
                       CASE WHEN cost IS NULL THEN NULL
-                           WHEN reason IN ('EXPIRATION', 'TERMINATION') THEN (
-                               SELECT 'refund_due' FROM top_up_attempts a
-                               JOIN refunds_needed r ON r.top_up_id = a.id
-                               WHERE a.grant_id = l.grant_id AND r.reason = 'wallet_terminated'
-                                 AND r.created_at <= l.booked_at LIMIT 1)
-                           WHEN reason IN ('PURCHASE', 'PACKAGE_PURCHASE', 'SHORTFALL', 'GRANT_VOID',
-                                           'ADJUSTMENT_REVERSAL', 'FORFEIT_REVERSAL') THEN (
+                           WHEN is_refund_due OR was_refund_due THEN 'refund_due'
+                           WHEN coalesce(undone_reason, reason) IN ('PURCHASE', 'PACKAGE_PURCHASE', 'SHORTFALL',
+                                                                    'GRANT_VOID', 'ADJUSTMENT_REVERSAL') THEN (
                                SELECT CASE WHEN a.funding_method = 'charge_automatically' THEN 'card'
                                            WHEN a.id IS NOT NULL THEN 'invoice'
                                            WHEN coalesce(g.transfer_id, g.rollover_of) IS NOT NULL THEN 'moved'
@@ -171,7 +163,13 @@ pub(super) fn totals(
                                FROM grants g LEFT JOIN top_up_attempts a ON a.id = g.top_up_id
                                WHERE g.id = l.grant_id) END AS origin,
                       sum(amount) AS amount, sum(cost) AS cost
-               FROM lines l GROUP BY 1, 2, 3, 4, 5) t
+               FROM lines l LEFT JOIN LATERAL (
+                   SELECT reason, is_refund_due FROM ledger_entries
+                   WHERE l.reason = 'FORFEIT_REVERSAL' AND l.invoice_id IS NULL
+                     AND wallet_id = l.wallet_id AND sequence < l.sequence AND grant_id = l.grant_id
+                     AND reason IN ('EXPIRATION', 'TERMINATION', 'GRANT_VOID')
+                   ORDER BY sequence DESC LIMIT 1) forfeit (undone_reason, was_refund_due) ON true
+               GROUP BY 1, 2, 3, 4, 5) t
            ORDER BY 1"#,
         period,
         customer,
@@ -201,6 +199,7 @@ pub(super) struct Transaction {
 }
 
 /// One customer's, by currency and then by time. A rollover changes no balance, so it is left out.
+/// A wallet keeps the code that it had before an undo freed that.
 pub(super) fn transactions(
     conn: &mut PgConnection,
     period: ReportPeriod,
@@ -208,7 +207,8 @@ pub(super) fn transactions(
 ) -> impl Stream<Item = Result<Transaction>> + Send {
     let transactions = select_lines!(
         r#"SELECT currency AS "currency!: Currency", reason AS "reason?: Reason", booked_at,
-                  (SELECT coalesce(code, name, id::text) FROM wallets WHERE id = t.wallet_id) AS wallet,
+                  (SELECT coalesce(regexp_replace(code, ' \(undone [0-9a-f]{12}\)$', ''), name, id::text)
+                   FROM wallets WHERE id = t.wallet_id) AS wallet,
                   coalesce((SELECT invoice_number FROM invoices WHERE id = t.invoice_id), feature_id) AS reference,
                   amount AS "amount!: Value"
            FROM (SELECT currency, NULL AS reason, NULL AS booked_at, NULL AS wallet_id, NULL AS invoice_id,

@@ -85,6 +85,67 @@ fn a_payment_for_a_wallet_that_has_ended_is_owed_back_and_is_no_breakage() {
         "Payments owed back USD: deferred revenue 9000, refunds due -9000"
     );
     assert_eq!(shop.roll_forward("--month 2026-12")[1], "USD cost added=9000 refunded=9000");
+
+    let december = shop.journal("2026-12");
+    shop.play("clock set 2027-01-05\ninvoice reverse-payment SALE --reference cheque");
+    assert_eq!(shop.journal("2026-12"), december);
+    assert_eq!(
+        shop.journal("2027-01"),
+        [
+            "Payments owed back USD: refunds due 9000, deferred revenue -9000",
+            "Payments reversed USD: deferred revenue 9000, receivables -9000",
+        ]
+    );
+    shop.play("clock set 2027-02-05\ninvoice pay SALE --reference wire");
+    assert_eq!(shop.journal("2027-02")[0], december[1]);
+    shop.check_reports();
+}
+
+#[test]
+fn a_bounce_takes_a_voided_grants_credit_from_where_the_void_put_it() {
+    let shop = invoiced();
+    shop.text("invoice pay SALE --reference cheque");
+    shop.text(&format!("wallet void-grant {}", shop.export("grants")[0]["id"]));
+    shop.play("clock set 2027-01-05\ninvoice reverse-payment SALE --reference cheque");
+    assert_eq!(shop.roll_forward("--month 2027-01")[1], "USD cost refunded=9000 adjusted=-9000");
+    shop.check_reports();
+}
+
+#[test]
+fn what_was_written_off_is_no_part_of_a_price() {
+    let shop = invoiced();
+    shop.play("invoice pay SALE --reference part --amount-cents 1000\ninvoice write-off SALE --reference rest");
+    let refund = shop.run(&format!("top-up refund {} --credits 50", shop.top_ups()[0]["id"]));
+    assert_eq!(refund["amount_cents"], "500");
+    assert_eq!(
+        shop.roll_forward("--month 2026-12")[1],
+        "USD cost added=1000 refunded=500 closing=500"
+    );
+    shop.check_reports();
+}
+
+#[test]
+fn a_purchase_that_is_paid_again_costs_what_was_paid_in_the_end() {
+    let shop = invoiced();
+    shop.play(
+        "invoice pay SALE --reference part --amount-cents 1000
+         invoice write-off SALE --reference rest
+         wallet debit acme/main --credits 10
+         invoice reverse-payment SALE --reference rest
+         invoice pay SALE --reference wire",
+    );
+    assert_eq!(
+        shop.roll_forward("--month 2026-12")[1],
+        "USD cost added=1000 consumed=100 refunded=-8000 closing=8900"
+    );
+    shop.check_reports();
+    shop.play(
+        "invoice reverse-payment SALE --reference wire\ninvoice write-off SALE --reference again",
+    );
+    assert_eq!(
+        shop.roll_forward("--month 2026-12")[1],
+        "USD cost added=1000 consumed=100 closing=900"
+    );
     shop.check_reports();
 }
 

@@ -69,6 +69,16 @@ fn each_currency_has_its_own_balance_over_all_of_its_wallets() {
 }
 
 #[test]
+fn undoing_an_import_leaves_an_earlier_statement_as_it_was() {
+    let world = World::new();
+    let import = world.import("wallets", "customer_id,code,currency,credits\nacme,main,USD,5");
+    world.clock("2027-01-05");
+    let december = world.rows("statement acme --month 2026-12");
+    world.text(&format!("imports undo {}", import["id"]));
+    assert_eq!(world.rows("statement acme --month 2026-12"), december);
+}
+
+#[test]
 fn users_text_stays_text_in_every_format() {
     let world = World::new();
     world.import("customers", "customer_id,name\nacme,<script>Acme</script>");

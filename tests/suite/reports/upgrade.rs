@@ -29,6 +29,51 @@ fn the_first_releases_months_have_their_costs_and_their_own_expiries() {
     world.check_reports();
 }
 
+/// As the first release wrote them when its jobs ran late. Each grant is for $100 and was bought.
+const LATE_EXPIRIES: &str = "
+    INSERT INTO customers (customer_id, created_at, updated_at)
+    VALUES ('rolled', '2026-12-01', '2026-12-01'), ('ended', '2026-12-01', '2026-12-01');
+    INSERT INTO wallets (id, customer_key, ordinal, priority, currency, rate_amount, created_at, updated_at)
+    SELECT md5(customer_id)::uuid, key, 1, 1, 'USD', 1, created_at, created_at
+    FROM customers WHERE customer_id IN ('rolled', 'ended');
+    INSERT INTO grants (id, wallet_id, customer_key, sequence, created_at, updated_at, status, kind,
+                        source, priority, amount, remaining, expires_at)
+    SELECT md5(label)::uuid, w.id, customer_key, sequence, at::date, at::date, state::grant_status,
+           kind::grant_kind, 'manual', 50, amount, remaining, expiry::date
+    FROM (VALUES ('rolled', 'a', 1, '2026-12-01', 'expired', 'purchased', 10000, 0, '2027-01-01'),
+                 ('rolled', 'b', 4, '2027-02-02', 'open', 'rollover', 2000, 2000, '2027-03-01'),
+                 ('ended', 'c', 1, '2026-12-01', 'expired', 'purchased', 10000, 0, '2026-12-15'))
+         g (wallet, label, sequence, at, state, kind, amount, remaining, expiry)
+    JOIN wallets w ON w.id = md5(wallet)::uuid;
+    INSERT INTO ledger_entries (id, wallet_id, sequence, customer_key, created_at, grant_id, type, reason,
+                                transaction_count, consumed_total, amount, balance_before, balance_after)
+    SELECT gen_random_uuid(), g.wallet_id, e.sequence, customer_key, at::date, g.id, type::entry_type,
+           reason::entry_reason, e.sequence, 0, e.amount, balance - e.amount, balance
+    FROM (VALUES ('a', 1, '2026-12-01', 'CREDIT', 'GRANT', 10000, 10000),
+                 ('a', 2, '2027-02-02', 'ADJUSTMENT', 'ROLLOVER', -2000, 8000),
+                 ('a', 3, '2027-02-02', 'EXPIRE', 'EXPIRATION', -8000, 0),
+                 ('b', 4, '2027-02-02', 'CREDIT', 'ROLLOVER', 2000, 2000),
+                 ('c', 1, '2026-12-01', 'CREDIT', 'GRANT', 10000, 10000),
+                 ('c', 2, '2027-02-02', 'EXPIRE', 'TERMINATION', -10000, 0))
+         e (label, sequence, at, type, reason, amount, balance)
+    JOIN grants g ON g.id = md5(label)::uuid";
+
+#[test]
+fn rollovers_and_terminations_that_were_written_late_count_when_their_credit_expired() {
+    let world = Release::named("0.1.0").restore();
+    world.sql(&format!("SET timezone = 'UTC'; {LATE_EXPIRIES}"));
+    world.text("migrate");
+    let costs = |customer, month| {
+        world.roll_forward(&format!("--customer {customer} --month {month}")).remove(1)
+    };
+    assert_eq!(costs("rolled", "2026-12"), "USD cost added=10000 expired=8000 closing=2000");
+    for month in ["2027-01", "2027-02"] {
+        assert_eq!(costs("rolled", month), "USD cost opening=2000 closing=2000");
+    }
+    assert_eq!(costs("ended", "2026-12"), "USD cost added=10000 expired=10000");
+    world.check_reports();
+}
+
 #[test]
 fn the_migration_works_out_what_the_ledger_would_have_recorded() {
     let world = three_months(7);

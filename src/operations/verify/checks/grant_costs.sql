@@ -17,8 +17,8 @@ LEFT JOIN (
 WHERE g.held <> coalesce(e.held, 0)
    OR coalesce(g.cost_remaining_cents, 0) <> coalesce(e.remaining, 0)
    OR coalesce(g.cost_forfeited_cents, 0) <> coalesce(e.forfeited, 0)
-   OR coalesce(g.cost_revoked_cents, 0) <> coalesce(e.revoked, 0)
    OR (e.currency IS NOT NULL AND e.currency IS DISTINCT FROM g.price_currency)
-   OR (e.price IS NOT NULL AND e.price IS DISTINCT FROM g.price_cents)
+   -- A purchase that bounced and was then paid at another price has the difference in both figures.
+   OR coalesce(g.cost_revoked_cents, 0) - coalesce(e.revoked, 0) <> coalesce(g.price_cents - e.price, 0)
    OR g.cost_remaining_cents NOT BETWEEN 0 AND g.price_cents
    OR (g.cost_remaining_cents <> 0 AND g.remaining + g.held = 0)

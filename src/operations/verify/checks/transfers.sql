@@ -4,5 +4,7 @@ SELECT min(customer_key) AS customer_key,
 FROM paired_entries WHERE reason = 'TRANSFER' GROUP BY transfer_id
 HAVING sum(amount) <> 0 OR sum(cost_cents) <> 0
 UNION ALL
-SELECT min(customer_key), format('the rollovers of wallet %s changed value by %s', wallet_id, sum(amount))
-FROM paired_entries WHERE reason = 'ROLLOVER' GROUP BY wallet_id HAVING sum(amount) <> 0
+SELECT min(customer_key), format('the rollovers of wallet %s changed value by %s and cost by %s',
+                                 wallet_id, sum(amount), coalesce(sum(cost_cents), 0))
+FROM paired_entries WHERE reason = 'ROLLOVER' GROUP BY wallet_id
+HAVING sum(amount) <> 0 OR sum(cost_cents) <> 0
