@@ -61,6 +61,10 @@ CREATE TABLE settled_totals (
     UNIQUE NULLS NOT DISTINCT (day, currency)
 );
 
+-- Neither has a primary key, without which a publication would refuse their updates and deletes.
+ALTER TABLE settled_increments REPLICA IDENTITY FULL;
+ALTER TABLE settled_totals REPLICA IDENTITY FULL;
+
 INSERT INTO settled_totals
 SELECT (at AT TIME ZONE 'UTC')::date, currency, sum(prepaid), sum(due)
 FROM (SELECT s.created_at, i.currency, s.amount_cents, 0

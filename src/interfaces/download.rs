@@ -12,6 +12,7 @@ use axum::response::{IntoResponse, Response};
 use futures_util::stream;
 use tokio::io::AsyncReadExt;
 
+use super::files::temporary_file;
 use crate::types::error::{Context, Result};
 
 const CHUNK_BYTES: usize = 64 * 1024;
@@ -22,7 +23,7 @@ where
     F: Future<Output = Result<()>>,
 {
     const FAILED: &str = "cannot use a temporary file";
-    let mut file = tempfile::tempfile().context(FAILED)?;
+    let mut file = temporary_file().context(FAILED)?;
     write(file.try_clone().context(FAILED)?).await?;
     let length = file.rewind().and_then(|()| file.metadata()).context(FAILED)?.len();
     let chunks = stream::try_unfold(tokio::fs::File::from_std(file), |mut file| async {

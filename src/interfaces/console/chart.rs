@@ -1,4 +1,4 @@
-//! Charts of a figure for each day, as inline SVG.
+//! Charts, as inline SVG.
 //!
 //! The shapes stretch with the page. The axes are placed by percentages outside them, so their text
 //! keeps its size on a phone.
@@ -15,6 +15,9 @@ use super::display;
 const DAY_WIDTH: usize = 10;
 const MAX_INTERVALS: i64 = 4;
 const DATE_LABELS: usize = 4;
+/// In pixels: a waterfall's row, and each of its two bars.
+const ROW_HEIGHT: usize = 46;
+const BAR_HEIGHT: usize = 14;
 
 pub(crate) struct Day<const N: usize> {
     pub date: NaiveDate,
@@ -53,6 +56,36 @@ pub(crate) fn steps(label: &str, days: &[Day<1>], mark: Option<Decimal>) -> Mark
         @if let Some(y) = mark.map(|mark| axis.y(mark)) { line.mark x2=(width) y1=(y) y2=(y) {} }
     };
     frame(label, days, &axis, shapes)
+}
+
+/// Where a bar starts and ends.
+pub(crate) type Span = [Decimal; 2];
+
+/// Two bars in each named row, lying down so that the names fit a phone.
+pub(crate) fn waterfall(label: &str, rows: &[(&str, [Span; 2])]) -> Markup {
+    let axis = Axis::reaching(rows.iter().flat_map(|(_, spans)| spans.as_flattened()).copied());
+    // A month's movements come in any order, so a level along the way may be below zero.
+    let x = |value: Decimal| Decimal::ONE_HUNDRED - axis.y(value.max(Decimal::ZERO));
+    html! {
+        div.chart.waterfall { svg role="img" aria-label=(label) height=(rows.len() * ROW_HEIGHT) {
+            @for value in axis.ticks() {
+                @let x = format!("{}%", x(value));
+                line.grid x1=(x) x2=(x) y2="100%" {}
+                text.date x=(x) y="100%" dy="18" { (compact(value)) }
+            }
+            @for (place, (name, spans)) in rows.iter().enumerate() {
+                @let middle = place * ROW_HEIGHT + ROW_HEIGHT / 2;
+                text.value x="-10" y=(middle) { (name) }
+                @let bars = [("first", middle - BAR_HEIGHT - 1), ("second", middle + 1)];
+                @for ([start, end], (class, y)) in spans.iter().zip(bars) {
+                    rect class=(class) x={ (x(*start.min(end))) "%" } y=(y) height=(BAR_HEIGHT)
+                        width={ ((x(*end) - x(*start)).abs()) "%" } rx="2" {
+                        title { (name) ": " (display::number(end - start)) }
+                    }
+                }
+            }
+        } }
+    }
 }
 
 fn frame<const N: usize>(label: &str, days: &[Day<N>], axis: &Axis, shapes: Markup) -> Markup {

@@ -77,6 +77,18 @@ pub(crate) fn money(currency: &Currency, amount: impl Into<Value>) -> Markup {
     html! { span.amount { (number(currency.major(amount))) " " span.unit { (currency) } } }
 }
 
+/// How much of an amount came from bought credit, and how much from free.
+pub(crate) fn origin(
+    currency: &Currency,
+    bought: Option<Value>,
+    free: Option<Value>,
+) -> Option<String> {
+    let parts = [(bought?, "bought"), (free?, "free")].into_iter();
+    let parts = parts.filter(|(amount, _)| *amount != Value::ZERO);
+    let parts = parts.map(|(amount, how)| format!("{} {how}", number(currency.major(amount))));
+    Some(Vec::from_iter(parts).join(", ")).filter(|text| !text.is_empty())
+}
+
 /// `MONTHLY_CAP_REACHED` as `Monthly cap reached`.
 pub(crate) fn label(word: impl Display) -> String {
     let word = word.to_string().to_lowercase();

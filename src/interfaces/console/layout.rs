@@ -9,9 +9,10 @@ use super::notice::{NOTICE, Notice};
 use super::{ConsoleRequest, display, links, widgets};
 use crate::types::text::MAX_NAME_CHARS;
 
-const SECTIONS: [(&str, &str); 9] = [
+const SECTIONS: [(&str, &str); 10] = [
     (links::OVERVIEW, "Overview"),
     (links::MONTH_END, "Month end"),
+    (links::REPORTS, "Reports"),
     (links::INVOICES, "Invoices"),
     (links::CUSTOMERS, "Customers"),
     (links::TOP_UPS, "Top-ups"),

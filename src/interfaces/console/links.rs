@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use chrono::NaiveDate;
 use maud::{Markup, html};
 use url::form_urlencoded::Serializer;
 
@@ -9,6 +10,9 @@ use crate::types::ids::{ImportId, InvoiceId, RunId, WalletId};
 
 pub(crate) const OVERVIEW: &str = "/console";
 pub(crate) const MONTH_END: &str = "/console/month-end";
+pub(crate) const REPORTS: &str = "/console/reports";
+pub(crate) const EXPIRING: &str = "/console/reports/expiring";
+pub(crate) const STATEMENT: &str = "/console/reports/statement";
 pub(crate) const SUPPORT: &str = "/console/support";
 pub(crate) const RUNS: &str = "/console/runs";
 pub(crate) const JOBS: &str = "/console/jobs";
@@ -31,6 +35,11 @@ pub(crate) const ICON: &str = "/console/icon.svg";
 pub(crate) fn with(path: &str, name: &str, value: impl Display) -> String {
     let pair = Serializer::new(String::new()).append_pair(name, &value.to_string()).finish();
     format!("{path}{}{pair}", if path.contains('?') { '&' } else { '?' })
+}
+
+/// The month of `date`, as a report's page takes it.
+pub(crate) fn month(date: NaiveDate) -> String {
+    date.format("%Y-%m").to_string()
 }
 
 pub(crate) fn job_path(id: &str) -> String {

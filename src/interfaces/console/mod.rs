@@ -18,6 +18,7 @@ mod month_end;
 mod notice;
 mod pages;
 mod reply;
+mod reports;
 mod request;
 mod support;
 mod widgets;
@@ -57,6 +58,10 @@ pub(crate) fn router(db: &Db) -> Router {
             page(month_end::upload::show).merge(action(month_end::actions::step)),
         )
         .route("/console/month-end/{id}/results", page(month_end::actions::results))
+        .route(links::REPORTS, page(reports::roll_forward::show))
+        .route(links::EXPIRING, page(reports::expiring::show))
+        .route(links::STATEMENT, page(reports::statement::show))
+        .route("/console/reports/files/{id}", page(reports::download::send))
         .route("/console/support/{id}", page(support::show).merge(action(support::act)))
         .route("/console/wallets/{id}/resume", action(actions::resume_top_ups))
         .route(links::RUNS, page(pages::runs::list))

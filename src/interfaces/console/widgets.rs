@@ -8,6 +8,7 @@ use super::request::FORM_TOKEN;
 use super::{ConsoleRequest, display};
 use crate::operations::access::sessions;
 use crate::platform::db::Page;
+use crate::types::money::Currency;
 
 /// A table's row, from anything that can be shown.
 macro_rules! cells {
@@ -24,10 +25,10 @@ pub(crate) fn maybe(value: Option<impl Render>) -> Markup {
 pub(crate) fn badge(status: impl Display) -> Markup {
     let status = status.to_string();
     let tone = match status.as_str() {
-        "succeeded" | "paid" | "active" | "open" | "ready" | "settled" => "good",
+        "succeeded" | "paid" | "active" | "open" | "ready" | "settled" | "final" => "good",
         "pending" | "running" | "finalized" | "sandbox" => "info",
         "checking" | "to_confirm" | "settling" | "undoing" => "info",
-        "needs_answers" => "warn",
+        "needs_answers" | "not_ended" => "warn",
         "retrying" | "interrupted" | "skipped" | "paused" | "frozen" | "waiting" => "warn",
         "failed" | "dead" | "suspended" | "set_aside" | "refund_needed" | "stopped" => "bad",
         _ => "plain",
@@ -140,6 +141,18 @@ pub(crate) fn choice(request: &ConsoleRequest, name: &str, options: &[impl Displ
             option value="" { "Any " (name) }
             @for option in options.iter().map(ToString::to_string) {
                 option selected[option == request.text(name)] { (option) }
+            }
+        }
+    }
+}
+
+/// Shows this page for another currency, since currencies do not add up.
+pub(crate) fn tabs(request: &ConsoleRequest, currencies: &[&Currency], shown: &Currency) -> Markup {
+    html! {
+        nav.tabs aria-label="Currency" {
+            @for &other in currencies {
+                a href=(request.here_with("currency", Some(other)))
+                    aria-current=[(other == shown).then_some("true")] { (other) }
             }
         }
     }

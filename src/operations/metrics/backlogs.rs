@@ -41,7 +41,7 @@ pub(crate) async fn charges(tx: &mut Tx, text: &mut Exposition) -> Result<()> {
 
 pub(crate) async fn ledger(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
     let faults = waiting::ledger_faults(conn).await?;
-    text.metric("ledger_faults", "Faults that the last full check found.").sample(&[], faults);
+    text.metric("ledger_faults", "Faults that the last ledger check found.").sample(&[], faults);
     Ok(())
 }
 

@@ -8,9 +8,8 @@ use strum::VariantNames;
 use super::Exposition;
 use crate::platform::db::Db;
 use crate::platform::queue::{self, JobName};
-use crate::platform::runs::RunStatus;
+use crate::platform::runs::{RunStatus, settled};
 use crate::types::error::Result;
-use crate::types::money::Currency;
 
 pub(crate) async fn schedules(db: &Db, text: &mut Exposition) -> Result<()> {
     let daemons = queue::live_daemons(db).await?;
@@ -86,26 +85,22 @@ pub(crate) async fn outcomes(conn: &mut PgConnection, text: &mut Exposition) -> 
 
 pub(crate) async fn tallies(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
     let sums = sqlx::query!(
-        r#"SELECT job AS "job!", measure AS "measure!", currency AS "currency: Currency",
-                  sum(amount) AS "amount!"
+        r#"SELECT job AS "job!", measure AS "measure!", sum(amount) AS "amount!"
            FROM (SELECT job, measure, currency, amount FROM pruned_tallies
                  UNION ALL
                  SELECT job, measure, currency, amount
                  FROM run_tallies JOIN runs ON id = run_id WHERE amount <> 0) every
-           GROUP BY 1, 2, 3 ORDER BY 1, 2, 3"#
+           WHERE currency IS NULL GROUP BY 1, 2 ORDER BY 1, 2"#
     )
-    .fetch_all(conn)
+    .fetch_all(&mut *conn)
     .await?;
     text.metric("job_items_total", "The counts in the reports of all runs.");
-    for sum in sums.iter().filter(|sum| sum.currency.is_none()) {
+    for sum in &sums {
         text.sample(&[("kind", &sum.job), ("measure", &sum.measure)], sum.amount);
     }
-    text.metric("settled_cents_total", "Minor units that settlement runs have paid from wallets.");
-    let settlement = JobName::FinalizeInvoices.as_str();
-    for sum in sums.iter().filter(|sum| sum.job == settlement && sum.measure == "prepaid") {
-        if let Some(currency) = &sum.currency {
-            text.sample(&[("currency", currency)], sum.amount.normalize());
-        }
+    text.metric("settled_cents_total", "Minor units that wallets have paid toward invoices.");
+    for (currency, prepaid) in settled::all_time(conn).await? {
+        text.sample(&[("currency", &currency)], prepaid);
     }
     Ok(())
 }

@@ -46,7 +46,7 @@ pub(crate) async fn top_ups(conn: &mut PgConnection) -> Result<Vec<PendingTopUps
     Ok(pending)
 }
 
-/// Those that the last full check found.
+/// Those that the last ledger check found.
 pub(crate) async fn ledger_faults(conn: &mut PgConnection) -> Result<i64> {
     let faults = sqlx::query_scalar!(
         "SELECT CASE WHEN status = 'succeeded' THEN 0 ELSE amount END

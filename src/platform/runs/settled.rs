@@ -9,7 +9,7 @@ use sqlx::PgConnection;
 
 use super::{Run, RunStats, load};
 use crate::platform::db::{Db, Unnest, row};
-use crate::types::calendar::{DateTime, start_of_day};
+use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::money::{Currency, Value};
 
@@ -69,14 +69,24 @@ pub(crate) async fn fold(db: Db) -> Result<()> {
 pub(crate) async fn per_day(conn: &mut PgConnection, since: NaiveDate) -> Result<Vec<Settled>> {
     let days = sqlx::query_as!(
         Settled,
-        r#"SELECT currency AS "currency!", (recorded_at AT TIME ZONE 'UTC')::date AS "date!",
-                  coalesce(sum(amount) FILTER (WHERE measure = 'prepaid'), 0) AS "prepaid!",
-                  coalesce(sum(amount) FILTER (WHERE measure = 'due'), 0) AS "due!"
-           FROM run_tallies WHERE measure IN ('prepaid', 'due') AND recorded_at >= $1
-           GROUP BY 1, 2 ORDER BY 1, 2"#,
-        start_of_day(since),
+        r#"SELECT currency AS "currency!: Currency", day AS "date!",
+                  sum(prepaid) AS "prepaid!: Value", sum(due) AS "due!: Value"
+           FROM (SELECT * FROM settled_totals UNION ALL SELECT * FROM settled_increments) settled
+           WHERE day >= $1 GROUP BY 1, 2 ORDER BY 1, 2"#,
+        since,
     );
     Ok(days.fetch_all(conn).await?)
+}
+
+/// All that wallets have ever paid, by currency. Voids and returns are not taken off.
+pub(crate) async fn all_time(conn: &mut PgConnection) -> Result<Vec<(Currency, Value)>> {
+    let sums = sqlx::query!(
+        r#"SELECT currency AS "currency!: Currency", sum(prepaid) AS "prepaid!: Value"
+           FROM (SELECT * FROM settled_totals WHERE day IS NULL
+                 UNION ALL SELECT * FROM settled_increments) settled
+           GROUP BY 1 ORDER BY 1"#
+    );
+    Ok(sums.map(|sum| (sum.currency, sum.prepaid)).fetch_all(conn).await?)
 }
 
 /// The last run to have settled an invoice. Most runs find none.

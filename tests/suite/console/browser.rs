@@ -221,10 +221,24 @@ fn a_month_is_closed_and_a_customer_is_helped_without_a_terminal() {
     browser.look("results");
     shows!(browser.download("Download CSV", "january-results.csv"), "INV-101,acme,standard,paid");
 
+    browser.click("//a[.='January 2027']");
+    shows!(browser.text("//tr[td='Closing']"), "700.00", "560.00");
+    browser.look("reports");
+    shows!(browser.download("hledger", "journal-2027-01-USD.journal"), "deferred revenue");
+    browser.click("//nav/a[.='EUR']");
+    browser.find("//h2[.='Journal, in EUR']");
+    browser.click("//a[.='See what expires soon']");
+    browser.find("//h2[.='1 grant']");
+    browser.look("expiring");
+
     browser.enter("q", "acme");
     browser.click("//td/a[.='acme']");
     browser.find("//h2[.='Wallets, in draw order']");
     browser.look("customer");
+    browser.click("//a[.='Statement']");
+    browser.find("//h1[.='Statement for January 2027']");
+    browser.look("statement");
+    browser.ask("/back", json!({}));
     browser.click("//a[.='Give credit']");
     browser.fill("credits", "25");
     browser.look("give-credit");
@@ -235,7 +249,7 @@ fn a_month_is_closed_and_a_customer_is_helped_without_a_terminal() {
     browser.find("//p[@role='status']");
     shows!(browser.text("//dl[@class='tiles']"), "725.00 USD");
     browser.look("wallet");
-    browser.click("//td/a[.='Invoice deduction']");
+    browser.click("//td/a[.='Invoice settlement']");
     browser.find("//h1[.='INV-101']");
     browser.look("invoice");
     assert_eq!(browser.ask("/se/log", json!({ "type": "browser" })), json!([]));

@@ -14,6 +14,7 @@ mod browser;
 mod demo;
 mod month_end;
 mod pages;
+mod reports;
 mod support;
 
 use url::form_urlencoded::Serializer;

@@ -12,6 +12,7 @@ A-2,acme,USD,70.50,open
 B-1,bolt,USD,5,open
 OLD-9,acme,USD,999,paid
 ";
+const RESULTS: &str = "USD 135.50 USD 100.00 USD 100.00 free 35.50 USD";
 const CONFIRM: &str = "Confirm and settle";
 const AGAIN: &str = "Run the dry run again";
 const LOCK_ACME: &str = "SELECT FROM customers WHERE customer_id = 'acme' FOR UPDATE";
@@ -86,7 +87,7 @@ fn a_file_is_previewed_confirmed_once_on_another_daemon_and_undone() {
         clicks.map(|click| click.join().unwrap().header("location").unwrap().contains("moved-on"))
     });
     assert_ne!(replies[0], replies[1]);
-    shows!(text_of(&operator.at_rest(&path)), "Settled", "USD 135.50 USD 100.00 USD 35.50 USD");
+    shows!(text_of(&operator.at_rest(&path)), "Settled", RESULTS);
     assert_eq!(balance(&world), "0");
     assert_eq!(world.sql("SELECT count(content) FROM uploads"), ["0"]);
 
@@ -124,7 +125,7 @@ fn what_the_importer_asks_is_answered_on_the_page() {
 
     let answers = [("answer-0", "0"), ("heading-0", "Zed"), ("answer-1", "0")];
     let refused = operator.take(&path, AGAIN, &answers);
-    shows!(refused, "Rows that cannot be read", "“Date order” dmy", "Column: customer_id=Zed");
+    shows!(refused, "Rows that cannot be read", "“Day first", "Read customer_id from “Zed”");
     let unconfirmable = operator.open(&path).replace("value=\"check\"", "value=\"settle\"");
     operator.press(&unconfirmable, AGAIN, &[]);
     assert!(world.export("invoices").is_empty());
@@ -164,7 +165,7 @@ fn a_step_outlives_its_request_and_its_daemon() {
     world.run("invoice finalize A-1");
     let second = world.api();
     let operator = Operator::of(&second);
-    shows!(text_of(&operator.at_rest(&path)), "USD 135.50 USD 100.00 USD 35.50 USD");
+    shows!(text_of(&operator.at_rest(&path)), RESULTS);
     assert_eq!(operator.open(&format!("{path}/results")).lines().count(), 4);
     assert_eq!(world.sql("SELECT created FROM imports WHERE kind = 'invoices'"), ["3"]);
     world.verify();
@@ -181,6 +182,18 @@ fn a_daemon_that_shuts_down_hands_its_step_over() {
     drop(held);
     let second = world.api();
     shows!(text_of(&Operator::of(&second).at_rest(&path)), CONFIRM);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_month_end_needs_no_folder_that_can_be_written() {
+    let mut world = with_credit();
+    let absent = world.file("note", "").with_file_name("absent").display().to_string();
+    let api = world.set_variable("TMPDIR", absent).api();
+    let operator = Operator::of(&api);
+    let path = operator.upload(DECEMBER);
+    shows!(operator.take(&path, CONFIRM, &[]), RESULTS);
+    shows!(operator.open(&format!("{path}/results")), "A-2");
 }
 
 #[test]
@@ -209,7 +222,7 @@ fn a_draft_that_the_file_shows_as_paid_is_not_drawn_on() {
     shows!(operator.take(&path, "Settle the rest", &[]), "Settling stopped");
     assert_eq!(balance(&world), "100");
     world.run("invoice void OLD-9");
-    shows!(operator.take(&path, "Settle the rest", &[]), "USD 135.50 USD 100.00 USD 35.50 USD");
+    shows!(operator.take(&path, "Settle the rest", &[]), RESULTS);
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::json;
+
 use super::{MARKUP, Operator, between, text_of};
 use crate::support::World;
 
@@ -32,7 +34,10 @@ fn with_no_data_every_page_says_so() {
     let operator = Operator::of(&api);
     let pages = crawl(&operator);
     for (section, phrase) in [
-        ("", "No run has settled an invoice"),
+        ("", "No invoice has been settled"),
+        ("/month-end", "No file has been uploaded"),
+        ("/reports", "No wallet existed"),
+        ("/reports/expiring", "No credit expires"),
         ("/runs", "No runs to show"),
         ("/jobs", "No jobs to show"),
         ("/schedules", "Not yet"),
@@ -63,7 +68,8 @@ fn with_data_every_page_renders_keeps_markup_as_text_and_needs_a_login() {
     }
     for (path, page) in &pages {
         assert!(!page.contains("<img src=x") && !page.contains("<b id"), "{path}");
-        assert!(text_of(page).contains(MARKUP), "{path}");
+        // Each page names the key in use, which a downloaded statement does not.
+        assert!(text_of(page).contains(MARKUP) || path.contains("/files/"), "{path}");
         assert_eq!(api.anonymous().get(path).status, 303, "{path}");
     }
 }
@@ -97,6 +103,34 @@ fn the_pages_tell_what_happened_to_the_money() {
             "-90.00 USD 10.00 USD",
         ],
     );
+}
+
+#[test]
+fn the_chart_and_the_metric_count_each_way_in_which_wallets_pay() {
+    let world = World::new();
+    world.import("wallets", "customer_id,code,currency,credits\nacme,main,USD,70");
+    for (number, total) in [("A", 10), ("B", 20), ("C", 100)] {
+        world.run(&format!("invoice create {number} --customer acme --total {total}"));
+    }
+    world.run("settle --dry-run");
+    world.run("invoice finalize A");
+    let api = world.api();
+    api.post("/v1/invoices/bulk_finalize", json!({ "invoice_ids": ["B", "C"] })).ok();
+    world.run("jobs run prune_history");
+    assert_eq!(world.sql("SELECT count(*) FROM settled_increments"), ["0"]);
+    world.clock("2026-12-02T00:00:00Z");
+    world.run("wallet top-up acme/main --credits 5");
+    world.run("invoice apply-credit C");
+    world.run("invoice void A");
+    world.run("invoice create D --customer acme --total 1");
+    world.run("settle");
+
+    let days = ["1 Dec 2026: 70.00 USD from credit, 60.00 USD left", "2 Dec 2026: 6.00 USD from"];
+    for _ in ["before they are added up", "after"] {
+        Operator::of(&api).sees("/console", &days);
+        shows!(world.text("metrics"), "settled_cents_total{currency=\"USD\"} 7600\n");
+        world.run("jobs run prune_history");
+    }
 }
 
 #[test]

@@ -46,10 +46,11 @@ impl World {
 
     /// Changes a setting, such as `expiry.grace`, for later commands.
     pub fn set(&mut self, key: &str, value: impl ToString) -> &mut Self {
-        self.environment.push((
-            format!("DRAWDOWN_{}", key.replace('.', "__").to_uppercase()),
-            value.to_string(),
-        ));
+        self.set_variable(&format!("DRAWDOWN_{}", key.replace('.', "__").to_uppercase()), value)
+    }
+
+    pub fn set_variable(&mut self, name: &str, value: impl ToString) -> &mut Self {
+        self.environment.push((name.into(), value.to_string()));
         self
     }
 

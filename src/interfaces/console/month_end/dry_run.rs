@@ -203,6 +203,6 @@ impl FileReport {
             listed => display::count(listed as i64, "row"),
         };
         let rows = table(["Line", "*Invoice", "Column", "*Problem"], rows, "None is listed.");
-        html! { @if self.invalid > 0 { (card_with(title, html! { span.muted { (count) } }, rows)) } }
+        html! { @if self.invalid > 0 { div.capped { (card_with(title, html! { span.muted { (count) } }, rows)) } } }
     }
 }

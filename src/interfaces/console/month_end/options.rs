@@ -57,23 +57,48 @@ fn label(name: &str) -> String {
     display::label(name.replace('-', " "))
 }
 
+/// The values that an option may have, each with its meaning. Empty if it takes any text.
+fn values(option: &Arg) -> Vec<(String, String)> {
+    let values = option.get_possible_values().into_iter().map(|value| {
+        let name = value.get_name().to_owned();
+        (name.clone(), value.get_help().map_or(name, ToString::to_string))
+    });
+    values.collect()
+}
+
 /// The importer's words, with each flag called what the page calls it.
-pub(super) struct Wording(Vec<String>);
+pub(super) struct Wording(Vec<(String, String)>);
 
 impl Wording {
     pub(super) fn new() -> Self {
-        let mut names = Vec::from_iter(options().into_iter().map(|(name, _)| name));
-        // One name may begin another.
-        names.sort_by_key(|name| std::cmp::Reverse(name.len()));
-        Self(names)
+        let mut renamed = Vec::new();
+        for (name, option) in options() {
+            for (value, meaning) in values(&option) {
+                renamed.push((format!("--{name} {value}"), format!("“{meaning}”")));
+            }
+            renamed.push((format!("--{name}"), format!("“{}”", label(&name))));
+        }
+        // One flag may begin another.
+        renamed.sort_by_key(|(flag, _)| std::cmp::Reverse(flag.len()));
+        Self(renamed)
     }
 
     pub(super) fn of(&self, text: &str) -> String {
-        let rename = |text: String, name: &String| {
-            text.replace(&format!("--{name}"), &format!("“{}”", label(name)))
-        };
+        let rename = |text: String, (flag, name): &(String, String)| text.replace(flag, name);
         display::capitalized(&self.0.iter().fold(text.into(), rename))
     }
+}
+
+/// The flags of an answer, which are quoted for a shell.
+fn flags_of(answer: &str) -> Vec<String> {
+    let mut flags: Vec<String> = Vec::new();
+    for word in shlex::split(answer).unwrap_or_default() {
+        match flags.last_mut().filter(|_| !word.starts_with("--")) {
+            Some(flag) => *flag = format!("{flag}={word}"),
+            None => flags.push(word),
+        }
+    }
+    flags
 }
 
 /// `flags`, as the form has changed them.
@@ -90,15 +115,14 @@ pub(super) fn from_form(
         let Some((answer, _)) = chosen.and_then(|chosen| question.answers.get(chosen)) else {
             continue;
         };
-        let heading = format!("={}", request.text(&format!("heading-{place}")));
-        for word in shlex::split(answer).unwrap_or_default() {
-            let word =
-                word.strip_suffix(PLACEHOLDER).map_or(word.clone(), |it| [it, &heading].concat());
-            match added.last_mut().filter(|_| !word.starts_with("--")) {
-                Some(flag) => *flag = format!("{flag}={word}"),
-                None => added.push(word),
-            }
-        }
+        let heading = request.text(&format!("heading-{place}"));
+        // A column may really be called that, so only what has been typed takes its place.
+        added.extend(flags_of(answer).into_iter().map(
+            |flag| match flag.strip_suffix(PLACEHOLDER) {
+                Some(start) if !heading.is_empty() => format!("{start}={heading}"),
+                _ => flag,
+            },
+        ));
     }
     for (name, option) in &options {
         match request.text(name).trim() {
@@ -129,10 +153,25 @@ fn subject<'a>(options: &[(String, Arg)], flag: &'a str) -> Vec<&'a str> {
     parts.into_iter().take(count).collect()
 }
 
-/// `--date-order=dmy` as `Date order: dmy`.
+/// A flag in words.
 pub(super) fn describe(flag: &str) -> String {
     let flag = flag.trim_start_matches('-');
-    flag.split_once('=').map_or_else(|| label(flag), |(name, it)| format!("{}: {it}", label(name)))
+    let Some((name, value)) = flag.split_once('=') else { return label(flag) };
+    match (name, value.split_once('=')) {
+        ("column", Some((field, heading))) => format!("Read {field} from “{heading}”"),
+        ("default", Some((field, value))) => format!("Where {field} is not given, take “{value}”"),
+        ("only", Some((heading, kept))) => {
+            let kept = kept.replace(',', "” or “").replace("\\” or “", ",");
+            format!("Keep only the rows whose “{heading}” is “{kept}”")
+        }
+        ("ignore-column", _) => format!("Ignore the column “{value}”"),
+        _ => {
+            let option = options().into_iter().find(|(other, _)| other == name);
+            let mut meanings = option.iter().flat_map(|(_, option)| values(option));
+            let meaning = meanings.find(|(other, _)| other == value);
+            meaning.map_or_else(|| format!("{}: {value}", label(name)), |(_, meaning)| meaning)
+        }
+    }
 }
 
 /// The fields that [`from_form`] reads. An option that `problems` names is shown at once.
@@ -142,8 +181,11 @@ pub(super) fn fields(
     questions: Option<&Questions>,
     problems: &str,
 ) -> Markup {
+    let mut options = options();
+    // Switches such as skipping bad rows are the last resort, so they come last.
+    options.sort_by_key(|(_, option)| !option.get_action().takes_values());
     let (named, others): (Vec<_>, Vec<_>) =
-        options().into_iter().partition(|(name, _)| problems.contains(&format!("--{name}")));
+        options.into_iter().partition(|(name, _)| problems.contains(&format!("--{name}")));
     let (wording, asked) = (Wording::new(), questions.map_or(&[][..], |it| &it.questions));
     let body = html! {
         div.form {
@@ -177,8 +219,9 @@ fn ask(place: usize, question: &Question, wording: &Wording) -> Markup {
                     input type="radio" name={ "answer-" (place) } value=(choice);
                     span {
                         (when)
-                        @let words = shlex::split(flags).unwrap_or_default().join(" ");
-                        @if !flags.ends_with(PLACEHOLDER) { small { (wording.of(&words)) } }
+                        @if !flags.ends_with(PLACEHOLDER) {
+                            @for flag in flags_of(flags) { small { (describe(&flag)) } }
+                        }
                     }
                 }
                 @if flags.ends_with(PLACEHOLDER) {
@@ -196,13 +239,9 @@ fn field(name: &str, option: &Arg) -> Markup {
             label.choice { input type="checkbox" name=(name); span { (label(name)) small { (help) } } }
         };
     }
-    let values = option.get_possible_values().into_iter().map(|value| {
-        let name = value.get_name().to_owned();
-        (name.clone(), value.get_help().map_or(name, ToString::to_string))
-    });
     let (values, help): (Vec<_>, _) = match name {
         "layout" => (layouts().collect(), "The billing system that made the file".into()),
-        _ => (values.collect(), help),
+        _ => (values(option), help),
     };
     html! {
         label {
@@ -211,7 +250,7 @@ fn field(name: &str, option: &Arg) -> Markup {
                 input name=(name) placeholder=[option.get_value_names().and_then(<[_]>::first)];
             } @else {
                 select name=(name) {
-                    option value="" {}
+                    option value="" { "Not chosen" }
                     @for (value, meaning) in values { option value=(value) { (meaning) } }
                 }
             }

@@ -5,8 +5,7 @@ use maud::{Markup, html};
 use crate::billing::uploads::{Status, Upload};
 use crate::interfaces::console::widgets::badge;
 
-const STEPS: [&str; 4] =
-    ["Upload an export", "Check the dry run", "Settle", "Download the results"];
+const STEPS: [&str; 4] = ["Upload an export", "Check the dry run", "Settle", "Results and journal"];
 
 pub(super) fn steps(upload: Option<&Upload>) -> Markup {
     let current = match upload.map(|upload| upload.status) {

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::billing::invoices::{InvoiceStatus, InvoiceView};
 use crate::interfaces::console::display;
-use crate::interfaces::console::widgets::{card, cells, table, tile};
+use crate::interfaces::console::widgets::{card, cells, noted, table, tile};
 use crate::platform::runs::Run;
+use crate::types::calendar::DateTime;
 use crate::types::money::{Cents, Currency, Value};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -25,6 +26,8 @@ pub(super) struct Totals {
     credited: i64,
     amounts: BTreeMap<Currency, Amounts>,
     note: Option<String>,
+    /// When the last invoice was settled, in business time. A dry run has none.
+    pub settled_at: Option<DateTime>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -35,6 +38,8 @@ struct Amounts {
     due: Value,
     /// What the `credited` invoices got.
     applied: Value,
+    /// The part of `prepaid` that came from bought credit. A dry run does not say.
+    bought: Option<Value>,
 }
 
 impl From<&Run> for Totals {
@@ -42,7 +47,7 @@ impl From<&Run> for Totals {
         let amounts = run.amounts.iter().map(|(currency, measures)| {
             let [invoiced, prepaid, due, applied] = ["invoiced", "prepaid", "due", "applied"]
                 .map(|name| measures.get(&format!("{name}_cents")).copied().unwrap_or_default());
-            (currency.clone(), Amounts { invoiced, prepaid, due, applied })
+            (currency.clone(), Amounts { invoiced, prepaid, due, applied, bought: None })
         });
         Self {
             paid: run.count("paid"),
@@ -74,6 +79,8 @@ impl Totals {
         amounts.invoiced += (prepaid + due).into();
         amounts.prepaid += prepaid.into();
         amounts.due += due.into();
+        *amounts.bought.get_or_insert_default() += invoice.prepaid_bought_cents.unwrap_or_default();
+        self.settled_at = self.settled_at.max(invoice.finalized_at);
         self
     }
 
@@ -99,7 +106,10 @@ impl Totals {
     pub(super) fn render(&self) -> Markup {
         let rows = self.amounts.iter().map(|(currency, it)| {
             let money = |amount| display::money(currency, amount);
-            cells![currency, money(it.invoiced), money(it.prepaid), money(it.due)]
+            let origin = it.bought.and_then(|bought| {
+                display::origin(currency, Some(bought), Some(it.prepaid - bought))
+            });
+            cells![currency, money(it.invoiced), noted(money(it.prepaid), origin), money(it.due)]
         });
         let headings = ["Currency", ">Invoiced", ">From credit", ">Left to collect"];
         let applied = self.amounts.iter().filter(|(_, it)| it.applied != Value::ZERO);

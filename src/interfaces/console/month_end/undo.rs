@@ -15,6 +15,7 @@ pub(super) struct UndoReport {
     voided: i64,
     /// Amounts, in words.
     returned: String,
+    forfeited: Option<String>,
     pub kept: i64,
     first_kept: Vec<String>,
 }
@@ -25,6 +26,8 @@ impl From<Undone> for UndoReport {
             is_stored: undone.stored,
             voided: undone.invoices_voided as i64,
             returned: undone.returned_cents.display(),
+            forfeited: (!undone.forfeited_cents.is_zero())
+                .then(|| undone.forfeited_cents.display()),
             kept: undone.invoices_kept.len() as i64,
             first_kept: undone.invoices_kept.into_iter().take(MAX_NAMED).collect(),
         }
@@ -38,8 +41,12 @@ impl UndoReport {
         html! {
             p {
                 "The undo " (voids) " " strong { (display::count(self.voided, "invoice")) } " and "
-                (returns) " " strong { (self.returned) } " to wallets. Returned credit that has "
-                "expired is forfeited. A corrected file can use the same invoice numbers."
+                (returns) " " strong { (self.returned) } " to wallets. "
+                @if let Some(forfeited) = &self.forfeited {
+                    "Another " strong { (forfeited) } " had paid them, but has expired or been taken "
+                    "back since. "
+                }
+                "A corrected file can use the same invoice numbers."
             }
             @if self.kept > 0 {
                 p {

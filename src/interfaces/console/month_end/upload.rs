@@ -1,5 +1,6 @@
 //! One upload, at whichever step it has reached.
 
+use chrono::Months;
 use maud::{Markup, html};
 use serde::de::DeserializeOwned;
 
@@ -172,8 +173,8 @@ impl UploadPage<'_> {
     fn settled(&self) -> Markup {
         let undone = self.undo.as_ref().filter(|undo| undo.is_stored);
         let loaded = self.dry_run.file.as_ref().map_or(0, |file| file.created + file.updated);
-        let can_undo =
-            loaded > 0 && (!self.upload.is_undone || undone.is_some_and(|it| it.kept > 0));
+        let can_undo = loaded > 0
+            && (!self.upload.is_undone || self.undo.as_ref().is_some_and(|it| it.kept > 0));
         let undo = html! {
             div.form {
                 p {
@@ -192,7 +193,7 @@ impl UploadPage<'_> {
                 (self.departures(results))
                 (results.render())
             }
-            (card("Results", self.downloads()))
+            div.columns { (card("Results", self.downloads())) (card("Roll-forward and journal", self.reports())) }
             (self.file())
             @if can_undo { (card("Was it the wrong file?", undo)) }
         }
@@ -233,6 +234,27 @@ impl UploadPage<'_> {
                 div.buttons {
                     a.button.primary href=(links::with(&path, "format", "xlsx")) { "Download for Excel" }
                     a.button href=(links::with(&path, "format", "csv")) { "Download CSV" }
+                }
+            }
+        }
+    }
+
+    fn reports(&self) -> Markup {
+        let at = self.results.as_ref().and_then(|results| results.settled_at);
+        let zone = self.request.db.settings().reports.timezone;
+        let day = zone.wall_clock(at.unwrap_or(self.request.now)).date();
+        let [own, before] = [day, day - Months::new(1)].map(|day| {
+            (links::with(links::REPORTS, "month", links::month(day)), day.format("%B %Y"))
+        });
+        html! {
+            div.form {
+                p {
+                    "A settlement is booked in the month in which it is made, whatever period its "
+                    "invoice bills. These count in " (own.1) "."
+                }
+                div.buttons {
+                    a.button.primary href=(own.0) { (own.1) }
+                    a.button href=(before.0) { (before.1) }
                 }
             }
         }

@@ -109,7 +109,7 @@ async fn settle(claim: &Claim, shutdown: &CancellationToken) -> Result<Option<Fi
         let file = open(claim).await?;
         // If an earlier attempt stored the file, a dry run still says whether a run may follow.
         let report = file.run(db, upload.is_imported, &|_| {}).await?;
-        file.accept(&report).map(|()| report)
+        if upload.is_imported { Ok(report) } else { file.accept(&report).map(|()| report) }
     };
     let Some(report) = shutdown.run_until_cancelled(import).await.transpose()? else {
         return Ok(None);

@@ -47,10 +47,14 @@ pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
         ("Added", display::time(customer.created_at)),
     ]);
     let all_attempts = links::to(&links::with(links::TOP_UPS, "customer", &customer_id), "All");
+    let statement = links::with(links::STATEMENT, "customer", &customer_id);
+    let today = request.db.settings().reports.timezone.wall_clock(request.now).date();
+    let statement = links::with(&statement, "month", links::month(today));
     Ok(HtmlPage {
         section: links::CUSTOMERS,
         title: customer.name.unwrap_or_else(|| customer_id.clone()),
         lead: html! { "Customer " code { (customer_id) } },
+        actions: html! { a.button href=(statement) { "Statement" } },
         body: html! {
             (card("Details", about))
             (card("Wallets, in draw order", wallet_rows(&request, &wallets)))

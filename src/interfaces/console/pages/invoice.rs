@@ -58,7 +58,7 @@ fn figures(invoice: &InvoiceView) -> Markup {
                 money(invoice.total_cents + invoice.top_up_cents),
                 of_which(invoice.top_up_cents, "buys credit"),
             ))
-            (tile("From credit", money(invoice.prepaid_credit_amount_cents), ""))
+            (tile("From credit", money(invoice.prepaid_credit_amount_cents), maybe(display::origin(&invoice.currency, invoice.prepaid_bought_cents, invoice.prepaid_free_cents))))
             (tile(
                 "Covered otherwise",
                 money(invoice.payment_cents + invoice.credit_note_cents + invoice.written_off_cents),
@@ -103,7 +103,14 @@ fn settlements(explanation: &Explanation) -> Markup {
             noted(display::label(settlement.settlement_type), returned),
             settlement.source_id.map_or_else(|| maybe(settlement.reference.as_ref()), wallet),
             display::time(settlement.created_at),
-            display::money(&settlement.currency, settlement.amount_cents),
+            noted(
+                display::money(&settlement.currency, settlement.amount_cents),
+                display::origin(
+                    &settlement.currency,
+                    settlement.bought_cents,
+                    settlement.free_cents
+                ),
+            ),
         ]
     });
     table(["Type", "Source", "Time", ">Amount"], rows, "Nothing has been put toward this invoice.")

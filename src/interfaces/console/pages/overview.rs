@@ -6,7 +6,7 @@ use maud::{Markup, html};
 
 use super::{attention, chart_range, runs, schedules};
 use crate::interfaces::console::chart::{self, Day};
-use crate::interfaces::console::widgets::{badge, card, card_with, empty, tile};
+use crate::interfaces::console::widgets::{badge, card, card_with, empty, tabs, tile};
 use crate::interfaces::console::{ConsoleRequest, HtmlPage, display, links};
 use crate::operations::health::Health;
 use crate::platform::queue::{Depth, JobStatus};
@@ -94,7 +94,7 @@ fn settled_card(request: &ConsoleRequest, settled: &[Settled], asked: Option<Cur
     let shown = currencies.iter().find(|days| Some(&days[0].currency) == asked.as_ref());
     let Some(&shown) = shown.or(currencies.first()) else {
         let since = display::date(first);
-        return card(TITLE, empty(&format!("No run has settled an invoice since {since}.")));
+        return card(TITLE, empty(&format!("No invoice has been settled since {since}.")));
     };
     let currency = &shown[0].currency;
 
@@ -108,14 +108,8 @@ fn settled_card(request: &ConsoleRequest, settled: &[Settled], asked: Option<Cur
     let total = |amount: fn(&Settled) -> Value| {
         display::money(currency, shown.iter().map(amount).sum::<Value>())
     };
-    let tabs = html! {
-        nav.tabs aria-label="Currency" {
-            @for other in currencies.iter().map(|days| &days[0].currency) {
-                a href=(request.here_with("currency", Some(other)))
-                    aria-current=[(other == currency).then_some("true")] { (other) }
-            }
-        }
-    };
+    let tabs =
+        tabs(request, &Vec::from_iter(currencies.iter().map(|it| &it[0].currency)), currency);
     let label = format!("{currency} settled each day since {}", display::date(first));
     let body = html! {
         (chart::bars(&label, &days.collect::<Vec<_>>()))

@@ -149,11 +149,21 @@ fn grant_rows(request: &ConsoleRequest, grants: &[GrantView]) -> Markup {
             display::expiry(grant.expires_at),
             display::number(grant.credits),
             display::number(grant.credits_remaining),
+            cost(grant),
             html! { div.buttons { (Task::VoidGrant.button(request, grant.id)) } },
         ]
     });
-    let headings = ["*Kind", "Priority", "Granted", "Expires", ">Credits", ">Left", ">Actions"];
+    let headings =
+        ["*Kind", "Priority", "Granted", "Expires", ">Credits", ">Left", ">Price", ">Actions"];
     table(headings, rows, "No grant has credit left to spend.")
+}
+
+fn cost(grant: &GrantView) -> Markup {
+    let Some((currency, price)) = grant.price_currency.as_ref().zip(grant.price_cents) else {
+        return html! { span.muted { "Free" } };
+    };
+    let left = grant.cost_remaining_cents.filter(|left| *left != price);
+    noted(display::money(currency, price), left.map(|it| format!("{} left", currency.display(it))))
 }
 
 fn ledger(entries: &[EntryView]) -> Markup {
