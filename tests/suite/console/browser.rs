@@ -222,7 +222,7 @@ fn a_month_is_closed_and_a_customer_is_helped_without_a_terminal() {
     shows!(browser.download("Download CSV", "january-results.csv"), "INV-101,acme,standard,paid");
 
     browser.click("//a[.='January 2027']");
-    shows!(browser.text("//tr[td='Closing']"), "700.00", "560.00");
+    shows!(browser.text("//tr[td='= Closing']"), "700.00", "560.00");
     browser.look("reports");
     shows!(browser.download("hledger", "journal-2027-01-USD.journal"), "deferred revenue");
     browser.click("//nav/a[.='EUR']");

@@ -24,7 +24,7 @@ fn the_pages_give_the_month_at_face_value_and_at_cost() {
         "/console/reports",
         &[
             "January 2027 Final",
-            "Added 1,200.00 USD 800.00 USD Consumed 500.00 USD 240.00 USD",
+            "Added 1,200.00 USD 800.00 USD − Consumed 500.00 USD 240.00 USD",
             "Closing 700.00 USD 560.00 USD",
             "promotional discounts 260.00 USD",
             "Total 1,300.00 USD 1,300.00 USD",

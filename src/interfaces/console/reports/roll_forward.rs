@@ -19,6 +19,7 @@ use crate::types::money::{Currency, Value};
 /// In the order of [`RollForwardRow::figures`].
 const FIGURES: [&str; 8] =
     ["Opening", "Added", "Consumed", "Expired", "Refunded", "Adjusted", "Transferred", "Closing"];
+const SIGNS: [&str; 8] = ["", "+ ", "− ", "− ", "− ", "− ", "− ", "= "];
 
 pub(crate) async fn show(request: ConsoleRequest) -> Result<HtmlPage> {
     let mut snapshot = Snapshot::open(&request.db, period::requested(&request)?, None).await?;
@@ -74,7 +75,7 @@ fn figures(rows: &[RollForwardRow], currency: &Currency, month: &str) -> Markup 
     let lines = FIGURES.iter().enumerate().map(|(place, name)| {
         let money =
             |of: Option<[Value; 8]>| maybe(of.map(|it| display::money(currency, it[place])));
-        cells![name, money(face), money(cost)]
+        cells![format!("{}{name}", SIGNS[place]), money(face), money(cost)]
     });
     let spans = [face, cost].map(|it| spans(it.unwrap_or_default().map(|it| currency.major(it))));
     let is_level = |place| place == 0 || place == FIGURES.len() - 1;
