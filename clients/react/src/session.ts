@@ -93,6 +93,11 @@ export class Session {
     if (this.#poller.track(topups)) void this.refresh();
   }
 
+  /** Takes up the customer's payments that an earlier page or provider left pending. */
+  resumePayments(): Promise<void> {
+    return this.#poller.follow(this.#openKeys.topupIds(this.portal.tokens.customerId));
+  }
+
   /** Reads again all that a write can change. It never rejects. */
   async refresh(): Promise<void> {
     this.#poller.hurry();

@@ -31,6 +31,7 @@ export function BuyCredit({ currency, payer }: Props) {
   const [wantsNewCard, setWantsNewCard] = useState(false);
   const [savesCard, setSavesCard] = useState(false);
   const [formToken, setFormToken] = useState<string | null>(null);
+  const [paidId, setPaidId] = useState<string | null>(null);
 
   // With nothing chosen, a stray Enter cannot buy the same again.
   const clear = () => {
@@ -47,6 +48,9 @@ export function BuyCredit({ currency, payer }: Props) {
   };
   const [byAmount, byPackage] = [useTopUp(callbacks), useBuyCreditPackage(callbacks)];
   const purchase = byPackage.submittedAt > byAmount.submittedAt ? byPackage : byAmount;
+  const { data: receipt, topup } = purchase;
+  // Until Stripe reports a completed form, the daemon takes it for one that may be left.
+  const isBusy = purchase.isPending || (topup?.id === paidId && topup.status === "pending");
 
   const packages = smallestFirst(catalog.packages);
   const chosen = packages.find(({ id }) => id === packageId);
@@ -60,6 +64,7 @@ export function BuyCredit({ currency, payer }: Props) {
 
   function buy(event: SubmitEvent) {
     event.preventDefault();
+    if (isBusy) return;
     const payment = { forceForm: usesForm, savePaymentMethod: usesForm && savesCard };
     const onError = ({ code }: DrawdownError) => {
       if (code === "TOPUP_REQUIRES_PM") setWantsNewCard(true);
@@ -78,7 +83,6 @@ export function BuyCredit({ currency, payer }: Props) {
   if (chosen) label = `Buy for ${packagePrice(chosen)}`;
   else if (amount !== null) label = `Buy ${formatAmount(amount, currency)}`;
 
-  const { data: receipt, topup } = purchase;
   const isOnSale = sellsAmounts || packages.length > 0;
   return (
     <Card title="Buy credit">
@@ -137,8 +141,8 @@ export function BuyCredit({ currency, payer }: Props) {
           {usesForm && (
             <Checkbox label="Save it for later top-ups" isOn={savesCard} onChange={setSavesCard} />
           )}
-          <Button type="submit" className="primary" isBusy={purchase.isPending}>
-            {purchase.isPending ? "Buying…" : label}
+          <Button type="submit" className="primary" isBusy={isBusy}>
+            {isBusy ? "Buying…" : label}
           </Button>
           {payer && !usesForm && (
             <small>
@@ -159,6 +163,7 @@ export function BuyCredit({ currency, payer }: Props) {
           title={`Pay ${topUpPrice(topup)}`}
           token={formToken}
           onDone={() => {
+            setPaidId(topup.id);
             setFormToken(null);
             clear();
           }}

@@ -1,11 +1,12 @@
 import { skipToken, useMutation, useQuery } from "@tanstack/react-query";
-import { useInsertionEffect, useRef } from "react";
+import { useEffect, useInsertionEffect, useRef } from "react";
 
 import { type Amount, type AmountInput, toAmount } from "../amounts.js";
 import type { DrawdownError } from "../error.js";
 import type { PurchaseBody } from "../portal/client.js";
 import type { CreditCurrency, CreditReceipt, CreditTopup, PaymentForm } from "../portal/types.js";
 import { useSession } from "../provider.js";
+import type { Caller } from "../purchases/purchases.js";
 import { type Session, TOPUP } from "../session.js";
 import { CURRENCIES } from "./reads.js";
 
@@ -63,10 +64,19 @@ function usePurchase<Input extends PurchaseOptions>(
   itemOf: (input: Input) => PurchaseBody,
 ) {
   const session = useSession();
-  const latestCallbacks = useRef(callbacks);
+  const caller = useRef<Caller>({ isMounted: true, announce: () => undefined });
   useInsertionEffect(() => {
-    latestCallbacks.current = callbacks;
+    caller.current.announce = (receipt) => {
+      announce(receipt, callbacks ?? {});
+    };
   });
+  useEffect(() => {
+    const { current } = caller;
+    current.isMounted = true;
+    return () => {
+      current.isMounted = false;
+    };
+  }, []);
 
   const mutationFn = async (input: Input) => {
     const body = {
@@ -74,12 +84,13 @@ function usePurchase<Input extends PurchaseOptions>(
       ...(input.forceForm && { forceForm: true }),
       ...(input.savePaymentMethod && { savePaymentMethod: true }),
     };
-    const call = session.purchases.buy(body, input.idempotencyKey ?? undefined);
+    const call = session.purchases.buy(body, input.idempotencyKey ?? undefined, caller.current);
     if (call.isJoined) return call.receipt;
     // A failure is in the history too, and one with no reply may have bought credit.
     const receipt = await call.receipt.finally(() => void session.refresh());
     remember(session, receipt.topup);
-    announce(receipt, latestCallbacks.current ?? {});
+    // A component that is gone could not show a form.
+    (call.callers.find(({ isMounted }) => isMounted) ?? caller.current).announce(receipt);
     return receipt;
   };
   const mutation = useMutation<CreditReceipt, DrawdownError, Input>(

@@ -141,6 +141,8 @@ function useStatus({ isLoading, error, refetch: fetchAgain }: Status) {
 
 async function readAccounts(session: Session): Promise<CreditAccount[]> {
   const accounts = await session.portal.all("/portal/credit-accounts");
+  // A customer who sees a payment in the balance may buy the same again, so its key must be closed.
+  await session.resumePayments();
   const isCharging = ({ autoTopupRuntime, effectiveFundingMethod }: CreditAccount) =>
     autoTopupRuntime.isPending && effectiveFundingMethod === "charge_automatically";
   if (accounts.some(isCharging)) {

@@ -12,7 +12,6 @@ export interface OpenKey {
   bodies: PurchaseBody[];
   /** The top-up that it started, once a reply has said so. */
   topupId?: string;
-  awaitsForm?: boolean;
 }
 
 /** Storage may be full or forbidden, so it is only a copy of this. */
@@ -30,6 +29,11 @@ export class OpenKeys {
     const mayBeTheirs = (open: OpenKey) =>
       customerId === null || open.customerId === null || open.customerId === customerId;
     return this.#read().find((open) => open.item === item && mayBeTheirs(open));
+  }
+
+  /** The top-ups that were pending when the customer last saw them. */
+  topupIds(customerId: string | null): string[] {
+    return this.#read().flatMap((open) => (open.customerId === customerId && open.topupId) || []);
   }
 
   save(open: OpenKey): void {

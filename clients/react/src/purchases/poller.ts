@@ -54,6 +54,13 @@ export class PaymentPoller {
     return hasOneEnded;
   }
 
+  /** Follows top-ups that are known only by their ids, and takes a first look at once. */
+  async follow(ids: string[]): Promise<void> {
+    if (ids.every((id) => this.#pending.has(id))) return;
+    for (const id of ids) this.#pending.add(id);
+    await this.#poll();
+  }
+
   /** Goes back to the shortest gap. */
   hurry(): void {
     this.#polls = 0;
@@ -75,6 +82,8 @@ export class PaymentPoller {
         for (const { id } of topups) unseen.delete(id);
         if (unseen.size === 0) break;
       }
+      // One that the whole history lacks would never be seen to end.
+      for (const id of unseen) this.#pending.delete(id);
     } catch {
       // The payments are as pending as they were, so the next poll tries again.
     }

@@ -14,7 +14,14 @@ import { isPendingPayment } from "./poller.js";
 /** After this long, a customer who asks again may mean a new purchase, so a repeat is called one. */
 const LOST_REPLY_LIFE_MS = 5 * 60_000;
 
+/** The component that asked for a purchase. */
+export interface Caller {
+  isMounted: boolean;
+  announce: (receipt: CreditReceipt) => void;
+}
+
 interface Call {
+  callers: Caller[];
   receipt: Promise<CreditReceipt>;
   clickRun: number;
   isInFlight: boolean;
@@ -27,28 +34,32 @@ export class Purchases {
   readonly #latestCalls = new Map<string, Call>();
   /** When each key's reply may have been lost, until another arrives. */
   readonly #lostReplies = new Map<string, number>();
+  /** The top-ups that a reply has named, so a repeat of one is never news. */
+  readonly #received = new Set<string>();
 
   constructor(portal: PortalClient, keys: OpenKeys) {
     this.#portal = portal;
     this.#keys = keys;
   }
 
-  /** `isJoined` says that an earlier call will get the same receipt. */
-  buy(body: PurchaseBody, hostsKey: string | undefined) {
+  /** `isJoined` says that an earlier call will get the same receipt, and will announce it. */
+  buy(body: PurchaseBody, hostsKey: string | undefined, caller: Caller) {
     const name = hostsKey === undefined ? itemOf(body) : JSON.stringify([hostsKey, body]);
     const latest = this.#latestCalls.get(name);
     if (latest && (latest.isInFlight || this.clicks.isRepeating(latest.clickRun))) {
-      return { receipt: latest.receipt, isJoined: true };
+      latest.callers.push(caller);
+      return { ...latest, isJoined: true };
     }
     const sent =
-      hostsKey === undefined ? this.#buyWithOwnKey(body) : this.#send([body], checked(hostsKey));
+      hostsKey === undefined ? this.#buyWithOwnKey(body) : this.#send(body, checked(hostsKey));
     const call: Call = {
+      callers: [caller],
       receipt: sent.finally(() => (call.isInFlight = false)),
       clickRun: this.clicks.run,
       isInFlight: true,
     };
     this.#latestCalls.set(name, call);
-    return { receipt: call.receipt, isJoined: false };
+    return { ...call, isJoined: false };
   }
 
   async #buyWithOwnKey(body: PurchaseBody): Promise<CreditReceipt> {
@@ -57,54 +68,60 @@ export class Purchases {
       this.#keys.close(({ key }) => key === open.key);
     };
     this.#keys.save(open);
-    try {
-      const receipt = await this.#send(open.bodies, open.key);
-      const { topup, client } = receipt;
-      if (isPendingPayment(topup)) {
-        const { customerId, id: topupId } = topup;
-        this.#keys.save({ ...open, customerId, topupId, awaitsForm: client !== null });
-      } else {
-        close();
-      }
-      return receipt;
-    } catch (error) {
+    const receipt = await this.#sendUnder(open).catch((error: unknown) => {
       if (error instanceof DrawdownError && error.isRefusal) close();
       throw error;
+    });
+    if (receipt && isPendingPayment(receipt.topup)) {
+      const { customerId, id: topupId } = receipt.topup;
+      this.#keys.save({ ...open, customerId, topupId });
+    } else {
+      close();
     }
+    return receipt ?? this.#buyWithOwnKey(body);
   }
 
   #keyFor(body: PurchaseBody): OpenKey {
     const [item, { customerId }] = [itemOf(body), this.#portal.tokens];
     const open = this.#keys.find(item, customerId);
-    const others = open?.bodies.filter((sent) => JSON.stringify(sent) !== JSON.stringify(body));
-    const isPaidAnotherWay = others?.length === open?.bodies.length;
-    // A form takes no money until it is filled in, so the customer may leave it for another way.
-    if (open && others && !(open.awaitsForm && isPaidAnotherWay)) {
+    if (open) {
+      const others = open.bodies.filter((sent) => JSON.stringify(sent) !== JSON.stringify(body));
       return { ...open, bodies: [body, ...others] };
     }
-    this.#keys.close(({ key }) => key === open?.key);
     const key = newIdempotencyKey();
     // A browser may send a request twice by itself.
     this.#lostReplies.set(key, Date.now());
     return { key, item, customerId, bodies: [body] };
   }
 
-  /** If the key is bound to an earlier way of paying, this finds out how that one went. */
-  async #send(bodies: PurchaseBody[], key: string): Promise<CreditReceipt> {
-    const noteLostReply = () => void this.#lostReplies.set(key, Date.now());
+  /**
+   * If the key is bound to an earlier way of paying, this finds out how that one went. It gives null
+   * if that took no money, since it failed or its form is unfilled, so the new way may be tried.
+   */
+  async #sendUnder({ bodies, key }: OpenKey): Promise<CreditReceipt | null> {
     let refusal: unknown;
     for (const body of bodies) {
+      const isEarlierWay = body !== bodies[0];
       try {
-        const receipt = await this.#portal.buy(body, key, noteLostReply);
-        const isNews = Date.now() - (this.#lostReplies.get(key) ?? -Infinity) < LOST_REPLY_LIFE_MS;
-        this.#lostReplies.delete(key);
-        return { ...receipt, outcome: outcomeOf(receipt, isNews) };
+        const receipt = await this.#send(body, key);
+        return isEarlierWay && receipt.client ? null : receipt;
       } catch (error) {
+        if (isEarlierWay && hasCode(error, "TOPUP_FAILED")) return null;
         if (!hasCode(error, "KEY_REUSED")) throw error;
         refusal = error;
       }
     }
     throw refusal;
+  }
+
+  async #send(body: PurchaseBody, key: string): Promise<CreditReceipt> {
+    const noteLostReply = () => void this.#lostReplies.set(key, Date.now());
+    const receipt = await this.#portal.buy(body, key, noteLostReply);
+    const isRecent = Date.now() - (this.#lostReplies.get(key) ?? -Infinity) < LOST_REPLY_LIFE_MS;
+    const isNews = isRecent && !this.#received.has(receipt.topup.id);
+    this.#lostReplies.delete(key);
+    this.#received.add(receipt.topup.id);
+    return { ...receipt, outcome: outcomeOf(receipt, isNews) };
   }
 }
 

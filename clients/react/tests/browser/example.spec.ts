@@ -36,8 +36,13 @@ test("a customer is declined, and pays with a new card that is saved", async ({ 
   await form.getByLabel("A card that is declined").check();
   await form.getByRole("button", { name: "Pay" }).click();
   await expect(form.getByRole("alert")).toHaveText("Your card was declined.");
+  await page.route("**/portal/credit-topups*", (route) =>
+    route.request().method() === "GET" ? route.abort() : route.continue(),
+  );
   await form.getByLabel("A card that pays").check();
   await form.getByRole("button", { name: "Pay" }).click();
+  await expect(page.getByRole("button", { name: "Buying…" })).toBeDisabled();
+  await page.unrouteAll();
   await expect(card(page, "Buy credit")).toContainText("Added $25.00.");
 
   await buy(page, "5");

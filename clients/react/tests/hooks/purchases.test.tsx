@@ -26,6 +26,7 @@ import {
   replyWith,
 } from "./support.js";
 
+const HISTORY = "GET /portal/credit-topups";
 const ORDER = { creditCurrencyId: "USD", amountCents: 2500 };
 /** Too long a wait for a retry, so the call fails at once. */
 const outage = replyWith(503, "", { "Retry-After": "60" });
@@ -96,6 +97,38 @@ describe("each outcome calls one callback", () => {
   test("with no card it rejects", async () => {
     const { called, buy } = shop(await Customer.create(null));
     expect([await buy(), called]).toMatchObject([{ code: "TOPUP_REQUIRES_PM" }, []]);
+  });
+
+  test("a repeat that needs a retry is not announced as a second charge", async () => {
+    const { called, buy } = shop(await Customer.create());
+    await buy({ idempotencyKey: "order-1" });
+    network.fail(BUY, loseReply);
+    await buy({ idempotencyKey: "order-1" });
+    expect(called).toEqual([["charged"], ["none", "succeeded"]]);
+  });
+
+  test("a form goes to the component that is still there", async () => {
+    const customer = await Customer.create();
+    const shown: string[] = [];
+    function Buyer({ name }: { name: string }) {
+      const { topUp } = useTopUp({ onRequiresForm: () => shown.push(name) });
+      return <button onClick={() => void topUp({ ...ORDER, forceForm: true })} />;
+    }
+    const page = (name: string) => (
+      <Provider getToken={customer.getToken}>
+        <Buyer key={name} name={name} />
+      </Provider>
+    );
+    const held = network.hold(BUY);
+    const { rerender } = render(page("closed"));
+    fireEvent.click(screen.getByRole("button"));
+    await held.answered;
+    rerender(page("reopened"));
+    fireEvent.click(screen.getByRole("button"));
+    await pause(50);
+    held.release();
+    await waitFor(() => expect(shown).toHaveLength(1));
+    expect([shown, network.count(BUY)]).toEqual([["reopened"], 1]);
   });
 
   test("a callback that throws does not fail a paid purchase", async () => {
@@ -232,6 +265,41 @@ describe("a card is charged once", () => {
     expect(charges).toEqual([1, 1, 2]);
   });
 
+  test("when Enter is held down on the button", async () => {
+    const customer = await Customer.create();
+    const answered = vi.fn();
+    function Buyer() {
+      const { topUp } = useTopUp();
+      return <button onClick={() => void topUp(ORDER).then(answered)} />;
+    }
+    render(
+      <Provider getToken={customer.getToken}>
+        <Buyer />
+      </Provider>,
+    );
+    const charges = [];
+    for (const repeat of [false, true, true, false]) {
+      answered.mockClear();
+      fireEvent.keyDown(screen.getByRole("button"), { key: "Enter", repeat });
+      fireEvent.click(screen.getByRole("button"), { detail: 0 });
+      await waitFor(() => expect(answered).toHaveBeenCalled());
+      charges.push((await customer.charged()).length);
+    }
+    expect(charges).toEqual([1, 1, 1, 2]);
+  });
+
+  test("when the customer has paid in a form, and turns to the saved card", async () => {
+    const customer = await Customer.create();
+    const { buy } = shop(customer);
+    await buy({ forceForm: true });
+    // No poll tells the hooks that it has ended.
+    network.fail(HISTORY, ...Array<typeof outage>(20).fill(outage));
+    const token = (await customer.payments())[0]?.client_secret;
+    await control("confirm", { token, card: "pm_visa" });
+    const outcome = await buy();
+    expect([await customer.charged(), outcome]).toMatchObject([[2500], { outcome: "no_action" }]);
+  });
+
   test("under the host app's own key", async () => {
     const customer = await Customer.create();
     const { called, buy } = shop(customer);
@@ -253,6 +321,13 @@ test("a second purchase of the same amount buys again", async () => {
   await buy();
   expect(await customer.charged()).toEqual([2500, 2500]);
   await balanceIs(15_000);
+});
+
+test("a decline whose reply was lost does not refuse another way of paying", async () => {
+  const { buy } = shop(await Customer.create("pm_declined"));
+  network.fail(BUY, outage);
+  await buy();
+  expect(await buy({ forceForm: true })).toMatchObject({ outcome: "requires_form" });
 });
 
 test("a lost reply's invoice line and form are still announced", async () => {
@@ -294,7 +369,7 @@ describe("a pending payment", () => {
     const [payment, ...others] = await customer.payments();
     expect([called, others]).toEqual([Array(2).fill(["none", "pending"]), []]);
 
-    network.fail("GET /portal/credit-topups", outage);
+    network.fail(HISTORY, outage);
     await control("confirm", { token: payment?.client_secret, card: "pm_visa" });
     await balanceIs(12_500);
     expect(result.current.purchase.topup?.status).toBe("succeeded");
@@ -322,5 +397,50 @@ describe("a pending payment", () => {
     await buy({ forceForm: true });
     expect(await buy()).toMatchObject({ outcome: "charged_inline" });
     expect(await customer.charged()).toEqual([2500]);
+  });
+
+  test("in a form whose reply was lost can be left too", async () => {
+    const customer = await Customer.create();
+    const { buy } = shop(customer);
+    network.fail(BUY, outage);
+    await buy({ forceForm: true });
+    expect(await buy()).toMatchObject({ outcome: "charged_inline" });
+    expect(await customer.charged()).toEqual([2500]);
+  });
+
+  test("is still followed by the next provider, and then can be made again", async () => {
+    const customer = await Customer.create("pm_processing");
+    const before = shop(customer);
+    await before.buy();
+    before.unmount();
+    const { buy, balanceIs } = shop(customer);
+    await balanceIs(10_000);
+    const token = (await customer.payments())[0]?.client_secret;
+    await control("confirm", { token, card: "pm_visa" });
+    await balanceIs(12_500);
+    await buy();
+    expect(await customer.payments()).toHaveLength(2);
+  });
+
+  test("that ended with no provider mounted does not swallow the next purchase", async () => {
+    const customer = await Customer.create();
+    const before = shop(customer);
+    await before.buy({ forceForm: true });
+    before.unmount();
+    const token = (await customer.payments())[0]?.client_secret;
+    await control("confirm", { token, card: "pm_visa" });
+    const { buy, balanceIs } = shop(customer);
+    await balanceIs(12_500);
+    expect(await buy({ forceForm: true })).toMatchObject({ outcome: "requires_form" });
+  });
+
+  test("of another customer is not followed", async () => {
+    const before = shop(await Customer.create("pm_processing"));
+    await before.buy();
+    before.unmount();
+    network.requests = [];
+    await shop(await Customer.create()).balanceIs(10_000);
+    await pause(1500);
+    expect(network.count(HISTORY)).toBe(0);
   });
 });
