@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::intake::{Intake, take_in};
 use super::records::InvoiceRecord;
 use super::view::{self, InvoiceView};
+use crate::billing::customers::CustomerKeys;
 use crate::platform::db::{
-    Answer, Outcome, Performed, Record, Request, SetOperation, Tx, UsedKeys, fingerprint,
+    Answer, Outcome, Performed, Request, SetOperation, Tx, UsedKeys, fingerprint,
 };
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::CustomerKey;
@@ -56,17 +58,24 @@ async fn create<'a>(
 ) -> Result<Vec<Result<Performed<InvoiceView>>>> {
     let known = Vec::from_iter(requests.iter().map(|request| replay(keys, request).transpose()));
     let new = requests.iter().zip(&known).filter(|(_, known)| known.is_none());
-    let records = Vec::from_iter(new.map(|(request, _)| request.operation.clone()));
-    let rows = InvoiceRecord::store(tx, &records).await?.rows;
-    let ids = Vec::from_iter(rows.iter().flatten().map(|&(id, _)| id));
-    let views = view::load(tx.conn(), &ids).await?;
-    let views: HashMap<_, _> = views.iter().map(|view| (view.id, view)).collect();
-    let mut rows = rows.into_iter();
+    let arrivals = Vec::from_iter(new.map(|(request, _)| (&request.operation, None)));
+    let mut customers = CustomerKeys::default();
+    let Intake { loaded, now, .. } = take_in(tx, &arrivals, false, &mut customers).await?;
+    // A new draft is all in its request, so only the others are read.
+    let others = loaded.rows.iter().flatten().filter(|(_, outcome)| *outcome != Outcome::Created);
+    let others = Vec::from_iter(others.map(|&(id, _)| id));
+    let others =
+        if others.is_empty() { Vec::new() } else { view::load(tx.conn(), &others).await? };
+    let others: HashMap<_, _> = others.iter().map(|view| (view.id, view)).collect();
+    let mut rows = loaded.rows.into_iter();
 
     let mut first_try = |request: &'a Request<InvoiceRecord>| {
         let missing = || Error::Failed("the invoice was not stored".into());
         let (id, outcome) = rows.next().ok_or_else(missing)??;
-        let output = views.get(&id).copied().ok_or_else(missing)?.clone();
+        let output = match now.filter(|_| outcome == Outcome::Created) {
+            Some(now) => view::new_draft(id, &request.operation, &customers, now)?,
+            None => others.get(&id).copied().ok_or_else(missing)?.clone(),
+        };
         if let Some(key) = &request.key {
             if keys.first_use(key).is_some() {
                 return Ok(Performed::replay(output));

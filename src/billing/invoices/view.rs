@@ -10,10 +10,10 @@ use sqlx::PgConnection;
 use sqlx::types::Json;
 use utoipa::ToSchema;
 
-use super::{InvoiceLine, InvoiceStatus, InvoiceType};
-use crate::billing::customers::{self, Locked};
+use super::{InvoiceLine, InvoiceRecord, InvoiceStatus, InvoiceType};
+use crate::billing::customers::{self, CustomerKeys, Locked};
 use crate::platform::db::{Listed, Page, Tx};
-use crate::types::calendar::DateTime;
+use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, ImportId, InvoiceId, RunId};
 use crate::types::metadata::Metadata;
@@ -148,6 +148,42 @@ impl InvoiceView {
             InvoiceType::TopUp => Cents::ZERO,
         }
     }
+}
+
+/// What a read would give for the draft that has just been stored from `record`.
+pub(super) fn new_draft(
+    id: InvoiceId,
+    record: &InvoiceRecord,
+    customers: &CustomerKeys,
+    now: DateTime,
+) -> Result<InvoiceView> {
+    let (content, customer_key) = (record.check()?, customers.key(&record.customer_id)?);
+    let in_zone = |time: GivenTime| time.in_zone(customers.zone(customer_key));
+    Ok(InvoiceView::from(InvoiceRow {
+        id,
+        invoice_number: record.invoice_number.clone(),
+        customer_id: content.customer_id,
+        customer_key,
+        invoice_type: InvoiceType::Standard,
+        status: InvoiceStatus::Draft,
+        currency: content.currency,
+        total_cents: content.total,
+        top_up_cents: Cents::ZERO,
+        prepaid_cents: Cents::ZERO,
+        payment_cents: Cents::ZERO,
+        credit_note_cents: Cents::ZERO,
+        written_off_cents: Cents::ZERO,
+        bought_cents: None,
+        issued_at: content.issued_at.unwrap_or(now),
+        period_end: content.period_end.map(in_zone),
+        finalize_at: content.finalize_at.map(in_zone),
+        finalized_at: None,
+        voided_at: None,
+        created_at: now,
+        lines: content.lines,
+        undone_by: None,
+        metadata: content.metadata,
+    }))
 }
 
 macro_rules! select_invoices {

@@ -45,7 +45,7 @@ impl Books {
     ) -> Result<Self> {
         let (mut books, due) = Self::read_some_wallets(tx, customers, Some(wallets)).await?;
         if !(due.has_expired_holds || due.has_starting_grants || due.has_starting_periods) {
-            books.read_open_grants(tx, Some(wallets)).await?;
+            books.read_open_grants_by_wallet(tx).await?;
             if !books.wallets.iter().any(|wallet| is_behind(wallet, books.now())) {
                 return Ok(books);
             }
@@ -100,7 +100,7 @@ impl Books {
     ) -> Result<Self> {
         let (mut books, also_due) = Self::read_wallets(tx, customers).await?;
         books.read_rules(tx).await?;
-        books.read_open_grants(tx, None).await?;
+        books.read_open_grants(tx).await?;
         if also_due.has_starting_grants {
             books.read_starting_grants(tx).await?;
         }

@@ -20,7 +20,8 @@ use crate::platform::db::{Tx, clock};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, HoldId, InvoiceId, WalletId};
-use crate::types::money::{Denomination, Value};
+use crate::types::metadata::Metadata;
+use crate::types::money::{Credits, Currency, Denomination, Rate, Value};
 
 /// Which holds to read.
 #[derive(Clone, Copy)]
@@ -96,7 +97,7 @@ impl Books {
         Self::read_some_wallets(tx, customers, None).await
     }
 
-    /// The same for `only` these wallets, or else for all.
+    /// The same for `only` these wallets, apart from those of other customers, or else for all.
     pub(super) async fn read_some_wallets(
         tx: &mut Tx,
         customers: Locked,
@@ -113,20 +114,24 @@ impl Books {
                           SELECT FROM interval_rules WHERE customer_key = ANY ($1)
                             AND (next_period_at <= (SELECT now FROM moment)) IS TRUE)
                           AS "has_starting_periods!",
-                      w.id, w.customer_key, w.ordinal, w.code, w.status, w.status_at_expiry,
-                      w.priority, w.currency, w.rate_amount, w.applies_to, w.expiration_at,
-                      w.metadata, w.low_balance_credits, w.wake_at_or_below,
+                      w.id AS "id!: WalletId", w.customer_key AS "customer_key!: CustomerKey",
+                      w.ordinal AS "ordinal!", w.code, w.status AS "status!", w.status_at_expiry,
+                      w.priority AS "priority!", w.currency AS "currency!: Currency",
+                      w.rate_amount AS "rate_amount!: Rate", w.applies_to, w.expiration_at,
+                      w.metadata AS "metadata: Metadata",
+                      w.low_balance_credits AS "low_balance_credits: Credits",
+                      w.wake_at_or_below AS "wake_at_or_below: Value",
                       head.sequence AS "sequence?", head.balance_after AS "balance?",
                       head.consumed_total AS "consumed?", head.type AS "last_type?",
                       head.transaction_count AS "transaction_count?",
                       head.held_after AS "held?", head.costs_after AS "costs?: Json<CostTotals>",
                       greatest(head.created_at, w.updated_at) AS "written_at!"
-               FROM wallets w LEFT JOIN LATERAL (
+               FROM (SELECT * FROM wallets WHERE $2::uuid[] IS NULL AND customer_key = ANY ($1)
+                     UNION ALL SELECT * FROM wallets WHERE id = ANY ($2)) w LEFT JOIN LATERAL (
                    SELECT sequence, type, balance_after, consumed_total, transaction_count, created_at,
                           held_after, costs_after
                    FROM ledger_entries WHERE wallet_id = w.id ORDER BY sequence DESC LIMIT 1
-               ) head ON true
-               WHERE w.customer_key = ANY ($1) AND ($2 IS NULL OR w.id IN (SELECT unnest($2)))"#,
+               ) head ON true"#,
             customers.keys() as _,
             only as _,
         );
@@ -144,7 +149,8 @@ impl Books {
         };
 
         let mut wallets = Vec::with_capacity(rows.len());
-        for row in rows {
+        let is_locked = |key| only.is_none() || customers.get(key).is_some();
+        for row in rows.into_iter().filter(|row| is_locked(row.customer_key)) {
             let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
             let low_balance =
                 row.low_balance_credits.and_then(|mark| denomination.value_of(mark).ok());
@@ -201,19 +207,29 @@ impl Books {
         Ok(())
     }
 
-    /// `only` is what was given for the wallets.
-    pub(super) async fn read_open_grants(
-        &mut self,
-        tx: &mut Tx,
-        only: Option<&[WalletId]>,
-    ) -> Result<()> {
+    pub(super) async fn read_open_grants(&mut self, tx: &mut Tx) -> Result<()> {
+        let keys = self.customers.keys();
+        let open =
+            select_grants!("grants g WHERE customer_key = ANY ($1) AND status = 'open'", keys as _);
+        self.add_open_grants(open.fetch_all(tx.conn()).await?)
+    }
+
+    /// The same for books that hold only some of their customers' wallets.
+    pub(super) async fn read_open_grants_by_wallet(&mut self, tx: &mut Tx) -> Result<()> {
+        let (keys, ids): (Vec<_>, Vec<_>) =
+            self.wallets.iter().map(|wallet| (wallet.customer_key, wallet.id)).unzip();
         let open = select_grants!(
-            "grants g WHERE customer_key = ANY ($1) AND status = 'open'
-               AND ($2::uuid[] IS NULL OR wallet_id IN (SELECT unnest($2)))",
-            self.customers.keys() as _,
-            only as _
+            "unnest($1::bigint[], $2::uuid[]) AS n (customer_key, wallet_id), LATERAL (
+                 SELECT * FROM grants WHERE customer_key = n.customer_key
+                   AND wallet_id = n.wallet_id AND status = 'open' OFFSET 0) g",
+            keys as _,
+            ids as _
         );
-        self.add_grants(open.fetch_all(tx.conn()).await?)?;
+        self.add_open_grants(open.fetch_all(tx.conn()).await?)
+    }
+
+    fn add_open_grants(&mut self, grants: Vec<Grant>) -> Result<()> {
+        self.add_grants(grants)?;
         for wallet in &mut self.wallets {
             let remaining: Value = wallet.grants.values().map(|grant| grant.remaining).sum();
             wallet.changes.damaged = remaining != wallet.head.balance;

@@ -17,7 +17,7 @@ use crate::types::error::{Error, Result};
 /// The most items in a group, unless one call has more by itself.
 const MAX_ITEMS: usize = 1000;
 
-/// This many items gain little from more company, so they need not wait for a running group.
+/// This many items gain little from more company. They wait for no group, and none waits for them.
 pub(super) const MANY_ITEMS: usize = 200;
 
 /// A call waits this long for a running group, and then starts another beside it.
@@ -36,6 +36,8 @@ struct Queue<I, O> {
     waiting: VecDeque<Call<I, O>>,
     waiting_items: usize,
     running: usize,
+    /// Those of the running groups that have few items, and so will soon be done.
+    running_small: usize,
 }
 
 struct Call<I, O> {
@@ -50,7 +52,8 @@ impl<I: Send + 'static, O: Send + 'static> Grouper<I, O> {
         max_running: usize,
         work: impl Fn(Vec<I>) -> BoxFuture<'static, Result<Vec<O>>> + Send + Sync + 'static,
     ) -> Arc<Self> {
-        let queue = Queue { waiting: VecDeque::new(), waiting_items: 0, running: 0 };
+        let queue =
+            Queue { waiting: VecDeque::new(), waiting_items: 0, running: 0, running_small: 0 };
         Arc::new(Self { work: Box::new(work), max_running, queue: Mutex::new(queue) })
     }
 
@@ -82,16 +85,18 @@ impl<I: Send + 'static, O: Send + 'static> Grouper<I, O> {
 
     fn start_groups(self: &Arc<Self>, queue: &mut Queue<I, O>) {
         while queue.running < self.max_running && queue.is_ready() {
-            let group = queue.take_group();
+            let (group, items) = queue.take_group();
             if !group.is_empty() {
+                let is_small = items < MANY_ITEMS;
                 queue.running += 1;
-                tokio::spawn(self.clone().run(group));
+                queue.running_small += usize::from(is_small);
+                tokio::spawn(self.clone().run(group, is_small));
             }
         }
     }
 
     /// It is boxed because it starts the next run of itself.
-    fn run(self: Arc<Self>, group: Vec<Call<I, O>>) -> BoxFuture<'static, ()> {
+    fn run(self: Arc<Self>, group: Vec<Call<I, O>>, is_small: bool) -> BoxFuture<'static, ()> {
         Box::pin(async move {
             let (inputs, mut replies): (Vec<_>, Vec<_>) =
                 group.into_iter().map(|call| (call.input, call.reply)).unzip();
@@ -108,6 +113,7 @@ impl<I: Send + 'static, O: Send + 'static> Grouper<I, O> {
             {
                 let mut queue = self.queue();
                 queue.running -= 1;
+                queue.running_small -= usize::from(is_small);
                 self.start_groups(&mut queue);
             }
             match outcome {
@@ -129,14 +135,14 @@ impl<I: Send + 'static, O: Send + 'static> Grouper<I, O> {
 impl<I, O> Queue<I, O> {
     fn is_ready(&self) -> bool {
         self.waiting.front().is_some_and(|first| {
-            self.running == 0
+            self.running_small == 0
                 || self.waiting_items >= MANY_ITEMS
                 || first.arrived_at.elapsed() >= PATIENCE
         })
     }
 
-    /// Calls whose callers have given up are left out.
-    fn take_group(&mut self) -> Vec<Call<I, O>> {
+    /// Also counts the group's items. Calls whose callers have given up are left out.
+    fn take_group(&mut self) -> (Vec<Call<I, O>>, usize) {
         let (mut group, mut items) = (Vec::new(), 0);
         while let Some(call) =
             self.waiting.pop_front_if(|next| items == 0 || items + next.items <= MAX_ITEMS)
@@ -147,7 +153,7 @@ impl<I, O> Queue<I, O> {
                 group.push(call);
             }
         }
-        group
+        (group, items)
     }
 }
 

@@ -135,6 +135,35 @@ fn a_batch_sees_what_time_has_brought_and_leaves_held_credit_alone() {
 }
 
 #[test]
+fn a_debit_or_a_read_notices_each_kind_of_change_that_has_come_due() {
+    let world = World::new();
+    let api = world.api();
+    let changes = [
+        ("holds", json!({"credits": 3, "expires_at": "2026-12-01"}), 10),
+        ("grants", json!({"credits": 5, "expires_at": "2026-12-01"}), 10),
+        ("grants", json!({"credits": 5, "effective_at": "2026-12-02"}), 15),
+        ("interval_rules", json!({"interval": "daily", "credits": 4}), 14),
+    ];
+    let mut wallets = Vec::new();
+    for (n, (rest, body, credits)) in changes.into_iter().enumerate() {
+        let pair = ["debited", "read"].map(|name| wallet(&api, &format!("{name}-{n}"), 10));
+        for id in &pair {
+            api.post(&format!("/v1/wallets/{id}/{rest}"), body.clone()).created();
+        }
+        wallets.push((pair, credits));
+    }
+    world.clock("2026-12-02T06:00:00Z");
+    for ([debited, read], credits) in wallets {
+        let reply = debit_batch(&api, json!([item(&debited, 1, "e")]));
+        assert_eq!(reply["results"][0]["result"]["credits_balance"], (credits - 1).to_string());
+        let expected = json!({"credits_balance": credits.to_string(), "held_credits": "0",
+            "ongoing_balance": credits.to_string()});
+        assert_has(&api.read(&format!("/v1/wallets/{read}")), expected);
+    }
+    world.verify();
+}
+
+#[test]
 fn a_batch_raises_events_wakes_rules_and_leaves_the_rest_for_invoices() {
     let world = World::new();
     let api = world.api();

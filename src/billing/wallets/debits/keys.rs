@@ -7,7 +7,7 @@ use sqlx::PgConnection;
 use super::Item;
 use super::targets::Target;
 use crate::billing::ledger::Wallet;
-use crate::platform::db::{CopyRows, UsedKeys, row};
+use crate::platform::db::{Unnest, UsedKeys, row};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::Value;
@@ -54,7 +54,7 @@ impl Receipt {
 pub(super) struct DebitKeys<'a> {
     given: UsedKeys<'a>,
     events: HashMap<(WalletId, &'a str), (i64, Receipt)>,
-    unsaved_events: CopyRows,
+    unsaved_events: Vec<EventRow<'a>>,
 }
 
 row! {
@@ -104,7 +104,7 @@ impl<'a> DebitKeys<'a> {
                 events.insert((row.wallet_id, id), (row.fingerprint, receipt));
             }
         }
-        Ok(Self { given, events, unsaved_events: CopyRows::new("debit_keys") })
+        Ok(Self { given, events, unsaved_events: Vec::new() })
     }
 
     /// The wallet and the receipt of the debit that `item` repeats. It refuses other content.
@@ -166,7 +166,9 @@ impl<'a> DebitKeys<'a> {
     }
 
     pub(super) async fn save(self, conn: &mut PgConnection) -> Result<()> {
-        self.unsaved_events.insert(conn).await?;
+        // For a group of a few dozen, COPY would cost more to set up than it saves.
+        let insert = Unnest::new("INSERT INTO debit_keys ({columns}) SELECT * FROM {rows}");
+        insert.execute(conn, &self.unsaved_events).await?;
         self.given.save(conn).await
     }
 }
