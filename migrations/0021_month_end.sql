@@ -20,6 +20,9 @@ ALTER TABLE webhook_failures ADD batch_start bigint;
 -- The feed now does this for a whole page of events at once.
 DROP FUNCTION invoice_event_data;
 
+-- Nothing looks inside them in SQL, and text is smaller and needs no converting.
+ALTER TABLE invoices ALTER lines TYPE json;
+
 -- Lets a run find the drafts that are due without reading those that are not.
 CREATE INDEX drafts_by_due_time ON draft_invoices ((coalesce(finalize_at, '-infinity')));
 
@@ -36,31 +39,36 @@ ALTER TABLE ledger_entries ADD streak integer;
 CREATE FUNCTION condensed_entries(wallet uuid, after bigint)
 RETURNS TABLE (type entry_type, reason entry_reason, amount numeric, created_at timestamptz,
                grant_id uuid, invoice_id uuid, reverses bigint)
-LANGUAGE plpgsql STABLE AS $$
+LANGUAGE plpgsql STABLE ROWS 100
+SET search_path = drawdown SET enable_seqscan = off SET enable_bitmapscan = off
+SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
-    last     drawdown.ledger_entries;
-    previous drawdown.ledger_entries;
+    -- The entries up to this one are still to be given.
+    until    bigint := 9223372036854775807;
+    last     ledger_entries;
+    previous ledger_entries;
     consumed numeric;
 BEGIN
-    SELECT * INTO last FROM drawdown.ledger_entries WHERE wallet_id = wallet
-    ORDER BY sequence DESC LIMIT 1;
-    WHILE last.sequence > after LOOP
-        SELECT * INTO previous FROM drawdown.ledger_entries
-        WHERE wallet_id = wallet AND sequence <= greatest(last.sequence - coalesce(last.streak, 1), after)
+    LOOP
+        SELECT * INTO last FROM ledger_entries
+        WHERE wallet_id = wallet AND sequence > after AND sequence <= until AND streak IS NOT NULL
         ORDER BY sequence DESC LIMIT 1;
+        RETURN QUERY SELECT e.type, e.reason, e.amount, e.created_at, e.grant_id, e.invoice_id, e.reverses
+        FROM ledger_entries e
+        WHERE wallet_id = wallet AND sequence > coalesce(last.sequence, after) AND sequence <= until;
+        EXIT WHEN last.sequence IS NULL;
+
+        until := greatest(last.sequence - last.streak, after);
+        SELECT * INTO previous FROM ledger_entries WHERE wallet_id = wallet AND sequence = until;
+        consumed := last.consumed_total - coalesce(previous.consumed_total, 0);
         created_at := last.created_at;
-        IF last.streak IS NULL THEN
-            type := last.type; reason := last.reason; amount := last.amount;
-            grant_id := last.grant_id; invoice_id := last.invoice_id; reverses := last.reverses;
-        ELSE
-            consumed := last.consumed_total - coalesce(previous.consumed_total, 0);
-            grant_id := NULL; invoice_id := NULL; reverses := NULL;
-            type := 'DEBIT'; reason := 'USAGE_DEDUCTION'; amount := -consumed;
-            RETURN NEXT;
-            type := 'HOLD'; reason := 'RESERVATION';
-            amount := last.balance_after - coalesce(previous.balance_after, 0) + consumed;
-        END IF;
+        type := 'DEBIT';
+        reason := 'USAGE_DEDUCTION';
+        amount := -consumed;
         RETURN NEXT;
-        last := previous;
+        type := 'HOLD';
+        reason := 'RESERVATION';
+        amount := last.balance_after - coalesce(previous.balance_after, 0) + consumed;
+        RETURN NEXT;
     END LOOP;
 END $$;

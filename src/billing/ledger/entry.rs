@@ -127,6 +127,7 @@ row! {
         costs_after: Option<Json<&'a CostTotals>>,
         booked_at: Option<DateTime>,
         is_refund_due: Option<bool>,
+        streak: Option<i32>,
     }
 }
 
@@ -174,6 +175,7 @@ impl PendingWrites {
             grant.edit().held -= amount;
         }
         let cost = grant.move_cost(&posting);
+        let expiry = grant.expires_at.into_iter().chain(wallet.expiration_at).min();
         let head = &mut wallet.head;
         if is_hold {
             head.held -= amount;
@@ -192,7 +194,11 @@ impl PendingWrites {
             head.transaction_count += 1;
         }
         // Searches by time rely on this, even if the server's clock is stepped back.
-        head.written_at = head.written_at.max(self.now);
+        let at = head.written_at.max(self.now);
+        let is_routine = posting.is_routine() && expiry.is_none_or(|expiry| at < expiry);
+        let earlier = if at.date_naive() == head.written_at.date_naive() { head.streak } else { 0 };
+        head.streak = if is_routine { earlier + 1 } else { 0 };
+        head.written_at = at;
         self.entries.push(EntryRow {
             id: EntryId::generate(),
             wallet_id: wallet.id,
@@ -222,6 +228,7 @@ impl PendingWrites {
             costs_after: (!head.costs.is_empty()).then_some(Json(&head.costs)),
             booked_at: self.booked_at,
             is_refund_due: (cause.is_refund_due && entry_type == EntryType::Expire).then_some(true),
+            streak: (head.streak > 0).then_some(head.streak),
         });
         Ok(cost.map(|cost| Price { cents: cost.cents.max(-cost.cents), ..cost }))
     }
@@ -241,6 +248,17 @@ pub(super) struct Posting<'a> {
 impl<'a> Posting<'a> {
     pub(super) fn new(entry_type: EntryType, amount: Value, cause: Cause<'a>) -> Self {
         Self { entry_type, amount, cause, opens_transaction: true, returned_cost: None }
+    }
+
+    /// Whether a report can tell what it did from the running totals alone.
+    fn is_routine(&self) -> bool {
+        match self.entry_type {
+            EntryType::Debit => {
+                matches!(self.cause.reason, Reason::InvoiceSettlement | Reason::UsageDeduction)
+            }
+            EntryType::Hold | EntryType::Release => !self.cause.reason.is_consumption(),
+            _ => false,
+        }
     }
 
     /// The same for credit that comes back with `cost`.

@@ -124,12 +124,13 @@ impl Books {
                       head.sequence AS "sequence?", head.balance_after AS "balance?",
                       head.consumed_total AS "consumed?", head.type AS "last_type?",
                       head.transaction_count AS "transaction_count?",
+                      CASE WHEN head.created_at >= w.updated_at THEN head.streak END AS streak,
                       head.held_after AS "held?", head.costs_after AS "costs?: Json<CostTotals>",
                       greatest(head.created_at, w.updated_at) AS "written_at!"
                FROM (SELECT * FROM wallets WHERE $2::uuid[] IS NULL AND customer_key = ANY ($1)
                      UNION ALL SELECT * FROM wallets WHERE id = ANY ($2)) w LEFT JOIN LATERAL (
                    SELECT sequence, type, balance_after, consumed_total, transaction_count, created_at,
-                          held_after, costs_after
+                          held_after, costs_after, streak
                    FROM ledger_entries WHERE wallet_id = w.id ORDER BY sequence DESC LIMIT 1
                ) head ON true"#,
             customers.keys() as _,
@@ -161,6 +162,7 @@ impl Books {
                 costs: row.costs.unwrap_or_default().0,
                 consumed: row.consumed.unwrap_or_default(),
                 transaction_count: row.transaction_count.unwrap_or_default(),
+                streak: row.streak.unwrap_or_default(),
                 written_at: row.written_at,
                 is_forfeit: row.last_type == Some(EntryType::Expire),
             };

@@ -54,6 +54,8 @@ pub(super) struct LedgerHead {
     pub costs: CostTotals,
     pub consumed: Value,
     pub transaction_count: i64,
+    /// How many routine entries in a row, all of the day of `written_at`, end the ledger.
+    pub streak: i32,
     /// The time of the last entry or of the wallet's last edit. No new entry is dated before it.
     pub written_at: DateTime,
     /// The last entry forfeited credit.

@@ -39,14 +39,21 @@ pub(crate) async fn read(
     }
     let now = clock::now(conn).await?;
     let consumed = sqlx::query_scalar!(
-        r#"SELECT coalesce(sum(greatest(net, 0)), 0) AS "consumed!" FROM (
-               SELECT -sum(amount) AS net
-               FROM ledger_entries e, last_entry_before($1, $2, NULL) AS before
-               WHERE wallet_id = $1 AND sequence > before
-                 AND (reason = 'USAGE_DEDUCTION' OR reason = 'USAGE_REVERSAL' AND reverses > before
-                      OR reason IN ('INVOICE_SETTLEMENT', 'INVOICE_RETURN')
-                      AND (SELECT status <> 'voided' FROM invoices WHERE id = e.invoice_id))
-               GROUP BY invoice_id) each_invoice_and_usage"#,
+        r#"WITH window_start AS MATERIALIZED (SELECT last_entry_before($1, $2, NULL) AS before),
+           entries AS (SELECT * FROM window_start, condensed_entries($1, before)),
+           returns AS (
+               SELECT before, invoice_id, sum(amount) AS returned FROM entries
+               WHERE reason IN ('INVOICE_RETURN', 'INVOICE_VOID') GROUP BY 1, 2)
+           SELECT greatest(coalesce(sum(consumed), 0), 0) AS "consumed!" FROM (
+               SELECT -amount FROM entries WHERE reason IN ('USAGE_DEDUCTION', 'INVOICE_SETTLEMENT')
+                   OR reason = 'USAGE_REVERSAL' AND reverses > before
+               UNION ALL
+               -- An invoice gives back no more than it drew in these days.
+               SELECT -least(returned, (
+                   SELECT coalesce(sum(amount_cents), 0) FROM invoice_settlements
+                   WHERE invoice_id = returns.invoice_id AND wallet_id = $1 AND amount_cents > 0
+                     AND last_sequence > before))
+               FROM returns) parts (consumed)"#,
         wallet.id as _,
         now - TimeDelta::days(days.into()),
     );

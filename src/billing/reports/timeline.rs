@@ -64,9 +64,8 @@ pub(crate) async fn read(
         r#"WITH flows AS (
                SELECT e.type, e.amount, e.created_at, g.created_at AS granted_at,
                       least(g.expires_at, $3) AS expiry
-               FROM ledger_entries e JOIN grants g ON g.id = e.grant_id
-               WHERE e.wallet_id = $1 AND e.sequence > (SELECT last_entry_before($1, $2, NULL))
-                 AND e.type <> 'PENDING'
+               FROM condensed_entries($1, last_entry_before($1, $2, NULL)) e
+               LEFT JOIN grants g ON g.id = e.grant_id WHERE e.type <> 'PENDING'
                UNION ALL
                SELECT 'EXPIRE', -remaining, $4, created_at, least(expires_at, $3) FROM grants
                WHERE customer_key = (SELECT customer_key FROM wallets WHERE id = $1) AND wallet_id = $1

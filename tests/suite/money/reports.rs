@@ -102,3 +102,40 @@ fn wallet_show_tells_the_whole_story() {
         insta::assert_snapshot!(world.text("wallet show acme/main"));
     });
 }
+
+#[test]
+fn streaks_give_the_reports_that_their_entries_would_one_by_one() {
+    let mut world = World::new();
+    world.set("expiry.grace", "3d");
+    world.create("main --credits 100");
+    world.run("wallet grant acme/main --credits 50 --kind plan --expires-at 2026-12-03T12:00:00Z");
+    let spend = |credits: &[u32]| {
+        credits
+            .iter()
+            .for_each(|n| drop(world.run(&format!("wallet debit acme/main --credits {n}"))));
+    };
+    spend(&[1, 2]);
+    world.settle("voided --total 7");
+    world.clock("2026-12-02T06:00:00Z");
+    spend(&[3]);
+    world.clock("2026-12-02T18:00:00Z");
+    let hold = world.run("wallet hold acme/main --credits 9 --expires-at 2026-12-09");
+    spend(&[4]);
+    world.settle("kept --total 6");
+    world.clock("2026-12-04T12:00:00Z");
+    world.run(&format!("wallet confirm-hold {} --credits 5", hold["id"]));
+    world.settle("late --total 8 --period-end 2026-12-03");
+    world.run("invoice void voided");
+    spend(&[2, 2, 2]);
+
+    let reports = || {
+        let forecast = |days| world.run(&format!("wallet forecast acme/main --days {days}"));
+        (world.run("wallet timeline acme/main"), [1, 2, 4].map(forecast))
+    };
+    let condensed = reports();
+    assert_eq!(super::lines(&condensed.1, &["avg_daily_consumption"]), ["1900", "1450", "875"]);
+    let streaks = "SELECT max(streak) FROM ledger_entries WHERE streak > 0 GROUP BY created_at ORDER BY created_at";
+    assert_eq!(world.sql(streaks), ["3", "1", "4", "3"]);
+    world.sql("SET session_replication_role = replica; UPDATE ledger_entries SET streak = NULL");
+    assert_eq!(reports(), condensed);
+}
