@@ -1,7 +1,10 @@
 //! An invoice as a request or a file gives it, and the checks that it must pass.
 
 use serde::{Deserialize, Serialize};
-use sqlx::types::Json;
+use sqlx::encode::IsNull;
+use sqlx::error::BoxDynError;
+use sqlx::postgres::{PgArgumentBuffer, PgHasArrayType, PgTypeInfo, PgValueRef};
+use sqlx::{Decode, Encode, Postgres, Type};
 use utoipa::ToSchema;
 
 use crate::types::calendar::{self, DateTime, GivenTime};
@@ -17,6 +20,37 @@ pub(crate) struct InvoiceLine {
     pub fee_type: String,
     /// Negative for a discount.
     pub amount_cents: Cents,
+}
+
+/// Lines as their column has them. Each is written as a pair, without the names of its fields,
+/// which would be most of an invoice's row. An [`InvoiceLine`] can be read from either form.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct StoredLines(Vec<InvoiceLine>);
+
+impl Type<Postgres> for StoredLines {
+    fn type_info() -> PgTypeInfo {
+        PgTypeInfo::with_name("json")
+    }
+}
+
+impl PgHasArrayType for StoredLines {
+    fn array_type_info() -> PgTypeInfo {
+        PgTypeInfo::array_of("json")
+    }
+}
+
+impl Encode<'_, Postgres> for StoredLines {
+    fn encode_by_ref(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
+        let pairs = self.0.iter().map(|line| (&line.fee_type, line.amount_cents));
+        serde_json::to_writer(&mut **buffer, &Vec::from_iter(pairs))?;
+        Ok(IsNull::No)
+    }
+}
+
+impl Decode<'_, Postgres> for StoredLines {
+    fn decode(value: PgValueRef<'_>) -> Result<Self, BoxDynError> {
+        Ok(Self(serde_json::from_slice(value.as_bytes()?)?))
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -52,7 +86,7 @@ pub(super) struct Content {
     pub period_end: Option<GivenTime>,
     pub finalize_at: Option<GivenTime>,
     /// Sorted, since their order never matters.
-    pub lines: Option<Json<Vec<InvoiceLine>>>,
+    pub lines: Option<StoredLines>,
     /// It is stored with the rest, and never compared.
     pub metadata: Option<Metadata>,
     /// What a file took off the total, if it may have taken anything. The inner value is nothing
@@ -113,7 +147,7 @@ impl InvoiceRecord {
             issued_at: calendar::checked("issued_at", self.issued_at)?,
             period_end: GivenTime::checked("period_end", self.period_end)?,
             finalize_at: GivenTime::checked("finalize_at", self.finalize_at)?,
-            lines: self.checked_lines(total)?.map(Json),
+            lines: self.checked_lines(total)?.map(StoredLines),
             metadata: self.metadata.clone(),
         })
     }

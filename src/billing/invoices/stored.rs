@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 
 use sqlx::PgConnection;
-use sqlx::types::Json;
 
 use super::InvoiceStatus;
-use super::records::{Content, InvoiceLine};
+use super::records::{Content, StoredLines};
 use crate::billing::customers::{self, CustomerKeys};
 use crate::platform::db::{CopyRows, Tx, Unnest, expect_rows, row};
 use crate::types::calendar::{DateTime, GivenTime};
@@ -49,7 +48,7 @@ pub(in crate::billing) async fn read(
     let rows = sqlx::query!(
         r#"SELECT id, customer_key, status, prepaid_cents, credit_note_cents,
                   invoice_number, currency, total_cents,
-                  issued_at, period_end, finalize_at, lines AS "lines: Json<Vec<InvoiceLine>>",
+                  issued_at, period_end, finalize_at, lines AS "lines: StoredLines",
                   (SELECT customer_id FROM customers WHERE key = customer_key) AS "customer_id!"
            FROM invoices WHERE invoice_number = ANY ($1) AND undone_by IS NULL"#,
         numbers as _,
@@ -109,7 +108,7 @@ row! {
         currency: &'a Currency,
         period_end: Option<DateTime>,
         finalize_at: Option<DateTime>,
-        lines: Option<&'a Json<Vec<InvoiceLine>>>,
+        lines: Option<&'a StoredLines>,
         metadata: Option<&'a Metadata>,
         deducted_at: Option<DateTime>,
         deducted_cents: Option<Cents>,
@@ -189,7 +188,7 @@ row! {
         issued_at: Option<DateTime>,
         period_end: Option<DateTime>,
         finalize_at: Option<DateTime>,
-        lines: Option<&'a Json<Vec<InvoiceLine>>>,
+        lines: Option<&'a StoredLines>,
         metadata: Option<&'a Metadata>,
         is_deducted: bool,
         deducted_cents: Option<Cents>,

@@ -3,30 +3,15 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use serde::Serialize;
 use serde_json::value::RawValue;
 use sqlx::PgConnection;
 use sqlx::types::Json;
-use utoipa::ToSchema;
 
+pub(crate) use super::event::Event;
 use super::invoice_data::InvoiceFacts;
 use crate::platform::db::Db;
-use crate::types::calendar::DateTime;
 use crate::types::error::Result;
-use crate::types::ids::{CustomerKey, EventId};
-
-#[derive(Debug, Serialize, ToSchema)]
-pub(crate) struct Event {
-    pub id: EventId,
-    /// The event's place in the feed, from 1.
-    pub position: i64,
-    #[serde(rename = "type")]
-    pub event_type: String,
-    pub customer_id: Option<String>,
-    pub created_at: DateTime,
-    #[schema(value_type = Object)]
-    pub data: Json<Box<RawValue>>,
-}
+use crate::types::ids::CustomerKey;
 
 /// Gives every committed event its position, and returns the last one. Call it before reading.
 pub(crate) async fn publish(db: &Db) -> Result<i64> {

@@ -7,7 +7,7 @@ use serde_json::value::{RawValue, to_raw_value};
 use sqlx::PgConnection;
 use sqlx::types::Json;
 
-use super::feed::Event;
+use super::event::Event;
 use crate::types::error::{Context, Result};
 use crate::types::ids::{CustomerKey, InvoiceId, SettlementId, WalletId};
 use crate::types::money::{Cents, Currency};

@@ -1,5 +1,6 @@
 //! Events, written in the transaction of their cause and read as one ordered feed.
 
+mod event;
 pub(crate) mod feed;
 mod invoice_data;
 mod outbox;

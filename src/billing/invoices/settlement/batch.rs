@@ -2,6 +2,7 @@
 
 use super::decide::{Bill, Share, decide, earliest_past_moments, missed_credit, verdict_letters};
 use super::drafts::Draft;
+use super::row_id::RowId;
 use crate::billing::customers::Locked;
 use crate::billing::invoices::credit_sales::WaitingLines;
 use crate::billing::invoices::event::InvoiceEvent;
@@ -61,6 +62,7 @@ struct SettlementBatch {
 row! {
     struct SettledInvoice {
         id: InvoiceId,
+        row_id: RowId,
         status: InvoiceStatus,
         prepaid: Cents,
         top_up: Cents,
@@ -151,6 +153,7 @@ impl SettlementBatch {
         }
         self.outcomes.push(SettledInvoice {
             id: draft.id,
+            row_id: draft.row_id,
             status,
             prepaid,
             top_up,
@@ -166,7 +169,7 @@ impl SettlementBatch {
              SET status = n.status, prepaid_cents = n.prepaid, top_up_cents = n.top_up,
                  wallet_verdicts = n.verdicts, missed_credit_cents = n.missed_credit,
                  finalized_at = $1, run_id = $2
-             FROM {rows} WHERE i.id = n.id AND i.status = 'draft'",
+             FROM {rows} WHERE i.ctid = n.row_id AND i.id = n.id AND i.status = 'draft'",
         );
         let updated =
             update.bind(self.books.now()).bind(run).execute(tx.conn(), &self.outcomes).await?;

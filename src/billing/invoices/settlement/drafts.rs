@@ -3,6 +3,7 @@
 use sqlx::PgConnection;
 use sqlx::types::Json;
 
+use super::row_id::RowId;
 use crate::billing::batch_runner::KeyRange;
 use crate::billing::invoices::{InvoiceLine, InvoiceStatus};
 use crate::billing::ledger::InvoiceTimes;
@@ -13,6 +14,7 @@ use crate::types::money::{Cents, Currency};
 
 pub(super) struct Draft {
     pub id: InvoiceId,
+    pub row_id: RowId,
     pub customer_key: CustomerKey,
     pub invoice_number: String,
     pub currency: Currency,
@@ -74,7 +76,8 @@ macro_rules! take {
             "WITH taken AS (DELETE FROM draft_invoices WHERE ctid = ANY (ARRAY(" + $chosen + r#"))
                             RETURNING invoice_id)
              SELECT i.* FROM taken, LATERAL (
-                 SELECT id, customer_key, issued_at, arrival, status, invoice_number, currency, total_cents,
+                 SELECT ctid AS "row_id!: RowId",
+                        id, customer_key, issued_at, arrival, status, invoice_number, currency, total_cents,
                         period_end, created_at, finalize_at, credit_note_cents,
                         CASE WHEN credit_note_cents > 0 THEN (
                             SELECT count(*) FROM invoice_settlements WHERE invoice_id = taken.invoice_id)
@@ -89,6 +92,7 @@ macro_rules! take {
         let drafts = rows.into_iter().map(|row| match row.status {
             InvoiceStatus::Draft => Ok(Draft {
                 id: row.id,
+                row_id: row.row_id,
                 customer_key: row.customer_key,
                 invoice_number: row.invoice_number,
                 currency: row.currency,

@@ -9,6 +9,7 @@ mod decide;
 mod drafts;
 mod named;
 pub(crate) mod projection;
+mod row_id;
 mod run;
 pub(crate) mod set_aside;
 mod verdict;
