@@ -14,6 +14,7 @@ use crate::rig::{Cost, Database, Rig};
 use crate::workload::{INVOICES_EACH, customers, import, invoices};
 
 const STEPS: [&str; 4] = ["import", "settle", "top-ups", "webhooks"];
+const REPORTS: [&str; 3] = ["roll-forward", "roll-forward --by-customer --format csv", "journal"];
 const FEE_TYPES: [&str; 4] = ["usage", "seats", "storage", "support"];
 const LINES: usize = 8;
 
@@ -44,19 +45,29 @@ pub fn thirteenth_month(rig: &Rig) {
         old.settle_month();
     }
     let (mut months, mut floors, mut ratios) = (Vec::new(), Vec::new(), Vec::new());
+    let mut reports = Vec::new();
     for _ in 0..rounds() {
         let mut new = Company::new(rig);
         new.start_month();
         old.start_month();
         let first = new.measure_month();
+        let first_reports = new.measure_reports();
         drop(new);
         let later = old.measure_month();
         floors.push(rig.write_floor());
+        reports.push([first_reports, old.measure_reports()]);
         ratios.push(seconds(&first) / seconds(&later));
         months.push(later);
     }
     report(&months, &floors);
     ratio("the whole", ratios, "month 1");
+    heading("Reports for the month just settled, in seconds");
+    for (which, name) in REPORTS.iter().enumerate() {
+        let [first, later] =
+            [0, 1].map(|age| median(reports.iter().map(|it| it[age][which].seconds)));
+        let peak_mb = reports.iter().flatten().map(|it| it[which].peak_mb).fold(0.0, f64::max);
+        line(name, format!(" {first:.2} in month 1, {later:.2} later, {peak_mb:.0} MB"));
+    }
     history::nightly_check(&old.database);
 }
 
@@ -92,11 +103,11 @@ impl<'a> Company<'a> {
     fn new(rig: &'a Rig) -> Self {
         let database = rig.product("migrate --sandbox");
         database.run("clock set 2027-01-01");
-        let wallets = ["promo,USD,1,,usage", "allowance,USD,2,,", "main,USD,3,150,"];
+        let wallets = ["promo,USD,1,,,usage", "allowance,USD,2,,,", "main,USD,3,150,15000,"];
         for_each_customer(
             &database,
             "wallets",
-            "code,currency,priority,credits,applies_to",
+            "code,currency,priority,credits,price_cents,applies_to",
             &wallets,
         );
         let columns =
@@ -111,12 +122,20 @@ impl<'a> Company<'a> {
 
     /// All that happens before the file comes: the promotion and the allowance are renewed.
     fn start_month(&mut self) {
-        let (year, month) = (2027 + self.months / 12, self.months % 12 + 1);
         self.months += 1;
-        self.database.run(&format!("clock set {year}-{month:02}-28"));
+        self.database.run(&format!("clock set {}-28", self.month()));
         self.database.run("jobs run interval_top_ups");
         let promotion = format!("promo,month-{},25", self.months);
         for_each_customer(&self.database, "grants", "wallet_code,reference,credits", &[&promotion]);
+    }
+
+    fn month(&self) -> String {
+        format!("{}-{:02}", 2027 + (self.months - 1) / 12, (self.months - 1) % 12 + 1)
+    }
+
+    fn measure_reports(&self) -> [Cost; 3] {
+        REPORTS
+            .map(|name| self.database.measure(&format!("report {name} --month {}", self.month())))
     }
 
     fn measure_month(&mut self) -> [Cost; 4] {
