@@ -20,15 +20,6 @@ pub fn line(label: &str, figures: impl std::fmt::Display) {
     println!("  {label:<38}{figures}");
 }
 
-/// A speed, and its ratio to each of some others.
-pub fn speed(label: &str, per_second: f64, against: &[(&str, f64)]) {
-    let ratios: String = against
-        .iter()
-        .map(|(name, other)| format!("  {:.2} x {name}", per_second / other))
-        .collect();
-    line(label, format!("{per_second:>8.0}/s{ratios}"));
-}
-
 pub fn percentile(samples: impl IntoIterator<Item = f64>, percent: usize) -> f64 {
     let mut samples = Vec::from_iter(samples);
     samples.sort_by(f64::total_cmp);

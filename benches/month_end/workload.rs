@@ -7,9 +7,8 @@ use crate::report::from_environment;
 use crate::rig::{Cost, Database, Rig};
 
 /// The month end has this many customers, each with three wallets and five invoices of $40.
-pub const CUSTOMERS: usize = 20_000;
+const CUSTOMERS: usize = 20_000;
 pub const INVOICES_EACH: usize = 5;
-pub const INVOICES: usize = CUSTOMERS * INVOICES_EACH;
 const WALLETS: [(u8, u32); 3] = [(1, 25), (2, 100), (3, 500)];
 
 pub fn scaled(count: usize) -> usize {
