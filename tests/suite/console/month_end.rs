@@ -123,6 +123,7 @@ fn what_the_importer_asks_is_answered_on_the_page() {
     shows!(asked, "Questions about the file", "Name its column", "If every row is in USD");
     assert!(!asked.contains("--") && !asked.contains(CONFIRM), "{asked}");
 
+    shows!(operator.take(&path, AGAIN, &[("answer-0", "0")]), "Name its column");
     let answers = [("answer-0", "0"), ("heading-0", "Zed"), ("answer-1", "0")];
     let refused = operator.take(&path, AGAIN, &answers);
     shows!(refused, "Rows that cannot be read", "“Day first", "Read customer_id from “Zed”");

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::json;
 
 use super::{MARKUP, Operator, between, text_of};
-use crate::support::World;
+use crate::support::{World, execute};
 
 /// Every page that links lead to from the overview, by its address.
 fn crawl(operator: &Operator) -> BTreeMap<String, String> {
@@ -130,6 +130,23 @@ fn the_chart_and_the_metric_count_each_way_in_which_wallets_pay() {
         Operator::of(&api).sees("/console", &days);
         shows!(world.text("metrics"), "settled_cents_total{currency=\"USD\"} 7600\n");
         world.run("jobs run prune_history");
+    }
+}
+
+#[test]
+fn the_metric_starts_from_all_that_the_first_release_settled() {
+    let world = World::unmigrated();
+    execute(&world.url(), include_str!("../released/0.1.0/database.sql")).unwrap();
+    world.run("migrate");
+    let mut paid = BTreeMap::<String, i64>::new();
+    for row in world.export("settlements").iter().filter(|row| !row["source_id"].is_null()) {
+        let cents: i64 = row["amount_cents"].as_str().unwrap().parse().unwrap();
+        *paid.entry(row["currency"].to_string()).or_default() += cents.max(0);
+    }
+    assert!(!paid.is_empty());
+    for (currency, cents) in paid {
+        let line = format!("settled_cents_total{{currency={currency}}} {cents}\n");
+        shows!(world.text("metrics"), &line);
     }
 }
 

@@ -124,7 +124,8 @@ impl DryRun {
             let causes = file.bad_rows.iter().map(|row| &row.cause);
             causes.chain(&file.warnings).map(String::as_str)
         });
-        Vec::from_iter(questions.chain(of_file)).join("\n")
+        let summary = self.questions.iter().map(|it| &*it.summary);
+        Vec::from_iter(summary.chain(questions).chain(of_file)).join("\n")
     }
 }
 

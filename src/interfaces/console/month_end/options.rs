@@ -116,13 +116,14 @@ pub(super) fn from_form(
             continue;
         };
         let heading = request.text(&format!("heading-{place}"));
-        // A column may really be called that, so only what has been typed takes its place.
-        added.extend(flags_of(answer).into_iter().map(
-            |flag| match flag.strip_suffix(PLACEHOLDER) {
-                Some(start) if !heading.is_empty() => format!("{start}={heading}"),
-                _ => flag,
-            },
-        ));
+        for flag in flags_of(answer) {
+            match flag.strip_suffix(PLACEHOLDER) {
+                // The question comes up again.
+                Some(_) if heading.trim().is_empty() => {}
+                Some(start) => added.push(format!("{start}={heading}")),
+                None => added.push(flag),
+            }
+        }
     }
     for (name, option) in &options {
         match request.text(name).trim() {
