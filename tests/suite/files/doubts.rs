@@ -127,6 +127,7 @@ fn facts_about_the_customer_raise_no_question() {
     assert_each_drawn(
         &funded_world(),
         &[
+            ("Total,Reminder Sent\nA,acme,USD,1,2026-11-20\nB,acme,USD,2,", "300 USD"),
             ("Total,Open Tickets\nA,acme,USD,100,2", "10000 USD"),
             ("Total,Wallet Balance\nA,acme,USD,1.00,50.00", "100 USD"),
             ("Total,Billing Model\nA,acme,USD,1,Prepaid credits", "100 USD"),

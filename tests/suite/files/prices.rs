@@ -42,6 +42,7 @@ fn a_price_goes_with_the_share_of_its_credit_that_is_left() {
     }
     for (n, (headings, cells, expected)) in [
         ("credits,price", "1000,$800", "purchased 1000 80000 USD"),
+        ("credits,Cost Center,Paid", "1000,4711,1", "promotional 1000"),
         ("credits,kind", "1000,purchased", "purchased 1000 100000 USD"),
         ("Opening Balance,Balance,Price Paid", "1000,250,800", "purchased 250 20000 USD"),
     ]
@@ -65,7 +66,12 @@ fn a_price_goes_with_the_share_of_its_credit_that_is_left() {
 #[test]
 fn a_column_that_may_be_a_price_is_asked_about() {
     let (world, mut customers) = (World::new(), 0..);
-    let cases: [(&str, &str, &[&str]); 3] = [
+    let cases: [(&str, &str, &[&str]); 4] = [
+        (
+            "Credits,Unit Price",
+            "100,2",
+            &["promotional 100", "purchased 100 20000 USD", "promotional 100"],
+        ),
         (
             "Credits,Cost",
             "100,8",

@@ -104,3 +104,14 @@ fn other_zipped_formats_are_named() {
         assert_mentions(&world.refused("import invoices f"), &[name]);
     }
 }
+
+#[test]
+fn a_percentage_is_no_amount() {
+    let mut workbook = Workbook::new();
+    let sheet = add_sheet(&mut workbook, "Data");
+    sheet.write(2, 5, "Paid").unwrap();
+    sheet.write_with_format(3, 5, 0.5, &Format::new().set_num_format("0.00%")).unwrap();
+    let world = World::new();
+    world.file("i.xlsx", workbook.save_to_buffer().unwrap());
+    assert_mentions(&world.refused("import invoices i.xlsx"), &["a part has been settled"]);
+}

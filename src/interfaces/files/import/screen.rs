@@ -213,6 +213,13 @@ fn means_open(value: &str) -> bool {
 }
 
 fn flag(row: &Row<'_>, input: Input<'_>, meaning: Meaning) -> Option<Meaning> {
+    if let Some(percent) = input.percentage().filter(|_| meaning == Meaning::Paid) {
+        return Some(match percent {
+            _ if percent.is_zero() => Meaning::Open,
+            _ if percent < 100.into() => Meaning::PartlyPaid,
+            _ => Meaning::Paid,
+        });
+    }
     // The date of a payment may be that of a part payment, so other columns go first.
     let is_date = words::yes_or_no(input.cell.as_str()).is_err();
     let is_outranked = meaning == Meaning::Paid

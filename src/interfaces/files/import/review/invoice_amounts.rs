@@ -354,6 +354,7 @@ impl<'a> InvoiceAmounts<'a> {
                 if profile.has_gaps
                     && !profile.is_numeric()
                     && !self.mapping.has_own_headings()
+                    && !VOCABULARY.says(&words::split(name), "other_subject")
                     && date::is_written_date(input.cell.as_str()) =>
             {
                 question().only(name, &[""], "If such rows have been paid")

@@ -49,9 +49,16 @@ impl<'a> Prices<'a> {
             findings.ask(column, || {
                 let problem =
                     format!("{}, which may be what the credit cost.", cite(row, &[column]));
-                for_all(Question::new(problem), &column.name)
-                    .column("unit_price", &column.name, FOR_EACH)
-                    .ignore(&column.name, NOT_A_PRICE)
+                let (mut question, name) = (Question::new(problem), &column.name);
+                let takes_rate = row.mapping.schema.field("rate_amount").is_some()
+                    && row.mapping.binding("rate_amount").is_none();
+                if !words::split(name).iter().any(|word| word == "unit" || word == "per") {
+                    question = for_all(question, name);
+                } else if takes_rate {
+                    question =
+                        question.column("rate_amount", name, "If it is what a credit is worth");
+                }
+                question.column("unit_price", name, FOR_EACH).ignore(name, NOT_A_PRICE)
             });
         }
         let Some((column, price)) = self.taken.and_then(|it| Some((it, number(it)?))) else {
@@ -85,6 +92,7 @@ fn looks_like_a_price(column: &Column) -> bool {
         && !counts_credits
         && column.topic != Topic::PaymentReference
         && profile.is_numeric()
+        && (profile.has_magnitudes || profile.looks_like_money || column.topic == Topic::Price)
         && !profile.has_unix_times
 }
 
