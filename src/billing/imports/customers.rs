@@ -40,6 +40,35 @@ pub(crate) struct CustomerCheck {
 }
 
 impl CustomerCheck {
+    /// Reads all customers at once, unless they outnumber the file's `rows`. That takes a fraction
+    /// of the time of looking each one up.
+    pub(crate) async fn read_ahead(&mut self, tx: &mut Tx, rows: u64) -> Result<()> {
+        let customers = sqlx::query!(
+            "SELECT customer_id, key, timezone FROM customers
+             WHERE NOT EXISTS (SELECT FROM customers ORDER BY key OFFSET $1) ORDER BY key",
+            rows.min(MAX_REMEMBERED as u64 / 2) as i64,
+        );
+        let (mut customers, mut last) = (customers.fetch(tx.conn()), None);
+        while let Some(row) = customers.try_next().await? {
+            self.keys.insert(row.customer_id, row.key, row.timezone);
+            last = Some(row.key);
+        }
+        drop(customers);
+        let Some(last) = last else { return Ok(()) };
+        let wallets = sqlx::query!(
+            r#"SELECT currency, array_agg(customer_key) AS "owners!: Vec<CustomerKey>" FROM wallets
+               WHERE customer_key <= $1 AND status <> 'terminated' GROUP BY 1"#,
+            last as _,
+        );
+        self.currencies.reserve(self.keys.len());
+        for row in wallets.fetch_all(tx.conn()).await? {
+            for owner in row.owners {
+                self.currencies.entry(owner).or_default().push(row.currency.clone());
+            }
+        }
+        Ok(())
+    }
+
     /// Looks up one batch's customers, for the methods below.
     pub(crate) async fn look_up(&mut self, tx: &mut Tx, mut ids: Vec<&str>) -> Result<()> {
         if self.keys.len().max(self.new.len()) > MAX_REMEMBERED {

@@ -159,3 +159,26 @@ fn settle_does_nothing_when_its_file_has_bad_rows() {
     assert_eq!(world.run("settle i.csv --skip-invalid")["counts"]["uncovered"], 3);
     world.expect_exit(2, "settle --skip-invalid");
 }
+
+#[test]
+fn customers_are_found_alike_in_a_short_file_and_a_long_one() {
+    let world = World::new();
+    world.import(
+        "customers",
+        "customer_id,timezone\nacme,Asia/Tokyo\nbare,UTC\nidle,UTC\nspare,UTC",
+    );
+    world.import("wallets", "customer_id,code,currency\nacme,main,USD");
+    // Only the long file has more rows than there are customers.
+    for (name, padding) in [("short", ""), ("long", "\nx,acme,USD,1,\ny,acme,USD,1,")] {
+        let rows =
+            format!("{name}1,acme,USD,1,2027-01-01\n{name}2,acme,EUR,1,\n{name}3,bare,USD,1,");
+        let file =
+            format!("invoice_number,customer_id,currency,total,finalize_at\n{rows}{padding}");
+        let report = world.import("invoices", &file);
+        assert_eq!([&report["without_wallet"], &report["without_wallet_in_currency"]], [1, 1]);
+        assert_eq!(
+            world.run(&format!("invoice show {name}1"))["finalize_at"],
+            "2026-12-31T15:00:00Z"
+        );
+    }
+}

@@ -42,7 +42,7 @@ fn a_price_goes_with_the_share_of_its_credit_that_is_left() {
     }
     for (n, (headings, cells, expected)) in [
         ("credits,price", "1000,$800", "purchased 1000 80000 USD"),
-        ("credits,Cost Center,Paid", "1000,4711,1", "promotional 1000"),
+        ("credits,Cost Center", "1000,4711", "promotional 1000"),
         ("credits,kind", "1000,purchased", "purchased 1000 100000 USD"),
         ("Opening Balance,Balance,Price Paid", "1000,250,800", "purchased 250 20000 USD"),
     ]

@@ -50,6 +50,9 @@ pub(super) async fn load<R: Importable>(
     let mut loader =
         Loader { file, id, report, customers: CustomerCheck::default(), overstated: Vec::new() };
     let stored = async move {
+        if R::SUBJECT == Subject::Invoices {
+            loader.customers.read_ahead(tx, file.rows).await?;
+        }
         while let Some(batch) = next_batch(&mut batches, tx).await? {
             loader.store(tx, batch).await?;
             progress(loader.report.rows);
