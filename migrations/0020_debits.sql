@@ -26,6 +26,8 @@ FROM moved k JOIN wallets w ON w.id = substr(k.scope, 7)::uuid;
 
 -- The event comes before the wallet, so that one probe finds it in any of a customer's wallets.
 ALTER TABLE debit_keys ADD PRIMARY KEY (customer_key, usage_event_id, wallet_id);
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON debit_keys
+    FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 -- A daemon of an earlier release that was left running cannot see the keys that have moved. This
 -- makes its debits fail, where they might otherwise be made twice.

@@ -34,6 +34,10 @@ impl SetOperation for InvoiceRecord {
         }
         keys.save(tx.conn()).await.map(|()| answers)
     }
+
+    fn overlaps(&self, other: &Self) -> Option<bool> {
+        Some(self.customer_id == other.customer_id || self.invoice_number == other.invoice_number)
+    }
 }
 
 /// How many requests come before the first that has an earlier one's key and other content. That

@@ -69,7 +69,7 @@ pub(crate) fn parse<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
 }
 
 fn checked_object(body: &[u8], max_depth: usize) -> Result<&[u8]> {
-    match checked_depth(body, max_depth)? {
+    match checked_depth(trimmed(body), max_depth)? {
         b"" => Ok(b"{}"),
         json @ [b'{', ..] => Ok(json),
         // serde would read an array's items as fields, in order.
@@ -78,8 +78,11 @@ fn checked_object(body: &[u8], max_depth: usize) -> Result<&[u8]> {
 }
 
 /// The body without a byte order mark, or spaces around it.
-pub(crate) fn checked_depth(body: &[u8], max_depth: usize) -> Result<&[u8]> {
-    let json = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii();
+pub(crate) fn trimmed(body: &[u8]) -> &[u8] {
+    body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii()
+}
+
+pub(crate) fn checked_depth(json: &[u8], max_depth: usize) -> Result<&[u8]> {
     if depth(json) > max_depth {
         return Err(Problem::invalid(
             "body",

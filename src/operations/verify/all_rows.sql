@@ -12,5 +12,6 @@ WITH checked_entries AS NOT MATERIALIZED (TABLE ledger_entries),
      checked_grants AS NOT MATERIALIZED (TABLE grants),
      checked_top_ups AS NOT MATERIALIZED (TABLE top_up_attempts),
      checked_holds AS NOT MATERIALIZED (TABLE holds),
+     checked_debit_keys AS NOT MATERIALIZED (TABLE debit_keys),
      checked_wallets AS NOT MATERIALIZED (TABLE wallets),
      checked_periods AS NOT MATERIALIZED (TABLE served_periods)

@@ -41,6 +41,7 @@ const CHECKS: &[Check] = checks! {
     grant_losses: "what each grant forfeited, rolled over or had revoked matches its entries",
     grant_costs: "each grant's cost matches its entries, and none is left without credit",
     holds: "each hold keeps exactly what its entries set aside",
+    debit_keys: "each usage event that was debited has its key, which points at that debit",
     transfers: "each transfer and rollover arrives as it left",
     invoice_settlements: "each invoice's amounts equal its settlements",
     settlement_entries: "wallet settlements equal their debits less returns",

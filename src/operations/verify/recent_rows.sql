@@ -50,6 +50,8 @@ CREATE TEMP TABLE checked_open_invoices AS
 SELECT o.* FROM open_invoices o JOIN invoice_ids i ON i.id = o.invoice_id;
 CREATE TEMP TABLE checked_grants AS SELECT g.* FROM grants g JOIN grant_ids USING (id);
 CREATE TEMP TABLE checked_holds AS SELECT h.* FROM holds h JOIN hold_ids USING (id);
+CREATE TEMP TABLE checked_debit_keys AS
+SELECT * FROM debit_keys WHERE pg_temp.is_chosen(xmin, customer_key);
 CREATE TEMP TABLE checked_periods AS
 SELECT * FROM served_periods WHERE pg_temp.is_chosen(xmin, customer_key);
 

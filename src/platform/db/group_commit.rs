@@ -22,8 +22,9 @@ const SHARED_AT_ONCE: usize = 4;
 /// For a busy customer, one group writes, and the next is ready to take the lock from it.
 const WAITING_AT_ONCE: usize = 2;
 
-/// A shared transaction can still meet a key that another is storing. It soon gives up.
-const SHARED_LOCK_TIMEOUT: Duration = Duration::from_millis(100);
+/// A transaction that waits for no customer can still meet a row that another is inserting, such
+/// as a key or a new customer. It soon gives up.
+const BRIEF_LOCK_TIMEOUT: Duration = Duration::from_millis(100);
 
 /// After this long, a wait for one customer is broken off to see whether others are free.
 const WAITING_LOCK_TIMEOUT: Duration = Duration::from_secs(1);
@@ -42,6 +43,10 @@ pub(crate) trait SetOperation: Sized + Send + Sync + 'static {
         requests: &[&Request<Self>],
         awaited: Option<CustomerKey>,
     ) -> impl Future<Output = Result<Vec<Answer<Self::Output>>>> + Send;
+
+    /// Whether the two are about the same records, so that their order matters. It is `None` if
+    /// only the database can tell.
+    fn overlaps(&self, other: &Self) -> Option<bool>;
 }
 
 pub(crate) struct Request<O> {
@@ -49,6 +54,18 @@ pub(crate) struct Request<O> {
     pub key: Option<IdempotencyKey>,
     /// Who is recorded on what it writes.
     pub actor: Option<Arc<str>>,
+}
+
+impl<O: SetOperation> Request<O> {
+    /// Whether it has to wait while `earlier` does.
+    fn follows(&self, earlier: &Self) -> bool {
+        self.operation.overlaps(&earlier.operation) != Some(false)
+            || self
+                .key
+                .as_ref()
+                .zip(earlier.key.as_ref())
+                .is_some_and(|(a, b)| a.name() == b.name())
+    }
 }
 
 pub(crate) struct Performed<T> {
@@ -109,8 +126,8 @@ impl<O: SetOperation> GroupCommit<O> {
         results.into_iter().next().unwrap_or_else(|| Err(unanswered()))
     }
 
-    /// Commits `requests`, each customer's in their order, and gives a result for each. Those whose
-    /// customer is still busy after `patience` fail.
+    /// Commits `requests`, each customer's in their order, and gives a result for each. Those that
+    /// another transaction still holds up after `patience` fail.
     pub(crate) async fn perform_all(
         &self,
         requests: Vec<Request<O>>,
@@ -119,9 +136,23 @@ impl<O: SetOperation> GroupCommit<O> {
         let (started, requests) =
             (Instant::now(), Vec::from_iter(requests.into_iter().map(Arc::new)));
         let mut results = Vec::from_iter(requests.iter().map(|_| None));
-        let mut sets = vec![(Vec::from_iter(0..requests.len()), Lane::Shared)];
-        sets.retain(|(places, _)| !places.is_empty());
-        while let Some((mut places, lane)) = sets.pop() {
+        // The set that is next comes last. Blocked requests wait until no set is left.
+        let sets = cut_at_reused_keys(&requests).into_iter().rev();
+        let mut sets = Vec::from_iter(sets.map(|places| (places, Lane::Shared)));
+        let mut blocked = Vec::<usize>::new();
+        while let Some((mut places, lane)) = sets
+            .pop()
+            .or_else(|| (!blocked.is_empty()).then(|| (std::mem::take(&mut blocked), Lane::Alone)))
+        {
+            places.retain(|&place| {
+                let waits =
+                    blocked.iter().any(|&earlier| requests[place].follows(&requests[earlier]));
+                blocked.extend(waits.then_some(place));
+                !waits
+            });
+            if places.is_empty() {
+                continue;
+            }
             let set = places.iter().map(|&place| requests[place].clone()).collect();
             match self.attempt(set, lane).await {
                 Ok(answers) => {
@@ -143,6 +174,7 @@ impl<O: SetOperation> GroupCommit<O> {
                 // The commit may have gone through, so only the caller may decide to try again.
                 Err(error) if error.is_outage() => {
                     places.extend(sets.drain(..).flat_map(|(places, _)| places));
+                    places.append(&mut blocked);
                     places.into_iter().for_each(|place| results[place] = Some(Err(alike(&error))));
                 }
                 Err(error) => match lane {
@@ -150,6 +182,14 @@ impl<O: SetOperation> GroupCommit<O> {
                         sets.push((places, Lane::Shared));
                     }
                     Lane::Shared | Lane::WaitingFor(_) => sets.push((places, Lane::Alone)),
+                    Lane::Alone if error.is_contention() && started.elapsed() >= patience => {
+                        places
+                            .into_iter()
+                            .for_each(|place| results[place] = Some(Err(alike(&error))));
+                    }
+                    Lane::Alone if error.is_contention() && places.len() == 1 => {
+                        blocked.extend(places)
+                    }
                     Lane::Alone if places.len() == 1 => results[places[0]] = Some(Err(error)),
                     Lane::Alone => {
                         let second_half = places.split_off(places.len() / 2);
@@ -174,7 +214,7 @@ impl<O: SetOperation> GroupCommit<O> {
             },
             Lane::Alone => {
                 let requests = Vec::from_iter(requests.iter().map(|request| &**request));
-                self.db.retry_contention(|| transact(&self.db, &requests, lane)).await
+                transact(&self.db, &requests, lane).await
             }
         }
     }
@@ -194,6 +234,24 @@ impl<O: SetOperation> GroupCommit<O> {
     }
 }
 
+/// The places of `requests`, cut wherever a key comes again for what may be another customer. The
+/// later request must not take the key while the earlier one waits for its customer.
+fn cut_at_reused_keys<O: SetOperation>(requests: &Requests<O>) -> Vec<Vec<usize>> {
+    let (mut sets, mut set, mut firsts) = (Vec::new(), Vec::new(), HashMap::new());
+    for (place, request) in requests.iter().enumerate() {
+        if let Some(key) = &request.key
+            && let Some(first) = firsts.insert(key.name(), &request.operation)
+            && request.operation.overlaps(first) != Some(true)
+        {
+            sets.push(std::mem::take(&mut set));
+            firsts = HashMap::from([(key.name(), &request.operation)]);
+        }
+        set.push(place);
+    }
+    sets.push(set);
+    sets
+}
+
 /// Each group is one transaction.
 fn groups<O: SetOperation>(db: &Db, lane: Lane, at_once: usize) -> Arc<Groups<O>> {
     let db = db.clone();
@@ -201,12 +259,7 @@ fn groups<O: SetOperation>(db: &Db, lane: Lane, at_once: usize) -> Arc<Groups<O>
         let db = db.clone();
         Box::pin(async move {
             let requests = Vec::from_iter(callers.iter().flatten().map(|request| &**request));
-            let answers = transact(&db, &requests, lane).await;
-            // The lock's holder may be a process that has stalled.
-            if lane != Lane::Shared && answers.as_ref().is_err_and(Error::is_contention) {
-                db.evict_stalled_sessions().await?;
-            }
-            let mut answers = answers?.into_iter();
+            let mut answers = transact(&db, &requests, lane).await?.into_iter();
             Ok(callers.iter().map(|own| answers.by_ref().take(own.len()).collect()).collect())
         })
     })
@@ -218,17 +271,22 @@ async fn transact<O: SetOperation>(
     lane: Lane,
 ) -> Result<Answers<O>> {
     let (lock_timeout, awaited) = match lane {
-        Lane::Shared => (Some(SHARED_LOCK_TIMEOUT), None),
-        Lane::WaitingFor(customer) => (Some(WAITING_LOCK_TIMEOUT), Some(customer)),
-        Lane::Alone => (None, None),
+        Lane::Shared | Lane::Alone => (BRIEF_LOCK_TIMEOUT, None),
+        Lane::WaitingFor(customer) => (WAITING_LOCK_TIMEOUT, Some(customer)),
     };
-    let mut tx = db.begin_writing(lock_timeout, requests.len() >= MANY_ITEMS).await?;
+    let mut tx = db.begin_writing(Some(lock_timeout), requests.len() >= MANY_ITEMS).await?;
     // A panic, such as an overflow, is one request's failure like any other.
     let applied = AssertUnwindSafe(O::apply_set(&mut tx, requests, awaited)).catch_unwind().await;
-    let answers = applied.unwrap_or_else(|_| {
-        Err(Error::Failed("the work panicked, and the log says where".into()))
-    })?;
-    tx.commit().await.map(|()| answers)
+    let panicked = |_| Err(Error::Failed("the work panicked, and the log says where".into()));
+    match applied.unwrap_or_else(panicked) {
+        Ok(answers) => tx.commit().await.map(|()| answers),
+        // The lock's holder may be a process that has stalled.
+        Err(error) if error.is_contention() && lane != Lane::Shared => {
+            tx.rollback().await?;
+            db.evict_stalled_sessions().await.and(Err(error))
+        }
+        Err(error) => Err(error),
+    }
 }
 
 fn unanswered() -> Error {

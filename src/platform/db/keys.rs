@@ -34,7 +34,7 @@ impl IdempotencyKey {
         Error::KeyReused { what: self.field, key: self.value.clone() }
     }
 
-    fn name(&self) -> (&str, &str) {
+    pub(super) fn name(&self) -> (&str, &str) {
         (&self.scope, &self.value)
     }
 

@@ -165,6 +165,9 @@ fn a_batch_has_a_shape_and_a_limit() {
     api.send("POST", "/v1/debits/batch", &format!("[{one}, ")).refused(422, "INVALID_FIELD");
     let twice = format!(r#"[{{"wallet_id": "{main}", "credits": 1, "credits": 2}}]"#);
     assert_eq!(api.send("POST", "/v1/debits/batch", &twice).ok()["failed"], 1);
+    let deep = format!(r#"[{{"metadata": {}{}}}, 7]"#, "[".repeat(100_000), "]".repeat(100_000));
+    let reply = api.keyed("deep").send("POST", "/v1/debits/batch", &deep).ok();
+    assert_eq!(outcomes(&reply), ["body", "body"]);
     let reader = api.using(&world.api_key("reader --read-only"));
     reader.post("/v1/debits/batch", json!([one])).refused(403, "READ_ONLY_KEY");
 

@@ -186,6 +186,47 @@ fn an_invoice_that_waits_for_an_import_holds_up_no_other() {
 }
 
 #[test]
+fn an_invoice_that_waits_holds_up_only_its_own_customers_part_of_a_batch() {
+    let world = World::new();
+    let api = world.api();
+    let client = &api.client;
+    let items = [("1", "acme"), ("2", "new"), ("3", "acme"), ("4", "new"), ("2", "acme"), ("5", "other")]
+        .map(|(number, customer)| {
+            json!({"invoice_number": number, "customer_id": customer, "currency": "USD", "total": 1})
+        });
+    let stored = || world.sql("SELECT invoice_number FROM invoices ORDER BY arrival");
+    std::thread::scope(|scope| {
+        let held = world.hold(
+            "INSERT INTO customers (customer_id, created_at, updated_at) VALUES ('new', now(), now())",
+        );
+        let batch = scope.spawn(|| client.post("/v1/invoices/batch", json!(items)).ok());
+        eventually("the other customers' invoices", || (stored() == ["1", "3", "5"]).then_some(()));
+        held.commit();
+        assert_eq!(
+            outcomes(&batch.join().unwrap()),
+            ["new", "new", "new", "new", "KEY_REUSED", "new"]
+        );
+    });
+    assert_eq!(stored(), ["1", "3", "5", "2", "4"]);
+}
+
+#[test]
+fn an_item_keeps_its_key_while_it_waits_for_its_customer() {
+    let world = World::new();
+    let api = world.api();
+    let (wallets, client) = ([wallet(&api, "locked", 10), wallet(&api, "free", 10)], &api.client);
+    let items =
+        json!(wallets.map(|id| json!({"wallet_id": id, "credits": 1, "idempotency_key": "k"})));
+    std::thread::scope(|scope| {
+        let held = world.hold("SELECT FROM customers WHERE customer_id = 'locked' FOR UPDATE");
+        let batch = scope.spawn(|| debit_batch(client, items));
+        await_a_wait_for_a_lock(&world);
+        drop(held);
+        assert_eq!(outcomes(&batch.join().unwrap()), ["new", "KEY_REUSED"]);
+    });
+}
+
+#[test]
 fn a_client_that_hangs_up_harms_nobody() {
     let world = World::new();
     let api = world.api();

@@ -29,6 +29,8 @@ const DAMAGE: &[(&str, &str)] = &[
     ),
     ("settlement_entries", "UPDATE invoice_settlements SET bought_cents = NULL"),
     ("holds", "UPDATE holds SET status = 'released'"),
+    ("debit_keys", "DELETE FROM debit_keys"),
+    ("debit_keys", "UPDATE debit_keys SET sequence = sequence + 100"),
     (
         "transfers",
         "UPDATE ledger_entries SET reason = 'GRANT' WHERE reason = 'TRANSFER' AND amount > 0",
@@ -51,15 +53,24 @@ const DAMAGE: &[(&str, &str)] = &[
     ("references", "UPDATE invoices SET customer_key = 0"),
 ];
 
-const TABLES: [&str; 6] =
-    ["ledger_entries", "grants", "holds", "invoices", "invoice_settlements", "draft_invoices"];
+const TABLES: [&str; 7] = [
+    "ledger_entries",
+    "grants",
+    "holds",
+    "invoices",
+    "invoice_settlements",
+    "draft_invoices",
+    "debit_keys",
+];
 
 #[test]
 fn each_check_notices_its_kind_of_damage() {
     let world = World::new();
     world.create("main --credits 100 --price-cents 9000");
     world.create("other");
-    for step in ["hold acme/main", "buy acme/main", "transfer acme/main acme/other"] {
+    for step in
+        ["hold acme/main", "buy acme/main", "transfer acme/main acme/other", "debit acme/main"]
+    {
         world.run(&format!("wallet {step} --credits 5"));
     }
     world.bill("settled --total 40");

@@ -86,6 +86,11 @@ impl SetOperation for Debit {
         let locked = customers::lock_free_owners(tx, &wallets, &customer_ids).await?;
         apply(tx, locked, &items).await
     }
+
+    /// Two names may mean one wallet.
+    fn overlaps(&self, other: &Self) -> Option<bool> {
+        (self.wallet == other.wallet).then_some(true)
+    }
 }
 
 /// Applies `debits` in order, inside the caller's transaction, waiting for their customers.

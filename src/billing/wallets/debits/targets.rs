@@ -11,7 +11,7 @@ use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::Currency;
 use crate::types::text::check_name;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum DebitTarget {
     Id(WalletId),
     Code {

@@ -14,7 +14,7 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use crate::interfaces::http::App;
-use crate::interfaces::http::body::{RawBody, checked_depth, parse};
+use crate::interfaces::http::body::{RawBody, checked_depth, parse, trimmed};
 use crate::interfaces::http::openapi::{Describe, Endpoint};
 use crate::interfaces::http::problem::{Problem, Result};
 use crate::platform::db::fingerprint;
@@ -46,13 +46,15 @@ impl<T: Item> FromRequest<App> for Items<T> {
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
         let RawBody(body) = RawBody::from_request(request, app).await?;
-        let items = list::<T>(checked_depth(&body, app.db.settings().http.max_json_depth)?)?;
+        let items = list::<T>(trimmed(&body))?;
         if items.len() > MAX_ITEMS {
             let problem =
                 format_args!("a batch has at most {MAX_ITEMS} items, not {}", items.len());
             return Err(Problem::invalid(T::PLURAL, problem));
         }
-        let items = items.into_iter().map(|item| parse(item.get().as_bytes())).collect();
+        let max_depth = app.db.settings().http.max_json_depth;
+        let read = |item: &RawValue| parse(checked_depth(item.get().as_bytes(), max_depth)?);
+        let items = items.into_iter().map(read).collect();
         Ok(Self { items, body })
     }
 }
@@ -60,7 +62,7 @@ impl<T: Item> FromRequest<App> for Items<T> {
 impl<T: Item> Items<T> {
     /// It does not depend on spacing, on the order of fields, or on what holds the array.
     pub(super) fn fingerprint(&self) -> Result<Vec<u8>> {
-        let items = list::<T>(checked_depth(&self.body, usize::MAX)?)?.into_iter().map(|item| {
+        let items = list::<T>(trimmed(&self.body))?.into_iter().map(|item| {
             let mut value = serde_json::from_str(item.get()).unwrap_or_else(|_| json!(item.get()));
             value.sort_all_objects();
             value
@@ -69,6 +71,7 @@ impl<T: Item> Items<T> {
     }
 }
 
+/// Passing over an item takes no recursion, however deep it is.
 fn list<T: Item>(json: &[u8]) -> Result<Vec<&RawValue>> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]
