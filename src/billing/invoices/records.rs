@@ -25,7 +25,7 @@ pub(crate) struct InvoiceLine {
 /// Lines as their column has them. Each is written as a pair, without the names of its fields,
 /// which would be most of an invoice's row. An [`InvoiceLine`] can be read from either form.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct StoredLines(Vec<InvoiceLine>);
+pub(super) struct StoredLines(pub Vec<InvoiceLine>);
 
 impl Type<Postgres> for StoredLines {
     fn type_info() -> PgTypeInfo {

@@ -180,7 +180,7 @@ pub(super) fn new_draft(
         finalized_at: None,
         voided_at: None,
         created_at: now,
-        lines: content.lines,
+        lines: content.lines.map(|lines| Json(lines.0)),
         undone_by: None,
         metadata: content.metadata,
     }))
