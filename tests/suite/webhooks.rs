@@ -3,8 +3,6 @@
 use std::collections::BTreeSet;
 
 use axum::http::HeaderMap;
-use base64::prelude::{BASE64_STANDARD, Engine};
-use hmac::{Hmac, KeyInit, Mac};
 use serde_json::Value;
 
 use crate::support::receiver::{HANG, Receiver};
@@ -38,13 +36,8 @@ fn insert_events(event_type: &str, count: u32) -> String {
 
 /// Checks the signature, and returns the id that it covers.
 fn signed_id<'a>(secret: &str, headers: &'a HeaderMap, body: &str) -> &'a str {
-    let header = |name: &str| headers[format!("webhook-{name}")].to_str().unwrap();
-    let key = BASE64_STANDARD.decode(secret.strip_prefix("whsec_").unwrap()).unwrap();
-    let mut mac = Hmac::<sha2::Sha256>::new_from_slice(&key).unwrap();
-    mac.update(format!("{}.{}.{body}", header("id"), header("timestamp")).as_bytes());
-    let signature = BASE64_STANDARD.decode(header("signature").strip_prefix("v1,").unwrap());
-    mac.verify_slice(&signature.unwrap()).unwrap();
-    header("id")
+    standardwebhooks::Webhook::new(secret).unwrap().verify(body.as_bytes(), headers).unwrap();
+    headers["webhook-id"].to_str().unwrap()
 }
 
 #[test]

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use chrono::Utc;
+use hmac::{Hmac, KeyInit, Mac};
 use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
 use reqwest::{Client, Response, StatusCode, redirect};
-use standardwebhooks::{
-    HEADER_WEBHOOK_ID, HEADER_WEBHOOK_SIGNATURE, HEADER_WEBHOOK_TIMESTAMP, Webhook,
-};
+use sha2::Sha256;
 use url::Url;
 
 use crate::platform::http_client;
@@ -39,26 +39,30 @@ pub(crate) fn client(timeout: Duration) -> Result<Client> {
 pub(super) struct Destination {
     client: Client,
     url: Url,
-    signer: Webhook,
+    /// The standard's own crate hashes in software, which was a fifth of a sender's work.
+    signer: Hmac<Sha256>,
 }
 
 impl Destination {
     pub(super) fn new(client: Client, url: &str, secret: &str) -> Result<Self> {
         let url = url.parse().context("cannot read an endpoint's URL")?;
-        let signer = Webhook::new(secret).context("cannot read an endpoint's secret")?;
+        let key = BASE64_STANDARD.decode(secret.trim_start_matches("whsec_"));
+        let key = key.context("cannot read an endpoint's secret")?;
+        let signer = Hmac::new_from_slice(&key).context("cannot use an endpoint's secret")?;
         Ok(Self { client, url, signer })
     }
 
     pub(super) async fn send(&self, id: String, body: Vec<u8>) -> Result<Option<DeliveryFailure>> {
         let now = Utc::now().timestamp();
-        let signature = self.signer.sign(&id, now, &body);
+        let signed = self.signer.clone().chain_update(format!("{id}.{now}.")).chain_update(&body);
+        let signature = BASE64_STANDARD.encode(signed.finalize().into_bytes());
         let request = self
             .client
             .post(self.url.clone())
             .header(CONTENT_TYPE, "application/json")
-            .header(HEADER_WEBHOOK_ID, id)
-            .header(HEADER_WEBHOOK_TIMESTAMP, now)
-            .header(HEADER_WEBHOOK_SIGNATURE, signature.context("cannot sign an event")?);
+            .header("webhook-id", id)
+            .header("webhook-timestamp", now)
+            .header("webhook-signature", format!("v1,{signature}"));
         let (error, kind) = match request.body(body).send().await {
             Ok(response) if response.status().is_success() => return Ok(None),
             Ok(response) => {
