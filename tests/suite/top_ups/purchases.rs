@@ -87,7 +87,11 @@ fn a_bank_that_asks_for_the_customer_gets_a_form() {
     );
     let repeat = shop.run(BUY);
     assert_eq!([&repeat["outcome"], &repeat["client"]["token"]], ["no_action", "pi_1_secret"]);
-    shop.stripe.set_status(&"pi_1".into(), "succeeded");
+    // Once its money is on the way it is offered no more, though no event has said so.
+    for status in ["processing", "succeeded"] {
+        shop.stripe.set_status(&"pi_1".into(), status);
+        assert_eq!(shop.run(BUY)["client"], json!(null), "{status}");
+    }
     shop.at("10m").sweep();
     assert_eq!((shop.outcomes(), shop.balance()), (vec!["succeeded".into()], "20".into()));
 }

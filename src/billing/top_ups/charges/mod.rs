@@ -20,7 +20,7 @@ pub(crate) use record::record_event;
 pub(crate) use send::send_first;
 
 use super::{AttemptStatus, TriggerSource};
-use crate::billing::payments::ProviderPayment;
+use crate::billing::payments::{PaymentState, ProviderPayment};
 use crate::platform::db::Db;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
@@ -36,7 +36,11 @@ pub(crate) async fn token_for_customer(
     let charge = Charge::read(&mut *db.connection().await?, id).await?;
     let is_theirs = |payment: &ProviderPayment| charge.payment_id.as_ref() == Some(&payment.id);
     let payment = payment.filter(|_| charge.is_open && charge.awaits_customer).filter(is_theirs);
-    Ok(payment.and_then(|payment| payment.client_secret))
+    // A caller takes a form that is on offer for one that has taken no money, and may pay another way.
+    let has_paid = |payment: &ProviderPayment| {
+        matches!(payment.state, PaymentState::Succeeded | PaymentState::Processing)
+    };
+    Ok(payment.filter(|payment| !has_paid(payment)).and_then(|payment| payment.client_secret))
 }
 
 /// A charge and its top-up, as they stood when read.
