@@ -173,11 +173,11 @@ fn a_report_waits_for_a_write_that_began_in_its_period() {
     let world = World::unmigrated();
     world.play("migrate\nwallet create acme/main --credits 10");
     let obstacle = world.hold("LOCK drawdown.ledger_entries IN SHARE MODE");
-    let mut debit = world.command("wallet debit acme/main --credits 1");
-    let mut debit = debit.stdout(Stdio::null()).spawn().unwrap();
+    let mut write = world.command("wallet adjust acme/main --credits -1 --note slow");
+    let mut write = write.stdout(Stdio::null()).spawn().unwrap();
     let waiting = "SELECT to_json(now()) #>> '{}' FROM pg_stat_activity
                    WHERE datname = current_database() AND wait_event_type = 'Lock'";
-    let end = eventually("the debit to wait", || world.sql(waiting).pop());
+    let end = eventually("the write to wait", || world.sql(waiting).pop());
     let mut report =
         world.command(&format!("--json report roll-forward --from 2020-01 --to {end}"));
     let report = report.stdout(Stdio::piped()).spawn().unwrap();
@@ -185,8 +185,8 @@ fn a_report_waits_for_a_write_that_began_in_its_period() {
                   AND application_name = 'drawdown' AND query LIKE '%xact_start <%'";
     eventually("the report to wait", || world.sql(asking).pop());
     obstacle.commit();
-    assert!(debit.wait().unwrap().success());
+    assert!(write.wait().unwrap().success());
     let rows: serde_json::Value =
         serde_json::from_slice(&report.wait_with_output().unwrap().stdout).unwrap();
-    assert_eq!(rows[0]["consumed_cents"], "100");
+    assert_eq!(rows[0]["adjusted_cents"], "100");
 }

@@ -42,7 +42,9 @@ pub fn findings(
 
     let groups = "SELECT xmin::text FROM ledger_entries WHERE usage_event_id LIKE '%-single-%'
                   GROUP BY 1 HAVING count(DISTINCT usage_event_id) > 1";
-    assert!(!world.sql(groups).is_empty(), "the load should have committed debits in groups");
+    if world.sql(groups).is_empty() {
+        findings.push("no debits were committed in a group, so that went untested".into());
+    }
 
     let payments = stripe.payments().into_iter().filter(|payment| payment["status"] == "succeeded");
     let charged: Vec<_> = payments

@@ -82,7 +82,8 @@ fn a_customer_can_only_turn_a_locked_rule_off() {
 
     let off = acme.put(USD, json!({"threshold": 1, "topupAmount": 99, "enabled": false})).ok();
     let expected = json!({"enabled": false, "locked": true, "mode": "amount", "threshold": 1000,
-        "packageId": null, "amount": 2000, "target": null, "monthlyChargeLimit": 5000});
+        "packageId": null, "amount": 2000, "target": null, "monthlyChargeLimit": 5000,
+        "chargeCurrency": "USD"});
     assert_eq!(off, expected);
     acme.put(USD, terms(2000)).refused(400, "RULE_LOCKED");
     assert_eq!(acme.send("DELETE", USD, "").ok(), expected);
