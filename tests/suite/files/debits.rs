@@ -79,7 +79,10 @@ fn a_refused_debit_is_a_bad_row_and_leaves_its_event_free() {
 fn a_file_of_debits_is_not_guessed_at() {
     let world = world();
     let start = "Event ID,Customer,Currency";
-    let cases: [(&str, &[&str]); 3] = [
+    let cases: [(&str, &[&str]); 6] = [
+        ("Credits,Idempotency Key\na,acme,USD,1,k", &["100 USD"; 2]),
+        ("Credits,Line\na,acme,USD,1,1\na,acme,USD,1,2", &["200 USD"]),
+        ("Credits,Wallet Name\na,acme,USD,1,api", &["200 USD", "100 USD"]),
         ("Credits,Refunded\na,acme,USD,9,4", &["500 USD", "900 USD"]),
         ("Amount,Quantity\na,acme,USD,9,4", &["400 USD", "900 USD"]),
         ("Credits,Type\na,acme,USD,1,usage\nb,acme,USD,20,Top-up", &["100 USD", "2100 USD"]),
@@ -95,6 +98,8 @@ fn a_file_of_debits_is_not_guessed_at() {
         write(&world, &format!("{start},{rest}"));
         assert_mentions(&world.refused("import debits f --skip-invalid"), &[cause]);
     }
+    write(&world, r#"{"event_id": "a ", "customer": "acme", "currency": "USD", "credits": 1}"#);
+    assert_mentions(&world.refused("import debits f"), &["no space around it"]);
     assert_eq!(balances(&world), ["100", "50"]);
     write(
         &world,

@@ -86,6 +86,11 @@ impl RawRow {
         }
     }
 
+    /// Whether [`Self::cell`] leaves out space around a text.
+    pub(crate) fn is_padded(&self, position: usize) -> bool {
+        matches!(self.cell(position), Cell::Text(text) if text.len() < self.cells[position].0.len())
+    }
+
     pub(crate) fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
         (0..self.cells.len()).map(|position| self.cell(position))
     }

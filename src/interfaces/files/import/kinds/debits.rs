@@ -55,6 +55,10 @@ impl Importable for ListedDebit {
                 return Err(Error::invalid("customer_id", "is needed without a wallet_id").into());
             }
         };
+        // Over HTTP the space would be part of the id, so the same event could be debited twice.
+        if row.get("usage_event_id").column.is_some_and(|it| row.raw.is_padded(it.position)) {
+            return Err(Error::invalid("usage_event_id", "must have no space around it").into());
+        }
         let (credits, may_be_money) = amounts::of_credit_at_any_rate(row, currency.as_ref())?;
         let debit = Debit {
             wallet,

@@ -22,6 +22,7 @@ mod unknown_amounts;
 
 use std::collections::HashMap;
 
+use self::debits::Debits;
 use self::findings::Findings;
 use self::home_currency::HomeCurrency;
 use self::non_records::NonRecords;
@@ -91,6 +92,7 @@ pub(super) fn review(
     let mut home = HomeCurrency::new(mapping, layout, &unread);
     let quantities = Quantities::new(mapping, &unread);
     let prices = Prices::new(mapping, &unread);
+    let mut debits = Debits::new(mapping);
     let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, layout, &unread);
     let mut uncoded = credit::UncodedWallets::default();
 
@@ -107,7 +109,7 @@ pub(super) fn review(
         || prices.is_some()
         || match mapping.schema.subject {
             Subject::Credit => credit::has_work(mapping, &unread),
-            Subject::Debits => !unread.is_empty(),
+            Subject::Debits => debits.is_some(),
             _ => amounts.has_work(),
         };
     if has_work {
@@ -133,7 +135,9 @@ pub(super) fn review(
                 uncoded.observe(&row);
                 match mapping.schema.subject {
                     Subject::Credit => credit::observe(&row, &unread, &mut findings),
-                    Subject::Debits => debits::observe(&row, &unread, &mut findings),
+                    Subject::Debits => {
+                        debits.iter_mut().for_each(|it| it.observe(&row, &unread, &mut findings))
+                    }
                     _ => amounts.observe(&row, &mut findings),
                 }
             }
@@ -149,6 +153,7 @@ pub(super) fn review(
     }
     screen.takes_drafts = statuses.finish(screen, &mut findings);
     uncoded.finish(&mut findings);
+    debits.into_iter().for_each(|debits| debits.finish(&mut findings));
     parties.finish(&mut findings);
     home.iter().for_each(|home| home.finish(&mut findings));
     amounts.finish(&mut findings);
