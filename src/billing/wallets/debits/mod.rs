@@ -115,6 +115,7 @@ pub(crate) async fn debit_each(
 }
 
 /// What became of a debit. A repeat's reply is looked up once everything has been saved.
+#[expect(clippy::large_enum_variant, reason = "nearly every debit is of the large one")]
 enum Decision {
     Answered(Answer<WalletView>),
     Repeat(WalletId, Receipt),
