@@ -7,10 +7,11 @@ use serde::Serialize;
 
 use crate::billing::customers;
 use crate::billing::invoices::{self, InvoiceView};
-use crate::billing::ledger::{ReadScope, refresh};
+use crate::billing::ledger::{GrantStatus, ReadScope, refresh};
 use crate::billing::payments::RefundStatus;
 use crate::billing::receivables::{ReturnCredit, VoidInvoice};
 use crate::billing::top_ups::{self, Refund, RefundTopUp};
+use crate::billing::wallets::grant_list::{self, GrantView};
 use crate::billing::wallets::{self, GrantRecord, SetStatus, VoidGrant, WalletView};
 use crate::platform::audit;
 use crate::platform::db::{Db, IdempotencyKey, Operation, Tx, fingerprint};
@@ -55,6 +56,8 @@ pub(crate) struct Effect {
     /// Before and after.
     pub invoice: Option<[InvoiceView; 2]>,
     pub refund: Option<Refund>,
+    /// The one that is voided, as it was before.
+    pub grant: Option<GrantView>,
 }
 
 pub(crate) struct WalletChange {
@@ -141,11 +144,18 @@ impl Request {
             Some(id) => Some(invoices::find(tx.conn(), id).await?),
             None => None,
         };
-        let (mut changed_invoice, mut refund) = (None, None);
+        let (mut changed_invoice, mut refund, mut grant) = (None, None, None);
         match &self.action {
-            Action::GiveCredit(grant) => drop(grant.apply(tx).await?),
+            Action::GiveCredit(gift) => {
+                if gift.apply(tx).await?.status != GrantStatus::Open {
+                    return Err(Error::invalid("last_day", "has passed already"));
+                }
+            }
             Action::SetStatus(status) => drop(status.apply(tx).await?),
-            Action::VoidGrant(void) => drop(void.apply(tx).await?),
+            Action::VoidGrant(void) => {
+                grant = Some(grant_list::find(tx.conn(), void.grant_id).await?);
+                void.apply(tx).await?;
+            }
             Action::ReturnCredit(credit) => changed_invoice = Some(credit.apply(tx).await?),
             Action::VoidInvoice(void) => changed_invoice = Some(void.apply(tx).await?),
             Action::Refund(request) => {
@@ -163,6 +173,7 @@ impl Request {
             wallets: changes.filter(|change| change.describe().is_some()).collect(),
             invoice: invoice.zip(changed_invoice).map(Into::into),
             refund,
+            grant,
         })
     }
 }
@@ -215,12 +226,18 @@ impl Effect {
         let invoice = self.invoice.as_ref().map(|[before, after]| {
             let returned = after.currency.display(self.returned());
             let cleared = after.currency.display(before.amount_due_cents - after.amount_due_cents);
-            format!("{}: {returned} returned, {cleared} no longer due", after.invoice_number)
+            let (number, customer) = (&after.invoice_number, &after.customer_id);
+            format!("{number} of {customer}: {returned} returned, {cleared} no longer due")
         });
         let refund = self.refund.as_ref();
         let refund = refund.map(|it| format!("{} refunded", it.currency.display(it.amount_cents)));
         let wallets = self.wallets.iter().filter_map(WalletChange::describe);
-        invoice.into_iter().chain(refund).chain(wallets).collect()
+        let grant = self.grant.as_ref().map(|it| {
+            let (wallet, amount) = (it.wallet_code.as_deref(), it.currency.display(it.amount));
+            let wallet = wallet.map_or_else(|| it.wallet_id.to_string(), str::to_owned);
+            format!("{}/{wallet}: {} {} grant of {amount}", it.customer_id, it.status, it.kind)
+        });
+        invoice.into_iter().chain(grant).chain(refund).chain(wallets).collect()
     }
 }
 

@@ -9,7 +9,7 @@ mod work;
 use sha2::{Digest, Sha256};
 use sqlx::PgConnection;
 
-pub(crate) use results::{add_invoices, invoices};
+pub(crate) use results::{add_invoices, invoices, note_drafts, read};
 pub(crate) use work::{Claim, Finished, claim};
 
 use crate::platform::audit;
@@ -67,6 +67,13 @@ pub(crate) struct Upload {
     pub confirmed_by: Option<String>,
     pub is_imported: bool,
     pub is_undone: bool,
+}
+
+impl Upload {
+    /// Where it stood before an undo was asked for.
+    pub(crate) fn status_without_undo(&self) -> Status {
+        if self.results.is_some() || self.is_undone { Status::Settled } else { Status::Stopped }
+    }
 }
 
 macro_rules! select_uploads {
@@ -159,7 +166,7 @@ pub(crate) async fn request(db: &Db, id: ImportId, revision: i32, step: Step) ->
             (Status::CheckingUndo, upload.flags)
         }
         (Step::Undo, UndoReady, _) => (Status::Undoing, upload.flags),
-        (Step::Keep, UndoReady, _) => (Settled, upload.flags),
+        (Step::Keep, UndoReady, _) => (upload.status_without_undo(), upload.flags),
         _ => return Ok(false),
     };
     let actor = tx.actor().unwrap_or_default().to_owned();

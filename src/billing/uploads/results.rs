@@ -10,31 +10,52 @@ use crate::types::ids::{ImportId, InvoiceId, RunId};
 
 const INVOICES_PER_READ: usize = 500;
 
-/// Notes the invoices that the upload loaded, and those that its run settled. The run's alone would
-/// not do, since a scheduled run may reach some of the file's first.
-pub(crate) async fn add_invoices(db: &Db, id: ImportId, run: Option<RunId>) -> Result<()> {
-    // Finding a run's invoices scans them all, so it is done before the upload's row is locked.
-    let ids = sqlx::query_scalar!(
-        r#"SELECT ARRAY(
-               SELECT unnest(invoices) FROM uploads WHERE id = $1
-               UNION SELECT unnest(invoices) FROM import_batches WHERE import_id = $1
-               UNION SELECT id FROM invoices WHERE run_id = $2
-               UNION SELECT invoice_id FROM run_credits WHERE run_id = $2
-               ORDER BY 1) AS "ids!""#,
-        id as _,
-        run as _,
-    );
-    let ids = ids.fetch_one(db.pool()).await?;
+/// Notes the drafts that a dry run has counted on, since another run may settle them first.
+pub(crate) async fn note_drafts(db: &Db, id: ImportId) -> Result<()> {
     let update = sqlx::query!(
-        "UPDATE uploads SET invoices = $2, run_id = coalesce($3, run_id) WHERE id = $1",
+        "UPDATE uploads SET invoices = ARRAY(SELECT invoice_id FROM draft_invoices) WHERE id = $1",
         id as _,
-        &ids,
-        run as _,
     );
     Ok(update.execute(db.pool()).await.map(drop)?)
 }
 
-/// As they stand now, in the order in which they arrived.
+/// Gives the invoices that the upload loaded or its run settled. The run's alone would not do, since
+/// a scheduled run may reach some of the file's first.
+///
+/// Its results get those, the older ones that the run credited, the noted drafts that have been
+/// settled, and the results of any earlier upload of the same file.
+pub(crate) async fn add_invoices(
+    db: &Db,
+    id: ImportId,
+    run: Option<RunId>,
+) -> Result<Vec<InvoiceId>> {
+    // Finding a run's invoices scans them all, so it is done before the upload's row is locked.
+    let own = sqlx::query_scalar!(
+        r#"SELECT ARRAY(SELECT unnest(invoices) FROM import_batches WHERE import_id = $1
+                        UNION SELECT id FROM invoices WHERE run_id = $2) AS "ids!: Vec<InvoiceId>""#,
+        id as _,
+        run as _,
+    );
+    let own = own.fetch_one(db.pool()).await?;
+    let update = sqlx::query!(
+        "UPDATE uploads u SET run_id = coalesce($3, u.run_id), invoices = ARRAY(
+             SELECT unnest($2::uuid[])
+             UNION SELECT invoice_id FROM run_credits WHERE run_id = $3
+             UNION SELECT i.id FROM uploads same, unnest(same.invoices) noted (id)
+                   JOIN invoices i ON i.id = noted.id
+                   WHERE same.digest = u.digest AND same.confirmed_at IS NOT NULL
+                     AND i.status <> 'draft' AND i.undone_by IS NULL
+             ORDER BY 1)
+         WHERE u.id = $1",
+        id as _,
+        &own[..] as _,
+        run as _,
+    );
+    update.execute(db.pool()).await?;
+    Ok(own)
+}
+
+/// The upload's results, in the order in which they arrived.
 pub(crate) async fn invoices(
     conn: &mut PgConnection,
     id: ImportId,
@@ -44,7 +65,15 @@ pub(crate) async fn invoices(
         id as _,
     );
     let ids = ids.fetch_optional(&mut *conn).await?;
-    let ids = ids.ok_or_else(|| Error::not_found("upload", id))?.into_iter();
+    Ok(read(conn, ids.ok_or_else(|| Error::not_found("upload", id))?))
+}
+
+/// As they stand now.
+pub(crate) fn read(
+    conn: &mut PgConnection,
+    ids: Vec<InvoiceId>,
+) -> impl Stream<Item = Result<InvoiceView>> + Send {
+    let ids = ids.into_iter();
     let pages = stream::try_unfold((conn, ids), |(conn, mut ids)| async move {
         let page = Vec::from_iter(ids.by_ref().take(INVOICES_PER_READ));
         if page.is_empty() {
@@ -53,5 +82,5 @@ pub(crate) async fn invoices(
         let page = invoices::load(conn, &page).await?;
         Ok(Some((stream::iter(page.into_iter().map(Ok)), (conn, ids))))
     });
-    Ok(pages.try_flatten())
+    pages.try_flatten()
 }

@@ -103,7 +103,10 @@ fn a_file_is_previewed_confirmed_once_on_another_daemon_and_undone() {
     assert_eq!(balance(&world), "0");
     shows!(operator.take(&path, "Confirm the undo", &[]), "Undone", "voided 2 invoices");
     assert_eq!(balance(&world), "100");
-    assert_eq!(world.actions_recorded(), ["upload.create", "upload.settle", "import.undo"]);
+    assert_eq!(
+        world.actions_recorded(),
+        ["upload.create", "upload.settle", "import.undo", "upload.undo"]
+    );
 
     let corrected = operator.upload("invoice_number,customer_id,currency,total\nA-1,acme,USD,6");
     operator.take(&corrected, CONFIRM, &[]);
@@ -222,8 +225,48 @@ fn a_draft_that_the_file_shows_as_paid_is_not_drawn_on() {
     shows!(operator.take(&path, CONFIRM, &[]), "Settling stopped", "shows as closed");
     shows!(operator.take(&path, "Settle the rest", &[]), "Settling stopped");
     assert_eq!(balance(&world), "100");
+    operator.take(&path, "Undo this upload…", &[]);
+    shows!(operator.take(&path, "Keep the upload", &[]), "Settling stopped");
     world.run("invoice void OLD-9");
     shows!(operator.take(&path, "Settle the rest", &[]), RESULTS);
+}
+
+#[test]
+fn results_count_only_what_moved_and_an_undo_only_does_what_it_showed() {
+    let mut world = with_credit();
+    let api = world.set("settlement.pay_open_invoices", true).api();
+    let operator = Operator::of(&api);
+    let header = "invoice_number,customer_id,currency,total";
+    let first = operator.upload(&format!("{header}\nA-1,acme,USD,170"));
+    operator.take(&first, CONFIRM, &[]);
+    operator.take(&first, "Undo this upload…", &[]);
+    world.run("wallet top-up acme/main --credits 75");
+
+    let second = operator.upload(&format!("{header}\nA-2,acme,USD,5"));
+    let results = operator.take(&second, CONFIRM, &[]);
+    shows!(results, "USD 5.00 USD 5.00 USD", "also pays 70.00 USD toward 1 open invoice");
+    assert!(!results.contains("where the dry run said"), "{results}");
+
+    shows!(operator.take(&first, "Confirm the undo", &[]), "have changed", "returns 170.00 USD");
+    assert_eq!(balance(&world), "0");
+    operator.take(&first, "Confirm the undo", &[]);
+    assert_eq!(balance(&world), "170");
+    shows!(world.text("audit"), "1 invoice voided, 170.00 USD returned");
+}
+
+#[test]
+fn results_have_a_draft_that_another_run_settled_and_a_file_that_came_before() {
+    let world = with_credit();
+    world.run("invoice create A-1 --customer acme --total 60");
+    let api = world.api();
+    let operator = Operator::of(&api);
+    for _ in ["first", "again"] {
+        let path = operator.upload(DECEMBER);
+        operator.at_rest(&path);
+        world.run("settle");
+        operator.take(&path, CONFIRM, &[]);
+        assert_eq!(operator.open(&format!("{path}/results")), world.text("export invoices"));
+    }
 }
 
 #[test]

@@ -94,6 +94,10 @@ fn an_invoice_is_returned_and_voided_only_for_the_amounts_that_were_reviewed() {
     shows!(text_of(&review.text), "Returns 12.34 USD of credit. The invoice still has 30.00 USD");
     operator.confirm(&review);
     assert_eq!(shop.balance(), "12.34");
+    shows!(
+        operator.review(INVOICE, "return-credit", &fields).text,
+        "has a credit note or a payment"
+    );
 
     shop.clock("2027-02-01T00:00:00Z");
     let review = operator.review(INVOICE, "void-invoice", &[]);
@@ -104,6 +108,23 @@ fn an_invoice_is_returned_and_voided_only_for_the_amounts_that_were_reviewed() {
     assert_eq!(shop.balance(), "58");
     assert_eq!(shop.actions_recorded(), ["invoice.return", "invoice.void"]);
     shop.verify();
+}
+
+#[test]
+fn credit_that_has_ended_is_not_given_and_credit_to_come_is_voided_by_its_amount() {
+    let shop = Shop::invoicing("0");
+    let terms = "--credits 500 --price-cents 40000 --effective-at 2027-03-01";
+    let grant = shop.run(&format!("wallet grant acme/main {terms}"))["id"].take();
+    let api = shop.api();
+    let operator = Operator::of(&api);
+    let gift = [("credits", "5"), ("expires", "2026-11-30")];
+    shows!(operator.review(ACME, "give-credit", &gift).text, "has passed already");
+
+    let form = format!("/console/support/void-grant?id={}", grant.as_str().unwrap());
+    let review = operator.press(&operator.open(&form), "Review", &[("reason", "Ticket 7")]);
+    shows!(text_of(&review.text), "Cancels 500.00 USD", "bought for 400.00 USD");
+    operator.confirm(&review);
+    shows!(subjects(&shop)[0], "acme/main: scheduled purchased grant of 500.00 USD");
 }
 
 #[test]

@@ -151,7 +151,7 @@ impl FileReport {
                 ("Rows", html! { (display::number(self.rows)) }),
                 ("Money read", read),
                 ("New invoices", html! { (display::number(self.created)) }),
-                ("Drafts amended", unless_zero(self.updated)),
+                ("Drafts amended or voided", unless_zero(self.updated)),
                 ("Stored before", unless_zero(self.unchanged)),
                 ("Rows joined to their invoice", unless_zero(self.joined_rows)),
                 ("New customers", unless_zero(self.new_customers as u64)),

@@ -53,7 +53,6 @@ impl From<&Run> for Totals {
             paid: run.count("paid"),
             partly_paid: run.count("partly_paid"),
             uncovered: run.count("uncovered"),
-            credited: run.count("open_invoices_credited"),
             amounts: amounts.collect(),
             ..Self::noting(run)
         }
@@ -63,7 +62,17 @@ impl From<&Run> for Totals {
 impl Totals {
     /// No invoice yet, and what only the run knows.
     pub(super) fn noting(run: &Run) -> Self {
-        Self { set_aside: run.count("set_aside"), note: run.note.clone(), ..Self::default() }
+        let applied = run.amounts.iter().filter_map(|(currency, measures)| {
+            let applied = *measures.get("applied_cents")?;
+            Some((currency.clone(), Amounts { applied, ..Amounts::default() }))
+        });
+        Self {
+            set_aside: run.count("set_aside"),
+            credited: run.count("open_invoices_credited"),
+            amounts: applied.collect(),
+            note: run.note.clone(),
+            ..Self::default()
+        }
     }
 
     pub(super) fn with(mut self, invoice: &InvoiceView) -> Self {
@@ -98,9 +107,8 @@ impl Totals {
         }
     }
 
-    /// Results count the whole of an invoice that was credited, so those cannot be compared.
     pub(super) fn differs_from(&self, dry_run: &Self) -> bool {
-        dry_run.credited == 0 && self.taken() != dry_run.taken()
+        self.taken() != dry_run.taken()
     }
 
     pub(super) fn render(&self) -> Markup {

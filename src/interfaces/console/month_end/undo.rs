@@ -8,7 +8,7 @@ use crate::interfaces::console::display;
 
 const MAX_NAMED: usize = 20;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct UndoReport {
     pub is_stored: bool,
@@ -35,6 +35,10 @@ impl From<Undone> for UndoReport {
 }
 
 impl UndoReport {
+    pub(super) fn summary(&self) -> String {
+        format!("{} voided, {} returned", display::count(self.voided, "invoice"), self.returned)
+    }
+
     pub(super) fn render(&self) -> Markup {
         let [voids, returns] =
             if self.is_stored { ["voided", "returned"] } else { ["voids", "returns"] };

@@ -122,7 +122,10 @@ impl UploadPage<'_> {
         let confirm = html! {
             div.form {
                 p {
-                    "This loads " strong { (display::count(loaded, "invoice")) }
+                    "This loads " strong { (display::count(file.created as i64, "invoice")) }
+                    @if file.updated > 0 {
+                        ", amends or voids " strong { (display::count(file.updated as i64, "stored draft")) }
+                    }
                     @if file.invalid > 0 {
                         ", leaves out " strong { (display::count(file.invalid as i64, "bad row")) }
                     }
@@ -227,7 +230,9 @@ impl UploadPage<'_> {
                     "still has to collect."
                     @if unchanged > 0 {
                         " The file also had " (display::count(unchanged as i64, "invoice"))
-                        " from before. Those that were settled already are not among the rows."
+                        " from before. "
+                        strong { "Any that were settled before the dry run, other than by an upload of "
+                        "this same file, are not among the rows." }
                     }
                     @if let Some(run) = self.upload.run_id { " " (links::run(run, "See the run")) "." }
                 }

@@ -7,16 +7,16 @@ use serde::Serialize;
 use tokio_util::sync::CancellationToken;
 
 use super::dry_run::DryRun;
-use super::options;
 use super::totals::Totals;
 use super::undo::UndoReport;
+use super::{options, upload};
 use crate::billing::imports::Undo;
 use crate::billing::uploads::{self, Claim, Finished, Status};
 use crate::interfaces::files::import::{Import, Kind, Questions};
 use crate::interfaces::files::{Source, settle};
 use crate::platform::db::Db;
-use crate::platform::queue;
 use crate::platform::runs::RunStatus;
+use crate::platform::{audit, queue};
 use crate::types::error::{Context, Error, Result};
 
 pub(crate) async fn serve(db: Db, shutdown: CancellationToken) -> Result<()> {
@@ -35,8 +35,17 @@ pub(crate) async fn serve(db: Db, shutdown: CancellationToken) -> Result<()> {
 }
 
 async fn work(db: &Db, shutdown: &CancellationToken) -> Result<()> {
-    while let Some(claim) = shutdown.run_until_cancelled(uploads::claim(db)).await {
-        let Some(claim) = claim? else { break };
+    while !shutdown.is_cancelled() {
+        // A claim that was cut short might hold its lease, so shutdown waits a while for it.
+        let given_up = async {
+            shutdown.cancelled().await;
+            tokio::time::sleep(db.settings().database.connect_timeout).await;
+        };
+        let claim = tokio::select! {
+            claim = uploads::claim(db) => claim?,
+            () = given_up => None,
+        };
+        let Some(claim) = claim else { break };
         let outcome = tokio::select! {
             outcome = AssertUnwindSafe(take_step(&claim, shutdown)).catch_unwind() => outcome,
             never = claim.keep_alive() => match never {},
@@ -68,7 +77,7 @@ fn failed(claim: &Claim, error: &Error) -> Finished {
     let status = match claim.upload.status {
         Status::Checking => Status::Refused,
         Status::Settling => Status::Stopped,
-        _ => Status::Settled,
+        _ => claim.upload.status_without_undo(),
     };
     // An earlier dry run was made with other options, and must not be shown as this one.
     let dry_run = json(&DryRun::default()).ok().filter(|_| status == Status::Refused);
@@ -92,6 +101,7 @@ async fn check(claim: &Claim) -> Result<Finished> {
         }
         file => file?,
     };
+    uploads::note_drafts(&claim.db, claim.upload.id).await?;
     let tried = settle::dry_run(&claim.db, Some(&file), None, &|_| {}).await?;
     let dry_run = DryRun {
         questions: None,
@@ -115,24 +125,39 @@ async fn settle(claim: &Claim, shutdown: &CancellationToken) -> Result<Option<Fi
         return Ok(None);
     };
     let run = settle::run(db, Some(&report), None, shutdown.clone()).await;
-    uploads::add_invoices(db, upload.id, run.as_ref().ok().and_then(|run| run.id)).await?;
+    let own =
+        uploads::add_invoices(db, upload.id, run.as_ref().ok().and_then(|run| run.id)).await?;
     let run = run?;
     if run.status != RunStatus::Succeeded {
         return Ok(None);
     }
     let mut snapshot = db.lookup().await?;
-    let invoices = uploads::invoices(snapshot.conn(), upload.id).await?;
+    let invoices = uploads::read(snapshot.conn(), own);
     let add = |totals: Totals, invoice| async move { Ok(totals.with(&invoice)) };
     let totals = invoices.try_fold(Totals::noting(&run), add).await?;
     Ok(Some(Finished { results: Some(json(&totals)?), ..Status::Settled.into() }))
 }
 
-async fn undo(claim: &Claim, dry_run: bool) -> Result<Finished> {
+async fn undo(claim: &Claim, is_preview: bool) -> Result<Finished> {
+    let Claim { db, upload, .. } = claim;
     // The preview names the invoices that stay, so they need not refuse the rest.
-    let undo = Undo { import_id: claim.upload.id, keep_paid: true, allow_top_ups: false, dry_run };
-    let report = UndoReport::from(undo.run(&claim.db).await?);
-    let status = if dry_run { Status::UndoReady } else { Status::Settled };
-    Ok(Finished { undo: Some(json(&report)?), ..status.into() })
+    let mut undo =
+        Undo { import_id: upload.id, keep_paid: true, allow_top_ups: false, dry_run: true };
+    let preview = UndoReport::from(undo.run(db).await?);
+    let seen: Option<UndoReport> = upload::stored(upload.undo.as_ref())?;
+    if is_preview || seen.as_ref() != Some(&preview) {
+        let changed =
+            "nothing more was undone, because the amounts have changed since you saw them";
+        let error = (!is_preview).then(|| changed.to_owned());
+        return Ok(Finished { error, undo: Some(json(&preview)?), ..Status::UndoReady.into() });
+    }
+    undo.dry_run = false;
+    let report = UndoReport::from(undo.run(db).await?);
+    let subject = format!("{} {}: {}", upload.file_name, upload.id, report.summary());
+    let mut tx = db.begin().await?;
+    audit::record(&mut tx, "upload.undo", subject).await?;
+    tx.commit().await?;
+    Ok(Finished { undo: Some(json(&report)?), ..Status::Settled.into() })
 }
 
 fn json(report: &impl Serialize) -> Result<String> {

@@ -37,7 +37,14 @@ pub(crate) async fn act(request: ConsoleRequest) -> Result<Reply> {
     match review_or_confirm(&request, &form, key).await {
         Err(error) if error.is_refusal() => {
             let (key, problem) = match error {
-                Error::KeyReused { .. } => (Uuid::now_v7(), USED.into()),
+                Error::KeyReused { what: KEY, .. } => (Uuid::now_v7(), USED.into()),
+                Error::KeyReused { key: number, .. } => {
+                    (key, format!("this invoice has a credit note or a payment {number:?} already"))
+                }
+                // Its own words are in minor units, and the page says what credit has paid.
+                Error::Refused { code: "MORE_THAN_PREPAID", .. } => {
+                    (key, "more than credit has paid of this invoice cannot be returned".into())
+                }
                 // A refund that the provider refused has used its key up.
                 Error::Refused { code: "REFUND_FAILED", message } => (Uuid::now_v7(), message),
                 Error::Invalid { field, problem } => {

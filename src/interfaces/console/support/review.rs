@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 
 use super::task::Task;
+use crate::billing::ledger::GrantStatus;
 use crate::billing::payments::RefundStatus;
 use crate::billing::support::{Action, Effect, Request, WalletChange};
 use crate::interfaces::console::display;
@@ -52,6 +53,8 @@ fn statement(task: Task, effect: &Effect) -> Markup {
             } @else {
                 ". The invoice still has " (money(after.amount_due_cents)) " due."
             }
+        } @else if let Some(grant) = effect.grant.as_ref().filter(|it| it.status == GrantStatus::Scheduled) {
+            "Cancels " strong { (grant.currency.display(grant.amount)) } " of credit that has yet to start."
         } @else {
             @match task {
                 _ if first.is_none() => "No balance changes now.",
@@ -93,6 +96,10 @@ fn consequences(task: Task, effect: &Effect, request: &Request) -> Markup {
                 }
                 " The customer's automatic top-ups are suspended until you resume them."
             }
+        }
+        @let price = effect.grant.as_ref().and_then(|it| it.price_currency.as_ref().zip(it.price_cents));
+        @if let Some((currency, price)) = price {
+            p.notice.warn { "It was bought for " (currency.display(price)) ", and none of that is paid back." }
         }
         @if matches!(task, Task::VoidGrant | Task::Unfreeze) {
             p { "If the balance is then at or below an auto top-up's threshold, that rule buys credit." }

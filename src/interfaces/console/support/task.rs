@@ -134,8 +134,11 @@ impl Form {
             }
             Task::VoidGrant => {
                 let grant = grant_list::find(conn, request.required("id")?).await?;
-                let [left, all] = [grant.credits_remaining, grant.credits].map(display::number);
-                let what = format!("{left} of {all} {} credits are left in wallet ", grant.kind);
+                let all = display::number(grant.credits);
+                let what = format!(
+                    "A grant of {all} {} credits, {}, in wallet ",
+                    grant.kind, grant.status
+                );
                 (grant.wallet_id, Some(Subject::Grant(grant.id)), what)
             }
             Task::Refund => {
