@@ -407,7 +407,7 @@ mod tests {
             ("Bill To", Customer),
             ("Billing", Unknown),
             ("automatic_tax_enabled", Harmless),
-            ("Open Tickets", Harmless),
+            ("Open Tickets", OtherAmount),
         ] {
             assert_eq!(VOCABULARY.topic(heading), topic, "{heading}");
         }

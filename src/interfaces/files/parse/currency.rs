@@ -50,9 +50,10 @@ pub(crate) fn named(text: &str) -> Option<Currency> {
         [code, name] | [name, code] if is_code(&code) && name.starts_with(char::is_uppercase) => {
             let iso = read(code).ok()?;
             let Currency::Iso(known) = iso else { return None };
-            let unit = folded(known.name().rsplit(' ').next()?);
-            return (folded(name).ends_with(&unit) || named(name) == Some(iso.clone()))
-                .then_some(iso);
+            // A name may give its plural too, as `Swedish krona/kronor` does.
+            let mut units = known.name().rsplit(' ').next()?.split('/').map(folded);
+            let has_unit = units.any(|unit| folded(name).ends_with(&unit));
+            return (has_unit || named(name) == Some(iso.clone())).then_some(iso);
         }
         _ => {
             let name = folded(text);
