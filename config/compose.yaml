@@ -9,6 +9,8 @@ x-drawdown: &drawdown
     DATABASE_URL: postgres://drawdown@postgres/drawdown
     PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password}
   read_only: true
+  # An import from standard input is kept there while it is read.
+  tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: [no-new-privileges:true]
 

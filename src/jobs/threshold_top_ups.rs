@@ -6,7 +6,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::billing::top_ups;
 use crate::platform::db::Db;
-use crate::platform::queue::{self, JobName};
+use crate::platform::queue::{self, JobName, QueueWatcher, WaitingWork};
 use crate::platform::runs::JobContext;
 use crate::types::error::{Context, Result};
 use crate::types::ids::CustomerKey;
@@ -24,11 +24,16 @@ pub(crate) async fn check_woken(db: Db) -> Result<()> {
 }
 
 /// Each round is a task of its own, so that a shutdown lets its calls to Stripe finish.
-pub(crate) async fn send_charges(db: Db, shutdown: CancellationToken) -> Result<()> {
+pub(crate) async fn send_charges(
+    db: Db,
+    watcher: QueueWatcher,
+    shutdown: CancellationToken,
+) -> Result<()> {
     let rounds = TaskTracker::new();
-    queue::poll("sending charges", db.settings().top_ups.poll_interval, &shutdown, || {
+    queue::poll("sending charges", db.settings().top_ups.poll_interval, &shutdown, || async {
+        watcher.until_waiting(WaitingWork::Charges).await;
         let round = rounds.spawn(send_round(db.clone(), shutdown.clone()));
-        async { round.await.context("a round of charges stopped")? }
+        round.await.context("a round of charges stopped")?
     })
     .await;
     rounds.close();

@@ -1,12 +1,10 @@
 //! The figures behind the metrics, judged for a person: what needs attention, and how soon.
 
-use sqlx::PgConnection;
-
 use crate::billing::top_ups::provider_errors::{self, ProviderErrors};
 use crate::billing::top_ups::{self, ReversalAlerts, SkipReason};
 use crate::operations::metrics::waiting;
 use crate::operations::webhooks::{self, Endpoint};
-use crate::platform::db::{Db, Page, Tx, clock};
+use crate::platform::db::{Connection, Db, Page, Tx, clock};
 use crate::platform::queue::{self, Depth, JobName, JobStatus, Schedule};
 use crate::platform::runs::RunStatus;
 use crate::types::calendar::{self, DateTime};
@@ -127,7 +125,7 @@ impl Health {
 }
 
 async fn failure(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     schedule: &Schedule,
     depth: &Depth,
 ) -> Result<Option<Concern>> {
@@ -152,7 +150,7 @@ fn delay(tx: &Tx, schedule: &Schedule, depth: &Depth, daemons: i64) -> Option<Co
     (is_late && daemons > 0).then_some(Concern::Late { job: schedule.job, seconds })
 }
 
-async fn top_ups_gone_wrong(conn: &mut PgConnection, since: DateTime) -> Result<Vec<Concern>> {
+async fn top_ups_gone_wrong(conn: &mut Connection, since: DateTime) -> Result<Vec<Concern>> {
     let refunds = sqlx::query_scalar!(
         r#"SELECT count(*) AS "count!" FROM refunds_needed WHERE created_at >= $1"#,
         since

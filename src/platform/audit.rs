@@ -3,10 +3,9 @@
 use std::fmt::Display;
 
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
-use crate::platform::db::{Page, Tx};
+use crate::platform::db::{Connection, Page, Tx};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::text::storable;
@@ -35,7 +34,7 @@ pub(crate) async fn record(tx: &mut Tx, action: &str, subject: impl Display) -> 
 }
 
 /// Newest first.
-pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Vec<Action>> {
+pub(crate) async fn list(conn: &mut Connection, page: Page) -> Result<Vec<Action>> {
     let actions = sqlx::query_as!(
         Action,
         "SELECT acted_at, actor, action, subject FROM operator_actions

@@ -83,6 +83,18 @@ impl Error {
         self.is_contention() || self.is_outage()
     }
 
+    /// The database would fail anyone's work in this way: a privilege or a table is missing, a
+    /// feature is not supported, or the server itself is broken.
+    pub(crate) fn is_database_fault(&self) -> bool {
+        const CLASSES: [&str; 8] = ["0A", "26", "28", "3D", "3F", "42", "F0", "XX"];
+        self.sql_state().is_some_and(|state| CLASSES.iter().any(|class| state.starts_with(class)))
+    }
+
+    /// Whether the cause could lie in the data of the customer whose work failed.
+    pub(crate) fn may_be_customers(&self) -> bool {
+        !self.is_transient() && !self.is_database_fault()
+    }
+
     pub(crate) fn is_unique_violation(&self) -> bool {
         self.sql_state().is_some_and(|state| state == "23505")
     }
@@ -113,6 +125,7 @@ fn describe_database_error(error: &sqlx::Error) -> String {
     match error {
         sqlx::Error::Database(error) => format!("database: {}", error.message()),
         sqlx::Error::PoolTimedOut => "database: no connection could be had in time".into(),
+        sqlx::Error::Io(error) => format!("database: {error}"),
         other => format!("database: {other}"),
     }
 }

@@ -10,6 +10,7 @@ mod local;
 mod manual;
 mod model;
 mod money;
+mod postgres;
 mod queue;
 mod react;
 mod reference;

@@ -35,7 +35,8 @@ fn a_url_that_does_not_work_is_explained_without_its_password() {
     let url = world.url().replace("drawdown@", "drawdown:hunter2@");
     for (url, cause) in [
         (url.replace("sslmode=disable", "sslmode=require"), "TLS"),
-        (url.replace("/test_", "/absent_") + "&secret=hunter2", "does not exist"),
+        (url.replace("/test_", "/absent_"), "does not exist"),
+        (url.clone() + "&secret=hunter2", "the option secret is not supported"),
         (url.replace(":5432", ":port"), "DATABASE_URL"),
         (url.replace("postgres://", "mysql://"), "must start with postgres://"),
     ] {

@@ -37,8 +37,11 @@ pub(super) async fn is_asked(db: &Db) -> Result<bool> {
     if !db.settings().settlement.give_way {
         return Ok(false);
     }
+    // It is only a hint, so a role that may not read it goes without.
     let asked = sqlx::query_scalar!(
-        r#"SELECT last_value + $1 > extract(epoch FROM now()) AS "asked!" FROM last_debit_second"#,
+        r#"SELECT coalesce(CASE WHEN has_sequence_privilege('last_debit_second', 'USAGE, SELECT')
+               THEN pg_sequence_last_value('last_debit_second') + $1 > extract(epoch FROM now())
+           END, false) AS "asked!""#,
         QUIET_SECONDS,
     );
     Ok(asked.fetch_one(db.pool()).await?)

@@ -11,7 +11,6 @@ mod planner;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sqlx::PgConnection;
 use tokio::sync::Mutex;
 use tokio::task::JoinSet;
 use tracing::Instrument;
@@ -21,7 +20,7 @@ pub(crate) use isolation::{apply_guarded, apply_isolating};
 pub(crate) use planner::{CUSTOMERS_PER_PLAN, KeyRange, Planner, in_groups};
 
 use crate::billing::customers::{self, Locked};
-use crate::platform::db::{Db, Tx};
+use crate::platform::db::{Connection, Db, Tx};
 use crate::platform::runs::{JobContext, RunStats};
 use crate::platform::settings::Settings;
 use crate::types::error::{Context, Error, Result};
@@ -44,13 +43,16 @@ pub(crate) trait BatchJob: CustomerWork + Send + Sized + 'static {
     /// The first customers in `range` that have work, in key order, grouped by transaction.
     fn plan(
         &self,
-        conn: &mut PgConnection,
+        conn: &mut Connection,
         range: KeyRange,
     ) -> impl Future<Output = Result<Vec<Vec<CustomerKey>>>> + Send;
 }
 
 /// Work on a set of locked customers.
 pub(crate) trait CustomerWork: Sync {
+    /// Whether [`Self::handle_failure`] leaves a mark that an operator has to clear.
+    const MARKS_FAILURES: bool = false;
+
     fn apply(
         &self,
         tx: &mut Tx,
@@ -166,7 +168,7 @@ impl<B: BatchJob> CustomerScan<B> {
 
     async fn work_on(&self, job: &B, batch: &[CustomerKey]) -> Result<Progress> {
         match self.db.retry_contention(|| self.transact(job, batch, false)).await {
-            Err(error) if !error.is_transient() => {
+            Err(error) if error.may_be_customers() => {
                 self.db.retry_contention(|| self.transact(job, batch, true)).await
             }
             outcome => outcome,

@@ -6,7 +6,6 @@ mod search;
 
 use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 pub(crate) use lock::{
@@ -15,7 +14,7 @@ pub(crate) use lock::{
 pub(crate) use records::{CustomerKeys, CustomerRecord, ensure, save};
 pub(crate) use search::search;
 
-use crate::platform::db::{Listed, Page};
+use crate::platform::db::{Connection, Listed, Page};
 use crate::types::calendar::{DateTime, Zone};
 use crate::types::error::{Error, Result};
 use crate::types::ids::CustomerKey;
@@ -44,7 +43,7 @@ pub(crate) struct Customer {
     pub updated_at: DateTime,
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, customer_id: &str) -> Result<Customer> {
+pub(crate) async fn find(conn: &mut Connection, customer_id: &str) -> Result<Customer> {
     check_name("customer_id", &customer_id.to_owned())?;
     sqlx::query_as!(Customer, "SELECT * FROM customers WHERE customer_id = $1", customer_id)
         .fetch_optional(conn)
@@ -53,7 +52,7 @@ pub(crate) async fn find(conn: &mut PgConnection, customer_id: &str) -> Result<C
 }
 
 /// Newest first.
-pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Listed<Customer>> {
+pub(crate) async fn list(conn: &mut Connection, page: Page) -> Result<Listed<Customer>> {
     let items = sqlx::query_as!(
         Customer,
         "SELECT * FROM customers ORDER BY key DESC OFFSET $1 LIMIT $2",
@@ -70,7 +69,7 @@ pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Listed<C
 
 /// Oldest first.
 pub(crate) fn stream(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<Customer>> + Send {
     let customers = sqlx::query_as!(

@@ -1,17 +1,12 @@
 //! Finds customers from a piece of text.
 
-use sqlx::PgConnection;
-
 use super::Customer;
+use crate::platform::db::Connection;
 use crate::types::error::Result;
 
 /// The customer whose id is `text`, and then those whose id or name holds it, in any case. It reads
 /// customers only until it has `limit` of them.
-pub(crate) async fn search(
-    conn: &mut PgConnection,
-    text: &str,
-    limit: i64,
-) -> Result<Vec<Customer>> {
+pub(crate) async fn search(conn: &mut Connection, text: &str, limit: i64) -> Result<Vec<Customer>> {
     let customers = sqlx::query_as!(
         Customer,
         r#"SELECT * FROM customers WHERE key = ANY (

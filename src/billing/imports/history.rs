@@ -1,11 +1,10 @@
 //! The record of each import that was stored.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 use sqlx::types::Json;
 
 use super::batch::{Amounts, Changed, StoredBatch};
-use crate::platform::db::{Page, Tx};
+use crate::platform::db::{Connection, Page, Tx};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, ImportId, InvoiceId, WalletId};
@@ -108,7 +107,7 @@ macro_rules! select_imports {
 }
 
 /// Newest first.
-pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Vec<ImportView>> {
+pub(crate) async fn list(conn: &mut Connection, page: Page) -> Result<Vec<ImportView>> {
     let imports = select_imports!("ORDER BY id DESC OFFSET $1 LIMIT $2", page.skip, page.limit);
     Ok(imports.fetch_all(conn).await?)
 }

@@ -1,10 +1,8 @@
 //! Finds the customers that `interval_top_ups` has work for.
 
-use sqlx::PgConnection;
-
 use crate::billing::batch_runner::{CUSTOMERS_PER_PLAN, KeyRange};
 use crate::billing::ledger::{DueWork, Funding, due};
-use crate::platform::db::Db;
+use crate::platform::db::{Connection, Db};
 use crate::platform::runs::JobContext;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
@@ -16,7 +14,7 @@ pub(crate) async fn grant_due(db: &Db, context: &JobContext) -> Result<()> {
 
 /// The first customers in `range` with a paid period that has started and is not bought yet.
 pub(crate) async fn customers_with_paid_periods(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     range: KeyRange,
 ) -> Result<Vec<CustomerKey>> {
     let waiting = sqlx::query_scalar!(

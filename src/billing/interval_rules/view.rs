@@ -1,10 +1,10 @@
 //! Interval rules as users see them.
 
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::ledger::{CatchUp, Funding};
+use crate::platform::db::Connection;
 use crate::types::calendar::{DateTime, Interval};
 use crate::types::error::Result;
 use crate::types::ids::{RuleId, WalletId};
@@ -32,7 +32,7 @@ pub(crate) struct IntervalRuleView {
 
 /// Newest first.
 pub(crate) async fn rules_of(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     wallet: WalletId,
 ) -> Result<Vec<IntervalRuleView>> {
     let rules = sqlx::query_as!(

@@ -1,12 +1,11 @@
 //! Who paid an invoice, and why the customer's other wallets did not, as things stood then.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::settlements::{self, Draw, SettlementView};
 use super::{InvoiceStatus, InvoiceType, InvoiceView, Verdict, set_aside};
-use crate::platform::db::{Db, clock};
+use crate::platform::db::{Connection, Db, clock};
 use crate::types::calendar;
 use crate::types::error::Result;
 use crate::types::ids::{InvoiceId, WalletId};
@@ -103,7 +102,7 @@ pub(crate) async fn explain(db: &Db, id: InvoiceId) -> Result<Explanation> {
 }
 
 /// Says so if a longer grace would have let expired credit pay.
-async fn missed_grace(conn: &mut PgConnection, invoice: &InvoiceView) -> Result<Option<String>> {
+async fn missed_grace(conn: &mut Connection, invoice: &InvoiceView) -> Result<Option<String>> {
     let missed = sqlx::query_scalar!(
         "SELECT missed_credit_cents FROM invoices WHERE id = $1",
         invoice.id as _

@@ -1,14 +1,13 @@
 //! Finds a few invoices among millions, without counting the rest.
 
-use sqlx::PgConnection;
-
 use super::{InvoiceFilter, InvoiceView, view};
+use crate::platform::db::Connection;
 use crate::types::error::Result;
 use crate::types::ids::InvoiceId;
 
 /// The invoice whose id is `text`, and those whose number starts with it, as typed or in capitals.
 pub(crate) async fn by_number(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     text: &str,
     limit: i64,
 ) -> Result<Vec<InvoiceView>> {
@@ -31,7 +30,7 @@ pub(crate) async fn by_number(
 
 /// Newest first, from just past `before`.
 pub(crate) async fn newest(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     filter: InvoiceFilter,
     before: Option<InvoiceId>,
     limit: i64,
@@ -51,7 +50,7 @@ pub(crate) async fn newest(
     view::load(conn, &ids).await
 }
 
-pub(crate) async fn is_set_aside(conn: &mut PgConnection, id: InvoiceId) -> Result<bool> {
+pub(crate) async fn is_set_aside(conn: &mut Connection, id: InvoiceId) -> Result<bool> {
     let found = sqlx::query_scalar!(
         r#"SELECT EXISTS (SELECT FROM draft_invoices
                           WHERE set_aside_at IS NOT NULL AND invoice_id = $1) AS "found!""#,

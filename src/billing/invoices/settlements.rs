@@ -2,12 +2,11 @@
 
 use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::SettlementType;
 use crate::billing::ledger::{GrantKind, SequenceRange};
-use crate::platform::db::{CopyRows, row};
+use crate::platform::db::{Connection, CopyRows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, Id, InvoiceId, SettlementId, WalletId};
@@ -56,7 +55,7 @@ macro_rules! select_settlements {
 
 /// Oldest first.
 pub(crate) async fn of_invoice(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     invoice: InvoiceId,
 ) -> Result<Vec<SettlementView>> {
     Ok(select_settlements!("WHERE s.invoice_id = $1 ORDER BY s.ordinal", invoice as _)
@@ -66,7 +65,7 @@ pub(crate) async fn of_invoice(
 
 /// Invoice by invoice, oldest first.
 pub(crate) fn stream(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<SettlementView>> + Send {
     select_settlements!(
@@ -139,7 +138,7 @@ impl SettlementRows {
         });
     }
 
-    pub(crate) async fn insert(self, conn: &mut PgConnection) -> Result<()> {
+    pub(crate) async fn insert(self, conn: &mut Connection) -> Result<()> {
         self.rows.insert(conn).await
     }
 }
@@ -158,7 +157,7 @@ pub(crate) struct Draw {
 }
 
 /// In the order in which they were drawn, whether or not they have since been returned.
-pub(super) async fn draws_of(conn: &mut PgConnection, invoice: InvoiceId) -> Result<Vec<Draw>> {
+pub(super) async fn draws_of(conn: &mut Connection, invoice: InvoiceId) -> Result<Vec<Draw>> {
     let draws = sqlx::query_as!(
         Draw,
         r#"SELECT e.wallet_id, e.grant_id, g.kind, g.reference, g.expires_at, -e.amount AS "amount!"

@@ -2,12 +2,10 @@
 
 use std::collections::HashMap;
 
-use sqlx::PgConnection;
-
 use super::InvoiceStatus;
 use super::records::{Content, StoredLines};
 use crate::billing::customers::{self, CustomerKeys};
-use crate::platform::db::{CopyRows, Tx, Unnest, expect_rows, row};
+use crate::platform::db::{Connection, CopyRows, Tx, Unnest, expect_rows, row};
 use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, InvoiceId};
@@ -39,7 +37,7 @@ impl StoredInvoice {
 
 /// The invoices that hold these numbers. Those of undone imports hold none.
 pub(in crate::billing) async fn read(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     numbers: &[&str],
 ) -> Result<HashMap<String, StoredInvoice>> {
     if numbers.is_empty() {

@@ -6,13 +6,12 @@ use std::ops::Range;
 use futures_util::{Stream, TryStreamExt};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use sqlx::types::Json;
 use utoipa::ToSchema;
 
 use super::{InvoiceLine, InvoiceRecord, InvoiceStatus, InvoiceType};
 use crate::billing::customers::{self, CustomerKeys, Locked};
-use crate::platform::db::{Listed, Page, Tx};
+use crate::platform::db::{Connection, Listed, Page, Tx};
 use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, ImportId, InvoiceId, RunId};
@@ -207,7 +206,7 @@ macro_rules! select_invoices {
 }
 
 /// Reads an invoice's id or its number.
-pub(crate) async fn resolve(conn: &mut PgConnection, text: &str) -> Result<InvoiceId> {
+pub(crate) async fn resolve(conn: &mut Connection, text: &str) -> Result<InvoiceId> {
     let found = resolve_all(conn, &[text.into()]).await?.pop().flatten();
     found.map(|(id, _)| id).ok_or_else(|| Error::not_found("invoice", text))
 }
@@ -215,7 +214,7 @@ pub(crate) async fn resolve(conn: &mut PgConnection, text: &str) -> Result<Invoi
 /// For each id or number, the invoice and its customer. A number means the invoice that holds it
 /// now, or else the one of the latest undone import.
 pub(super) async fn resolve_all(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     names: &[String],
 ) -> Result<Vec<Option<(InvoiceId, CustomerKey)>>> {
     // Postgres cannot take a NUL, and no stored number has one.
@@ -243,7 +242,7 @@ pub(super) async fn resolve_all(
     Ok(found.map(|row| row.id.zip(row.customer_key)).fetch_all(conn).await?)
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, id: InvoiceId) -> Result<InvoiceView> {
+pub(crate) async fn find(conn: &mut Connection, id: InvoiceId) -> Result<InvoiceView> {
     select_invoices!("WHERE i.id = $1", id as _)
         .fetch_optional(conn)
         .await?
@@ -252,7 +251,7 @@ pub(crate) async fn find(conn: &mut PgConnection, id: InvoiceId) -> Result<Invoi
 
 /// In the order of `ids`.
 pub(in crate::billing) async fn load(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     ids: &[InvoiceId],
 ) -> Result<Vec<InvoiceView>> {
     let found = select_invoices!("WHERE i.id = ANY ($1)", ids as _).fetch_all(conn).await?;
@@ -280,7 +279,7 @@ pub(crate) struct InvoiceFilter {
 
 /// Newest first.
 pub(crate) async fn list(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     filter: InvoiceFilter,
     page: Page,
 ) -> Result<Listed<InvoiceView>> {
@@ -318,7 +317,7 @@ pub(crate) struct InvoiceSelection {
 
 /// Oldest first.
 pub(crate) fn stream(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     selection: InvoiceSelection,
 ) -> impl Stream<Item = Result<InvoiceView>> + Send {
     let invoices = select_invoices!(
@@ -339,7 +338,7 @@ pub(crate) fn stream(
 /// The invoices that a run settled or credited. Each has the span of time in which its draws are
 /// that run's, since another run may draw for it too.
 pub(crate) async fn settled_by(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     run: RunId,
 ) -> Result<HashMap<InvoiceId, Range<DateTime>>> {
     let spans = sqlx::query!(

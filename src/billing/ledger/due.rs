@@ -1,13 +1,11 @@
 //! Finds the customers whose books are behind the clock, and brings them up to date as a job.
 
-use sqlx::PgConnection;
-
 use super::{Books, Funding};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
 use crate::billing::customers::Locked;
-use crate::platform::db::{Db, Tx, clock};
+use crate::platform::db::{Connection, Db, Tx, clock};
 use crate::platform::runs::JobContext;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
@@ -24,7 +22,7 @@ pub(crate) enum DueWork {
 /// The first customers in `range` with such a change due. Each part of the view reads an index of
 /// times, so finding nothing costs the same at any size.
 pub(crate) async fn in_range(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     work: DueWork,
     range: KeyRange,
 ) -> Result<Vec<CustomerKey>> {
@@ -51,7 +49,7 @@ pub(crate) async fn in_range(
 
 /// Those of `customers` with any change due. It probes each wallet, however many grants that has.
 pub(super) async fn among(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customers: &[CustomerKey],
 ) -> Result<Vec<CustomerKey>> {
     let keys = sqlx::query_scalar!(
@@ -77,11 +75,7 @@ struct UpdateBooks {
 }
 
 impl BatchJob for UpdateBooks {
-    async fn plan(
-        &self,
-        conn: &mut PgConnection,
-        range: KeyRange,
-    ) -> Result<Vec<Vec<CustomerKey>>> {
+    async fn plan(&self, conn: &mut Connection, range: KeyRange) -> Result<Vec<Vec<CustomerKey>>> {
         Ok(batch_runner::in_groups(&in_range(conn, self.work, range).await?, self.batch_size))
     }
 }

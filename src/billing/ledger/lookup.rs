@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 
-use sqlx::PgConnection;
-
 use crate::billing::customers::{self, Locked};
-use crate::platform::db::Tx;
+use crate::platform::db::{Connection, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 
@@ -36,7 +34,7 @@ pub(crate) struct WalletLookup<'a>(HashMap<WalletName<'a>, (WalletId, CustomerKe
 
 impl<'a> WalletLookup<'a> {
     pub(crate) async fn find(
-        conn: &mut PgConnection,
+        conn: &mut Connection,
         names: impl IntoIterator<Item = WalletName<'a>>,
     ) -> Result<Self> {
         // Postgres cannot take a NUL, and no stored name has one.
@@ -76,7 +74,7 @@ impl<'a> WalletLookup<'a> {
 }
 
 /// Reads a wallet's id, or `CUSTOMER/CODE`. Either part may hold slashes of its own.
-pub(crate) async fn resolve(conn: &mut PgConnection, text: &str) -> Result<WalletId> {
+pub(crate) async fn resolve(conn: &mut Connection, text: &str) -> Result<WalletId> {
     let by_code = text
         .match_indices('/')
         .map(|(at, _)| WalletName::Code { customer_id: &text[..at], code: &text[at + 1..] });

@@ -1,13 +1,12 @@
 //! Writes what happened in the books, one statement for each table that changed.
 
 use futures_util::future::BoxFuture;
-use sqlx::PgConnection;
 use sqlx::types::Json;
 
 use super::save_grants::save_grants;
 use super::save_periods::{save_waiting_periods, update_schedules};
 use super::{Books, HoldStatus, Portion, Wallet, WalletStatus};
-use crate::platform::db::{Tx, Unnest, expect_rows, row};
+use crate::platform::db::{Connection, Tx, Unnest, expect_rows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, HoldId, WalletId};
@@ -46,7 +45,7 @@ row! {
     }
 }
 
-async fn save_holds(conn: &mut PgConnection, wallets: &[Wallet], now: DateTime) -> Result<()> {
+async fn save_holds(conn: &mut Connection, wallets: &[Wallet], now: DateTime) -> Result<()> {
     let mut rows = Vec::new();
     for wallet in wallets {
         rows.extend(wallet.holds.values().filter(|hold| hold.is_changed).map(|hold| HoldRow {
@@ -80,7 +79,7 @@ row! {
 }
 
 /// A terminated wallet also loses the credit that was still to come.
-async fn update_statuses(conn: &mut PgConnection, wallets: &[Wallet]) -> Result<()> {
+async fn update_statuses(conn: &mut Connection, wallets: &[Wallet]) -> Result<()> {
     let mut rows = Vec::new();
     for wallet in wallets {
         rows.extend(wallet.changes.status_changed_at.map(|changed_at| StatusUpdate {
@@ -116,7 +115,7 @@ row! {
     }
 }
 
-async fn insert_wakeups(conn: &mut PgConnection, wallets: &[Wallet]) -> Result<()> {
+async fn insert_wakeups(conn: &mut Connection, wallets: &[Wallet]) -> Result<()> {
     let woken = wallets.iter().filter(|wallet| wallet.changes.woken);
     let rows: Vec<_> = woken
         .map(|wallet| WakeupRow { wallet_id: wallet.id, customer_key: wallet.customer_key })

@@ -1,10 +1,8 @@
 //! Writes the grants that are new or have changed.
 
-use sqlx::PgConnection;
-
 use super::grant::PendingChange;
 use super::{Grant, GrantKind, GrantSource, GrantStatus, Wallet};
-use crate::platform::db::{CopyRows, Unnest, expect_rows, row};
+use crate::platform::db::{Connection, CopyRows, Unnest, expect_rows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, RuleId, TopUpId, TransferId, WalletId};
@@ -16,7 +14,7 @@ use crate::types::money::{Cents, Currency, Value};
 const MAX_EMPTY_OPEN_GRANTS: usize = 8;
 
 pub(super) async fn save_grants(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     wallets: &mut [Wallet],
     now: DateTime,
 ) -> Result<()> {
@@ -75,7 +73,7 @@ row! {
     }
 }
 
-async fn insert_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTime) -> Result<()> {
+async fn insert_grants(conn: &mut Connection, wallets: &[Wallet], now: DateTime) -> Result<()> {
     let mut rows = CopyRows::new("grants");
     for wallet in wallets {
         for grant in wallet.grants.values() {
@@ -156,7 +154,7 @@ row! {
     }
 }
 
-async fn update_grants(conn: &mut PgConnection, wallets: &[Wallet], now: DateTime) -> Result<()> {
+async fn update_grants(conn: &mut Connection, wallets: &[Wallet], now: DateTime) -> Result<()> {
     let (mut drawn, mut edited) = (Vec::new(), Vec::new());
     for grant in wallets.iter().flat_map(|wallet| wallet.grants.values()) {
         let (id, remaining, cost) = (grant.id, grant.remaining, grant.cost.as_ref());

@@ -1,9 +1,7 @@
 //! Writes how far rules have been served, and which of their periods are waiting.
 
-use sqlx::PgConnection;
-
 use super::{CatchUp, Funding, Wallet};
-use crate::platform::db::{CopyRows, Unnest, expect_rows, row};
+use crate::platform::db::{Connection, CopyRows, Unnest, expect_rows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, RuleId, WalletId};
@@ -17,7 +15,7 @@ row! {
     }
 }
 
-pub(super) async fn update_schedules(conn: &mut PgConnection, wallets: &[Wallet]) -> Result<()> {
+pub(super) async fn update_schedules(conn: &mut Connection, wallets: &[Wallet]) -> Result<()> {
     let moved = wallets.iter().filter(|wallet| wallet.changes.schedules_moved);
     let rows: Vec<_> = moved
         .flat_map(|wallet| &wallet.rules)
@@ -58,10 +56,7 @@ row! {
     }
 }
 
-pub(super) async fn save_waiting_periods(
-    conn: &mut PgConnection,
-    wallets: &[Wallet],
-) -> Result<()> {
+pub(super) async fn save_waiting_periods(conn: &mut Connection, wallets: &[Wallet]) -> Result<()> {
     let (mut new, mut taken) = (CopyRows::new("waiting_periods"), Vec::new());
     for wallet in wallets {
         for period in &wallet.waiting_periods {
@@ -95,7 +90,7 @@ pub(super) async fn save_waiting_periods(
 
 /// Makes the period of a cancelled grant wait to be bought again, for the same amount. Its customer
 /// must be locked, with no books open.
-pub(crate) async fn requeue_period(conn: &mut PgConnection, grant: GrantId) -> Result<()> {
+pub(crate) async fn requeue_period(conn: &mut Connection, grant: GrantId) -> Result<()> {
     sqlx::query!(
         "INSERT INTO waiting_periods (customer_key, rule_id, starts_at, wallet_id, expires_at, amount,
                                       is_target, funding, catch_up, was_frozen, ledger_sequence)

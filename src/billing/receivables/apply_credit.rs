@@ -1,7 +1,6 @@
 //! Puts credit that has come since an invoice was settled toward what is still due of it.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 
 use super::changes::Receivables;
 use super::receivable::Settled;
@@ -12,7 +11,7 @@ use crate::billing::customers::{self, Locked};
 use crate::billing::invoices::{self, Bill, InvoiceView, SettlementType, Share, Verdict};
 use crate::billing::ledger::InvoiceTimes;
 use crate::billing::top_ups;
-use crate::platform::db::{Db, Operation, Tx};
+use crate::platform::db::{Connection, Db, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::platform::runs::{JobContext, RunStats, settled};
 use crate::types::error::Result;
@@ -137,11 +136,7 @@ struct PayOpenInvoices {
 impl BatchJob for PayOpenInvoices {
     /// Most customers with an open invoice have no credit, and they are not locked. One whose books
     /// are behind may be about to have some, and so may one whose expired credit has come back.
-    async fn plan(
-        &self,
-        conn: &mut PgConnection,
-        range: KeyRange,
-    ) -> Result<Vec<Vec<CustomerKey>>> {
+    async fn plan(&self, conn: &mut Connection, range: KeyRange) -> Result<Vec<Vec<CustomerKey>>> {
         let keys = sqlx::query_scalar!(
             r#"SELECT customer_key AS "key!: CustomerKey"
                FROM (SELECT DISTINCT customer_key FROM payable_open_invoices

@@ -4,7 +4,6 @@
 use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::changes::Receivables;
@@ -13,7 +12,7 @@ use crate::billing::invoices::stored::{self, StoredInvoice};
 use crate::billing::invoices::{InvoiceStatus, SettlementType};
 use crate::billing::ledger::{Cause, GrantKind, GrantSource, NewGrant, Reason};
 use crate::billing::{customers, wallets};
-use crate::platform::db::{CopyRows, Loaded, Operation, Outcome, Record, Tx, row};
+use crate::platform::db::{Connection, CopyRows, Loaded, Operation, Outcome, Record, Tx, row};
 use crate::platform::events::EventType;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Result};
@@ -254,7 +253,7 @@ impl Receivables {
     }
 }
 
-async fn find(conn: &mut PgConnection, numbers: &[&str]) -> Result<Vec<CreditNoteView>> {
+async fn find(conn: &mut Connection, numbers: &[&str]) -> Result<Vec<CreditNoteView>> {
     let notes = sqlx::query_as!(
         CreditNoteView,
         "SELECT n.credit_note_number, c.customer_id, n.currency, n.amount_cents, n.grant_id, n.created_at,

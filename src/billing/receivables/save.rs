@@ -1,13 +1,11 @@
 //! Writes what happened to a set of invoices, one statement for each table.
 
-use sqlx::PgConnection;
-
 use super::changes::Receivables;
 use super::receivable::Receivable;
 use crate::billing::invoices::{InvoiceStatus, InvoiceView};
 use crate::billing::payments::FailureReason;
 use crate::billing::top_ups::finish;
-use crate::platform::db::{Tx, Unnest, expect_rows, row};
+use crate::platform::db::{Connection, Tx, Unnest, expect_rows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{GrantId, InvoiceId};
@@ -61,7 +59,7 @@ row! {
 }
 
 /// Also keeps the queues of drafts and of open invoices in step with each status.
-async fn update_invoices(conn: &mut PgConnection, changed: &[&Receivable]) -> Result<()> {
+async fn update_invoices(conn: &mut Connection, changed: &[&Receivable]) -> Result<()> {
     let rows = changed.iter().map(|Receivable { invoice, verdicts, .. }| InvoiceUpdate {
         id: invoice.id,
         status: invoice.status,
@@ -106,7 +104,7 @@ row! {
 }
 
 /// A line that has left its invoice starts its wait afresh, and the sweeper follows it again.
-async fn update_lines(conn: &mut PgConnection, lines: &[LineUpdate], now: DateTime) -> Result<()> {
+async fn update_lines(conn: &mut Connection, lines: &[LineUpdate], now: DateTime) -> Result<()> {
     let update = Unnest::new(
         "WITH followed AS (
              UPDATE top_up_attempts a SET reported_overdue = false FROM {rows}

@@ -5,11 +5,10 @@ use std::str::FromStr;
 
 use futures_util::{Stream, TryStreamExt};
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::ledger::{EntryType, ReadScope, Reason, refresh};
-use crate::platform::db::Db;
+use crate::platform::db::{Connection, Db};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, EntryId, GrantId, HoldId, InvoiceId, TransferId, WalletId};
@@ -140,7 +139,7 @@ pub(crate) async fn page(
 
 /// One wallet's last `limit` entries before the sequence number `before`, newest first.
 pub(crate) async fn of_wallet(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     wallet: WalletId,
     before: Option<i64>,
     limit: i64,
@@ -159,7 +158,7 @@ pub(crate) async fn of_wallet(
 
 /// Wallet by wallet, oldest first.
 pub(crate) fn stream(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<EntryView>> + Send {
     let entries = select_entries!(

@@ -4,11 +4,10 @@ use chrono::{Datelike, Days, NaiveDate, TimeDelta};
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::wallets::WalletView;
-use crate::platform::db::clock;
+use crate::platform::db::{Connection, clock};
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
 use crate::types::money::Value;
@@ -30,7 +29,7 @@ pub(crate) struct Forecast {
 
 /// From the consumption of the last `days`, less what has come back of that same consumption.
 pub(crate) async fn read(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     wallet: &WalletView,
     days: u32,
 ) -> Result<Forecast> {

@@ -5,10 +5,10 @@
 //! so a hold is no movement, and neither is a purchase that has not been paid for.
 
 use futures_util::{Stream, TryStreamExt};
-use sqlx::PgConnection;
 
 use super::period::ReportPeriod;
 use crate::billing::ledger::Reason;
+use crate::platform::db::Connection;
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
@@ -137,7 +137,7 @@ pub(super) struct Total {
 
 /// In order of customer.
 pub(super) fn totals(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     period: ReportPeriod,
     customer: Option<CustomerKey>,
     is_by_customer: bool,
@@ -201,7 +201,7 @@ pub(super) struct Transaction {
 /// One customer's, by currency and then by time. A rollover changes no balance, so it is left out.
 /// A wallet keeps the code that it had before an undo freed that.
 pub(super) fn transactions(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     period: ReportPeriod,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<Transaction>> + Send {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::period::{PeriodRequest, ReportPeriod};
 use crate::billing::customers::{self, Customer};
 use crate::billing::ledger::{ReadScope, refresh};
-use crate::platform::db::{Db, Tx, clock};
+use crate::platform::db::{APPLICATION_NAME, Db, Tx, clock};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Refusal, Result};
 use crate::types::ids::CustomerKey;
@@ -26,6 +26,11 @@ enum ReportError {
          would change; use a connection that can write, or run `drawdown verify`"
     )]
     BooksBehind(String),
+    #[error(
+        "this standby has replayed no commit from after the period's end, so it may lack some of \
+         the period's writes; try again when it has caught up, or ask the primary"
+    )]
+    StandbyBehind,
 }
 
 impl Refusal for ReportError {}
@@ -56,6 +61,7 @@ impl Snapshot {
         let key = customer.as_ref().map(|customer| customer.key);
         let has_ended = period.end <= clock.now;
         if has_ended && !clock.fixed {
+            require_standby_past(db, period.end).await?;
             wait_for_writes_from_before(db, period.end).await?;
         }
         refresh(db, key.as_ref().map_or(ReadScope::Everyone, ReadScope::customer)).await?;
@@ -91,6 +97,18 @@ impl Snapshot {
     }
 }
 
+async fn require_standby_past(db: &Db, time: DateTime) -> Result<()> {
+    let is_behind = sqlx::query_scalar!(
+        r#"SELECT pg_is_in_recovery()
+              AND coalesce(pg_last_xact_replay_timestamp() < $1, true) AS "is_behind!""#,
+        time,
+    );
+    match is_behind.fetch_one(db.pool()).await? {
+        true => Err(ReportError::StandbyBehind.into()),
+        false => Ok(()),
+    }
+}
+
 /// A write takes its time when it starts, so a long import can still add to a month that is over.
 async fn wait_for_writes_from_before(db: &Db, time: DateTime) -> Result<()> {
     for _ in 0..POLLS {
@@ -98,8 +116,9 @@ async fn wait_for_writes_from_before(db: &Db, time: DateTime) -> Result<()> {
             r#"SELECT EXISTS (
                    SELECT FROM pg_stat_activity
                    WHERE datname = current_database() AND backend_xid IS NOT NULL AND xact_start < $1
-                     AND application_name = current_setting('application_name')) AS "found!""#,
+                     AND split_part(application_name, ' ', 1) = $2) AS "found!""#,
             time,
+            APPLICATION_NAME,
         );
         if !is_running.fetch_one(db.pool()).await? {
             return Ok(());

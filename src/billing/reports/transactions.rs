@@ -2,12 +2,11 @@
 
 use rust_decimal::Decimal;
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::ledger::{GrantSource, GrantStatus, Reason};
 use crate::billing::wallets::WalletView;
-use crate::platform::db::{Listed, Page};
+use crate::platform::db::{Connection, Listed, Page};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{EntryId, InvoiceId, WalletId};
@@ -71,7 +70,7 @@ pub(crate) enum TransactionState {
 /// Newest first. Entries carry a running count of transactions, so the total is one read, and a
 /// page reads no further back than it reaches.
 pub(crate) async fn list(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     wallet: &WalletView,
     page: Page,
 ) -> Result<Listed<TransactionView>> {

@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use sqlx::PgConnection;
-
 use super::pricing::Offer;
 use super::{FundingMethod, Package, SkipReason, TopUpError, packages};
 use crate::billing::payments::ProviderUnits;
+use crate::platform::db::Connection;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::money::{Currency, Denomination, MoneyError, Value};
@@ -37,7 +36,7 @@ pub(crate) enum OfferError {
 }
 
 impl Catalog {
-    pub(crate) async fn read(conn: &mut PgConnection, package_names: &[&str]) -> Result<Self> {
+    pub(crate) async fn read(conn: &mut Connection, package_names: &[&str]) -> Result<Self> {
         let packages = packages::named(conn, package_names).await?;
         let priced = sqlx::query!(
             r#"SELECT slug, unit_price AS "rate!", price_currency AS "currency!"
@@ -49,7 +48,7 @@ impl Catalog {
     }
 
     /// A catalog that can price a [`Lot::ValueAsOf`].
-    pub(crate) async fn read_with_history(conn: &mut PgConnection) -> Result<Self> {
+    pub(crate) async fn read_with_history(conn: &mut Connection) -> Result<Self> {
         let former =
             sqlx::query!("SELECT * FROM former_unit_prices ORDER BY position").map(|row| {
                 (

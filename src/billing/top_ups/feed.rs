@@ -3,11 +3,12 @@
 use futures_util::{Stream, StreamExt, TryStreamExt};
 use serde::Serialize;
 use sqlx::postgres::PgRow;
-use sqlx::{FromRow, PgConnection, Row};
+use sqlx::{FromRow, Row};
 use utoipa::ToSchema;
 
 use super::{AttemptStatus, FundingMethod, Requester, SkipReason, TriggerSource, error};
 use crate::billing::payments::DisputeStatus;
+use crate::platform::db::Connection;
 use crate::platform::events::{EventType, Outbox};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
@@ -105,7 +106,7 @@ macro_rules! select {
 
 /// Newest first. Attempts that arrive meanwhile never move a cursor.
 pub(crate) async fn page(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     filter: &Filter,
     cursor: Option<i64>,
     limit: i64,
@@ -138,20 +139,20 @@ pub(crate) async fn page(
 
 /// Oldest first.
 pub(crate) fn stream(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<Attempt>> + Send + Unpin {
     let query = select!("WHERE $1 IS NULL OR a.customer_key = $1 ORDER BY a.position");
     query.bind(customer).try_map(attempt).fetch(conn).map_err(Error::from).boxed()
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, id: TopUpId) -> Result<Attempt> {
+pub(crate) async fn find(conn: &mut Connection, id: TopUpId) -> Result<Attempt> {
     by_ids(conn, &[id]).await?.pop().ok_or_else(|| Error::not_found("top-up", id))
 }
 
 /// Raises an event for each of these attempts that `event_for` names one for.
 pub(super) async fn raise_events(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     now: DateTime,
     ids: &[TopUpId],
     event_for: impl Fn(&Attempt) -> Option<EventType>,
@@ -187,7 +188,7 @@ impl Attempt {
     }
 }
 
-async fn by_ids(conn: &mut PgConnection, ids: &[TopUpId]) -> Result<Vec<Attempt>> {
+async fn by_ids(conn: &mut Connection, ids: &[TopUpId]) -> Result<Vec<Attempt>> {
     if ids.is_empty() {
         return Ok(Vec::new());
     }

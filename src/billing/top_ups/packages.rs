@@ -4,13 +4,12 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::reloads::{Changes, Reloadable};
 use crate::billing::wallets::{CurrencyRecord, currencies};
 use crate::platform::db::{
-    Listed, Loaded, Operation, Outcome, Page, Record, Tx, Unnest, clock, row,
+    Connection, Listed, Loaded, Operation, Outcome, Page, Record, Tx, Unnest, clock, row,
 };
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Result};
@@ -74,13 +73,13 @@ pub(crate) struct SwitchPackage {
 }
 
 /// By code or id.
-pub(crate) async fn find_package(conn: &mut PgConnection, name: &str) -> Result<Package> {
+pub(crate) async fn find_package(conn: &mut Connection, name: &str) -> Result<Package> {
     named(conn, &[name]).await?.remove(name).ok_or_else(|| Error::not_found("package", name))
 }
 
 /// Newest first.
 pub(crate) async fn list_packages(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     currency: Option<&Currency>,
     page: Page,
 ) -> Result<Listed<Package>> {
@@ -104,7 +103,7 @@ pub(crate) async fn list_packages(
 
 /// The packages with these codes or ids, under both. A code wins over an id that reads the same.
 pub(super) async fn named(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     names: &[&str],
 ) -> Result<HashMap<String, Package>> {
     let codes: Vec<&str> = names.iter().copied().filter(|name| !name.contains('\0')).collect();

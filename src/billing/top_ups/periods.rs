@@ -4,8 +4,6 @@
 //! tries on a dead card. Periods that must wait their turn go on waiting, with
 //! the amounts that the ledger fixed at their start.
 
-use sqlx::PgConnection;
-
 use super::batch::TopUpBatch;
 use super::breaker::Breaker;
 use super::catalog::{Catalog, Lot};
@@ -17,7 +15,7 @@ use crate::billing::batch_runner::{self, BatchJob, CustomerWork, KeyRange, Progr
 use crate::billing::customers::Locked;
 use crate::billing::interval_rules;
 use crate::billing::ledger::{Books, Funding, Wallet, WalletStatus};
-use crate::platform::db::{Db, Tx};
+use crate::platform::db::{Connection, Db, Tx};
 use crate::platform::runs::JobContext;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
@@ -46,11 +44,7 @@ pub(crate) struct BuyDuePeriods {
 }
 
 impl BatchJob for BuyDuePeriods {
-    async fn plan(
-        &self,
-        conn: &mut PgConnection,
-        range: KeyRange,
-    ) -> Result<Vec<Vec<CustomerKey>>> {
+    async fn plan(&self, conn: &mut Connection, range: KeyRange) -> Result<Vec<Vec<CustomerKey>>> {
         let keys = interval_rules::customers_with_paid_periods(conn, range).await?;
         Ok(batch_runner::in_groups(&keys, self.batch_size))
     }

@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use sqlx::PgConnection;
-
 use super::{charges, feed, finish, fire_due_rules, reversals, saved_cards};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
@@ -12,7 +10,7 @@ use crate::billing::customers::Locked;
 use crate::billing::invoices::{self, Sale};
 use crate::billing::ledger::Books;
 use crate::billing::payments::FailureReason;
-use crate::platform::db::{Db, Tx, clock};
+use crate::platform::db::{Connection, Db, Tx, clock};
 use crate::platform::events::EventType;
 use crate::platform::runs::{JobContext, RunStats};
 use crate::types::calendar::DateTime;
@@ -56,7 +54,7 @@ struct InvoicedTopUp {
 impl FollowUpInvoices {
     async fn find(
         &self,
-        conn: &mut PgConnection,
+        conn: &mut Connection,
         range: KeyRange,
         now: DateTime,
     ) -> Result<Vec<InvoicedTopUp>> {
@@ -92,11 +90,7 @@ impl FollowUpInvoices {
 }
 
 impl BatchJob for FollowUpInvoices {
-    async fn plan(
-        &self,
-        conn: &mut PgConnection,
-        range: KeyRange,
-    ) -> Result<Vec<Vec<CustomerKey>>> {
+    async fn plan(&self, conn: &mut Connection, range: KeyRange) -> Result<Vec<Vec<CustomerKey>>> {
         let now = clock::now(conn).await?;
         let stuck = self.find(conn, range, now).await?;
         let mut keys: Vec<_> = stuck.iter().map(|top_up| top_up.customer_key).collect();

@@ -1,13 +1,12 @@
 //! How a request names the wallet to top up.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 
 use super::{Package, Requester};
 use crate::billing::customers::{self, Customer, Locked};
 use crate::billing::ledger::{Books, WalletLookup, WalletName, WalletStatus};
 use crate::billing::wallets;
-use crate::platform::db::Tx;
+use crate::platform::db::{Connection, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::Currency;
@@ -66,7 +65,7 @@ impl WalletChoice {
         }
     }
 
-    pub(crate) async fn owner(&self, conn: &mut PgConnection) -> Result<Customer> {
+    pub(crate) async fn owner(&self, conn: &mut Connection) -> Result<Customer> {
         let customer_id = match self {
             Self::Id(id) => &wallets::find(conn, *id).await?.customer_id,
             Self::Default { customer_id, .. } => customer_id,

@@ -7,13 +7,12 @@ mod results;
 mod work;
 
 use sha2::{Digest, Sha256};
-use sqlx::PgConnection;
 
 pub(crate) use results::{add_invoices, invoices, note_drafts, read};
 pub(crate) use work::{Claim, Finished, claim};
 
 use crate::platform::audit;
-use crate::platform::db::{Db, Page};
+use crate::platform::db::{Connection, Db, Page};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Refusal, Result};
 use crate::types::ids::{Id, ImportId, RunId};
@@ -92,13 +91,13 @@ macro_rules! select_uploads {
     };
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, id: ImportId) -> Result<Upload> {
+pub(crate) async fn find(conn: &mut Connection, id: ImportId) -> Result<Upload> {
     let upload = select_uploads!("WHERE id = $1", id as _).fetch_optional(conn).await?;
     upload.ok_or_else(|| Error::not_found("upload", id))
 }
 
 /// Newest first.
-pub(crate) async fn list(conn: &mut PgConnection, page: Page) -> Result<Vec<Upload>> {
+pub(crate) async fn list(conn: &mut Connection, page: Page) -> Result<Vec<Upload>> {
     let uploads = select_uploads!("ORDER BY id DESC OFFSET $1 LIMIT $2", page.skip, page.limit);
     Ok(uploads.fetch_all(conn).await?)
 }

@@ -1,10 +1,9 @@
 //! The invoices that an upload answers for.
 
 use futures_util::{Stream, TryStreamExt, stream};
-use sqlx::PgConnection;
 
 use crate::billing::invoices::{self, InvoiceView};
-use crate::platform::db::Db;
+use crate::platform::db::{Connection, Db};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{ImportId, InvoiceId, RunId};
 
@@ -57,7 +56,7 @@ pub(crate) async fn add_invoices(
 
 /// The upload's results, in the order in which they arrived.
 pub(crate) async fn invoices(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     id: ImportId,
 ) -> Result<impl Stream<Item = Result<InvoiceView>> + Send> {
     let ids = sqlx::query_scalar!(
@@ -70,7 +69,7 @@ pub(crate) async fn invoices(
 
 /// As they stand now.
 pub(crate) fn read(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     ids: Vec<InvoiceId>,
 ) -> impl Stream<Item = Result<InvoiceView>> + Send {
     let ids = ids.into_iter();

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::lifecycle::{check_priority, check_purchase_limits};
@@ -12,7 +11,7 @@ use super::{CurrencyRecord, WalletError, WalletView, currencies};
 use crate::billing::customers;
 use crate::billing::ledger::{Books, GrantKind, GrantSource, NewGrant, Reason, WalletStatus};
 use crate::platform::db::{
-    CopyRows, Loaded, Operation, Outcome, Record, Tx, clock, fingerprint, row,
+    Connection, CopyRows, Loaded, Operation, Outcome, Record, Tx, clock, fingerprint, row,
 };
 use crate::platform::events::EventType;
 use crate::types::calendar::{self, DateTime, GivenTime};
@@ -325,7 +324,7 @@ impl WalletRecord {
 }
 
 async fn read_existing(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customers: &[CustomerKey],
 ) -> Result<HashMap<CustomerKey, CustomerWallets>> {
     let wallets = sqlx::query!(

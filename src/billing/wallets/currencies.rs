@@ -4,11 +4,10 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::reloads::Reloadable;
-use crate::platform::db::{Loaded, Operation, Outcome, Record, Tx, Unnest, row};
+use crate::platform::db::{Connection, Loaded, Operation, Outcome, Record, Tx, Unnest, row};
 use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Currency, Rate};
 use crate::types::text::check_name;
@@ -113,7 +112,7 @@ impl CurrencyRecord {
 }
 
 /// In order of slug.
-pub(crate) async fn all(conn: &mut PgConnection) -> Result<Vec<CurrencyRecord>> {
+pub(crate) async fn all(conn: &mut Connection) -> Result<Vec<CurrencyRecord>> {
     let currencies = sqlx::query_as!(
         CurrencyRecord,
         "SELECT slug, name, unit_price, price_currency FROM credit_currencies ORDER BY slug"
@@ -123,7 +122,7 @@ pub(crate) async fn all(conn: &mut PgConnection) -> Result<Vec<CurrencyRecord>> 
 
 /// The definitions of those of `currencies` that are credit currencies.
 pub(crate) async fn defined_among(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     mut currencies: Vec<&Currency>,
 ) -> Result<Vec<CurrencyRecord>> {
     currencies.retain(|currency| !currency.is_money());

@@ -1,16 +1,14 @@
 //! The wallet that a request means when it names only a customer and a currency.
 
-use sqlx::PgConnection;
-
 use super::WalletRecord;
 use crate::billing::customers::Customer;
-use crate::platform::db::{Record, Tx};
+use crate::platform::db::{Connection, Record, Tx};
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::{Currency, Rate};
 
 pub(crate) async fn default_wallet(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer: CustomerKey,
     currency: &Currency,
 ) -> Result<Option<WalletId>> {

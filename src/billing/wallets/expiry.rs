@@ -2,14 +2,13 @@
 //! gives notice of credit that is about to expire.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
 use crate::billing::customers::Locked;
 use crate::billing::ledger::{self, DueWork};
-use crate::platform::db::{Db, Tx, clock};
+use crate::platform::db::{Connection, Db, Tx, clock};
 use crate::platform::events::{EventType, Outbox};
 use crate::platform::runs::{JobContext, RunStats};
 use crate::types::calendar::DateTime;
@@ -45,11 +44,7 @@ struct GrantExpiring {
 }
 
 impl BatchJob for AnnounceExpiries {
-    async fn plan(
-        &self,
-        conn: &mut PgConnection,
-        range: KeyRange,
-    ) -> Result<Vec<Vec<CustomerKey>>> {
+    async fn plan(&self, conn: &mut Connection, range: KeyRange) -> Result<Vec<Vec<CustomerKey>>> {
         let now = clock::now(conn).await?;
         let keys = sqlx::query_scalar!(
             r#"WITH due AS MATERIALIZED (

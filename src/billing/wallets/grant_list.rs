@@ -2,11 +2,10 @@
 
 use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::ledger::{GrantKind, GrantSource, GrantStatus};
-use crate::platform::db::{Listed, Page};
+use crate::platform::db::{Connection, Listed, Page};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{
@@ -113,7 +112,7 @@ macro_rules! select_grants {
     };
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, id: GrantId) -> Result<GrantView> {
+pub(crate) async fn find(conn: &mut Connection, id: GrantId) -> Result<GrantView> {
     select_grants!("WHERE g.id = $1", id as _)
         .fetch_optional(conn)
         .await?
@@ -122,7 +121,7 @@ pub(crate) async fn find(conn: &mut PgConnection, id: GrantId) -> Result<GrantVi
 
 /// The first `limit` grants that can be spent now, in draw order.
 pub(crate) async fn spendable(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     wallet: WalletId,
     limit: i64,
 ) -> Result<Vec<GrantView>> {
@@ -138,7 +137,7 @@ pub(crate) async fn spendable(
 
 /// Newest first.
 pub(crate) async fn of_wallet(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     wallet: WalletId,
     page: Page,
 ) -> Result<Listed<GrantView>> {
@@ -169,7 +168,7 @@ pub(crate) struct GrantFilter {
 
 /// A customer's grants, newest first, from just past `cursor`. One that has not started is left out.
 pub(crate) async fn page(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     filter: &GrantFilter,
     cursor: Option<GrantId>,
     limit: i64,
@@ -189,7 +188,7 @@ pub(crate) async fn page(
 
 /// Oldest first.
 pub(crate) fn stream(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<GrantView>> + Send {
     select_grants!("WHERE $1::bigint IS NULL OR g.customer_key = $1 ORDER BY g.id", customer as _)

@@ -1,12 +1,11 @@
 //! Placing, adjusting, confirming and releasing holds.
 
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::value_of;
 use crate::billing::ledger::{Books, Cause, HoldFilter, HoldStatus, ReadScope, Reason, refresh};
-use crate::platform::db::{Db, Listed, Operation, Page, Tx};
+use crate::platform::db::{Connection, Db, Listed, Operation, Page, Tx};
 use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{HoldId, WalletId};
@@ -26,7 +25,7 @@ pub(crate) struct HoldView {
     pub updated_at: DateTime,
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, id: HoldId) -> Result<HoldView> {
+pub(crate) async fn find(conn: &mut Connection, id: HoldId) -> Result<HoldView> {
     load(conn, &[id]).await?.pop().ok_or_else(|| Error::not_found("hold", id))
 }
 
@@ -57,7 +56,7 @@ pub(crate) async fn list(
 }
 
 /// Newest first.
-async fn load(conn: &mut PgConnection, ids: &[HoldId]) -> Result<Vec<HoldView>> {
+async fn load(conn: &mut Connection, ids: &[HoldId]) -> Result<Vec<HoldView>> {
     let holds = sqlx::query!(
         "SELECT h.id, h.wallet_id, h.status, h.amount, h.expires_at, h.created_at, h.updated_at,
                 w.currency, w.rate_amount

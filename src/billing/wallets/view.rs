@@ -3,11 +3,10 @@
 
 use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::ledger::{ReadScope, WalletStatus, refresh};
-use crate::platform::db::{Db, Listed, Page};
+use crate::platform::db::{Connection, Db, Listed, Page};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
@@ -185,7 +184,7 @@ macro_rules! select_wallets {
     };
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
+pub(crate) async fn find(conn: &mut Connection, id: WalletId) -> Result<WalletView> {
     select_wallets!("WHERE w.id = $1", id as _)
         .fetch_optional(conn)
         .await?
@@ -217,7 +216,7 @@ pub(crate) async fn read(db: &Db, id: WalletId) -> Result<WalletView> {
 
 /// All of a customer's wallets, in draw order.
 pub(crate) async fn of_customer(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer: CustomerKey,
 ) -> Result<Vec<WalletView>> {
     Ok(select_wallets!("WHERE w.customer_key = $1 ORDER BY w.priority, w.ordinal", customer as _)
@@ -256,7 +255,7 @@ pub(crate) async fn list(db: &Db, filter: WalletFilter, page: Page) -> Result<Li
 
 /// Oldest first.
 pub(crate) fn stream(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer: Option<CustomerKey>,
 ) -> impl Stream<Item = Result<WalletView>> + Send {
     select_wallets!("WHERE $1::bigint IS NULL OR w.customer_key = $1 ORDER BY w.id", customer as _)

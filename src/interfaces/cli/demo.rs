@@ -56,12 +56,12 @@ impl Command {
             return simulation::serve(session, address, self.stripe_port).await;
         }
         let server = Throwaway::start(&session.settings.local).await?;
-        let db = Session::new(own_settings()?, false).connect_to(server.url()).await?;
-        schema::migrate(&db, crate::platform::queue::migrations()).await?;
+        let db = Session::new(own_settings()?, false).connect_local(server.url()).await?;
+        schema::migrate(&db, crate::platform::queue::migrate).await?;
         clock::make_sandbox(&db).await?;
 
         let shutdown = CancellationToken::new();
-        let daemon = Daemon::start(&db, shutdown.clone());
+        let daemon = Daemon::start(&db, shutdown.clone()).await?;
         let tour = Tour { db: &db, output: session.output, results: Map::new() };
         let tour = async {
             let toured = shutdown.run_until_cancelled(tour.run()).await;

@@ -15,7 +15,7 @@ pub(crate) struct Command {
 impl Command {
     pub(crate) async fn run(self, session: &Session) -> Result<()> {
         let db = session.connect().await?;
-        let migrated = schema::migrate(&db, crate::platform::queue::migrations()).await?;
+        let migrated = schema::migrate(&db, crate::platform::queue::migrate).await?;
         if self.sandbox {
             clock::make_sandbox(&db).await?;
         }

@@ -1,6 +1,8 @@
 //! Arguments that many commands share.
 
-use crate::platform::db::{Db, GroupCommit, IdempotencyKey, Operation, Page, SetOperation};
+use crate::platform::db::{
+    Connection, Db, GroupCommit, IdempotencyKey, Operation, Page, SetOperation,
+};
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
 
@@ -55,10 +57,7 @@ impl CustomerArg {
         self.key_in(&mut *db.connection().await?).await
     }
 
-    pub(crate) async fn key_in(
-        &self,
-        conn: &mut sqlx::PgConnection,
-    ) -> Result<Option<CustomerKey>> {
+    pub(crate) async fn key_in(&self, conn: &mut Connection) -> Result<Option<CustomerKey>> {
         let Some(customer_id) = &self.customer else { return Ok(None) };
         Ok(Some(crate::billing::customers::find(conn, customer_id).await?.key))
     }

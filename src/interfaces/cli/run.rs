@@ -28,7 +28,7 @@ impl Command {
             "" => None,
             address => Some(Server::bind(address).await?),
         };
-        let mut daemon = Daemon::start(&db, shutdown.clone());
+        let mut daemon = Daemon::start(&db, shutdown.clone()).await?;
         if let Some(server) = server {
             serve_http(&mut daemon, server, &db, shutdown);
         }

@@ -9,9 +9,9 @@ use tokio::sync::OnceCell;
 use super::output::Output;
 use crate::billing::payments;
 use crate::platform::db::local::LocalServer;
-use crate::platform::db::{Db, schema};
+use crate::platform::db::{DatabaseUrl, Db, schema};
 use crate::platform::settings::Settings;
-use crate::types::error::{Context, Error, Result};
+use crate::types::error::{Error, Result};
 
 const URL_VARIABLE: &str = "DATABASE_URL";
 
@@ -31,7 +31,7 @@ impl Session {
     pub(crate) async fn db(&self) -> Result<Db> {
         let db = self.connect().await?;
         if self.local.initialized() {
-            schema::keep_current(&db, crate::platform::queue::migrations()).await?;
+            schema::migrate(&db, crate::platform::queue::migrate).await?;
         } else {
             schema::require_current(&db).await?;
         }
@@ -41,27 +41,27 @@ impl Session {
 
     /// The database, whatever its schema.
     pub(crate) async fn connect(&self) -> Result<Db> {
-        let url = match std::env::var(URL_VARIABLE) {
-            Ok(url) if !url.is_empty() => url,
-            Err(VarError::NotUnicode(_)) => {
-                return Err(Error::invalid(URL_VARIABLE, "is not UTF-8"));
+        match std::env::var(URL_VARIABLE) {
+            Ok(url) if !url.is_empty() => {
+                let url = DatabaseUrl::parse(URL_VARIABLE, &url)?;
+                Db::connect(url, self.settings.clone()).await.map(acting_as_user)
             }
-            _ => self.local_server().await?.url(),
-        };
-        self.connect_to(&url).await
+            Err(VarError::NotUnicode(_)) => Err(Error::invalid(URL_VARIABLE, "is not UTF-8")),
+            _ => self.connect_local(&self.local_server().await?.url()).await,
+        }
     }
 
-    /// Any database, acting as the user who ran the command.
-    pub(crate) async fn connect_to(&self, url: &str) -> Result<Db> {
-        if !["postgres://", "postgresql://"].iter().any(|scheme| url.starts_with(scheme)) {
-            return Err(Error::invalid(URL_VARIABLE, "must start with postgres://"));
-        }
-        let db = Db::connect(url.parse().field(URL_VARIABLE)?, self.settings.clone()).await?;
-        let user = User::from_uid(getuid()).ok().flatten();
-        Ok(db.acting_as(&user.map_or_else(|| format!("uid {}", getuid()), |user| user.name)))
+    /// A database that this process has started.
+    pub(crate) async fn connect_local(&self, url: &str) -> Result<Db> {
+        Db::connect_local(url, self.settings.clone()).await.map(acting_as_user)
     }
 
     pub(crate) async fn local_server(&self) -> Result<&LocalServer> {
         self.local.get_or_try_init(|| LocalServer::open(&self.settings.local)).await
     }
+}
+
+fn acting_as_user(db: Db) -> Db {
+    let user = User::from_uid(getuid()).ok().flatten();
+    db.acting_as(&user.map_or_else(|| format!("uid {}", getuid()), |user| user.name))
 }

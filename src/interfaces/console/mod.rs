@@ -98,8 +98,8 @@ pub(crate) fn router(db: &Db) -> Router {
 
 /// Gives a daemon that serves the console the work that its pages ask for.
 pub(crate) fn add_services(daemon: &mut Daemon, db: &Db, shutdown: CancellationToken) {
-    daemon.serve(month_end::worker::serve(db.clone(), shutdown));
-    daemon.every("deleting old uploads", Duration::from_mins(10), uploads::prune);
+    daemon.serve(month_end::worker::serve(db.clone(), daemon.watcher(), shutdown));
+    daemon.repeat("deleting old uploads", None, Duration::from_mins(10), uploads::prune);
 }
 
 /// A page or an action without its type, so that axum's routing is compiled once for each kind.

@@ -6,7 +6,6 @@ use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 use axum::http::{HeaderName, StatusCode};
-use sqlx::PgConnection;
 
 use super::groups::Grouped;
 use super::openapi::{Describe, Endpoint};
@@ -17,7 +16,7 @@ use crate::billing::customers::Customer;
 use crate::billing::top_ups::Requester;
 use crate::billing::wallets::{self, WalletView};
 use crate::operations::access::{self, KeyHolder, portal};
-use crate::platform::db::{Db, GroupCommit, IdempotencyKey, Operation};
+use crate::platform::db::{Connection, Db, GroupCommit, IdempotencyKey, Operation};
 use crate::types::error::{Context, Error};
 use crate::types::ids::WalletId;
 
@@ -101,7 +100,7 @@ impl Caller {
     }
 
     /// Another customer's wallet looks just like one that does not exist.
-    pub(crate) async fn wallet(&self, conn: &mut PgConnection, id: WalletId) -> Result<WalletView> {
+    pub(crate) async fn wallet(&self, conn: &mut Connection, id: WalletId) -> Result<WalletView> {
         let wallet = wallets::find(conn, id).await?;
         match &self.customer {
             Some(customer) if customer.customer_id != wallet.customer_id => {

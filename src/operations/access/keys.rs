@@ -1,11 +1,10 @@
 //! API keys. Their times are real time, also in a sandbox.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 
 use super::secret::{Kind, digest};
 use crate::platform::audit;
-use crate::platform::db::Db;
+use crate::platform::db::{Connection, Db};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{ApiKeyId, Id};
@@ -62,7 +61,7 @@ pub(crate) async fn create(db: &Db, name: String, read_only: bool) -> Result<New
 }
 
 /// Newest first, revoked ones included.
-pub(crate) async fn list(conn: &mut PgConnection) -> Result<Vec<ApiKey>> {
+pub(crate) async fn list(conn: &mut Connection) -> Result<Vec<ApiKey>> {
     Ok(returning_keys!("SELECT", "FROM api_keys ORDER BY id DESC").fetch_all(conn).await?)
 }
 

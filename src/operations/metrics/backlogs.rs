@@ -1,14 +1,12 @@
 //! Metrics of what waits for a job or for an operator.
 
-use sqlx::PgConnection;
-
 use super::{Exposition, waiting};
 use crate::billing::top_ups::{self, provider_errors};
 use crate::operations::webhooks;
-use crate::platform::db::Tx;
+use crate::platform::db::{Connection, Tx};
 use crate::types::error::Result;
 
-pub(crate) async fn invoices(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
+pub(crate) async fn invoices(conn: &mut Connection, text: &mut Exposition) -> Result<()> {
     let drafts = waiting::drafts(conn).await?;
     text.metric("invoices_due", "Drafts that the next run will settle.").sample(&[], drafts.due);
     text.metric("invoices_set_aside", "Drafts that could not be settled.")
@@ -16,7 +14,7 @@ pub(crate) async fn invoices(conn: &mut PgConnection, text: &mut Exposition) -> 
     Ok(())
 }
 
-pub(crate) async fn top_ups(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
+pub(crate) async fn top_ups(conn: &mut Connection, text: &mut Exposition) -> Result<()> {
     let pending = waiting::top_ups(conn).await?;
     text.metric("top_ups_pending", "Top-ups that have not been paid for yet.");
     for group in &pending {
@@ -39,13 +37,13 @@ pub(crate) async fn charges(tx: &mut Tx, text: &mut Exposition) -> Result<()> {
     Ok(())
 }
 
-pub(crate) async fn ledger(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
+pub(crate) async fn ledger(conn: &mut Connection, text: &mut Exposition) -> Result<()> {
     let faults = waiting::ledger_faults(conn).await?;
     text.metric("ledger_faults", "Faults that the last ledger check found.").sample(&[], faults);
     Ok(())
 }
 
-pub(crate) async fn webhooks(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
+pub(crate) async fn webhooks(conn: &mut Connection, text: &mut Exposition) -> Result<()> {
     let endpoints = webhooks::list(conn).await?;
     let mut each = |name, help, value: fn(&webhooks::Endpoint) -> i64| {
         text.metric(name, help);

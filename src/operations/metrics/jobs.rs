@@ -2,11 +2,10 @@
 //! `job` for itself.
 
 use rust_decimal::Decimal;
-use sqlx::PgConnection;
 use strum::VariantNames;
 
 use super::Exposition;
-use crate::platform::db::Db;
+use crate::platform::db::{Connection, Db};
 use crate::platform::queue::{self, JobName};
 use crate::platform::runs::{RunStatus, settled};
 use crate::types::error::Result;
@@ -31,7 +30,7 @@ pub(crate) async fn schedules(db: &Db, text: &mut Exposition) -> Result<()> {
     Ok(())
 }
 
-pub(crate) async fn queue(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
+pub(crate) async fn queue(conn: &mut Connection, text: &mut Exposition) -> Result<()> {
     let depths = queue::depths(conn).await?;
     text.metric("queue_depth", "Jobs that have neither succeeded nor been cancelled.");
     for depth in &depths {
@@ -52,7 +51,7 @@ pub(crate) async fn queue(conn: &mut PgConnection, text: &mut Exposition) -> Res
     Ok(())
 }
 
-pub(crate) async fn outcomes(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
+pub(crate) async fn outcomes(conn: &mut Connection, text: &mut Exposition) -> Result<()> {
     // Every series starts at 0, so that its first step shows as an increase.
     let totals = sqlx::query!(
         r#"SELECT kind AS "kind!", ending AS "ending!", coalesce(runs, 0) AS "runs!",
@@ -83,7 +82,7 @@ pub(crate) async fn outcomes(conn: &mut PgConnection, text: &mut Exposition) -> 
     Ok(())
 }
 
-pub(crate) async fn tallies(conn: &mut PgConnection, text: &mut Exposition) -> Result<()> {
+pub(crate) async fn tallies(conn: &mut Connection, text: &mut Exposition) -> Result<()> {
     let sums = sqlx::query!(
         r#"SELECT job AS "job!", measure AS "measure!", sum(amount) AS "amount!"
            FROM (SELECT job, measure, currency, amount FROM pruned_tallies

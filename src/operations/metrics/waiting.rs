@@ -1,8 +1,8 @@
 //! Counts of what waits for a job or for an operator.
 
 use rust_decimal::prelude::ToPrimitive;
-use sqlx::PgConnection;
 
+use crate::platform::db::Connection;
 use crate::platform::queue::JobName;
 use crate::types::error::Result;
 
@@ -17,7 +17,7 @@ pub(crate) struct PendingTopUps {
     pub oldest_seconds: i64,
 }
 
-pub(crate) async fn drafts(conn: &mut PgConnection) -> Result<Drafts> {
+pub(crate) async fn drafts(conn: &mut Connection) -> Result<Drafts> {
     let drafts = sqlx::query_as!(
         Drafts,
         r#"SELECT (SELECT count(*) FROM due_drafts) AS "due!",
@@ -30,7 +30,7 @@ pub(crate) async fn drafts(conn: &mut PgConnection) -> Result<Drafts> {
 }
 
 /// One group for each way of paying.
-pub(crate) async fn top_ups(conn: &mut PgConnection) -> Result<Vec<PendingTopUps>> {
+pub(crate) async fn top_ups(conn: &mut Connection) -> Result<Vec<PendingTopUps>> {
     let pending = sqlx::query_as!(
         PendingTopUps,
         r#"SELECT funding AS "funding!", count(id) AS "count!",
@@ -47,7 +47,7 @@ pub(crate) async fn top_ups(conn: &mut PgConnection) -> Result<Vec<PendingTopUps
 }
 
 /// Those that the last ledger check found.
-pub(crate) async fn ledger_faults(conn: &mut PgConnection) -> Result<i64> {
+pub(crate) async fn ledger_faults(conn: &mut Connection) -> Result<i64> {
     let faults = sqlx::query_scalar!(
         "SELECT CASE WHEN status = 'succeeded' THEN 0 ELSE amount END
          FROM runs JOIN run_tallies ON run_id = id

@@ -3,10 +3,10 @@
 //! Postgres stamps each row with the transaction that wrote it. Going by that stamp costs writers
 //! nothing, and finds a row that was edited by hand or committed late like any other.
 
-use sqlx::{AssertSqlSafe, PgConnection};
+use sqlx::AssertSqlSafe;
 
 use super::{Report, check_all_rows, run_checks};
-use crate::platform::db::{Db, clock};
+use crate::platform::db::{Connection, Db, clock};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
@@ -38,9 +38,8 @@ pub(crate) async fn run(db: &Db, customer: Option<CustomerKey>) -> Result<Outcom
     if customer.is_some() {
         return Ok(Outcome { report: super::run(db, customer).await?, entries: None, next: None });
     }
-    let mut tx = db.snapshot().await?;
     // It writes only temporary objects, which its rollback removes.
-    sqlx::raw_sql("SET TRANSACTION READ WRITE").execute(tx.conn()).await?;
+    let mut tx = db.snapshot_with_scratch_space().await?;
     let horizon = sqlx::query_scalar!(
         r#"SELECT pg_snapshot_xmin(pg_current_snapshot())::text::bigint AS "horizon!""#
     );
@@ -69,7 +68,7 @@ fn buckets_due(last: DateTime, now: DateTime, nights: u32) -> i64 {
 }
 
 /// Gives none if it cannot be used: after a restore, or without the right to temporary tables.
-async fn read_checkpoint(conn: &mut PgConnection, horizon: i64) -> Result<Option<Checkpoint>> {
+async fn read_checkpoint(conn: &mut Connection, horizon: i64) -> Result<Option<Checkpoint>> {
     let checkpoint = sqlx::query_as!(
         Checkpoint,
         r#"SELECT horizon::text::bigint AS "horizon!", next_bucket, checked_at FROM verify_checkpoint
@@ -82,7 +81,7 @@ async fn read_checkpoint(conn: &mut PgConnection, horizon: i64) -> Result<Option
 }
 
 /// Creates the sets that the checks read, and counts the entries among them.
-async fn gather_rows(conn: &mut PgConnection, last: &Checkpoint, buckets: i64) -> Result<i64> {
+async fn gather_rows(conn: &mut Connection, last: &Checkpoint, buckets: i64) -> Result<i64> {
     let (horizon, offset) = (last.horizon, BUCKETS - i64::from(last.next_bucket));
     let statements = format!(
         "SET LOCAL work_mem = '64MB'; SET LOCAL default_statistics_target = 1;
@@ -100,7 +99,7 @@ async fn gather_rows(conn: &mut PgConnection, last: &Checkpoint, buckets: i64) -
 impl Outcome {
     /// Stores where the next check starts. After a fault that is the beginning, so that no later
     /// night can pass until the fault is mended.
-    pub(crate) async fn save(&self, conn: &mut PgConnection) -> Result<()> {
+    pub(crate) async fn save(&self, conn: &mut Connection) -> Result<()> {
         if !self.report.ok {
             sqlx::query!("DELETE FROM verify_checkpoint").execute(conn).await?;
             return Ok(());

@@ -2,13 +2,12 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
-use sqlx::PgConnection;
 use strum::VariantNames;
 use url::Url;
 use utoipa::ToSchema;
 
 use crate::platform::audit;
-use crate::platform::db::{Db, Tx};
+use crate::platform::db::{Connection, Db, Tx};
 use crate::platform::events::{EventType, feed};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Refusal, Result};
@@ -90,7 +89,7 @@ pub(crate) async fn add(
 }
 
 /// Oldest first.
-pub(crate) async fn list(conn: &mut PgConnection) -> Result<Vec<Endpoint>> {
+pub(crate) async fn list(conn: &mut Connection) -> Result<Vec<Endpoint>> {
     let endpoints = sqlx::query_as!(
         Endpoint,
         r#"SELECT id, url, event_types, disabled_at, position, created_at, batch,
@@ -180,7 +179,7 @@ async fn conclude(mut tx: Tx, action: &str, id: EndpointId) -> Result<Endpoint> 
     Ok(endpoint)
 }
 
-async fn find(conn: &mut PgConnection, name: &str) -> Result<Endpoint> {
+async fn find(conn: &mut Connection, name: &str) -> Result<Endpoint> {
     let url = Url::parse(name).map(String::from);
     let mut found = list(conn).await?;
     found.retain(|endpoint| name.parse() == Ok(endpoint.id) || url.as_ref() == Ok(&endpoint.url));

@@ -7,7 +7,7 @@ use super::backlog;
 use super::endpoints::MAX_BATCH;
 use super::message::Message;
 use super::request::{DeliveryFailure, FailureKind};
-use crate::platform::db::{Db, Tx, Unnest, row};
+use crate::platform::db::{Connection, Db, Tx, Unnest, row};
 use crate::platform::runs::RunStats;
 use crate::platform::settings::Webhooks;
 use crate::types::error::Result;
@@ -133,11 +133,7 @@ fn gap(settings: &Webhooks, earlier_attempts: i32, failure: &DeliveryFailure) ->
     })
 }
 
-async fn forget(
-    conn: &mut sqlx::PgConnection,
-    endpoint: EndpointId,
-    positions: &[i64],
-) -> Result<()> {
+async fn forget(conn: &mut Connection, endpoint: EndpointId, positions: &[i64]) -> Result<()> {
     if positions.is_empty() {
         return Ok(());
     }

@@ -1,9 +1,8 @@
 //! Business time. It comes from the database, so all hosts agree, and a sandbox can fix it.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 
-use super::Db;
+use super::{Connection, Db};
 use crate::types::calendar::{self, DateTime};
 use crate::types::error::{Refusal, Result};
 
@@ -33,11 +32,11 @@ enum ClockError {
 
 impl Refusal for ClockError {}
 
-pub(crate) async fn now(conn: &mut PgConnection) -> Result<DateTime> {
+pub(crate) async fn now(conn: &mut Connection) -> Result<DateTime> {
     Ok(sqlx::query_scalar!(r#"SELECT business_now() AS "now!""#).fetch_one(conn).await?)
 }
 
-pub(crate) async fn read(conn: &mut PgConnection) -> Result<Clock> {
+pub(crate) async fn read(conn: &mut Connection) -> Result<Clock> {
     let clock = sqlx::query_as!(
         Clock,
         r#"SELECT business_now() AS "now!", sandbox, fixed_at IS NOT NULL AS "fixed!" FROM clock"#
@@ -71,7 +70,7 @@ pub(crate) async fn make_sandbox(db: &Db) -> Result<()> {
 }
 
 /// Every money row has a customer, so customers tell whether there is data.
-async fn lock_and_look_for_data(conn: &mut PgConnection) -> Result<bool> {
+async fn lock_and_look_for_data(conn: &mut Connection) -> Result<bool> {
     sqlx::query!("SELECT only_row FROM clock FOR UPDATE").fetch_one(&mut *conn).await?;
     Ok(sqlx::query_scalar!(r#"SELECT EXISTS (SELECT FROM customers) AS "found!""#)
         .fetch_one(conn)

@@ -43,7 +43,8 @@ impl Db {
     pub(crate) async fn evict_stalled_sessions(&self) -> Result<()> {
         let evicted = sqlx::query_scalar!(
             "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-             WHERE datname = current_database() AND usename = current_user AND application_name = $1
+             WHERE datname = current_database() AND usename = current_user
+               AND split_part(application_name, ' ', 1) = $1
                AND backend_xid IS NOT NULL AND wait_event IN ('ClientRead', 'ClientWrite')
                AND state_change < now() - make_interval(secs => $2)",
             APPLICATION_NAME,

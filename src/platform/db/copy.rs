@@ -8,8 +8,9 @@ use sqlx::encode::IsNull;
 use sqlx::error::BoxDynError;
 use sqlx::postgres::types::Oid;
 use sqlx::postgres::{PgArgumentBuffer, PgTypeInfo};
-use sqlx::{Encode, PgConnection, Postgres, QueryBuilder, Type};
+use sqlx::{Encode, Postgres, QueryBuilder, Type};
 
+use super::Connection;
 use super::rows::{Field, Row, column_list};
 use crate::types::error::Result;
 
@@ -63,7 +64,7 @@ impl CopyRows {
         Some(written)
     }
 
-    pub(crate) fn insert(self, conn: &mut PgConnection) -> BoxFuture<'_, Result<()>> {
+    pub(crate) fn insert(self, conn: &mut Connection) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
             match self.rows {
                 _ if let Some(failure) = self.failure => Err(sqlx::Error::Encode(failure).into()),
@@ -74,16 +75,20 @@ impl CopyRows {
         })
     }
 
-    async fn copy(mut self, conn: &mut PgConnection) -> Result<()> {
+    async fn copy(mut self, conn: &mut Connection) -> Result<()> {
         self.buffer.extend_from_slice(&TRAILER);
         let statement = format!("COPY {} FROM STDIN (FORMAT binary)", self.target());
-        let mut copy = conn.copy_in_raw(&statement).await?;
-        copy.send(self.buffer.as_slice()).await?;
-        copy.finish().await?;
-        Ok(())
+        let copied = conn.with_raw(|raw| {
+            Box::pin(async move {
+                let mut copy = raw.copy_in_raw(&statement).await?;
+                copy.send(self.buffer.as_slice()).await?;
+                copy.finish().await
+            })
+        });
+        Ok(copied.await.map(drop)?)
     }
 
-    async fn insert_values(self, conn: &mut PgConnection) -> Result<()> {
+    async fn insert_values(self, conn: &mut Connection) -> Result<()> {
         let mut insert = QueryBuilder::new(format!("INSERT INTO {} ", self.target()));
         let rows = self.first_fields.chunks(self.first_fields.len() / self.rows);
         insert.push_values(rows, |mut row, fields| {

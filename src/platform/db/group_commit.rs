@@ -172,7 +172,8 @@ impl<O: SetOperation> GroupCommit<O> {
                     sets.extend(awaited.map(|customer| (busy, Lane::WaitingFor(customer))));
                 }
                 // The commit may have gone through, so only the caller may decide to try again.
-                Err(error) if error.is_outage() => {
+                // Nor would a smaller set get past a fault of the whole database.
+                Err(error) if error.is_outage() || error.is_database_fault() => {
                     places.extend(sets.drain(..).flat_map(|(places, _)| places));
                     places.append(&mut blocked);
                     places.into_iter().for_each(|place| results[place] = Some(Err(alike(&error))));

@@ -4,9 +4,8 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 use sha2::{Digest, Sha256};
-use sqlx::PgConnection;
 
-use super::{CopyRows, Tx, row};
+use super::{Connection, CopyRows, Tx, row};
 use crate::types::error::{Context, Error, Result};
 use crate::types::text::check_name;
 
@@ -78,10 +77,10 @@ row! {
 
 impl<'a> UsedKeys<'a> {
     /// An empty set costs no round trip.
-    pub(crate) async fn read(
-        conn: &mut PgConnection,
-        keys: Vec<&'a IdempotencyKey>,
-    ) -> Result<Self> {
+    ///
+    /// Locking a key that is found makes this transaction's commit wait for a synchronous standby.
+    /// Otherwise a retry could acknowledge a first try that never reached the standby.
+    pub(crate) async fn read(conn: &mut Connection, keys: Vec<&'a IdempotencyKey>) -> Result<Self> {
         // Postgres cannot take a NUL, and no stored key has one.
         let (scopes, values): (Vec<_>, Vec<_>) =
             keys.iter().filter(|key| !key.value.contains('\0')).map(|key| key.name()).unzip();
@@ -91,7 +90,7 @@ impl<'a> UsedKeys<'a> {
                 r#"SELECT n.number AS "number!", k.fingerprint, k.result::text AS "result!"
                    FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS n (scope, key, number),
                    LATERAL (SELECT fingerprint, result FROM idempotency_keys
-                            WHERE scope = n.scope AND key = n.key LIMIT 1) k"#,
+                            WHERE scope = n.scope AND key = n.key LIMIT 1 FOR KEY SHARE) k"#,
                 &scopes as _,
                 &values as _,
             );
@@ -127,7 +126,7 @@ impl<'a> UsedKeys<'a> {
         self.first_uses.insert((scope, value), FirstUse { fingerprint, result });
     }
 
-    pub(crate) async fn save(self, conn: &mut PgConnection) -> Result<()> {
+    pub(crate) async fn save(self, conn: &mut Connection) -> Result<()> {
         match self.unsaved.insert(conn).await {
             Err(error) if error.is_unique_violation() => Err(Error::Raced("key")),
             outcome => outcome,

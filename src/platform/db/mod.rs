@@ -4,6 +4,7 @@
 //! `async fn` into every codegen unit that awaits it, but compiles a boxed one once.
 
 pub(crate) mod clock;
+mod connect;
 mod contention;
 mod copy;
 mod group_commit;
@@ -16,15 +17,16 @@ mod records;
 mod rows;
 pub(crate) mod schema;
 mod transaction;
+mod writable;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use futures_util::future::BoxFuture;
-use sqlx::pool::PoolConnection;
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Connection, PgPool, Postgres};
+use secrecy::ExposeSecret;
 
+pub(crate) use connect::{
+    APPLICATION_NAME, Connection, DatabaseUrl, PlainPool, Pool, PooledConnection,
+};
 pub(crate) use copy::CopyRows;
 pub(crate) use group_commit::{Answer, GroupCommit, Performed, Request, SetOperation};
 pub(crate) use grouper::Grouper;
@@ -35,64 +37,45 @@ pub(crate) use records::{Loaded, Outcome, Record};
 pub(crate) use rows::{ArrayRow, Field, Row, Unnest, row};
 pub(crate) use transaction::{Tx, expect_rows};
 
-use crate::platform::settings::Settings;
-use crate::types::error::{Context, Result};
+use crate::platform::settings::{Pooler, Settings};
+use crate::types::error::{Context, Error, Result};
 
-/// Marks our sessions, so that a stalled one can be told from other software's.
-const APPLICATION_NAME: &str = "drawdown";
-
-/// Room for every statement that a daemon uses.
-const PREPARED_STATEMENTS: usize = 500;
-
-/// A connection that was used this recently is not pinged first, which saves a round trip.
-const TRUST_IDLE_FOR: Duration = Duration::from_millis(250);
+const DIRECT_URL: &str = "database.direct_url";
 
 /// The database, the settings, and who is acting. Cheap to clone.
 #[derive(Clone)]
 pub(crate) struct Db {
-    pool: PgPool,
+    pool: Pool,
+    /// Its connections have sessions of their own. Behind a transaction pooler there may be none.
+    direct: Option<Pool>,
     settings: Arc<Settings>,
     actor: Option<Arc<str>>,
 }
 
 impl Db {
-    /// Connects without looking at the schema; see [`schema::require_current`].
-    pub(crate) async fn connect(
-        options: PgConnectOptions,
-        settings: Arc<Settings>,
-    ) -> Result<Self> {
-        let options = options
-            .application_name(APPLICATION_NAME)
-            .options([
-                ("search_path", "drawdown,public"),
-                ("jit", "off"),
-                ("client_min_messages", "warning"),
-            ])
-            .statement_cache_capacity(PREPARED_STATEMENTS)
-            .disable_statement_logging();
-        // One direct connection comes first, since the pool would report any failure as a timeout.
-        let first =
-            tokio::time::timeout(settings.database.connect_timeout, options.connect()).await;
-        first
-            .context("cannot connect to the database")?
-            .context("cannot connect to the database")?
-            .close()
-            .await?;
+    /// Connects to the configured database without looking at the schema; see
+    /// [`schema::require_current`].
+    pub(crate) async fn connect(url: DatabaseUrl, settings: Arc<Settings>) -> Result<Self> {
+        let database = &settings.database;
+        let shares_sessions = database.pooler == Pooler::Transaction;
+        let pool = Pool::new(url, database, shares_sessions)?;
+        let direct = match database.direct_url.expose_secret().trim() {
+            "" => (!shares_sessions).then(|| pool.clone()),
+            url => Some(Pool::new(DatabaseUrl::parse(DIRECT_URL, url)?, database, false)?),
+        };
+        Self::open(pool, direct, settings).await
+    }
 
-        let pool = PgPoolOptions::new()
-            .max_connections(settings.database.max_connections)
-            .acquire_timeout(settings.database.connect_timeout)
-            .test_before_acquire(false)
-            .before_acquire(|connection, seen| {
-                Box::pin(async move {
-                    if seen.idle_for > TRUST_IDLE_FOR {
-                        connection.ping().await?;
-                    }
-                    Ok(true)
-                })
-            })
-            .connect_lazy_with(options);
-        Ok(Self { pool, settings, actor: None })
+    /// Connects to a server that we started, which the settings for poolers are not about.
+    pub(crate) async fn connect_local(url: &str, settings: Arc<Settings>) -> Result<Self> {
+        let url = DatabaseUrl::parse("the local database", url)?;
+        let pool = Pool::new(url, &settings.database, false)?;
+        Self::open(pool.clone(), Some(pool), settings).await
+    }
+
+    async fn open(pool: Pool, direct: Option<Pool>, settings: Arc<Settings>) -> Result<Self> {
+        pool.acquire().await.map_err(without_preamble).context("cannot connect to the database")?;
+        Ok(Self { pool, direct, settings, actor: None })
     }
 
     /// The same database, with `actor` recorded on what is written through it.
@@ -101,13 +84,29 @@ impl Db {
     }
 
     /// The same database through separate connections, for work that must not wait for the pool.
-    pub(crate) fn with_own_pool(&self, connections: u32) -> Self {
-        let options = self.pool.options().clone().max_connections(connections);
-        let pool = options.connect_lazy_with((*self.pool.connect_options()).clone());
-        Self { pool, ..self.clone() }
+    pub(crate) fn with_own_pool(&self, connections: u32) -> Result<Self> {
+        Ok(Self { pool: self.pool.sibling(connections)?, ..self.clone() })
     }
 
-    pub(crate) fn pool(&self) -> &PgPool {
+    /// The same, through connections whose sessions are their own. `purpose` is what needs that.
+    pub(crate) async fn with_own_sessions(&self, connections: u32, purpose: &str) -> Result<Self> {
+        let Some(direct) = &self.direct else {
+            let problem = format!("must be set, since {purpose} cannot use a transaction pooler");
+            return Err(Error::invalid(DIRECT_URL, problem));
+        };
+        let pool = direct.sibling(connections)?;
+        if !pool.has_url_of(&self.pool) {
+            let theirs = pool.acquire().await.map_err(without_preamble);
+            let theirs = theirs.context(format_args!("cannot connect to {DIRECT_URL}"))?;
+            if !self.connection().await?.is_to_same_database(&theirs) {
+                let problem = "leads to another server or database than DATABASE_URL does";
+                return Err(Error::invalid(DIRECT_URL, problem));
+            }
+        }
+        Ok(Self { pool, ..self.clone() })
+    }
+
+    pub(crate) fn pool(&self) -> &Pool {
         &self.pool
     }
 
@@ -115,7 +114,15 @@ impl Db {
         &self.settings
     }
 
-    pub(crate) fn connection(&self) -> BoxFuture<'_, Result<PoolConnection<Postgres>>> {
+    pub(crate) fn connection(&self) -> BoxFuture<'_, Result<PooledConnection>> {
         Box::pin(async { Ok(self.pool.acquire().await?) })
+    }
+}
+
+/// sqlx starts the text of an I/O error with words that add nothing here.
+fn without_preamble(error: sqlx::Error) -> std::io::Error {
+    match error {
+        sqlx::Error::Io(error) => error,
+        other => std::io::Error::other(other),
     }
 }

@@ -7,9 +7,8 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use sqlx::PgConnection;
 
-use super::{Db, IdempotencyKey, Tx, Unnest, UsedKeys, fingerprint, row};
+use super::{Connection, Db, IdempotencyKey, Tx, Unnest, UsedKeys, fingerprint, row};
 use crate::types::error::{Context, Error, Result};
 
 /// A request to write. Its serialized form is the content that a key is bound to, so a new field
@@ -142,7 +141,7 @@ impl RequestKeys {
     /// Whether each of `keys` was free.
     async fn store(
         &self,
-        conn: &mut PgConnection,
+        conn: &mut Connection,
         keys: &[IdempotencyKey],
         result: &str,
     ) -> Result<bool> {
@@ -156,7 +155,7 @@ impl RequestKeys {
         Ok(stored.rows_affected() == rows.len() as u64)
     }
 
-    async fn first_result(&self, conn: &mut PgConnection) -> Result<Option<String>> {
+    async fn first_result(&self, conn: &mut Connection) -> Result<Option<String>> {
         let (used, mut result) = (UsedKeys::read(conn, self.keys.iter().collect()).await?, None);
         for key in &self.keys {
             result = used.first_result(key, &self.fingerprint)?.or(result);

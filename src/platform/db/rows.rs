@@ -5,8 +5,9 @@
 use sqlx::encode::IsNull;
 use sqlx::error::BoxDynError;
 use sqlx::postgres::{PgArgumentBuffer, PgArguments, PgQueryResult};
-use sqlx::{Arguments, AssertSqlSafe, Encode, PgConnection, Postgres, Type};
+use sqlx::{Arguments, AssertSqlSafe, Encode, Postgres, Type};
 
+use super::Connection;
 use crate::types::error::Result;
 
 pub(crate) trait Row {
@@ -100,7 +101,7 @@ impl Unnest {
     /// An empty set costs no round trip.
     pub(crate) fn execute<'c, R: ArrayRow>(
         self,
-        conn: &'c mut PgConnection,
+        conn: &'c mut Connection,
         rows: &[R],
     ) -> impl Future<Output = Result<PgQueryResult>> + use<'c, R> {
         let statement = (!rows.is_empty()).then(|| self.add(|all| R::bind_columns(rows, all)));
@@ -109,7 +110,7 @@ impl Unnest {
 }
 
 async fn run(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     statement: Option<Unnest>,
     columns: &'static [&'static str],
 ) -> Result<PgQueryResult> {

@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
-use sqlx::{AssertSqlSafe, PgConnection, Postgres};
 
-use super::Db;
+use super::{Connection, Db, PooledConnection};
 use crate::platform::settings::Settings;
 use crate::types::error::{Error, Result};
 
@@ -21,7 +20,7 @@ const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// An open transaction. Dropping it rolls it back.
 pub(crate) struct Tx {
-    inner: sqlx::Transaction<'static, Postgres>,
+    inner: PooledConnection,
     db: Db,
 }
 
@@ -40,6 +39,11 @@ impl Db {
     /// Starts a transaction that only reads, and sees one moment throughout.
     pub(crate) async fn snapshot(&self) -> Result<Tx> {
         self.begin_with(SNAPSHOT.into()).await
+    }
+
+    /// A snapshot that may create temporary tables.
+    pub(crate) async fn snapshot_with_scratch_space(&self) -> Result<Tx> {
+        self.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ".into()).await
     }
 
     /// A snapshot for reading pages, which keeps to index order. When one ledger is far longer than
@@ -71,14 +75,15 @@ impl Db {
 
     fn begin_with(&self, statement: String) -> BoxFuture<'_, Result<Tx>> {
         Box::pin(async move {
-            let inner = self.pool.begin_with(AssertSqlSafe(statement)).await?;
+            let mut inner = self.pool.acquire().await?;
+            inner.begin(statement).await?;
             Ok(Tx { inner, db: self.clone() })
         })
     }
 }
 
 impl Tx {
-    pub(crate) fn conn(&mut self) -> &mut PgConnection {
+    pub(crate) fn conn(&mut self) -> &mut Connection {
         &mut self.inner
     }
 
@@ -90,12 +95,12 @@ impl Tx {
         self.db.actor.as_deref()
     }
 
-    pub(crate) fn commit(self) -> BoxFuture<'static, Result<()>> {
-        Box::pin(async move { Ok(self.inner.commit().await?) })
+    pub(crate) fn commit(mut self) -> BoxFuture<'static, Result<()>> {
+        Box::pin(async move { Ok(self.inner.end("COMMIT").await?) })
     }
 
-    pub(crate) async fn rollback(self) -> Result<()> {
-        Ok(self.inner.rollback().await?)
+    pub(crate) async fn rollback(mut self) -> Result<()> {
+        Ok(self.inner.end("ROLLBACK").await?)
     }
 
     /// Marks a point to come back to. Savepoints nest.

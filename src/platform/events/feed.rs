@@ -4,12 +4,11 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use serde_json::value::RawValue;
-use sqlx::PgConnection;
 use sqlx::types::Json;
 
 pub(crate) use super::event::Event;
 use super::invoice_data::InvoiceFacts;
-use crate::platform::db::Db;
+use crate::platform::db::{Connection, Db};
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
 
@@ -40,7 +39,7 @@ pub(crate) async fn publish(db: &Db) -> Result<i64> {
 
 /// Up to `limit` published events after `position`, oldest first.
 pub(crate) async fn after(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     mut position: i64,
     limit: i64,
 ) -> Result<Vec<Event>> {
@@ -56,7 +55,7 @@ pub(crate) async fn after(
 
 /// Up to `length` published positions after `position`, from the first that has not been pruned.
 pub(crate) async fn next_range(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     position: i64,
     length: i64,
 ) -> Result<Option<RangeInclusive<i64>>> {
@@ -75,7 +74,7 @@ pub(crate) async fn next_range(
 
 /// The events at these positions, oldest first. With `types`, only the events of those types.
 pub(crate) async fn read(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     ranges: &[RangeInclusive<i64>],
     types: Option<&[&str]>,
 ) -> Result<Vec<Event>> {
@@ -120,7 +119,7 @@ pub(crate) async fn read(
 }
 
 async fn customer_ids(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     mut keys: Vec<CustomerKey>,
 ) -> Result<HashMap<CustomerKey, String>> {
     if keys.is_empty() {

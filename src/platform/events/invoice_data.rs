@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
-use sqlx::PgConnection;
 use sqlx::types::Json;
 
 use super::event::Event;
+use crate::platform::db::Connection;
 use crate::types::error::{Context, Result};
 use crate::types::ids::{CustomerKey, InvoiceId, SettlementId, WalletId};
 use crate::types::money::{Cents, Currency};
@@ -78,7 +78,7 @@ pub(super) struct InvoiceFacts {
 
 impl InvoiceFacts {
     /// Each query probes an index for each id, whatever the statistics say.
-    pub(super) async fn read(conn: &mut PgConnection, events: &[Event]) -> Result<Self> {
+    pub(super) async fn read(conn: &mut Connection, events: &[Event]) -> Result<Self> {
         let mut ids = Vec::from_iter(events.iter().filter_map(stored).map(|it| it.invoice_id));
         if ids.is_empty() {
             let (invoices, wallet_codes) = Default::default();

@@ -2,11 +2,10 @@
 
 use futures_util::future::BoxFuture;
 use serde::Serialize;
-use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::EventType;
-use crate::platform::db::{CopyRows, row};
+use crate::platform::db::{Connection, CopyRows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Result};
 use crate::types::ids::{CustomerKey, EventId, Id};
@@ -61,7 +60,7 @@ impl Outbox {
         }
     }
 
-    pub(crate) fn write(self, conn: &mut PgConnection) -> BoxFuture<'_, Result<()>> {
+    pub(crate) fn write(self, conn: &mut Connection) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
             self.failure.map_or(Ok(()), Err).context("cannot encode an event")?;
             if self.size > 0 {

@@ -102,7 +102,7 @@ async fn perform(
     .await
 }
 
-/// apalis stops a worker's heartbeat when it drains or fails, so a running job sends its own.
+/// The watcher's heartbeat stops at a shutdown or a failure, so a running job sends its own.
 async fn keep_lease(
     daemon: &WorkerContext,
     lease: &JobLease,

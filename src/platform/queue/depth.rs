@@ -1,10 +1,10 @@
 //! How many jobs of each kind are on the queue.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::{JobName, QUEUE_PREFIX};
+use crate::platform::db::Connection;
 use crate::types::error::Result;
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -18,7 +18,7 @@ pub(crate) struct Depth {
     pub oldest_wait_seconds: i64,
 }
 
-pub(crate) async fn depths(conn: &mut PgConnection) -> Result<Vec<Depth>> {
+pub(crate) async fn depths(conn: &mut Connection) -> Result<Vec<Depth>> {
     let depths = sqlx::query_as!(
         Depth,
         r#"SELECT kind AS "job!",

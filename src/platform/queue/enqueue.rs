@@ -1,11 +1,10 @@
 //! Puts jobs on the queue.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 
 use super::{Args, Job, JobDetail, JobName, find, queue_of};
 use crate::platform::audit;
-use crate::platform::db::{Db, Operation, Tx};
+use crate::platform::db::{Connection, Db, Operation, Tx};
 use crate::types::calendar::{self, DateTime};
 use crate::types::error::{Context, Error, Result};
 
@@ -66,7 +65,7 @@ pub(crate) async fn wake(db: &Db, job: JobName) -> Result<()> {
     tx.commit().await
 }
 
-async fn is_under_way(conn: &mut PgConnection, job: JobName) -> Result<bool> {
+async fn is_under_way(conn: &mut Connection, job: JobName) -> Result<bool> {
     let found = sqlx::query_scalar!(
         r#"SELECT EXISTS (
                SELECT FROM apalis.jobs

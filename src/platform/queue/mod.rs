@@ -1,6 +1,6 @@
 //! The job queue and its schedules, on apalis. Everything here runs on real time.
 //!
-//! apalis hands out jobs, tracks workers and takes jobs back from lost ones. How an attempt ends
+//! apalis hands out jobs, lists workers and takes jobs back from lost ones. How an attempt ends
 //! is written by our own SQL, so that its record, its back-off and its event commit together.
 
 mod args;
@@ -9,11 +9,13 @@ mod context;
 mod control;
 mod depth;
 mod enqueue;
+mod heartbeat;
 mod lease;
 mod poll;
 mod prune;
 mod scheduler;
 mod schedules;
+mod schema;
 mod shared_run;
 mod views;
 mod watcher;
@@ -27,22 +29,23 @@ pub(crate) use args::Args;
 pub(crate) use control::{cancel, is_paused, retry, retry_dead, set_paused};
 pub(crate) use depth::{Depth, depths};
 pub(crate) use enqueue::{Enqueue, enqueue, wake};
+pub(crate) use heartbeat::require_workers;
 pub(crate) use poll::poll;
 pub(crate) use prune::prune;
 pub(crate) use schedules::{Schedule, live_daemons, schedules};
+pub(crate) use schema::migrate;
 pub(crate) use views::{Filter, Job, JobAttempt, JobDetail, find, list, wait};
+pub(crate) use watcher::{QueueWatcher, WaitingWork};
 
 pub(crate) use crate::platform::settings::JobName;
 
 use self::context::{JobHandler, WorkerContext};
-use self::watcher::QueueWatcher;
 use crate::platform::db::Db;
 use crate::types::error::Result;
 
 const QUEUE_PREFIX: &str = "drawdown::";
-/// One connection listens for notifications. The rest carry heartbeats, which must never wait
-/// behind a job's own work.
-const CONNECTIONS: u32 = 4;
+/// For leases and ticks, which must never wait behind a job's own work. The watcher has two more.
+const CONNECTIONS: u32 = 2;
 
 crate::types::text::word_enum! {
     pub(crate) enum JobStatus as "job_status", "snake_case" {
@@ -56,16 +59,26 @@ impl JobStatus {
     }
 }
 
-/// Runs the scheduler and a worker for each kind of job. After `shutdown` it returns once each
-/// running job has finished its current batch.
-pub(crate) async fn serve(db: Db, perform: JobHandler, shutdown: CancellationToken) -> Result<()> {
-    schedules::store(&db).await?;
-    let own = db.with_own_pool(CONNECTIONS);
+/// The database as the queue reaches it. It stores this daemon's schedules.
+pub(crate) async fn connect(db: &Db) -> Result<Db> {
+    let own = db.with_own_sessions(CONNECTIONS, "the job queue").await?;
+    schedules::store(&own).await.map(|()| own)
+}
+
+/// Runs the scheduler and a worker for each kind of job, with the queue at `own` and the jobs' work
+/// at `db`. After `shutdown` it returns once each running job has finished its current batch.
+pub(crate) async fn serve(
+    own: Db,
+    db: Db,
+    watcher: QueueWatcher,
+    perform: JobHandler,
+    shutdown: CancellationToken,
+) -> Result<()> {
     let daemon = WorkerContext {
         db: own,
         work_db: db,
         perform,
-        watcher: QueueWatcher::default(),
+        watcher,
         last_shared: watch::Sender::new(None),
         shutdown,
     };
@@ -81,9 +94,4 @@ pub(crate) async fn serve(db: Db, perform: JobHandler, shutdown: CancellationTok
 /// apalis's name for a kind of job. The prefix keeps ours apart from other software's.
 fn queue_of(job: JobName) -> String {
     format!("{QUEUE_PREFIX}{job}")
-}
-
-/// The schema that apalis keeps for itself.
-pub(crate) fn migrations() -> sqlx::migrate::Migrator {
-    apalis_postgres::PostgresStorage::migrations()
 }

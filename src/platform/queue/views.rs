@@ -3,11 +3,10 @@
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::{JobName, JobStatus, QUEUE_PREFIX, queue_of};
-use crate::platform::db::{Db, Listed, Page};
+use crate::platform::db::{Connection, Db, Listed, Page};
 use crate::platform::runs::{self, Run, Trigger};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
@@ -62,7 +61,7 @@ pub(crate) struct Filter {
 
 /// Newest first.
 pub(crate) async fn list(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     filter: &Filter,
     page: Page,
 ) -> Result<Listed<Job>> {
@@ -83,7 +82,7 @@ pub(crate) async fn list(
     Ok(Listed { items: load(conn, &found.ids).await?, total: found.total })
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, id: &str) -> Result<JobDetail> {
+pub(crate) async fn find(conn: &mut Connection, id: &str) -> Result<JobDetail> {
     let job = find_job(conn, id).await?;
     let history = sqlx::query_as!(
         JobAttempt,
@@ -119,13 +118,13 @@ pub(crate) async fn wait(db: &Db, id: &str) -> Result<JobDetail> {
     }
 }
 
-pub(super) async fn find_job(conn: &mut PgConnection, id: &str) -> Result<Job> {
+pub(super) async fn find_job(conn: &mut Connection, id: &str) -> Result<Job> {
     let ids = [id.to_owned()];
     check_name("id", &ids[0])?;
     load(conn, &ids).await?.pop().ok_or_else(|| Error::not_found("job", id))
 }
 
-pub(super) async fn load(conn: &mut PgConnection, ids: &[String]) -> Result<Vec<Job>> {
+pub(super) async fn load(conn: &mut Connection, ids: &[String]) -> Result<Vec<Job>> {
     let rows = sqlx::query!(
         r#"SELECT j.id, substr(job_type, length($2) + 1) AS "name!", job AS payload,
                   job_status_of(status, attempts) AS "status!", idempotency_key, attempts,

@@ -1,12 +1,15 @@
 //! One apalis worker for each kind of job, replaced whenever it ends.
 
 use std::convert::Infallible;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
+use std::task::Poll;
+use std::time::Duration;
 
 use apalis::prelude::{BackendExt, Codec, TaskId, WorkerBuilder, WorkerBuilderExt};
 use apalis_postgres::{Config, PostgresStorage};
+use futures_util::task::AtomicWaker;
 use futures_util::{FutureExt, StreamExt, stream};
-use tokio::sync::Notify;
+use sqlx::PgPool;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
@@ -14,35 +17,35 @@ use super::{JobName, WorkerContext, attempt, queue_of};
 use crate::platform::settings::HEARTBEATS_TO_LOSS;
 use crate::types::error::{Context, Result};
 
-static PROCESS: LazyLock<String> = LazyLock::new(|| {
-    let host = std::fs::read_to_string("/proc/sys/kernel/hostname");
-    format!("{}:{}", host.as_deref().map_or("localhost", str::trim), std::process::id())
-});
+/// apalis's own heartbeat costs seven statements for each worker, so it is left to come seldom.
+/// The watcher does its work for all workers at once.
+const APALIS_HEARTBEAT: Duration = Duration::from_mins(5);
 
 pub(crate) async fn supervise(daemon: &WorkerContext, job: JobName) {
-    let queue = &daemon.db.settings().queue;
-    let opened = || daemon.watcher.until(|now| now.is_open(job).then_some(()));
-    while daemon.shutdown.run_until_cancelled(opened()).await.is_some() {
-        // Each worker gets a new name. If one were reused, apalis would think that its last holder
-        // was alive, and would never requeue that holder's job.
-        let name = format!("{}:{:08x}", *PROCESS, rand::random::<u32>());
-        let (attempts, due) = (TaskTracker::new(), Arc::new(Notify::new()));
+    let (queue, workers) = (&daemon.db.settings().queue, &daemon.watcher.workers);
+    let opened = || daemon.watcher.until(|now| now.storage_for(job).cloned());
+    while let Some(storage) = daemon.shutdown.run_until_cancelled(opened()).await {
+        let (name, attempts, due) =
+            (workers.add(), TaskTracker::new(), Arc::<AtomicWaker>::default());
         // apalis queries the database whenever its task is woken, so it gets a task of its own.
-        let worker = context(daemon.clone(), job, name.clone(), attempts.clone(), due.clone());
+        let worker =
+            work(daemon.clone(), job, storage.clone(), name.clone(), attempts.clone(), due.clone());
         let mut worker = tokio::spawn(attempts.track_future(worker));
         let paused = daemon.watcher.until(|now| {
             if now.is_due(job) {
-                due.notify_one();
+                due.wake();
             }
-            (!now.is_open(job)).then_some(())
+            now.storage_for(job).is_none().then_some(())
         });
         let ended = tokio::select! {
             ended = &mut worker => ended.context("the worker panicked").flatten(),
             _ = daemon.shutdown.run_until_cancelled(paused) => Ok(()),
+            () = storage.close_event() => Ok(()),
         };
         worker.abort();
         attempts.close();
         attempts.wait().await;
+        workers.remove(&name);
         // If this fails, the worker times out as lost, which also requeues its job.
         let deregistered = tokio::time::timeout(queue.heartbeat(), deregister(daemon, &name)).await;
         if let Err(error) = ended {
@@ -52,26 +55,28 @@ pub(crate) async fn supervise(daemon: &WorkerContext, job: JobName) {
     }
 }
 
-async fn context(
+async fn work(
     daemon: WorkerContext,
     job: JobName,
+    storage: PgPool,
     name: String,
     attempts: TaskTracker,
-    due: Arc<Notify>,
+    due: Arc<AtomicWaker>,
 ) -> Result<()> {
     let config = Config::default()
         .queue(queue_of(job))
-        // A fetched job that waits for a slot would hold up the worker's heartbeat.
+        // A fetched job that waits for a slot could have gone to another daemon.
         .batch_size(1)
-        .heartbeat_interval(daemon.db.settings().queue.heartbeat())
+        .heartbeat_interval(APALIS_HEARTBEAT.max(daemon.db.settings().queue.heartbeat()))
         .missed_heartbeats(HEARTBEATS_TO_LOSS as usize)
         .lock_tasks(false)
         .persist_results(false);
-    let wake_ups = stream::unfold(due, |due| async move {
-        due.notified().await;
-        Some(((), due))
+    // Waking the task is enough. After an item, apalis would not ask to be woken for the next.
+    let wake_ups = stream::poll_fn(move |task| {
+        due.register(task.waker());
+        Poll::<Option<()>>::Pending
     });
-    let storage = PostgresStorage::<RawArgs>::new(daemon.db.pool()).with_config(config);
+    let storage = PostgresStorage::<RawArgs>::new(&storage).with_config(config);
     let backend = storage.with_codec(RawCodec).poll_with_stream(wake_ups.boxed());
 
     let worker = name.clone();

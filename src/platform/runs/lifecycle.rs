@@ -4,12 +4,11 @@ use std::convert::Infallible;
 use std::panic::AssertUnwindSafe;
 
 use futures_util::FutureExt;
-use sqlx::PgConnection;
 use tokio_util::sync::CancellationToken;
 use tracing::{Instrument, Span};
 
 use super::{DELIVERY_JOB, JobContext, Run, RunStatus, Trigger, find};
-use crate::platform::db::{Db, clock};
+use crate::platform::db::{Connection, Db, clock};
 use crate::platform::events::{EventType, Outbox};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
@@ -57,13 +56,13 @@ where
 }
 
 /// Marks a run as one that other processes may join.
-pub(crate) async fn share(conn: &mut PgConnection, id: RunId) -> Result<()> {
+pub(crate) async fn share(conn: &mut Connection, id: RunId) -> Result<()> {
     sqlx::query!("UPDATE runs SET shared = true WHERE id = $1", id as _).execute(conn).await?;
     Ok(())
 }
 
 /// Ends the runs whose process has died. Reports show them as interrupted even before this.
-pub(crate) async fn close_lost(db: &Db) -> Result<()> {
+pub(crate) async fn close_lost(db: Db) -> Result<()> {
     let mut tx = db.begin().await?;
     let lost = sqlx::query_scalar!(
         "UPDATE runs SET status = 'interrupted', finished_at = alive_until
@@ -138,7 +137,7 @@ async fn finish(
 
 /// Adds a run that has ended to the totals, and raises `run.finished`. A scheduled run with nothing
 /// to do raises none. Nor does a webhook delivery, whose event would start another.
-async fn report_end(conn: &mut PgConnection, id: RunId) -> Result<Run> {
+async fn report_end(conn: &mut Connection, id: RunId) -> Result<Run> {
     let run = find(conn, id).await?;
     sqlx::query!(
         "INSERT INTO run_totals AS t VALUES ($1, $2, 1, $3, $3, now())

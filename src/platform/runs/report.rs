@@ -6,11 +6,10 @@ use chrono::Utc;
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::{RunStats, RunStatus, Trigger};
-use crate::platform::db::{Listed, Page};
+use crate::platform::db::{Connection, Listed, Page};
 use crate::platform::settings::JobName;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
@@ -111,13 +110,13 @@ pub(crate) struct Filter {
     pub status: Option<RunStatus>,
 }
 
-pub(crate) async fn find(conn: &mut PgConnection, id: RunId) -> Result<Run> {
+pub(crate) async fn find(conn: &mut Connection, id: RunId) -> Result<Run> {
     load(conn, &[id]).await?.pop().ok_or_else(|| Error::not_found("run", id))
 }
 
 /// Newest first.
 pub(crate) async fn list(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     filter: &Filter,
     page: Page,
 ) -> Result<Listed<Run>> {
@@ -140,7 +139,7 @@ pub(crate) async fn list(
 }
 
 /// Those of `ids` that have not been pruned, newest first.
-pub(crate) async fn load(conn: &mut PgConnection, ids: &[RunId]) -> Result<Vec<Run>> {
+pub(crate) async fn load(conn: &mut Connection, ids: &[RunId]) -> Result<Vec<Run>> {
     let rows = sqlx::query!(
         r#"SELECT id, job, trigger, run_status_now(runs) AS "status!", scheduled_for, started_at,
                   finished_at, error,

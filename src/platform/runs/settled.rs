@@ -5,10 +5,9 @@
 
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
-use sqlx::PgConnection;
 
 use super::{Run, RunStats, load};
-use crate::platform::db::{Db, Unnest, row};
+use crate::platform::db::{Connection, Db, Unnest, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::money::{Currency, Value};
@@ -33,7 +32,7 @@ row! {
 }
 
 /// Adds the amounts in `stats`, in the transaction that settled them.
-pub(crate) async fn record(conn: &mut PgConnection, now: DateTime, stats: &RunStats) -> Result<()> {
+pub(crate) async fn record(conn: &mut Connection, now: DateTime, stats: &RunStats) -> Result<()> {
     let rows = stats.0.iter().filter_map(|((measure, currency), &amount)| {
         let (prepaid, due) = match *measure {
             "prepaid" | "applied" => (amount, Decimal::ZERO),
@@ -66,7 +65,7 @@ pub(crate) async fn fold(db: Db) -> Result<()> {
 }
 
 /// By currency and then by date. A day on which nothing was settled is left out.
-pub(crate) async fn per_day(conn: &mut PgConnection, since: NaiveDate) -> Result<Vec<Settled>> {
+pub(crate) async fn per_day(conn: &mut Connection, since: NaiveDate) -> Result<Vec<Settled>> {
     let days = sqlx::query_as!(
         Settled,
         r#"SELECT currency AS "currency!: Currency", day AS "date!",
@@ -79,7 +78,7 @@ pub(crate) async fn per_day(conn: &mut PgConnection, since: NaiveDate) -> Result
 }
 
 /// All that wallets have ever paid, by currency. Voids and returns are not taken off.
-pub(crate) async fn all_time(conn: &mut PgConnection) -> Result<Vec<(Currency, Value)>> {
+pub(crate) async fn all_time(conn: &mut Connection) -> Result<Vec<(Currency, Value)>> {
     let sums = sqlx::query!(
         r#"SELECT currency AS "currency!: Currency", sum(prepaid) AS "prepaid!: Value"
            FROM (SELECT * FROM settled_totals WHERE day IS NULL
@@ -90,7 +89,7 @@ pub(crate) async fn all_time(conn: &mut PgConnection) -> Result<Vec<(Currency, V
 }
 
 /// The last run to have settled an invoice. Most runs find none.
-pub(crate) async fn latest_run(conn: &mut PgConnection) -> Result<Option<Run>> {
+pub(crate) async fn latest_run(conn: &mut Connection) -> Result<Option<Run>> {
     let id = sqlx::query_scalar!(
         "SELECT run_id FROM run_tallies WHERE measure IN ('prepaid', 'due')
          ORDER BY recorded_at DESC, run_id DESC LIMIT 1"

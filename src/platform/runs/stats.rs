@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
-use sqlx::PgConnection;
 
-use crate::platform::db::{Unnest, row};
+use crate::platform::db::{Connection, Unnest, row};
 use crate::types::error::Result;
 use crate::types::ids::RunId;
 use crate::types::money::{Currency, Value};
@@ -36,7 +35,7 @@ impl RunStats {
     }
 
     /// Adds these figures to the run, in the transaction that did the work.
-    pub(crate) async fn record(&self, conn: &mut PgConnection, run: RunId) -> Result<()> {
+    pub(crate) async fn record(&self, conn: &mut Connection, run: RunId) -> Result<()> {
         let rows = Vec::from_iter(self.0.iter().map(|((measure, currency), &amount)| StatRow {
             measure,
             currency: currency.as_ref(),

@@ -56,6 +56,7 @@ const COUNTS: &[(&str, i64, i64)] = &[
 const DURATIONS: &[(&str, Duration, Duration)] = &[
     ("database.connect_timeout", MILLISECOND, WEEK),
     ("database.stall_timeout", Duration::from_millis(100), DAY),
+    ("database.statement_deadline", Duration::from_millis(100), DAY),
     ("database.lock_wait", ZERO, DECADE),
     ("local.idle_timeout", SECOND, DECADE),
     ("local.start_timeout", MILLISECOND, WEEK),

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use secrecy::SecretString;
 use serde::Deserialize;
 
 #[derive(Debug, Deserialize)]
@@ -14,6 +15,19 @@ pub(crate) struct Database {
     pub stall_timeout: Duration,
     #[serde(with = "humantime_serde")]
     pub lock_wait: Duration,
+    #[serde(with = "humantime_serde")]
+    pub statement_deadline: Duration,
+    pub pooler: Pooler,
+    pub direct_url: SecretString,
+}
+
+/// What lies between `DATABASE_URL` and Postgres.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Pooler {
+    None,
+    Session,
+    Transaction,
 }
 
 #[derive(Debug, Deserialize)]

@@ -1,6 +1,6 @@
 //! Daemons as real processes, and a way to keep their jobs waiting.
 
-use std::process::{Child, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -21,6 +21,10 @@ impl World {
     }
 
     pub fn daemon_with(&self, arguments: &str) -> Daemon {
+        Daemon::start(self.daemon_command(arguments))
+    }
+
+    pub fn daemon_command(&self, arguments: &str) -> Command {
         let mut command = self.command(&format!("run {arguments}"));
         for schedule in self.run("jobs schedules").as_array().unwrap() {
             let job = schedule["job"].as_str().unwrap().to_uppercase();
@@ -29,11 +33,7 @@ impl World {
                 command.env(variable, "off");
             }
         }
-        let log = tempfile::NamedTempFile::new().unwrap();
-        let process = command.stderr(log.reopen().unwrap()).spawn().unwrap();
-        let daemon = Daemon { process, log };
-        daemon.await_log("daemon started");
-        daemon
+        command
     }
 
     /// Runs `statement` in a transaction that stays open, with its locks, until it is dropped.
@@ -48,6 +48,14 @@ impl World {
 }
 
 impl Daemon {
+    pub fn start(mut command: Command) -> Self {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let process = command.stderr(log.reopen().unwrap()).spawn().unwrap();
+        let daemon = Self { process, log };
+        daemon.await_log("daemon started");
+        daemon
+    }
+
     pub fn log(&self) -> String {
         std::fs::read_to_string(self.log.path()).unwrap()
     }

@@ -2,7 +2,10 @@
 
 mod daemon;
 pub mod http;
+mod pooler;
+pub mod postgres;
 pub mod receiver;
+pub mod relay;
 mod server;
 pub mod stripe;
 mod world;
@@ -17,6 +20,14 @@ pub use world::{START, World, execute};
 /// Tests are plain functions; their SQL, HTTP clients and fakes run here.
 pub static RUNTIME: LazyLock<tokio::runtime::Runtime> =
     LazyLock::new(|| tokio::runtime::Runtime::new().unwrap());
+
+/// Set where daemons run on other hosts, and so cannot reach our fakes on loopback.
+pub const OWN_ADDRESS_VARIABLE: &str = "TEST_OWN_ADDRESS";
+
+/// A free port for a fake to listen on.
+fn fake_address() -> String {
+    format!("{}:0", std::env::var(OWN_ADDRESS_VARIABLE).as_deref().unwrap_or("127.0.0.1"))
+}
 
 /// Waits until `probe` gives something. The deadline only keeps a broken build from hanging.
 #[track_caller]

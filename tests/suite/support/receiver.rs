@@ -22,7 +22,8 @@ pub struct Receiver {
 impl Receiver {
     /// Its answers also ask for a wait of an hour if they are 429, and point back at it.
     pub fn answering(status: u16) -> Self {
-        let listener = RUNTIME.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
+        let listener =
+            RUNTIME.block_on(tokio::net::TcpListener::bind(super::fake_address())).unwrap();
         let url = format!("http://{}/hooks", listener.local_addr().unwrap());
         let (status, max_bytes) = (Arc::new(status.into()), Arc::new(usize::MAX.into()));
         let receiver = Self { url, status, max_bytes, requests: Arc::default() };

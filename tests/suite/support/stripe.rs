@@ -75,7 +75,7 @@ pub struct FakeStripe(Arc<Mutex<State>>);
 impl FakeStripe {
     /// Starts a fake, and points `world` at it.
     pub fn serving(world: &mut World) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let listener = TcpListener::bind(super::fake_address()).unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
         world
             .set("stripe.base_url", &url)

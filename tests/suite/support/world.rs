@@ -4,12 +4,17 @@ use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use serde_json::Value;
-use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, Row};
 
+use super::pooler::PgBouncer;
 use super::{RUNTIME, server};
 
 /// Where each world's clock starts.
 pub const START: &str = "2026-12-01T00:00:00Z";
+
+/// If it is set, the commands of every new world are [restricted](World::restrict).
+const RESTRICTED_VARIABLE: &str = "TEST_RESTRICTED";
 
 pub struct World {
     url: String,
@@ -17,12 +22,16 @@ pub struct World {
     database: Option<String>,
     directory: tempfile::TempDir,
     environment: Vec<(String, String)>,
+    pooler: Option<PgBouncer>,
 }
 
 impl World {
     pub fn new() -> Self {
-        let world = Self::shared(server::create_database());
+        let mut world = Self::shared(server::create_database());
         world.clock(START);
+        if std::env::var_os(RESTRICTED_VARIABLE).is_some() {
+            world.restrict();
+        }
         world
     }
 
@@ -31,17 +40,73 @@ impl World {
     }
 
     pub fn on(server: &server::PrivateServer) -> Self {
-        let world = Self::at(server.url.clone(), None);
+        let world = Self::at(&server.url);
         world.clock(START);
         world
     }
 
     fn shared(database: String) -> Self {
-        Self::at(server::url(&database), Some(database))
+        let mut world = Self::at(&server::url(&database));
+        world.database = Some(database);
+        world
     }
 
-    fn at(url: String, database: Option<String>) -> Self {
-        Self { url, database, directory: tempfile::tempdir().unwrap(), environment: Vec::new() }
+    /// Any database, as it is.
+    pub fn at(url: &str) -> Self {
+        let directory = tempfile::tempdir().unwrap();
+        Self { url: url.into(), database: None, directory, environment: Vec::new(), pooler: None }
+    }
+
+    pub fn database(&self) -> &str {
+        self.database.as_deref().unwrap_or("postgres")
+    }
+
+    /// Runs SQL outside this world's database, where that one's settings do not apply.
+    #[track_caller]
+    pub fn on_server(&self, statement: &str) {
+        execute(&self.url.replace(self.database(), "postgres"), statement).unwrap();
+    }
+
+    /// A role that may log in, and nothing else.
+    pub fn new_role(&self) -> String {
+        let role = format!("role_{:016x}", rand::random::<u64>());
+        self.on_server(&format!("CREATE ROLE {role} LOGIN"));
+        role
+    }
+
+    /// A role with the privileges that the manual asks for.
+    pub fn runtime_role(&self) -> String {
+        let role = self.new_role();
+        self.sql(&include_str!("../../../config/runtime-role.sql").replace("drawdown_app", &role));
+        role
+    }
+
+    /// For later commands. Our own SQL still runs as the owner.
+    pub fn connect_as(&mut self, role: &str) -> &mut Self {
+        self.set_variable("DATABASE_URL", self.url.replace("drawdown@", &format!("{role}@")))
+    }
+
+    /// This world's database, through something that listens on loopback.
+    pub fn url_through(&self, port: u16) -> String {
+        format!("postgres://drawdown@127.0.0.1:{port}/{}?sslmode=disable", self.database())
+    }
+
+    /// Sends later commands through PgBouncer without telling them, and gives its URL.
+    pub fn add_pooler(&mut self, role: &str, mode: &str) -> String {
+        let port = self.pooler.insert(PgBouncer::before(&self.url, role, mode)).port;
+        let url = self.url_through(port).replace("drawdown@", &format!("{role}@"));
+        self.set_variable("DATABASE_URL", &url);
+        url
+    }
+
+    /// Later commands have only the runtime role, and go through a transaction pooler.
+    fn restrict(&mut self) {
+        let role = self.runtime_role();
+        // Tests set the clock, which no daemon does.
+        self.sql(&format!("GRANT UPDATE ON clock TO {role}"));
+        self.add_pooler(&role, "transaction");
+        let direct = self.url.replace("drawdown@", &format!("{role}@"));
+        self.set("database.pooler", "transaction").set("database.direct_url", direct);
     }
 
     /// Changes a setting, such as `expiry.grace`, for later commands.
@@ -158,7 +223,8 @@ impl Drop for World {
 
 pub fn execute(url: &str, statements: &str) -> sqlx::Result<Vec<String>> {
     RUNTIME.block_on(async {
-        let mut conn = PgConnection::connect(url).await?;
+        // PgBouncer refuses a client that sends this setting.
+        let mut conn = url.parse::<PgConnectOptions>()?.extra_float_digits(None).connect().await?;
         let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut conn).await?;
         conn.close().await?;
         Ok(rows

@@ -3,11 +3,14 @@
 use std::sync::RwLock;
 
 use nix::sys::signal::Signal;
+use serde_json::json;
 
+use super::cluster::Cluster;
+use super::network;
 use crate::support::http::Client;
 use crate::support::{Daemon, World, eventually};
 
-const SIZE: usize = 3;
+pub const SIZE: usize = 3;
 /// Our sessions that hold locks and have heard nothing from their client for a while.
 const STALLED: &str = "SELECT pid FROM pg_stat_activity
     WHERE application_name = 'drawdown' AND backend_xid IS NOT NULL AND wait_event = 'ClientRead'
@@ -24,6 +27,8 @@ impl Directory {
 
 pub struct Fleet<'a> {
     world: &'a World,
+    /// Without one, the daemons run on this host.
+    cluster: Option<&'a Cluster>,
     directory: &'a Directory,
     daemons: Vec<Daemon>,
 }
@@ -34,14 +39,22 @@ impl<'a> Fleet<'a> {
         Directory(RwLock::new(vec![Client::at(String::new()).using(&world.api_key("storm")); SIZE]))
     }
 
-    pub fn start(world: &'a World, directory: &'a Directory) -> Self {
-        let mut fleet = Self { world, directory, daemons: Vec::new() };
+    pub fn start(world: &'a World, cluster: Option<&'a Cluster>, directory: &'a Directory) -> Self {
+        let mut fleet = Self { world, cluster, directory, daemons: Vec::new() };
         fleet.daemons = (0..SIZE).map(|slot| fleet.launch(slot)).collect();
         fleet
     }
 
     fn launch(&self, slot: usize) -> Daemon {
-        let daemon = self.world.daemon_with("--listen 127.0.0.1:0");
+        let daemon = match self.cluster {
+            None => self.world.daemon_with("--listen 127.0.0.1:0"),
+            Some(Cluster { daemon_hosts, url, .. }) => {
+                let host = &daemon_hosts[slot];
+                let mut command =
+                    self.world.daemon_command(&format!("--listen {}:0", host.address));
+                Daemon::start(network::on(host, command.env("DATABASE_URL", url)))
+            }
+        };
         self.directory.0.write().unwrap()[slot].address = daemon.address();
         daemon
     }
@@ -70,12 +83,20 @@ impl<'a> Fleet<'a> {
         daemon.signal(Signal::SIGCONT);
     }
 
+    /// Waits until each daemon is ready and takes a write, and a job has begun and succeeded.
     /// None of them may need a restart for this.
-    pub fn await_ready(&self) {
-        for slot in 0..SIZE {
-            let is_ready = || self.directory.any(slot).get("/readyz").status == 200;
-            eventually("a daemon to be ready again", || is_ready().then_some(()));
+    pub fn await_work(&self) {
+        let since = self.world.sql("SELECT now()").remove(0);
+        for client in (0..SIZE).map(|slot| self.directory.any(slot)) {
+            let works = || {
+                client.get("/readyz").status == 200
+                    && client.put("/v1/customers/busy-0", json!({"name": since})).status == 200
+            };
+            eventually("a daemon to work again", || works().then_some(()));
         }
+        let run =
+            format!("SELECT id FROM runs WHERE status = 'succeeded' AND started_at > '{since}'");
+        eventually("a job to succeed again", || self.world.sql(&run).pop());
     }
 
     pub fn stop(self) {

@@ -1,10 +1,13 @@
 //! Nothing is lost or doubled when processes, connections and Postgres itself fail.
 //!
-//! `SURVIVAL_SEED=7 cargo test survival` tries another seed. The long form is ignored by default.
+//! `SURVIVAL_SEED=7 cargo test survival` tries another seed. The long forms are ignored by default,
+//! as are those across hosts, which only root can run.
 
 mod audit;
 mod clients;
+mod cluster;
 mod fleet;
+mod network;
 mod restore;
 mod storm;
 mod takeover;
@@ -17,15 +20,51 @@ fn seed() -> u64 {
 
 #[test]
 fn a_short_storm_loses_nothing() {
-    let faults = Faults { kills: 8, database_stops: 1, cuts: 2, freezes: 1, lulls: 0 };
+    let faults = Faults { kills: 8, database_stops: 1, cuts: 2, freezes: 1, ..Faults::default() };
     assert_eq!(Storm::new(seed(), faults).run(), [""; 0]);
 }
 
 #[test]
 #[ignore = "takes several minutes"]
 fn a_long_storm_loses_nothing() {
-    let faults = Faults { kills: 200, database_stops: 10, cuts: 20, freezes: 5, lulls: 0 };
+    let faults =
+        Faults { kills: 200, database_stops: 10, cuts: 20, freezes: 5, ..Faults::default() };
     assert_eq!(Storm::new(seed(), faults).run(), [""; 0]);
+}
+
+/// It has the default deadlines.
+#[test]
+#[ignore = "needs root, for network namespaces"]
+fn a_short_storm_across_hosts_loses_nothing() {
+    network::isolated("survival::a_short_storm_across_hosts_loses_nothing", || {
+        let faults = Faults {
+            kills: 2,
+            database_stops: 1,
+            partitions: 4,
+            promotions: 2,
+            ..Faults::default()
+        };
+        assert_eq!(Storm::new(seed(), faults).run(), [""; 0]);
+    });
+}
+
+/// Its deadlines are short, so that a partition is as likely to outlast them as not.
+#[test]
+#[ignore = "needs root, and takes many minutes"]
+fn a_long_storm_across_hosts_loses_nothing() {
+    network::isolated("survival::a_long_storm_across_hosts_loses_nothing", || {
+        let faults = Faults {
+            kills: 120,
+            database_stops: 10,
+            cuts: 40,
+            freezes: 5,
+            partitions: 60,
+            promotions: 15,
+            lulls: 0,
+        };
+        let storm = Storm::new(seed(), faults).set("database.statement_deadline", "1s");
+        assert_eq!(storm.set("database.connect_timeout", "2s").run(), [""; 0]);
+    });
 }
 
 /// Runs the same load and the same audit, with no fault but one safeguard taken out.

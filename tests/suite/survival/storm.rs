@@ -2,20 +2,24 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rand::prelude::*;
 use serde_json::Value;
 
 use super::audit;
 use super::clients::{Busy, Caller, Receipts};
-use super::fleet::Fleet;
+use super::cluster::Cluster;
+use super::fleet::{self, Fleet};
 use crate::model::books::NEVER;
 use crate::model::population::{Pair, time};
 use crate::support::receiver::Receiver;
 use crate::support::stripe::{FakeStripe, Fault as ProviderFault};
 use crate::support::{PrivateServer, World, column, eventually};
 
+const LONGEST_OUTAGE: Duration = Duration::from_secs(60);
+const CUT_CONNECTIONS: &str =
+    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'drawdown'";
 const CALLERS: u64 = 4;
 const BUSY_CUSTOMERS: usize = 3;
 /// The model's customers get this many invoices for each fault.
@@ -39,22 +43,32 @@ pub struct Faults {
     pub database_stops: usize,
     pub cuts: usize,
     pub freezes: usize,
+    /// With either of these two, the storm runs on a [`Cluster`].
+    pub partitions: usize,
+    pub promotions: usize,
     /// Spells in which nothing strikes.
     pub lulls: usize,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 enum Fault {
     Kill,
     DatabaseStop,
     Cut,
     Freeze,
+    Partition,
+    Promotion,
     Lull,
+}
+
+enum Database {
+    Single(PrivateServer),
+    Replicated(Cluster),
 }
 
 pub struct Storm {
     pair: Pair,
-    server: PrivateServer,
+    database: Database,
     stripe: FakeStripe,
     receiver: Receiver,
     busy: Vec<Busy>,
@@ -66,13 +80,22 @@ pub struct Storm {
 
 impl Storm {
     pub fn new(seed: u64, faults: Faults) -> Self {
-        let server = PrivateServer::new();
-        let mut pair = Pair::on(World::on(&server), seed);
+        let (database, world) = if faults.partitions + faults.promotions == 0 {
+            let server = PrivateServer::new();
+            let world = World::on(&server);
+            (Database::Single(server), world)
+        } else {
+            let (cluster, world) = Cluster::start(fleet::SIZE);
+            (Database::Replicated(cluster), world)
+        };
+        let mut pair = Pair::on(world, seed);
         let counts = [
             (Fault::Kill, faults.kills),
             (Fault::DatabaseStop, faults.database_stops),
             (Fault::Cut, faults.cuts),
             (Fault::Freeze, faults.freezes),
+            (Fault::Partition, faults.partitions),
+            (Fault::Promotion, faults.promotions),
             (Fault::Lull, faults.lulls),
         ];
         let mut plan: Vec<_> =
@@ -101,7 +124,20 @@ impl Storm {
         pair.world.run(&format!("webhooks add {} --events top_up.succeeded", receiver.url));
         let busy =
             (0..BUSY_CUSTOMERS).map(|number| add_busy_customer(&pair.world, number)).collect();
-        Self { pair, server, stripe, receiver, busy, plan, waves }
+        Self { pair, database, stripe, receiver, busy, plan, waves }
+    }
+
+    /// Changes a setting of the daemons.
+    pub fn set(mut self, key: &str, value: &str) -> Self {
+        self.pair.world.set(key, value);
+        self
+    }
+
+    fn cluster(&self) -> Option<&Cluster> {
+        match &self.database {
+            Database::Single(_) => None,
+            Database::Replicated(cluster) => Some(cluster),
+        }
     }
 
     pub fn world(&self) -> &World {
@@ -111,7 +147,8 @@ impl Storm {
     /// Returns what the audit finds wrong afterwards.
     pub fn run(self) -> Vec<String> {
         let (world, directory) = (self.world(), Fleet::directory(self.world()));
-        let mut fleet = Fleet::start(world, &directory);
+        let mut fleet = Fleet::start(world, self.cluster(), &directory);
+        let mut longest_outage = Duration::ZERO;
         let is_over = AtomicBool::new(false);
         let (next_wave, wave_due) = mpsc::channel::<&Vec<Value>>();
 
@@ -136,7 +173,12 @@ impl Storm {
                 next_wave.send(wave).unwrap();
                 world.clock(&time(step as i64 * 7).unwrap());
                 std::thread::sleep(Duration::from_millis(rng.random_range(100..1200)));
-                self.strike(fault, &mut fleet, rng.random_range(0..100));
+                let outage = self.strike(fault, &mut fleet, &mut rng);
+                assert!(
+                    outage < LONGEST_OUTAGE,
+                    "work took {outage:?} to resume after a {fault:?}"
+                );
+                longest_outage = longest_outage.max(outage);
             }
             drop((next_wave, _end));
             callers.into_iter().map(|caller| caller.join().unwrap()).collect()
@@ -155,7 +197,8 @@ impl Storm {
         fleet.stop();
         let answered: usize = receipts.iter().map(|receipts| receipts.answered).sum();
         println!(
-            "{} faults, {answered} writes answered, {} model invoices, {} charges",
+            "{} faults, {answered} writes answered, {} model invoices, {} charges, \
+             longest outage {longest_outage:.0?}",
             self.plan.len(),
             self.pair.model.invoices.len(),
             self.stripe.charged().len()
@@ -163,18 +206,39 @@ impl Storm {
         findings
     }
 
-    fn strike(&self, fault: Fault, fleet: &mut Fleet, choice: usize) {
-        match fault {
-            Fault::Kill => fleet.kill_and_replace(choice),
-            Fault::Freeze => fleet.freeze_until_cut_off(choice),
-            Fault::Cut => _ = self.world().sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'drawdown'"),
-            Fault::DatabaseStop => {
-                self.server.crash();
-                self.server.start();
-                fleet.await_ready();
+    /// Gives the time from a fault of the database or the network until all work has resumed.
+    fn strike(&self, fault: Fault, fleet: &mut Fleet, rng: &mut StdRng) -> Duration {
+        let (choice, started) = (rng.random_range(0..120), Instant::now());
+        let mut spell = || Duration::from_millis(rng.random_range(100..4000));
+        let outage = |fleet: &Fleet| {
+            fleet.await_work();
+            started.elapsed()
+        };
+        match (fault, &self.database) {
+            (Fault::Kill, _) => fleet.kill_and_replace(choice),
+            (Fault::Freeze, _) => fleet.freeze_until_cut_off(choice),
+            (Fault::Cut, _) => _ = self.world().sql(CUT_CONNECTIONS),
+            (Fault::DatabaseStop, Database::Single(server)) => {
+                server.crash();
+                server.start();
+                return outage(fleet);
             }
-            Fault::Lull => {}
+            (Fault::DatabaseStop, Database::Replicated(cluster)) => {
+                cluster.crash(choice);
+                return outage(fleet);
+            }
+            (Fault::Partition, Database::Replicated(cluster)) => {
+                cluster.partition(choice, spell());
+                return outage(fleet);
+            }
+            (Fault::Promotion, Database::Replicated(cluster)) => {
+                let _silent = cluster.fail_over(choice, spell());
+                return outage(fleet);
+            }
+            (Fault::Partition | Fault::Promotion, Database::Single(_)) => unreachable!(),
+            (Fault::Lull, _) => {}
         }
+        Duration::ZERO
     }
 
     /// Leaves the daemons to finish by themselves. Every job must get to run once more.

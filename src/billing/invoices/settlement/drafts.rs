@@ -1,13 +1,12 @@
 //! The queue of drafts: finding customers with invoices due, and taking those invoices off it.
 
-use sqlx::PgConnection;
 use sqlx::types::Json;
 
 use super::row_id::RowId;
 use crate::billing::batch_runner::KeyRange;
 use crate::billing::invoices::{InvoiceLine, InvoiceStatus};
 use crate::billing::ledger::InvoiceTimes;
-use crate::platform::db::{Db, Tx};
+use crate::platform::db::{Connection, Db, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, InvoiceId};
 use crate::types::money::{Cents, Currency};
@@ -31,7 +30,7 @@ const CUSTOMERS_PER_PLAN: i64 = 1_000_000;
 
 /// The first customers in `range` with invoices due, in key order, each with how many.
 pub(super) async fn due_counts(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     range: KeyRange,
 ) -> Result<Vec<(CustomerKey, i64)>> {
     if range.last - range.after <= 1 {
@@ -64,7 +63,12 @@ pub(super) async fn due_counts(
 /// of its customer's.
 pub(super) async fn vacuum(db: &Db) {
     let vacuum = "VACUUM (SKIP_LOCKED, TRUNCATE false, INDEX_CLEANUP on) draft_invoices";
-    if let Err(error) = sqlx::raw_sql(vacuum).execute(db.pool()).await {
+    // It cannot run in a transaction, and behind a pooler every statement does.
+    let vacuumed = async {
+        let db = db.with_own_sessions(1, "VACUUM").await?;
+        Ok::<_, Error>(sqlx::raw_sql(vacuum).execute(db.pool()).await?)
+    };
+    if let Err(error) = vacuumed.await {
         tracing::warn!(%error, "cannot vacuum the queue of drafts");
     }
 }
@@ -178,7 +182,7 @@ pub(super) async fn mark_remaining(
 
 /// Those of `customers` whose invoices a run has begun and not finished.
 pub(crate) async fn partly_settled_customers(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customers: &[CustomerKey],
 ) -> Result<Vec<CustomerKey>> {
     let keys = sqlx::query_scalar!(

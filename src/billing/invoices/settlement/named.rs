@@ -3,14 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::{batch, drafts, set_aside};
 use crate::billing::batch_runner::{self, CustomerWork, Progress};
 use crate::billing::customers::{self, Locked};
 use crate::billing::invoices::{self, InvoiceError, InvoiceStatus, InvoiceView};
-use crate::platform::db::{Operation, Tx};
+use crate::platform::db::{Connection, Operation, Tx};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, InvoiceId};
 
@@ -113,7 +112,7 @@ impl FinalizeNamed {
             .collect()
     }
 
-    async fn still_drafts(&self, conn: &mut PgConnection) -> Result<HashSet<InvoiceId>> {
+    async fn still_drafts(&self, conn: &mut Connection) -> Result<HashSet<InvoiceId>> {
         let ids: Vec<_> = self.0.keys().copied().collect();
         let drafts = sqlx::query_scalar!(
             "SELECT id FROM invoices WHERE id = ANY ($1) AND status = 'draft'",
@@ -130,7 +129,7 @@ impl CustomerWork for FinalizeNamed {
     }
 }
 
-async fn why_not(conn: &mut PgConnection, id: InvoiceId) -> Result<InvoiceError> {
+async fn why_not(conn: &mut Connection, id: InvoiceId) -> Result<InvoiceError> {
     let invoice = invoices::find(conn, id).await?;
     if invoice.status != InvoiceStatus::Draft {
         return Ok(InvoiceError::InvoiceNotDraft(invoice.invoice_number, invoice.status));

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use sqlx::PgConnection;
-
 use super::{batch, drafts, set_aside};
 use crate::billing::batch_runner::{self, BatchJob, CustomerWork, KeyRange, Planner, Progress};
 use crate::billing::customers::{self, Locked};
-use crate::platform::db::{Db, Tx};
+use crate::platform::db::{Connection, Db, Tx};
 use crate::platform::runs::{JobContext, RunStats};
 use crate::platform::settings::Settings;
 use crate::types::error::{Error, Result};
@@ -80,11 +78,7 @@ impl BatchJob for SettleDue {
         Some(Self::new((2 * self.batch_size).div_ceil(parts), self.run))
     }
 
-    async fn plan(
-        &self,
-        conn: &mut PgConnection,
-        range: KeyRange,
-    ) -> Result<Vec<Vec<CustomerKey>>> {
+    async fn plan(&self, conn: &mut Connection, range: KeyRange) -> Result<Vec<Vec<CustomerKey>>> {
         let (mut groups, mut room) = (Vec::<Vec<_>>::new(), 0);
         // A customer is split over batches only when it has more than a batch of its own.
         for (customer, due) in drafts::due_counts(conn, range).await? {
@@ -103,6 +97,8 @@ impl BatchJob for SettleDue {
 }
 
 impl CustomerWork for SettleDue {
+    const MARKS_FAILURES: bool = true;
+
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let mut keys = customers.keys();
         let waiting = drafts::awaiting_top_up(tx, &keys).await?;
@@ -130,7 +126,7 @@ impl CustomerWork for SettleDue {
                     progress.stats.merge(one.stats);
                     progress.unfinished = one.unfinished;
                 }
-                Err(error) if error.is_transient() => return Err(error),
+                Err(error) if !error.may_be_customers() => return Err(error),
                 Err(error) => {
                     tx.undo_to_savepoint().await?;
                     set_aside::first_due(tx, &customer, &error).await?;

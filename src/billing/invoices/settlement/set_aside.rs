@@ -1,13 +1,12 @@
 //! Invoices that could not be settled. Each holds up its customer's later ones until it is retried.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use crate::billing::customers::{self, Locked};
 use crate::billing::invoices::InvoiceError;
 use crate::platform::audit;
-use crate::platform::db::{Operation, Tx};
+use crate::platform::db::{Connection, Operation, Tx};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::InvoiceId;
@@ -46,7 +45,7 @@ pub(super) async fn first_due(tx: &mut Tx, customer: &Locked, error: &Error) -> 
 }
 
 /// Oldest first.
-pub(crate) async fn list(conn: &mut PgConnection, limit: i64) -> Result<Vec<SetAside>> {
+pub(crate) async fn list(conn: &mut Connection, limit: i64) -> Result<Vec<SetAside>> {
     let invoices = sqlx::query_as!(
         SetAside,
         r#"SELECT d.invoice_id, i.invoice_number, c.customer_id, d.set_aside_reason AS "reason!",
@@ -62,7 +61,7 @@ pub(crate) async fn list(conn: &mut PgConnection, limit: i64) -> Result<Vec<SetA
 
 /// Why a draft cannot be settled, if it is set aside or behind one that is.
 pub(in crate::billing::invoices) async fn obstacle(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     invoice: InvoiceId,
 ) -> Result<Option<String>> {
     let first = sqlx::query!(

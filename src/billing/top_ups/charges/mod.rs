@@ -12,8 +12,6 @@ mod record;
 mod send;
 mod state_machine;
 
-use sqlx::PgConnection;
-
 pub(crate) use cancel::{finish_cancelling, start_cancelling};
 pub(crate) use dispatch::{reconcile_overdue, send_waiting};
 pub(crate) use record::record_event;
@@ -21,7 +19,7 @@ pub(crate) use send::send_first;
 
 use super::{AttemptStatus, TriggerSource};
 use crate::billing::payments::{PaymentState, ProviderPayment};
-use crate::platform::db::Db;
+use crate::platform::db::{Connection, Db};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, GrantId, TopUpId, WalletId};
@@ -71,7 +69,7 @@ struct Charge {
 }
 
 impl Charge {
-    async fn read(conn: &mut PgConnection, id: TopUpId) -> Result<Self> {
+    async fn read(conn: &mut Connection, id: TopUpId) -> Result<Self> {
         let charge = sqlx::query_as!(
             Self,
             r#"SELECT a.id, a.customer_key, a.wallet_id, a.grant_id AS "grant_id!", a.status,
@@ -96,7 +94,7 @@ impl Charge {
 
 /// The age of the oldest charge that should have an outcome by now. Bank debits, vouchers and
 /// transfers take days by nature, so they are left out.
-pub(crate) async fn oldest_unknown_seconds(conn: &mut PgConnection) -> Result<i64> {
+pub(crate) async fn oldest_unknown_seconds(conn: &mut Connection) -> Result<i64> {
     let seconds = sqlx::query_scalar!(
         r#"SELECT greatest(extract(epoch FROM business_now() - min(a.created_at)), 0)::bigint
                       AS "seconds!"

@@ -19,9 +19,8 @@ pub(super) use suspension::lift;
 pub(crate) use suspension::{LiftSuspension, LiftedSuspension, ReversalAlerts};
 pub(super) use sweep::{check_before_granting, receive, sweep};
 
-use sqlx::PgConnection;
-
 use super::AttemptStatus;
+use crate::platform::db::Connection;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, GrantId, TopUpId};
 use crate::types::money::{Cents, Currency, Value};
@@ -49,7 +48,7 @@ struct SoldTopUp {
 }
 
 impl SoldTopUp {
-    async fn read(conn: &mut PgConnection, id: TopUpId) -> Result<Self> {
+    async fn read(conn: &mut Connection, id: TopUpId) -> Result<Self> {
         let sold = sqlx::query_as!(
             Self,
             r#"SELECT a.id, a.customer_key, a.grant_id AS "grant_id!", a.status, a.amount AS value,

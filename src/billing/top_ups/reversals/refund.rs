@@ -1,7 +1,6 @@
 //! Refunds unspent bought credit at the price that was paid for it.
 
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::send::send;
@@ -10,7 +9,7 @@ use crate::billing::customers::{self, Locked};
 use crate::billing::ledger::{Books, Reason};
 use crate::billing::payments::{Provider, ProviderUnits, RefundStatus};
 use crate::billing::top_ups::{AttemptStatus, Requester, TopUpError, feed};
-use crate::platform::db::{Db, IdempotencyKey, Operation, Tx, clock};
+use crate::platform::db::{Connection, Db, IdempotencyKey, Operation, Tx, clock};
 use crate::platform::events::EventType;
 use crate::types::calendar::DateTime;
 use crate::types::error::{Context, Error, Result};
@@ -153,7 +152,7 @@ impl RefundTopUp {
 }
 
 /// Oldest first.
-pub(crate) async fn refunds_of(conn: &mut PgConnection, top_up_id: TopUpId) -> Result<Vec<Refund>> {
+pub(crate) async fn refunds_of(conn: &mut Connection, top_up_id: TopUpId) -> Result<Vec<Refund>> {
     let refunds = sqlx::query!(
         r#"SELECT r.*, a.charge_currency AS "charge_currency!", w.currency, w.rate_amount
            FROM top_up_attempts a

@@ -2,14 +2,13 @@
 //! So a refund or a dispute suspends the customer's automatic top-ups until an operator lifts that.
 
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::SoldTopUp;
 use crate::billing::customers;
 use crate::billing::top_ups::feed;
 use crate::platform::audit;
-use crate::platform::db::{Operation, Tx};
+use crate::platform::db::{Connection, Operation, Tx};
 use crate::platform::events::EventType;
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
@@ -88,7 +87,7 @@ pub(crate) struct ReversalAlerts {
 }
 
 impl ReversalAlerts {
-    pub(crate) async fn read(conn: &mut PgConnection) -> Result<Self> {
+    pub(crate) async fn read(conn: &mut Connection) -> Result<Self> {
         let alerts = sqlx::query_as!(
             Self,
             r#"WITH short AS (SELECT customer_key FROM grants WHERE revoked > 0 AND shortfall > 0)

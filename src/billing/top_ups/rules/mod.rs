@@ -6,8 +6,6 @@ mod store;
 mod terms;
 mod view;
 
-use sqlx::PgConnection;
-
 pub(crate) use operations::{PutAutoTopUp, SwitchAutoTopUp};
 pub(crate) use record::AutoTopUpRecord;
 pub(crate) use terms::{Amount, Terms};
@@ -16,7 +14,7 @@ pub(crate) use view::{AutoTopUp, RuleState, auto_top_ups};
 use super::catalog::Lot;
 use super::{Basis, Mode};
 use crate::billing::ledger::Funding;
-use crate::platform::db::Tx;
+use crate::platform::db::{Connection, Tx};
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::{Cents, Value};
@@ -46,7 +44,7 @@ impl ThresholdRule {
 }
 
 pub(crate) async fn read(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customers: &[CustomerKey],
 ) -> Result<Vec<ThresholdRule>> {
     let rules = sqlx::query_as!(

@@ -1,14 +1,12 @@
 //! Lets the rules that count invoices buy before a settlement run reaches those invoices.
 
-use sqlx::PgConnection;
-
 use super::{ThresholdCheck, check_and_charge};
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Progress,
 };
 use crate::billing::customers::Locked;
 
-use crate::platform::db::{Db, Tx};
+use crate::platform::db::{Connection, Db, Tx};
 use crate::platform::queue::{self, JobName};
 use crate::platform::runs::JobContext;
 use crate::types::error::{Error, Result};
@@ -29,11 +27,7 @@ struct CheckBeforeSettling(ThresholdCheck);
 
 impl BatchJob for CheckBeforeSettling {
     /// Credit that is bought on an invoice could not arrive in time, so it is left to the schedule.
-    async fn plan(
-        &self,
-        conn: &mut PgConnection,
-        range: KeyRange,
-    ) -> Result<Vec<Vec<CustomerKey>>> {
+    async fn plan(&self, conn: &mut Connection, range: KeyRange) -> Result<Vec<Vec<CustomerKey>>> {
         let keys = sqlx::query_scalar!(
             "SELECT DISTINCT r.customer_key FROM auto_top_up_rules r
              JOIN customers c ON c.key = r.customer_key

@@ -7,8 +7,6 @@ mod decide;
 
 use std::collections::HashSet;
 
-use sqlx::PgConnection;
-
 pub(crate) use self::ahead::buy_ahead;
 use self::decide::{Decision, RuleContext, decide};
 use super::batch::TopUpBatch;
@@ -24,7 +22,7 @@ use crate::billing::batch_runner::{
 use crate::billing::customers::Locked;
 use crate::billing::invoices;
 use crate::billing::ledger::{Books, Wallet};
-use crate::platform::db::{Db, Tx};
+use crate::platform::db::{Connection, Db, Tx};
 use crate::platform::runs::JobContext;
 use crate::types::error::{Error, Result};
 use crate::types::ids::CustomerKey;
@@ -54,11 +52,7 @@ impl ThresholdCheck {
 impl BatchJob for ThresholdCheck {
     /// Read without locks, so it only narrows the field. What it leaves out of a balance (a due
     /// period, an expired hold) could only raise it.
-    async fn plan(
-        &self,
-        conn: &mut PgConnection,
-        range: KeyRange,
-    ) -> Result<Vec<Vec<CustomerKey>>> {
+    async fn plan(&self, conn: &mut Connection, range: KeyRange) -> Result<Vec<Vec<CustomerKey>>> {
         let keys = sqlx::query_scalar!(
             "SELECT DISTINCT r.customer_key FROM auto_top_up_rules r
              JOIN wallets w ON w.id = r.wallet_id

@@ -2,12 +2,10 @@
 
 use std::collections::HashMap;
 
-use sqlx::PgConnection;
-
 use super::Item;
 use super::targets::Target;
 use crate::billing::ledger::Wallet;
-use crate::platform::db::{Unnest, UsedKeys, row};
+use crate::platform::db::{Connection, Unnest, UsedKeys, row};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::Value;
@@ -71,7 +69,7 @@ row! {
 impl<'a> DebitKeys<'a> {
     /// A customer's usage events cannot change while its lock is held.
     pub(super) async fn read(
-        conn: &mut PgConnection,
+        conn: &mut Connection,
         items: &[Item<'a>],
         targets: &[Target],
     ) -> Result<Self> {
@@ -165,7 +163,7 @@ impl<'a> DebitKeys<'a> {
         }
     }
 
-    pub(super) async fn save(self, conn: &mut PgConnection) -> Result<()> {
+    pub(super) async fn save(self, conn: &mut Connection) -> Result<()> {
         // For a group of a few dozen, COPY would cost more to set up than it saves.
         let insert = Unnest::new("INSERT INTO debit_keys ({columns}) SELECT * FROM {rows}");
         insert.execute(conn, &self.unsaved_events).await?;

@@ -2,12 +2,11 @@
 
 use std::collections::HashMap;
 
-use sqlx::PgConnection;
-
 use super::keys::{Figures, Receipt};
 use crate::billing::ledger::Wallet;
 use crate::billing::wallets::WalletView;
 use crate::billing::wallets::view::{Balances, view_of};
+use crate::platform::db::Connection;
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::metadata::Metadata;
@@ -21,7 +20,7 @@ pub(super) struct Template {
 }
 
 pub(super) async fn templates(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     wallets: &[WalletId],
 ) -> Result<HashMap<WalletId, Template>> {
     let rows = sqlx::query!(
@@ -54,7 +53,7 @@ impl Template {
 
 /// The first reply of each of these debits.
 pub(super) async fn first(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     debits: Vec<(WalletId, &Receipt)>,
 ) -> Result<Vec<Result<WalletView>>> {
     let entries = debits.iter().filter_map(|(wallet, receipt)| match receipt {
@@ -77,7 +76,7 @@ pub(super) async fn first(
 
 /// Each wallet as it stood at one of its entries: before the first edit that came later, if any did.
 async fn at_entries(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     (wallets, sequences): (Vec<WalletId>, Vec<i64>),
 ) -> Result<HashMap<(WalletId, i64), (WalletView, Balances)>> {
     if wallets.is_empty() {

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use indexmap::IndexSet;
-use sqlx::PgConnection;
 
 use super::Item;
+use crate::platform::db::Connection;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::Currency;
@@ -68,7 +68,7 @@ struct NamedWallet {
 
 impl Targets {
     /// Debits that give a wallet's id cost no round trip here.
-    pub(super) async fn read(conn: &mut PgConnection, customer_ids: &[&str]) -> Result<Self> {
+    pub(super) async fn read(conn: &mut Connection, customer_ids: &[&str]) -> Result<Self> {
         let mut by_customer = HashMap::<_, Vec<_>>::new();
         if !customer_ids.is_empty() {
             let wallets = sqlx::query_as!(

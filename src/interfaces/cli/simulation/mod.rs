@@ -30,7 +30,7 @@ pub(crate) async fn serve(
     );
     let database = Throwaway::start(&session.settings.local).await?;
     let db = connect(&database, &stripe_port.map(stand_in_settings).unwrap_or_default()).await?;
-    schema::migrate(&db, crate::platform::queue::migrations()).await?;
+    schema::migrate(&db, crate::platform::queue::migrate).await?;
     clock::make_sandbox(&db).await?;
     months::live_until(&db, Utc::now()).await?;
     leave_a_dead_job(&database).await?;
@@ -38,7 +38,7 @@ pub(crate) async fn serve(
     let shutdown = stop_on_signal()?;
     let url = format!("http://{}/console", server.address);
     let key = keys::create(&db, "demo".into(), false).await?.key;
-    let mut daemon = Daemon::start(&db, shutdown.clone());
+    let mut daemon = Daemon::start(&db, shutdown.clone()).await?;
     run::serve_http(&mut daemon, server, &db, shutdown);
     // A job has run, so the first page will find a daemon at work.
     run_on_queue(&db, JobName::ThresholdTopUps).await?;
@@ -63,7 +63,7 @@ fn stand_in_settings(port: u16) -> Vec<(String, String)> {
 /// With none of the user's settings, so that no provider key is in reach.
 async fn connect(database: &Throwaway, flags: &[(String, String)]) -> Result<Db> {
     let session = Session::new(Settings::built_in(flags)?, false);
-    Ok(session.connect_to(database.url()).await?.acting_as("demo"))
+    Ok(session.connect_local(database.url()).await?.acting_as("demo"))
 }
 
 /// A daemon that allows the ledger check too little time fails it for real. A retry succeeds.
@@ -72,7 +72,7 @@ async fn leave_a_dead_job(database: &Throwaway) -> Result<()> {
     let flags = [("timeout", "1ms"), ("max_attempts", "1")]
         .map(|(key, value)| (format!("jobs.{job}.{key}"), value.into()));
     let (db, shutdown) = (connect(database, &flags).await?, CancellationToken::new());
-    let daemon = Daemon::start(&db, shutdown.clone());
+    let daemon = Daemon::start(&db, shutdown.clone()).await?;
     let ran = run_on_queue(&db, job).await;
     shutdown.cancel();
     daemon.wait().await.and(ran)

@@ -14,16 +14,22 @@ use crate::billing::imports::Undo;
 use crate::billing::uploads::{self, Claim, Finished, Status};
 use crate::interfaces::files::import::{Import, Kind, Questions};
 use crate::interfaces::files::{Source, settle};
+use crate::platform::audit;
 use crate::platform::db::Db;
+use crate::platform::queue::{self, QueueWatcher, WaitingWork};
 use crate::platform::runs::RunStatus;
-use crate::platform::{audit, queue};
 use crate::types::error::{Context, Error, Result};
 
-pub(crate) async fn serve(db: Db, shutdown: CancellationToken) -> Result<()> {
+pub(crate) async fn serve(
+    db: Db,
+    watcher: QueueWatcher,
+    shutdown: CancellationToken,
+) -> Result<()> {
     let period = db.settings().queue.poll_interval;
     // Polling ends only between steps, so that a step can hand itself over at shutdown.
     let stopped = CancellationToken::new();
     queue::poll("working on uploads", period, &stopped, || async {
+        shutdown.run_until_cancelled(watcher.until_waiting(WaitingWork::Uploads)).await;
         let worked = work(&db, &shutdown).await;
         if shutdown.is_cancelled() {
             stopped.cancel();

@@ -10,7 +10,6 @@ use std::io::{self, Write};
 use std::pin::pin;
 
 use futures_util::{Stream, TryStreamExt, stream};
-use sqlx::PgConnection;
 
 pub(crate) use selection::Selection;
 pub(crate) use writer::Format;
@@ -23,7 +22,7 @@ use crate::billing::ledger::{ReadScope, refresh};
 use crate::billing::reports::entries;
 use crate::billing::wallets::{self, grant_list};
 use crate::billing::{customers, top_ups};
-use crate::platform::db::Db;
+use crate::platform::db::{Connection, Db};
 use crate::platform::events::feed::{self, Event};
 use crate::types::error::{Context, Error, Result};
 
@@ -108,7 +107,7 @@ impl Destination<'_> {
     }
 }
 
-fn events(conn: &mut PgConnection, customer_id: Option<&str>) -> impl Stream<Item = Result<Event>> {
+fn events(conn: &mut Connection, customer_id: Option<&str>) -> impl Stream<Item = Result<Event>> {
     let pages = stream::try_unfold((conn, 0), move |(conn, position)| async move {
         let page = feed::after(conn, position, EVENTS_PER_READ).await?;
         let Some(last) = page.last().map(|event| event.position) else {

@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use sqlx::PgConnection;
-
 use super::columns::Exported;
 use crate::billing::customers;
 use crate::billing::invoices::{self, InvoiceSelection};
+use crate::platform::db::Connection;
 use crate::platform::runs;
 use crate::types::calendar::{self, DateTime};
 use crate::types::error::{Error, Result};
@@ -40,7 +39,7 @@ pub(super) struct Filter {
 
 impl Filter {
     pub(super) async fn new(
-        conn: &mut PgConnection,
+        conn: &mut Connection,
         selection: &Selection,
         is_for_invoices: bool,
     ) -> Result<Self> {
@@ -99,7 +98,7 @@ impl Filter {
 }
 
 /// An empty export must mean that the run settled nothing.
-async fn require_nothing_settled(conn: &mut PgConnection, id: RunId) -> Result<()> {
+async fn require_nothing_settled(conn: &mut Connection, id: RunId) -> Result<()> {
     let run = runs::find(conn, id).await?;
     match ["paid", "partly_paid", "uncovered"].iter().all(|measure| run.count(measure) == 0) {
         true => Ok(()),

@@ -1,12 +1,10 @@
 //! Customers, and their tokens for the portal.
 
-use sqlx::PgConnection;
-
 use super::prelude::*;
 use crate::billing::customers::{self, CollectionMethod, Customer, CustomerRecord};
 use crate::operations::access::keys;
 use crate::operations::access::portal::{IssueToken, PortalToken};
-use crate::platform::db::IdempotencyKey;
+use crate::platform::db::{Connection, IdempotencyKey};
 use crate::types::calendar::Zone;
 use crate::types::error::Error;
 use crate::types::ids::CustomerKey;
@@ -22,7 +20,7 @@ pub(crate) fn add(routes: &mut Routes) {
 
 /// The key to filter a list by. An unknown customer gets one that matches nothing.
 pub(crate) async fn filter_key(
-    conn: &mut PgConnection,
+    conn: &mut Connection,
     customer_id: Option<String>,
 ) -> Result<Option<CustomerKey>> {
     let Some(customer_id) = customer_id else { return Ok(None) };

@@ -10,12 +10,13 @@ use crate::interfaces::http::App;
 use crate::interfaces::http::openapi::{Describe, Endpoint};
 use crate::operations::metrics;
 use crate::platform::db::schema;
+use crate::platform::queue;
 use crate::types::error::Error;
 
 pub(crate) fn add(routes: &mut Routes) {
     routes
         .get("/healthz", alive, "Check that the process answers")
-        .get("/readyz", ready, "Check that the database answers, with the right schema")
+        .get("/readyz", ready, "Check that this daemon can write, and that its workers are alive")
         .get("/metrics", read_metrics, "Read the Prometheus metrics");
 }
 
@@ -29,12 +30,23 @@ async fn alive() -> Json<Health> {
 }
 
 async fn ready(State(app): State<App>) -> Result<Json<Health>> {
-    match schema::require_current(&app.db).await {
+    let checks = async {
+        schema::require_current(&app.db).await?;
+        app.db.require_writable().await?;
+        queue::require_workers(&app.db).await
+    };
+    // A probe wants its answer well before a statement's deadline.
+    let checked = tokio::time::timeout(app.db.settings().database.connect_timeout, checks).await;
+    match checked.unwrap_or_else(|_| Err(Error::Failed("the database does not answer".into()))) {
         Ok(()) => Ok(alive().await),
         Err(Error::Refused { code, message }) => {
             Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, code, message))
         }
-        Err(error) => Err(error.into()),
+        Err(error) => {
+            tracing::warn!(%error, "not ready");
+            let (status, detail) = (StatusCode::SERVICE_UNAVAILABLE, "the database is unavailable");
+            Err(Problem::new(status, "DATABASE_UNAVAILABLE", detail))
+        }
     }
 }
 

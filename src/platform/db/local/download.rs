@@ -15,6 +15,19 @@ use crate::types::error::{Context, Error, Result};
 /// Several times the size of a real archive.
 const MAX_DOWNLOAD_BYTES: usize = 128 << 20;
 
+const PUBLISHER: &str = "https://github.com/theseus-rs/postgresql-binaries/";
+/// A checksum from beside the archive would not show that both had been replaced.
+const CHECKSUMS: [(&str, &str); 2] = [
+    (
+        "postgresql-17.12.0-x86_64-unknown-linux-gnu",
+        "af316b6e42266ec0a153bdc9194e0b1b5f12c9ce4f0b13d9a96dfca77d9aaecc",
+    ),
+    (
+        "postgresql-17.12.0-aarch64-apple-darwin",
+        "2f752033b208f9a6a12ef64a9ee23bf19149cff160841980db1e221bf7d24809",
+    ),
+];
+
 pub(crate) fn directory(settings: &Local) -> Option<PathBuf> {
     if !settings.download_dir.is_empty() {
         std::path::absolute(&settings.download_dir).ok()
@@ -44,9 +57,9 @@ pub(crate) async fn install(settings: &Local, major: Option<u32>) -> Result<()> 
 
     tracing::warn!("Postgres is not installed; downloading {name} to {}", directory.display());
     let url = format!("{}/{version}/{name}.tar.gz", settings.download_url.trim_end_matches('/'));
-    let expected = match settings.download_sha256.as_str() {
-        "" => String::from_utf8_lossy(&fetch(settings, &format!("{url}.sha256")).await?).into(),
-        pinned => pinned.to_owned(),
+    let expected = match pinned_checksum(settings, &name) {
+        Some(pinned) => pinned.to_owned(),
+        None => String::from_utf8_lossy(&fetch(settings, &format!("{url}.sha256")).await?).into(),
     };
     let archive = fetch(settings, &url).await?;
     let actual = hex::encode(Sha256::digest(&archive));
@@ -54,6 +67,14 @@ pub(crate) async fn install(settings: &Local, major: Option<u32>) -> Result<()> 
         return Err(Error::Failed("the download does not match its checksum".into()));
     }
     unpack(&archive, &directory, &name).context("the download cannot be unpacked")
+}
+
+/// Another address may serve other builds under the same names.
+fn pinned_checksum<'a>(settings: &'a Local, name: &str) -> Option<&'a str> {
+    let built_in = CHECKSUMS.iter().find(|(archive, _)| *archive == name);
+    let built_in = built_in.filter(|_| settings.download_url.starts_with(PUBLISHER));
+    let chosen = Some(settings.download_sha256.as_str()).filter(|chosen| !chosen.is_empty());
+    chosen.or(built_in.map(|(_, checksum)| *checksum))
 }
 
 async fn fetch(settings: &Local, url: &str) -> Result<Vec<u8>> {
@@ -88,5 +109,22 @@ fn target() -> String {
         "macos" => format!("{ARCH}-apple-darwin"),
         _ if cfg!(target_env = "musl") => format!("{ARCH}-unknown-{OS}-musl"),
         _ => format!("{ARCH}-unknown-{OS}-gnu"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::platform::settings::Settings;
+
+    #[test]
+    fn the_built_in_checksums_are_for_the_default_download_alone() {
+        let mut settings = Settings::built_in(&[]).unwrap().local;
+        let name = format!("postgresql-{}-x86_64-unknown-linux-gnu", settings.download_version);
+        assert_eq!(pinned_checksum(&settings, &name), Some(CHECKSUMS[0].1));
+        settings.download_url = "https://mirror.example".into();
+        assert_eq!(pinned_checksum(&settings, &name), None);
+        settings.download_sha256 = "abc".into();
+        assert_eq!(pinned_checksum(&settings, &name), Some("abc"));
     }
 }

@@ -9,6 +9,7 @@ use super::{MinorUnits, Subject};
 use crate::billing::top_ups::{self, Package};
 use crate::billing::wallets::{self, CurrencyRecord, currencies};
 use crate::interfaces::http::routes::prelude::*;
+use crate::platform::db::Connection;
 use crate::types::ids::PackageId;
 use crate::types::money::{Currency, Value};
 
@@ -130,7 +131,7 @@ pub(crate) async fn list_packages(
 
 /// A price list is short, so it is read whole.
 async fn packages_on_sale(
-    conn: &mut sqlx::PgConnection,
+    conn: &mut Connection,
     currency: Option<&Currency>,
 ) -> Result<Vec<Package>> {
     let all = top_ups::list_packages(conn, currency, Page::first(i64::MAX)).await?.items;

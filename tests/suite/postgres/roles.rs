@@ -1,0 +1,62 @@
+//! A role that runs Drawdown, apart from the role that migrates.
+
+use super::{await_readiness, balance, debit, settle_by_daemon, wallet};
+use crate::support::World;
+
+#[test]
+fn the_runtime_role_runs_every_job_and_cannot_change_history() {
+    let mut world = World::new();
+    let role = world.runtime_role();
+    world.connect_as(&role);
+    assert_eq!(world.run("migrate")["applied"], 0);
+    let (wallet, api) = (wallet(&world), world.api());
+    for _ in 0..2 {
+        debit(&api, &wallet, "once").ok();
+    }
+    settle_by_daemon(&world, "first");
+    for schedule in world.run("jobs schedules").as_array().unwrap() {
+        world.run(&format!("enqueue {} --wait", schedule["job"].as_str().unwrap()));
+    }
+    assert_eq!(balance(&world), "89");
+    assert!(!api.daemon.log().contains("WARN"), "{}", api.daemon.log());
+
+    for statement in [
+        "UPDATE ledger_entries SET amount = 0",
+        "DELETE FROM invoices",
+        "TRUNCATE idempotency_keys",
+        "UPDATE clock SET sandbox = true",
+        "DELETE FROM schema_migrations",
+        "ALTER TABLE ledger_entries DISABLE TRIGGER ALL",
+        "CREATE TABLE mine ()",
+    ] {
+        let error = world.try_sql(&format!("SET ROLE {role}; {statement}")).unwrap_err();
+        assert_eq!(error.as_database_error().unwrap().code().unwrap(), "42501", "{statement}");
+    }
+
+    world.sql(&format!("REVOKE INSERT ON ledger_entries FROM {role}"));
+    await_readiness(&api, 503).refused(503, "PRIVILEGE_MISSING");
+}
+
+#[test]
+fn a_role_with_few_connections_is_slower_and_fails_no_request() {
+    let mut world = World::new();
+    let role = world.runtime_role();
+    let (wallet, api) = (wallet(&world), world.connect_as(&role).api());
+    api.read("/readyz");
+    world.sql(&format!("ALTER ROLE {role} CONNECTION LIMIT 8"));
+    std::thread::scope(|scope| {
+        for _ in 0..24 {
+            scope.spawn(|| api.read(&format!("/v1/wallets/{wallet}")));
+        }
+    });
+}
+
+#[test]
+fn the_runtime_role_cannot_migrate_but_can_use_what_a_migration_adds() {
+    let mut world = World::new();
+    let role = world.runtime_role();
+    world.sql("DROP VIEW waiting_work; DELETE FROM schema_migrations WHERE version = 22");
+    assert!(world.connect_as(&role).refused("migrate").contains("permission denied"));
+    assert_eq!(world.connect_as("drawdown").run("migrate")["applied"], 1);
+    await_readiness(&world.connect_as(&role).api(), 200);
+}

@@ -1,0 +1,124 @@
+//! A primary and its standby, as two servers on loopback.
+
+use std::process::Stdio;
+
+use super::{await_readiness, balance, debit, debit_until_answered, settle_by_daemon, wallet};
+use crate::support::postgres::{Host, Postgres};
+use crate::support::{World, eventually};
+
+const AWAITING_STANDBY: &str = "SELECT pid FROM pg_stat_activity WHERE wait_event = 'SyncRep'";
+
+/// The world's commands know both, and try the standby first.
+fn replicated(options: &str) -> (World, Postgres, Postgres) {
+    let (primary, mut standby) =
+        (Postgres::primary(Host::loopback()), Postgres::at(Host::loopback()));
+    let mut world = World::at(&primary.socket_url());
+    world.run("migrate");
+    standby.follow(&primary);
+    primary.require_standby();
+    primary.await_standby();
+    let hosts = format!("{},{}", standby.address(), primary.address());
+    world.set_variable("DATABASE_URL", format!("postgres://drawdown@{hosts}/postgres?{options}"));
+    (world, primary, standby)
+}
+
+#[test]
+#[ignore = "needs pg_basebackup"]
+fn a_daemon_finds_the_new_primary() {
+    for options in ["target_session_attrs=read-write", "target_session_attrs=primary", ""] {
+        let (world, mut primary, standby) = replicated(options);
+        let (wallet, api) = (wallet(&world), world.api());
+        debit(&api, &wallet, "before").ok();
+        primary.crash();
+        await_readiness(&api, 503);
+        standby.promote();
+        for key in ["before", "after"] {
+            debit_until_answered(&api, &wallet, key);
+        }
+        world.run("invoice create after --customer acme --total 10");
+        world.run("enqueue finalize_invoices --wait");
+        await_readiness(&api, 200);
+        assert_eq!(balance(&world), "88");
+    }
+}
+
+#[test]
+#[ignore = "needs pg_basebackup"]
+fn a_daemon_leaves_a_primary_that_waits_for_its_promoted_standby() {
+    let (mut world, _primary, standby) = replicated("target_session_attrs=read-write");
+    world.set("database.statement_deadline", "500ms");
+    let (wallet, api) = (wallet(&world), world.api());
+    settle_by_daemon(&world, "before");
+    standby.promote();
+    debit_until_answered(&api, &wallet, "after");
+    await_readiness(&api, 200);
+    assert_eq!(balance(&world), "89");
+}
+
+#[test]
+#[ignore = "needs pg_basebackup"]
+fn without_its_standby_a_primary_is_waited_for_and_not_flooded() {
+    let (mut world, primary, mut standby) = replicated("");
+    world.set("database.statement_deadline", "100ms").set("queue.lost_after", "2s");
+    let (wallet, api) = (wallet(&world), world.api());
+    await_readiness(&api, 200);
+    standby.crash();
+    std::thread::scope(|scope| {
+        let debited = scope.spawn(|| debit(&api, &wallet, "during"));
+        await_readiness(&api, 503).refused(503, "WORKERS_DOWN");
+        assert!(!debited.is_finished());
+        // The debit, the heartbeat, and perhaps the daemon's housekeeping.
+        assert!(primary.sql(AWAITING_STANDBY).len() <= 4);
+        standby.start();
+        debited.join().unwrap().ok();
+    });
+    await_readiness(&api, 200);
+}
+
+/// Ending a session that waits for the standby makes its commit visible on the primary alone.
+#[test]
+#[ignore = "needs pg_basebackup"]
+fn a_retry_is_not_acknowledged_until_the_standby_has_the_first_try() {
+    let (world, primary, mut standby) = replicated("");
+    wallet(&world);
+    for request in ["top-up acme/main --credits 5 --key a", "debit acme/main --credits 2 --key b"] {
+        standby.crash();
+        let start = || {
+            let mut command = world.command(&format!("wallet {request}"));
+            let mut process = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+            let pid = eventually("a commit to wait", || {
+                assert_eq!(process.try_wait().unwrap(), None, "{request}");
+                primary.sql(AWAITING_STANDBY).pop()
+            });
+            (process, pid)
+        };
+        let (mut first, pid) = start();
+        primary.sql(&format!("SELECT pg_terminate_backend({pid}, 10000)"));
+        assert!(!first.wait().unwrap().success());
+        let (mut retry, _) = start();
+        standby.start();
+        assert!(retry.wait().unwrap().success());
+    }
+    assert_eq!(balance(&world), "103");
+}
+
+#[test]
+#[ignore = "needs pg_basebackup"]
+fn a_standby_reports_an_ended_month_only_once_it_has_passed_the_end() {
+    let (mut world, primary, standby) = replicated("target_session_attrs=standby");
+    let report = "report roll-forward --month 2020-01";
+    assert!(world.refused(report).contains("this standby has replayed no commit"));
+    assert!(world.refused("wallet create acme/main").contains("read-only"));
+
+    wallet(&World::at(&primary.socket_url()));
+    eventually("the standby to catch up", || standby.sql("SELECT id FROM drawdown.wallets").pop());
+    world.text(report);
+    assert_eq!(world.export("wallets").len(), 1);
+    assert_eq!(balance(&world), "100");
+    world.verify();
+    assert_eq!(world.run("migrate")["applied"], 0);
+
+    let url = format!("postgres://drawdown@{}/postgres", standby.address());
+    world.set_variable("DATABASE_URL", url + "?target_session_attrs=read-write");
+    assert!(world.refused("verify").contains("it is a standby, which target_session_attrs"));
+}
