@@ -12,7 +12,10 @@ jobs:
   check:
     runs-on: ubuntu-latest
     # .ci/run installs what it needs from Debian's packages.
-    container: rust:1.95-bookworm
+    container:
+      image: rust:1.95-bookworm
+      # The crash test makes network namespaces.
+      options: --privileged
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run

@@ -19,6 +19,10 @@ static SHARED: LazyLock<(Child, String)> = LazyLock::new(|| {
     let mut host = command.spawn().unwrap();
     let url = BufReader::new(host.stdout.take().unwrap()).lines().next();
     let url = url.expect("Postgres should start").unwrap();
+    if let Ok(major) = std::env::var("TEST_POSTGRES_MAJOR") {
+        let running = "SELECT current_setting('server_version_num')::int / 10000";
+        assert_eq!(execute(&url, running).unwrap(), [major]);
+    }
     // Tests of crashes use a private server. This one only has to make databases quickly.
     for statement in ["ALTER SYSTEM SET fsync = off", "SELECT pg_reload_conf()"] {
         execute(&url, statement).unwrap();
