@@ -2,7 +2,7 @@
 -- Run it once, after the first `drawdown migrate` and as the role that ran that.
 GRANT USAGE ON SCHEMA drawdown, apalis TO drawdown_app;
 GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA drawdown, apalis TO drawdown_app;
-GRANT USAGE ON ALL SEQUENCES IN SCHEMA drawdown TO drawdown_app;
+GRANT USAGE, SELECT ON ALL SEQUENCES IN SCHEMA drawdown TO drawdown_app;
 GRANT UPDATE ON SEQUENCE drawdown.last_debit_second TO drawdown_app;
 
 -- It cannot change the schema's version or the clock, rewrite history, or delete a money record.
@@ -22,4 +22,4 @@ FROM drawdown_app;
 -- What later migrations create.
 ALTER DEFAULT PRIVILEGES IN SCHEMA drawdown, apalis
 GRANT SELECT, INSERT, UPDATE, DELETE ON TABLES TO drawdown_app;
-ALTER DEFAULT PRIVILEGES IN SCHEMA drawdown GRANT USAGE ON SEQUENCES TO drawdown_app;
+ALTER DEFAULT PRIVILEGES IN SCHEMA drawdown GRANT USAGE, SELECT ON SEQUENCES TO drawdown_app;

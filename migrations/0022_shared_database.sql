@@ -24,3 +24,12 @@ SELECT 'uploads' WHERE EXISTS (
     SELECT FROM uploads WHERE status IN ('checking', 'settling', 'checking_undo', 'undoing'))
 UNION ALL
 SELECT 'lost_runs' WHERE EXISTS (SELECT FROM runs WHERE status = 'running' AND alive_until < now());
+
+-- A transaction that must wait for a synchronous standby, and has written nothing, locks this row.
+CREATE TABLE commit_marker (only_row boolean PRIMARY KEY CHECK (only_row));
+INSERT INTO commit_marker VALUES (true);
+
+-- Of a customer's wallets in a currency for which this holds, the first to be drawn is the default.
+CREATE FUNCTION can_be_default(status wallet_status, expiration_at timestamptz, applies_to text[])
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN status <> 'terminated' AND expiration_at IS NULL AND applies_to IS NULL;

@@ -9,10 +9,10 @@ use crate::billing::customers::Locked;
 use crate::platform::db::Tx;
 use crate::types::error::{Error, Result};
 
-/// How many customers must fail alike for the fault to count as the database's.
-const SAMPLE: usize = 10;
-/// The class of errors that a value causes, such as a number that is too large.
-const BAD_VALUE: &str = "22";
+/// How many customers must fail alike for a fault to count as the database's.
+const MIN_ALIKE: usize = 10;
+/// How many are tried. Many may have no credit, and so prove nothing.
+const MAX_SAMPLE: usize = 100;
 
 /// Applies `job`, halving the set on each failure until the customers at fault stand alone.
 pub(crate) async fn apply_isolating<W: CustomerWork>(
@@ -36,9 +36,9 @@ pub(crate) async fn apply_isolating<W: CustomerWork>(
         };
         tx.undo_to_savepoint().await?;
         let keys = set.keys();
-        if W::MARKS_FAILURES
+        if let Some(sign) = W::SIGN_OF_HEALTH
             && keys.len() == everyone
-            && fails_anyone(job, tx, &set, &error).await?
+            && fails_anyone(job, tx, &set, &error, sign).await?
         {
             return Err(error);
         }
@@ -54,27 +54,30 @@ pub(crate) async fn apply_isolating<W: CustomerWork>(
     Ok(progress)
 }
 
-/// Whether the database refuses a sample of `customers`, each alone, as it refused them together.
-/// Then the cause is something like a trigger or a constraint that somebody has added.
+/// Whether the database refuses many of `customers`, each alone, as it refused them together, while
+/// none shows the `sign` of health. The cause is then something like an added trigger or constraint.
 async fn fails_anyone(
     job: &impl CustomerWork,
     tx: &mut Tx,
     customers: &Locked,
     error: &Error,
+    sign: &str,
 ) -> Result<bool> {
-    let (keys, state) = (customers.keys(), error.sql_state());
-    if keys.len() < SAMPLE || state.as_ref().is_none_or(|state| state.starts_with(BAD_VALUE)) {
+    let (keys, state, mut alike) = (customers.keys(), error.sql_state(), 0);
+    if keys.len() < MIN_ALIKE || state.is_none() {
         return Ok(false);
     }
-    for place in (0..SAMPLE).map(|nth| nth * (keys.len() - 1) / (SAMPLE - 1)) {
+    for &sampled in keys.iter().step_by(keys.len().div_ceil(MAX_SAMPLE)) {
         tx.savepoint().await?;
-        let outcome = apply_guarded(job, tx, customers.only(|key| key == keys[place])).await;
+        let outcome = apply_guarded(job, tx, customers.only(|key| key == sampled)).await;
         tx.undo_to_savepoint().await?;
-        if outcome.err().is_none_or(|own| own.sql_state() != state) {
-            return Ok(false);
+        match outcome {
+            Ok(progress) if progress.stats.has_any(sign) => return Ok(false),
+            Err(own) if !own.may_be_customers() => return Err(own),
+            outcome => alike += usize::from(outcome.is_err_and(|own| own.sql_state() == state)),
         }
     }
-    Ok(true)
+    Ok(alike >= MIN_ALIKE)
 }
 
 /// A panic, such as an overflow, is one customer's failure like any other.

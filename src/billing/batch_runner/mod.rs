@@ -50,8 +50,9 @@ pub(crate) trait BatchJob: CustomerWork + Send + Sized + 'static {
 
 /// Work on a set of locked customers.
 pub(crate) trait CustomerWork: Sync {
-    /// Whether [`Self::handle_failure`] leaves a mark that an operator has to clear.
-    const MARKS_FAILURES: bool = false;
+    /// For work whose failures leave a mark that an operator has to clear: a measure that only
+    /// fully working writes can raise. A fault is blamed on customers only if others still raise it.
+    const SIGN_OF_HEALTH: Option<&str> = None;
 
     fn apply(
         &self,

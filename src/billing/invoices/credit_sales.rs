@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 
+use rust_decimal::Decimal;
+
 use super::InvoiceStatus;
 use super::event::InvoiceEvent;
 use crate::platform::db::{Tx, Unnest, clock, expect_rows, row};
 use crate::platform::events::{EventType, Outbox};
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, Id, InvoiceId};
-use crate::types::money::{Cents, Currency};
+use crate::types::money::{Cents, Currency, Value};
 
 /// A pending grant, already saved, and its price.
 #[derive(Clone, Debug)]
@@ -17,6 +19,24 @@ pub(crate) struct Sale {
     pub customer: CustomerKey,
     pub currency: Currency,
     pub price: Cents,
+}
+
+/// What decides how much of the credit sold on an invoice was in fact paid for.
+#[derive(Clone, Copy)]
+pub(crate) struct PurchasesOwed {
+    pub sold: Cents,
+    pub payments: Cents,
+    pub written_off: Cents,
+}
+
+impl PurchasesOwed {
+    /// One purchase's `price`, less its share of what a write-off left unpaid. That is the credit's
+    /// cost, and the most that a refund pays back.
+    pub(crate) fn price_paid(self, price: Cents) -> Cents {
+        let unpaid = (self.sold - self.payments).max(Cents::ZERO).min(self.written_off);
+        let share = (Decimal::from(unpaid) * Decimal::from(price)).checked_div(self.sold.into());
+        price - Value::from(share.unwrap_or_default()).ceil()
+    }
 }
 
 row! {

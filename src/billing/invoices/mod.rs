@@ -14,7 +14,9 @@ pub(super) mod stored;
 mod view;
 
 pub(crate) use amend::{AmendInvoice, InvoiceChanges};
-pub(crate) use credit_sales::{Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines};
+pub(crate) use credit_sales::{
+    PurchasesOwed, Sale, bill_now, bill_on_next_invoice, withdraw_waiting_lines,
+};
 pub(super) use event::InvoiceEvent;
 pub(crate) use explain::{Explanation, WalletExplanation, explain};
 pub(crate) use intake::Remainder;

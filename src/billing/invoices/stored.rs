@@ -141,9 +141,14 @@ pub(super) async fn insert(
 
     let mut invoices = CopyRows::new("invoices");
     let mut drafts = CopyRows::new("draft_invoices");
-    for (arrival, (id, number, content)) in (start.arrival..).zip(new) {
-        let (customer, issued_at) =
-            (known.key(&content.customer_id)?, content.issued_at.unwrap_or(start.now));
+    let mut arrivals = Vec::with_capacity(new.len());
+    for (arrival, invoice) in (start.arrival..).zip(new) {
+        arrivals.push((known.key(&invoice.2.customer_id)?, arrival, invoice));
+    }
+    // Invoices are settled customer by customer, so in this order a batch rewrites few pages.
+    arrivals.sort_by_key(|&(customer, ..)| customer);
+    for (customer, arrival, (id, number, content)) in arrivals {
+        let issued_at = content.issued_at.unwrap_or(start.now);
         let in_zone = |time: GivenTime| time.in_zone(known.zone(customer));
         invoices.push(InvoiceRow {
             id: *id,

@@ -127,12 +127,10 @@ impl WalletWriter<'_> {
         portions: &[Portion],
         cause: Cause,
     ) -> Result<Vec<Option<Price>>> {
-        let debits = portions.iter().enumerate().map(|(number, portion)| {
-            let debit = Posting::new(EntryType::Debit, -portion.value, cause);
-            let debit = Posting { opens_transaction: number == 0, ..debit };
-            self.writes.post(self.wallet, portion.grant_id, debit)
-        });
-        debits.collect()
+        let debit = |it: &Portion| (it.grant_id, Posting::new(EntryType::Debit, -it.value, cause));
+        let mut costs = Vec::with_capacity(portions.len());
+        self.post_each(portions.iter().map(debit), |_, cost| costs.push(cost))?;
+        Ok(costs)
     }
 
     pub(super) fn plan_draw(&self, value: Value) -> Result<Vec<Portion>, LedgerError> {
@@ -180,14 +178,21 @@ impl WalletWriter<'_> {
         postings: impl Iterator<Item = (GrantId, Posting<'c>)>,
     ) -> Result<SequenceRange> {
         let (first_sequence, mut bought) = (self.wallet.head.sequence + 1, Value::ZERO);
-        for (number, (grant, posting)) in postings.enumerate() {
-            let amount = posting.amount;
-            let posting = Posting { opens_transaction: number == 0, ..posting };
-            if self.writes.post(self.wallet, grant, posting)?.is_some() {
-                bought += amount;
-            }
-        }
+        self.post_each(postings, |amount, cost| bought += cost.map_or(Value::ZERO, |_| amount))?;
         Ok(SequenceRange { first_sequence, last_sequence: self.wallet.head.sequence, bought })
+    }
+
+    /// The same, telling `posted` each entry's amount and cost.
+    fn post_each<'c>(
+        &mut self,
+        postings: impl Iterator<Item = (GrantId, Posting<'c>)>,
+        mut posted: impl FnMut(Value, Option<Price>),
+    ) -> Result<()> {
+        for (number, (grant, posting)) in postings.enumerate() {
+            let posting = Posting { opens_transaction: number == 0, ..posting };
+            posted(posting.amount, self.writes.post(self.wallet, grant, posting)?);
+        }
+        Ok(())
     }
 
     /// Writes a movement of one entry, and returns its cost.

@@ -1,8 +1,8 @@
 //! One invoice under its customer's lock, with all that has been put toward it.
 
-use rust_decimal::Decimal;
-
-use crate::billing::invoices::{InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
+use crate::billing::invoices::{
+    InvoiceError, InvoiceStatus, InvoiceView, PurchasesOwed, SettlementType,
+};
 use crate::billing::ledger::{InvoiceDraw, Portion};
 use crate::platform::db::IdempotencyKey;
 use crate::types::error::{Error, Result};
@@ -42,14 +42,10 @@ pub(super) struct SoldCredit {
 }
 
 impl SoldCredit {
-    /// Its price, less its share of what a write-off left unpaid of the invoice's purchases. A refund
-    /// pays back no more than this.
     pub(super) fn price_paid(&self, invoice: &InvoiceView) -> Cents {
-        let unpaid = (invoice.top_up_cents - invoice.payment_cents).max(Cents::ZERO);
-        let unpaid =
-            Decimal::from(unpaid.min(invoice.written_off_cents)) * Decimal::from(self.price);
-        let share = unpaid.checked_div(invoice.top_up_cents.into()).unwrap_or_default();
-        self.price - Value::from(share).ceil()
+        let (sold, payments) = (invoice.top_up_cents, invoice.payment_cents);
+        PurchasesOwed { sold, payments, written_off: invoice.written_off_cents }
+            .price_paid(self.price)
     }
 }
 

@@ -14,8 +14,7 @@ pub(crate) async fn default_wallet(
 ) -> Result<Option<WalletId>> {
     let id = sqlx::query_scalar!(
         "SELECT id FROM wallets
-         WHERE customer_key = $1 AND currency = $2 AND status <> 'terminated'
-           AND expiration_at IS NULL AND applies_to IS NULL
+         WHERE customer_key = $1 AND currency = $2 AND can_be_default(status, expiration_at, applies_to)
          ORDER BY priority, ordinal LIMIT 1",
         customer as _,
         currency as _,

@@ -77,9 +77,6 @@ row! {
 
 impl<'a> UsedKeys<'a> {
     /// An empty set costs no round trip.
-    ///
-    /// Locking a key that is found makes this transaction's commit wait for a synchronous standby.
-    /// Otherwise a retry could acknowledge a first try that never reached the standby.
     pub(crate) async fn read(conn: &mut Connection, keys: Vec<&'a IdempotencyKey>) -> Result<Self> {
         // Postgres cannot take a NUL, and no stored key has one.
         let (scopes, values): (Vec<_>, Vec<_>) =
@@ -90,7 +87,7 @@ impl<'a> UsedKeys<'a> {
                 r#"SELECT n.number AS "number!", k.fingerprint, k.result::text AS "result!"
                    FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS n (scope, key, number),
                    LATERAL (SELECT fingerprint, result FROM idempotency_keys
-                            WHERE scope = n.scope AND key = n.key LIMIT 1 FOR KEY SHARE) k"#,
+                            WHERE scope = n.scope AND key = n.key LIMIT 1) k"#,
                 &scopes as _,
                 &values as _,
             );

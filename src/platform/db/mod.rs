@@ -58,18 +58,18 @@ impl Db {
     pub(crate) async fn connect(url: DatabaseUrl, settings: Arc<Settings>) -> Result<Self> {
         let database = &settings.database;
         let shares_sessions = database.pooler == Pooler::Transaction;
-        let pool = Pool::new(url, database, shares_sessions)?;
         let direct = match database.direct_url.expose_secret().trim() {
-            "" => (!shares_sessions).then(|| pool.clone()),
-            url => Some(Pool::new(DatabaseUrl::parse(DIRECT_URL, url)?, database, false)?),
+            "" => None,
+            url => Some(Pool::new(DatabaseUrl::parse(DIRECT_URL, url)?, database, false, None)?),
         };
+        let pool = Pool::new(url, database, shares_sessions, direct.as_ref())?;
+        let direct = direct.or_else(|| (!shares_sessions).then(|| pool.clone()));
         Self::open(pool, direct, settings).await
     }
 
     /// Connects to a server that we started, which the settings for poolers are not about.
     pub(crate) async fn connect_local(url: &str, settings: Arc<Settings>) -> Result<Self> {
-        let url = DatabaseUrl::parse("the local database", url)?;
-        let pool = Pool::new(url, &settings.database, false)?;
+        let pool = Pool::new(DatabaseUrl::parse_local(url)?, &settings.database, false, None)?;
         Self::open(pool.clone(), Some(pool), settings).await
     }
 

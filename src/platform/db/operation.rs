@@ -86,16 +86,20 @@ impl Db {
                 }
                 Error::Failed("the request's key is taken, but its result is missing".into())
             }
-            Err(error) if keys.keys.is_empty() || error.is_transient() => return Err(error),
+            Err(error) if error.is_transient() => return Err(error),
             Err(error) => error,
         };
         tx.rollback().await?;
 
-        let mut conn = self.connection().await?;
-        let result = keys.first_result(&mut conn).await?.ok_or(failure)?;
-        // A retry that was recognized by its natural key uses up the caller's key as well.
-        keys.store(&mut conn, &keys.keys[..keys.given], &result).await?;
-        Ok(Some(result))
+        // A refusal such as "already paid" is committed too, since it may be all that a retry hears.
+        let mut tx = self.begin().await?;
+        let result = keys.first_result(tx.conn()).await?;
+        if let Some(result) = &result {
+            // A retry that was recognized by its natural key uses up the caller's key as well.
+            keys.store(tx.conn(), &keys.keys[..keys.given], result).await?;
+        }
+        tx.commit().await?;
+        result.ok_or(failure).map(Some)
     }
 }
 

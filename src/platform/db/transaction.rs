@@ -22,6 +22,7 @@ const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 pub(crate) struct Tx {
     inner: PooledConnection,
     db: Db,
+    is_writing: bool,
 }
 
 impl Db {
@@ -63,21 +64,22 @@ impl Db {
         lock_timeout: Option<Duration>,
         discard_plans: bool,
     ) -> BoxFuture<'_, Result<Tx>> {
-        self.begin_with(format!(
+        let begun = self.begin_with(format!(
             "BEGIN ISOLATION LEVEL READ COMMITTED; {INDEX_SCANS}; {KEYED_PLANS}; \
              SET LOCAL lock_timeout = {}; \
              SET LOCAL idle_in_transaction_session_timeout = {}{}",
             lock_timeout.unwrap_or(LOCK_TIMEOUT).as_millis(),
             self.settings.database.stall_timeout.as_millis(),
             if discard_plans { "; DISCARD PLANS" } else { "" },
-        ))
+        ));
+        Box::pin(async { Ok(Tx { is_writing: true, ..begun.await? }) })
     }
 
     fn begin_with(&self, statement: String) -> BoxFuture<'_, Result<Tx>> {
         Box::pin(async move {
             let mut inner = self.pool.acquire().await?;
             inner.begin(statement).await?;
-            Ok(Tx { inner, db: self.clone() })
+            Ok(Tx { inner, db: self.clone(), is_writing: false })
         })
     }
 }
@@ -96,7 +98,12 @@ impl Tx {
     }
 
     pub(crate) fn commit(mut self) -> BoxFuture<'static, Result<()>> {
-        Box::pin(async move { Ok(self.inner.end("COMMIT").await?) })
+        Box::pin(async move {
+            match self.is_writing {
+                true => Ok(self.inner.commit_durably().await?),
+                false => Ok(self.inner.end("COMMIT").await?),
+            }
+        })
     }
 
     pub(crate) async fn rollback(mut self) -> Result<()> {

@@ -3,12 +3,26 @@
 use super::Db;
 use crate::types::error::{Refusal, Result};
 
+/// What a debit or a settlement writes to.
+const INSERTED: [&str; 9] = [
+    "debit_keys",
+    "draft_invoices",
+    "event_batches",
+    "events",
+    "grants",
+    "idempotency_keys",
+    "invoice_settlements",
+    "invoices",
+    "ledger_entries",
+];
+const UPDATED: [&str; 4] = ["commit_marker", "customers", "grants", "invoices"];
+
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
 enum WriteError {
     #[error("the database is read-only")]
     DatabaseReadOnly,
-    #[error("the database role may not write to the ledger")]
+    #[error("the database role lacks a privilege that debits or settlements need")]
     PrivilegeMissing,
 }
 
@@ -18,7 +32,11 @@ impl Db {
     pub(crate) async fn require_writable(&self) -> Result<()> {
         let found = sqlx::query!(
             r#"SELECT current_setting('transaction_read_only')::bool AS "is_read_only!",
-                      has_table_privilege('ledger_entries', 'INSERT') AS "may_write!""#
+                      (SELECT bool_and(has_table_privilege(name, 'INSERT')) FROM unnest($1::text[]) name)
+                      AND (SELECT bool_and(has_any_column_privilege(name, 'UPDATE'))
+                           FROM unnest($2::text[]) name) AS "may_write!""#,
+            &INSERTED[..] as _,
+            &UPDATED[..] as _,
         );
         match found.fetch_one(self.pool()).await? {
             found if found.is_read_only => Err(WriteError::DatabaseReadOnly.into()),

@@ -21,9 +21,13 @@ use crate::types::error::{Context, Result};
 /// The watcher does its work for all workers at once.
 const APALIS_HEARTBEAT: Duration = Duration::from_mins(5);
 
+/// A single failure is routine, as when a job is cancelled.
+const FAILURES_TO_WARN: u64 = 3;
+
 pub(crate) async fn supervise(daemon: &WorkerContext, job: JobName) {
     let (queue, workers) = (&daemon.db.settings().queue, &daemon.watcher.workers);
     let opened = || daemon.watcher.until(|now| now.storage_for(job).cloned());
+    let mut failures = 0_u64;
     while let Some(storage) = daemon.shutdown.run_until_cancelled(opened()).await {
         let (name, attempts, due) =
             (workers.add(), TaskTracker::new(), Arc::<AtomicWaker>::default());
@@ -48,8 +52,12 @@ pub(crate) async fn supervise(daemon: &WorkerContext, job: JobName) {
         workers.remove(&name);
         // If this fails, the worker times out as lost, which also requeues its job.
         let deregistered = tokio::time::timeout(queue.heartbeat(), deregister(daemon, &name)).await;
+        failures = if ended.is_err() { failures + 1 } else { 0 };
         if let Err(error) = ended {
             tracing::debug!(%job, %error, ?deregistered, "replacing a worker");
+            if failures == FAILURES_TO_WARN {
+                tracing::warn!(%job, %error, "a worker keeps failing; it is replaced each time");
+            }
             daemon.shutdown.run_until_cancelled(tokio::time::sleep(queue.poll_interval)).await;
         }
     }

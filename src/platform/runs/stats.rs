@@ -28,6 +28,10 @@ impl RunStats {
             Decimal::from(amount.into());
     }
 
+    pub(crate) fn has_any(&self, measure: &str) -> bool {
+        self.0.iter().any(|((name, _), amount)| *name == measure && !amount.is_zero())
+    }
+
     pub(crate) fn merge(&mut self, other: Self) {
         for (key, amount) in other.0 {
             *self.0.entry(key).or_default() += amount;

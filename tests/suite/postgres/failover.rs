@@ -74,6 +74,22 @@ fn a_slow_statement_outlasts_the_deadline_and_a_silent_one_does_not() {
 }
 
 #[test]
+fn a_slow_statement_outlasts_the_deadline_on_a_server_that_refuses_the_question() {
+    let mut world = World::new();
+    let role = world.runtime_role();
+    world.connect_as(&role).set("database.statement_deadline", "500ms");
+    world.sql("REVOKE SELECT ON pg_stat_activity FROM PUBLIC");
+    let lock = world.hold("LOCK ledger_entries");
+    let verify = world.command("verify").stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
+    let waited = format!("{WAITING} AND query_start < now() - interval '2 s'");
+    eventually("several deadlines to pass", || world.sql(&waited).pop());
+    drop(lock);
+    let output = verify.unwrap().wait_with_output().unwrap();
+    let errors = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success() && errors.contains("pg_stat_activity"), "{errors}");
+}
+
+#[test]
 fn connections_from_a_read_only_spell_are_not_kept() {
     let world = World::new();
     let (wallet, api) = (wallet(&world), world.api());

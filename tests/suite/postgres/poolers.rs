@@ -97,3 +97,19 @@ fn a_slow_statement_outlasts_the_deadline_behind_a_transaction_pooler() {
     drop(lock);
     assert!(verify.wait().unwrap().success());
 }
+
+#[test]
+#[ignore = "needs pgbouncer"]
+fn a_pooler_that_restarts_in_transaction_mode_is_left_no_settings() {
+    let mut world = World::new();
+    world.add_pooler("drawdown", "session");
+    let api = world.api();
+    await_readiness(&api, 200);
+    let pooled = world.add_pooler("drawdown", "transaction");
+    eventually("the daemon to say why", || {
+        assert_eq!(api.get("/readyz").status, 503);
+        api.daemon.log().contains("database.pooler").then_some(())
+    });
+    drop(api);
+    assert_eq!(left_in_sessions(&pooled), [""; 0]);
+}

@@ -33,7 +33,7 @@ fn the_runtime_role_runs_every_job_and_cannot_change_history() {
         assert_eq!(error.as_database_error().unwrap().code().unwrap(), "42501", "{statement}");
     }
 
-    world.sql(&format!("REVOKE INSERT ON ledger_entries FROM {role}"));
+    world.sql(&format!("REVOKE INSERT ON idempotency_keys FROM {role}"));
     await_readiness(&api, 503).refused(503, "PRIVILEGE_MISSING");
 }
 
@@ -55,7 +55,10 @@ fn a_role_with_few_connections_is_slower_and_fails_no_request() {
 fn the_runtime_role_cannot_migrate_but_can_use_what_a_migration_adds() {
     let mut world = World::new();
     let role = world.runtime_role();
-    world.sql("DROP VIEW waiting_work; DELETE FROM schema_migrations WHERE version = 22");
+    world.sql(
+        "DROP VIEW waiting_work; DROP TABLE commit_marker; DROP FUNCTION can_be_default;
+         DELETE FROM schema_migrations WHERE version = 22",
+    );
     assert!(world.connect_as(&role).refused("migrate").contains("permission denied"));
     assert_eq!(world.connect_as("drawdown").run("migrate")["applied"], 1);
     await_readiness(&world.connect_as(&role).api(), 200);

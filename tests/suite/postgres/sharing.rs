@@ -121,7 +121,9 @@ fn the_databases_defaults_do_not_reach_our_writes() {
 #[test]
 fn a_fault_of_the_whole_database_fails_the_run_and_sets_nothing_aside() {
     let mut world = World::new();
-    add_customers_with_drafts(&world, 40);
+    add_customers_with_drafts(&world, 39);
+    // Settling this one writes no settlement, so it succeeds whatever is wrong with those.
+    world.run("invoice create uncovered --customer other --total 1");
     let role = world.runtime_role();
     world.connect_as(&role);
     for (fault, cure, cause) in [
@@ -140,6 +142,12 @@ fn a_fault_of_the_whole_database_fails_the_run_and_sets_nothing_aside() {
             "ALTER TABLE invoice_settlements DROP CONSTRAINT theirs",
             "theirs",
         ),
+        (
+            "ALTER TABLE ledger_entries ADD theirs varchar(1);
+             ALTER TABLE ledger_entries ALTER theirs SET DEFAULT current_user",
+            "ALTER TABLE ledger_entries DROP theirs",
+            "too long",
+        ),
     ] {
         world.sql(fault);
         let refusal = world.refused("settle");
@@ -153,7 +161,7 @@ fn a_fault_of_the_whole_database_fails_the_run_and_sets_nothing_aside() {
     }
 
     // What fails only some customers is still theirs.
-    world.sql("ALTER TABLE invoice_settlements ADD CHECK (customer_key % 2 = 0)");
+    world.sql("ALTER TABLE invoice_settlements ADD CHECK (customer_key > 20)");
     let output = world.command("--json settle").output().unwrap();
     let run: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert!(run.to_string().contains(r#""set_aside":20"#), "{run}");

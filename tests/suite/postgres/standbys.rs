@@ -1,6 +1,6 @@
 //! A primary and its standby, as two servers on loopback.
 
-use std::process::Stdio;
+use std::process::{Child, Stdio};
 
 use super::{await_readiness, balance, debit, debit_until_answered, settle_by_daemon, wallet};
 use crate::support::postgres::{Host, Postgres};
@@ -75,31 +75,55 @@ fn without_its_standby_a_primary_is_waited_for_and_not_flooded() {
     await_readiness(&api, 200);
 }
 
+/// Starts `command`, and gives it with its server process once that waits for the standby.
+fn start_waiting(world: &World, primary: &Postgres, command: &str) -> (Child, String) {
+    let mut process =
+        world.command(command).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let pid = eventually("a commit to wait", || {
+        assert_eq!(process.try_wait().unwrap(), None, "{command}");
+        primary.sql(AWAITING_STANDBY).pop()
+    });
+    (process, pid)
+}
+
 /// Ending a session that waits for the standby makes its commit visible on the primary alone.
 #[test]
 #[ignore = "needs pg_basebackup"]
-fn a_retry_is_not_acknowledged_until_the_standby_has_the_first_try() {
+fn a_retry_is_not_answered_until_the_standby_has_the_first_try() {
     let (world, primary, mut standby) = replicated("");
     wallet(&world);
-    for request in ["top-up acme/main --credits 5 --key a", "debit acme/main --credits 2 --key b"] {
+    world.file("invoices.csv", "invoice_number,customer_id,currency,total\nB,acme,USD,1\n");
+    for (command, retry_succeeds) in [
+        ("wallet top-up acme/main --credits 5 --key a", true),
+        ("wallet debit acme/main --credits 2 --key b", true),
+        ("invoice create A --customer acme --total 1", true),
+        ("import invoices invoices.csv", true),
+        ("invoice void A", true),
+        ("invoice finalize B", false),
+    ] {
         standby.crash();
-        let start = || {
-            let mut command = world.command(&format!("wallet {request}"));
-            let mut process = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-            let pid = eventually("a commit to wait", || {
-                assert_eq!(process.try_wait().unwrap(), None, "{request}");
-                primary.sql(AWAITING_STANDBY).pop()
-            });
-            (process, pid)
-        };
-        let (mut first, pid) = start();
+        let (mut first, pid) = start_waiting(&world, &primary, command);
         primary.sql(&format!("SELECT pg_terminate_backend({pid}, 10000)"));
         assert!(!first.wait().unwrap().success());
-        let (mut retry, _) = start();
+        let (mut retry, _) = start_waiting(&world, &primary, command);
         standby.start();
-        assert!(retry.wait().unwrap().success());
+        assert_eq!(retry.wait().unwrap().success(), retry_succeeds, "{command}");
     }
-    assert_eq!(balance(&world), "103");
+    assert_eq!(balance(&world), "102");
+}
+
+#[test]
+#[ignore = "needs pg_basebackup"]
+fn cancelling_a_wait_for_the_standby_acknowledges_nothing() {
+    let (world, primary, mut standby) = replicated("");
+    wallet(&world);
+    standby.crash();
+    let (mut debit, _) = start_waiting(&world, &primary, "wallet debit acme/main --credits 2");
+    let status = eventually("it to give up", || {
+        primary.sql(&AWAITING_STANDBY.replace("SELECT pid", "SELECT pg_cancel_backend(pid)"));
+        debit.try_wait().unwrap()
+    });
+    assert!(!status.success());
 }
 
 #[test]

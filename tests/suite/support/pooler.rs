@@ -4,7 +4,7 @@ use std::net::TcpStream;
 use std::process::{Child, Stdio};
 
 use super::eventually;
-use super::postgres::{free_port, open_folder, unprivileged};
+use super::postgres::{open_folder, unprivileged};
 use super::relay::Relay;
 
 pub struct PgBouncer {
@@ -17,8 +17,8 @@ pub struct PgBouncer {
 
 impl PgBouncer {
     /// It has its default settings, apart from `mode`, and lets in `role` alone.
-    pub fn before(url: &str, role: &str, mode: &str) -> Self {
-        let (relay, folder, port) = (Relay::to(url), open_folder(), free_port());
+    pub fn before(url: &str, role: &str, mode: &str, port: u16) -> Self {
+        let (relay, folder) = (Relay::to(url), open_folder());
         let settings = format!(
             "[databases]\n* = host=127.0.0.1 port={}\n[pgbouncer]\npool_mode = {mode}\n\
              listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n\

@@ -8,6 +8,7 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, Row};
 
 use super::pooler::PgBouncer;
+use super::postgres::free_port;
 use super::{RUNTIME, server};
 
 /// Where each world's clock starts.
@@ -91,9 +92,11 @@ impl World {
         format!("postgres://drawdown@127.0.0.1:{port}/{}?sslmode=disable", self.database())
     }
 
-    /// Sends later commands through PgBouncer without telling them, and gives its URL.
+    /// Sends later commands through PgBouncer without telling them, and gives its URL. It takes the
+    /// place of any earlier one.
     pub fn add_pooler(&mut self, role: &str, mode: &str) -> String {
-        let port = self.pooler.insert(PgBouncer::before(&self.url, role, mode)).port;
+        let port = self.pooler.take().map_or_else(free_port, |former| former.port);
+        self.pooler = Some(PgBouncer::before(&self.url, role, mode, port));
         let url = self.url_through(port).replace("drawdown@", &format!("{role}@"));
         self.set_variable("DATABASE_URL", &url);
         url

@@ -97,7 +97,7 @@ impl BatchJob for SettleDue {
 }
 
 impl CustomerWork for SettleDue {
-    const MARKS_FAILURES: bool = true;
+    const SIGN_OF_HEALTH: Option<&str> = Some("prepaid");
 
     async fn apply(&self, tx: &mut Tx, customers: Locked) -> Result<Progress> {
         let mut keys = customers.keys();

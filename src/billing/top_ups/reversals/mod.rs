@@ -20,6 +20,7 @@ pub(crate) use suspension::{LiftSuspension, LiftedSuspension, ReversalAlerts};
 pub(super) use sweep::{check_before_granting, receive, sweep};
 
 use super::AttemptStatus;
+use crate::billing::invoices::PurchasesOwed;
 use crate::platform::db::Connection;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, GrantId, TopUpId};
@@ -49,13 +50,10 @@ struct SoldTopUp {
 
 impl SoldTopUp {
     async fn read(conn: &mut Connection, id: TopUpId) -> Result<Self> {
-        let sold = sqlx::query_as!(
-            Self,
-            r#"SELECT a.id, a.customer_key, a.grant_id AS "grant_id!", a.status, a.amount AS value,
-                      a.charge_amount_cents - coalesce(ceil(
-                          least(i.written_off_cents, greatest(i.top_up_cents - i.payment_cents, 0))
-                          * a.charge_amount_cents::numeric / nullif(i.top_up_cents, 0)), 0)::bigint
-                          AS "price!: Cents",
+        let sold = sqlx::query!(
+            r#"SELECT a.id, a.customer_key, a.grant_id AS "grant_id!", a.status, a.amount,
+                      a.charge_amount_cents, i.top_up_cents AS "sold?", i.payment_cents AS "payments?",
+                      i.written_off_cents AS "written_off?",
                       a.charge_currency AS "currency!", c.payment_id AS "payment_id?",
                       EXISTS (SELECT FROM refunds_needed WHERE top_up_id = a.id
                               AND reason = 'wallet_terminated') AS "was_never_usable!",
@@ -73,6 +71,25 @@ impl SoldTopUp {
                WHERE a.id = $1 AND a.grant_id IS NOT NULL AND a.funding_method <> 'free'"#,
             id as _,
         );
-        sold.fetch_optional(conn).await?.ok_or_else(|| Error::not_found("paid top-up", id))
+        let row = sold.fetch_optional(conn).await?;
+        let row = row.ok_or_else(|| Error::not_found("paid top-up", id))?;
+        let [sold, payments, written_off] =
+            [row.sold, row.payments, row.written_off].map(Option::unwrap_or_default);
+        Ok(Self {
+            id: row.id,
+            customer_key: row.customer_key,
+            grant_id: row.grant_id,
+            status: row.status,
+            value: row.amount,
+            price: PurchasesOwed { sold, payments, written_off }
+                .price_paid(row.charge_amount_cents),
+            currency: row.currency,
+            payment_id: row.payment_id,
+            was_never_usable: row.was_never_usable,
+            refunded: row.refunded,
+            own_refunds: row.own_refunds,
+            own_refunds_value: row.own_refunds_value,
+            is_disputed: row.is_disputed,
+        })
     }
 }

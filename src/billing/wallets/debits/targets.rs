@@ -74,8 +74,7 @@ impl Targets {
             let wallets = sqlx::query_as!(
                 NamedWallet,
                 r#"SELECT n.customer_id AS "customer_id!", w.id, w.customer_key, w.code, w.currency,
-                          w.status <> 'terminated' AND w.expiration_at IS NULL AND w.applies_to IS NULL
-                              AS "can_be_default!"
+                          can_be_default(w.status, w.expiration_at, w.applies_to) AS "can_be_default!"
                    FROM unnest($1::text[]) n (customer_id), LATERAL (
                        SELECT * FROM wallets
                        WHERE customer_key = (SELECT key FROM customers WHERE customer_id = n.customer_id)

@@ -15,6 +15,7 @@ use super::connector::Opened;
 use super::deadline::Deadline;
 use super::query::{Answers, Query, first_row};
 use super::session::{self, BEGIN, Backend, Scope};
+use super::warnings;
 
 /// A connection that was used this recently is not pinged first, which saves a round trip.
 const TRUST_IDLE_FOR: Duration = Duration::from_millis(250);
@@ -28,6 +29,12 @@ const MAX_STOPGAP_AGE: Duration = Duration::from_millis(250);
 
 /// The server has become read-only, or a pooler has begun to share our session.
 const SESSION_HAS_CHANGED: [&str; 3] = ["25006", "26000", "42P05"];
+
+/// A commit with nothing to write waits for no standby. Yet "this was done already" may rest on a
+/// first try that never reached the standby, so such a commit is given something to write.
+const DURABLE_COMMIT: &str = "SELECT FROM commit_marker
+    WHERE pg_current_xact_id_if_assigned() IS NULL
+      AND current_setting('synchronous_standby_names') <> '' FOR KEY SHARE; COMMIT";
 
 pub(crate) struct Connection {
     /// None once it has been dropped for its silence.
@@ -98,11 +105,24 @@ impl Connection {
         Ok(())
     }
 
-    /// `statement` is `COMMIT` or `ROLLBACK`.
+    /// `statement` ends with `COMMIT` or `ROLLBACK`.
     pub(crate) async fn end(&mut self, statement: &'static str) -> sqlx::Result<()> {
         self.guard(|raw| raw.execute(statement)).await?;
         self.transaction = None;
         Ok(())
+    }
+
+    /// Commits, and returns only once any synchronous standby has all that the transaction saw.
+    pub(crate) async fn commit_durably(&mut self) -> sqlx::Result<()> {
+        // A wait for the standby that is cancelled ends in success, with a warning. Another commit
+        // waits for everything before it.
+        for _ in 0..2 {
+            match warnings::noting(self.end(DURABLE_COMMIT)).await {
+                (Ok(()), true) => self.begin(BEGIN.into()).await?,
+                (outcome, _) => return outcome,
+            }
+        }
+        Err(io::Error::other("the wait for the synchronous standby was cancelled").into())
     }
 
     /// For what is not a query, such as a COPY. `work` has the same deadline as one.
@@ -157,7 +177,7 @@ impl Connection {
         work: impl FnOnce(&mut PgConnection) -> BoxFuture<'_, sqlx::Result<T>>,
     ) -> sqlx::Result<T> {
         self.is_unfinished = true;
-        let answer = work(self.raw.as_mut().ok_or_else(dropped)?);
+        let answer = warnings::listen(work(self.raw.as_mut().ok_or_else(dropped)?));
         let end = self.deadline.wait_for(answer, self.host, || self.backend.clone()).await;
         self.finish(end)
     }
@@ -186,6 +206,7 @@ impl Connection {
             None => self.guard(|raw| raw.ping().boxed()).await,
         };
         if cleaned.is_err() {
+            self.deadline.connector.check_for_pooler_again();
             self.raw = None;
         }
     }
@@ -209,7 +230,12 @@ impl Connection {
         let connector = &self.deadline.connector;
         let patience = self.deadline.period.min(connector.connect_timeout);
         let answer = tokio::time::timeout(patience, raw.ping()).await;
-        answer.inspect_err(|_| connector.distrust_connections()).is_ok_and(|pong| pong.is_ok())
+        match answer {
+            Ok(Ok(())) => return true,
+            Ok(Err(_)) => connector.check_for_pooler_again(),
+            Err(_) => connector.distrust_connections(),
+        }
+        false
     }
 }
 

@@ -27,8 +27,10 @@ pub(super) struct Connector {
     first_choice: AtomicUsize,
     /// It goes up when open connections can no longer be trusted. Older ones are not used again.
     generation: AtomicU64,
-    /// For each host, the generation in which it was last checked for a pooler.
-    checked_in: Vec<AtomicU64>,
+    /// It goes up when a connection is lost, since a pooler may have restarted in another mode.
+    losses: AtomicU64,
+    /// For each host, `losses` when it was last checked for a pooler. One check runs at a time.
+    checked_at: Vec<tokio::sync::Mutex<Option<u64>>>,
     is_pooled_by_session: AtomicBool,
     /// When the server that was chosen last had started, and whether it was read-only.
     chosen: Mutex<Option<(DateTime, bool)>>,
@@ -48,7 +50,8 @@ impl Connector {
             connect_timeout: url.connect_timeout.unwrap_or(settings.connect_timeout),
             first_choice: AtomicUsize::new(0),
             generation: AtomicU64::new(1),
-            checked_in: url.hosts.iter().map(|_| AtomicU64::new(0)).collect(),
+            losses: AtomicU64::new(0),
+            checked_at: url.hosts.iter().map(|_| Default::default()).collect(),
             is_pooled_by_session: AtomicBool::new(false),
             chosen: Mutex::default(),
             url,
@@ -79,10 +82,14 @@ impl Connector {
         })
     }
 
-    /// An error of the kind `ResourceBusy` comes from a server that has no connection to spare.
+    /// An error of the kind `ResourceBusy` or `PermissionDenied` comes from a server that is up.
     pub(super) async fn open_host(&self, host: usize) -> io::Result<Opened> {
         let opened = tokio::time::timeout(self.connect_timeout, self.connect(host)).await;
-        let timed_out = || io::Error::new(ErrorKind::TimedOut, "no answer in time").into();
+        let advice = match self.is_pooled_by_session() {
+            true => "no answer in time; the pooler may have no connection to spare",
+            false => "no answer in time",
+        };
+        let timed_out = || io::Error::new(ErrorKind::TimedOut, advice).into();
         opened.unwrap_or_else(|_| Err(timed_out())).map_err(|error| {
             let (kind, cause) = match &error {
                 _ if let Some(advice) = tls::advice(&error) => (ErrorKind::Other, advice),
@@ -90,6 +97,9 @@ impl Connector {
                 sqlx::Error::Database(error) => match error.code().as_deref() {
                     Some("57P03") => (ErrorKind::ConnectionRefused, error.message().into()),
                     Some("53300") => (ErrorKind::ResourceBusy, error.message().into()),
+                    Some("28000" | "28P01") => {
+                        (ErrorKind::PermissionDenied, error.message().into())
+                    }
                     _ => (ErrorKind::Other, error.message().into()),
                 },
                 other => (ErrorKind::Other, other.to_string()),
@@ -101,22 +111,34 @@ impl Connector {
     async fn connect(&self, host: usize) -> sqlx::Result<Opened> {
         let options = self.url.hosts[host].clone();
         let options = options.statement_cache_capacity(self.url.prepared_statements);
-        let (mut raw, generation) = (options.connect().await?, self.generation());
-        if matches!(self.scope, Scope::Session) && self.checked_in[host].load(Relaxed) != generation
-        {
-            let is_pooled = !pooler::is_direct(&mut raw).await?;
-            self.is_pooled_by_session.store(is_pooled, Relaxed);
-            if is_pooled && pooler::shares_sessions(&mut raw, &options).await? {
-                return Err(io::Error::other(self.undeclared_pooler()).into());
-            }
-            self.checked_in[host].store(generation, Relaxed);
-        }
-        Ok(Opened { backend: self.set_up(&mut raw).await?, raw, host })
+        let mut raw = options.connect().await?;
+        Ok(Opened { backend: self.set_up(&mut raw, host).await?, raw, host })
     }
 
-    pub(super) async fn set_up(&self, raw: &mut PgConnection) -> sqlx::Result<Backend> {
+    async fn refuse_shared_session(&self, raw: &mut PgConnection, host: usize) -> sqlx::Result<()> {
+        let (mut checked_at, losses) =
+            (self.checked_at[host].lock().await, self.losses.load(Relaxed));
+        if *checked_at != Some(losses) {
+            let is_pooled = !pooler::is_direct(raw).await?;
+            self.is_pooled_by_session.store(is_pooled, Relaxed);
+            if is_pooled && pooler::shares_sessions(raw, &self.url.hosts[host]).await? {
+                return Err(io::Error::other(self.undeclared_pooler()).into());
+            }
+            *checked_at = Some(losses);
+        }
+        Ok(())
+    }
+
+    pub(super) async fn set_up(
+        &self,
+        raw: &mut PgConnection,
+        host: usize,
+    ) -> sqlx::Result<Backend> {
         let settings = match self.scope {
-            Scope::Session => session::settings(Scope::Session, &self.url.keepalives),
+            Scope::Session => {
+                self.refuse_shared_session(raw, host).await?;
+                session::settings(Scope::Session, &self.url.keepalives)
+            }
             Scope::Transaction => String::new(),
         };
         session::identify(raw, &format!("{BEGIN}; {settings}"), "COMMIT").await
@@ -170,6 +192,15 @@ impl Connector {
 
     pub(super) fn distrust_connections(&self) {
         self.generation.fetch_add(1, Relaxed);
+        self.check_for_pooler_again();
+    }
+
+    pub(super) fn check_for_pooler_again(&self) {
+        self.losses.fetch_add(1, Relaxed);
+    }
+
+    pub(super) fn first_choice(&self) -> usize {
+        self.first_choice.load(Relaxed)
     }
 
     fn name(&self, host: usize) -> String {

@@ -18,26 +18,36 @@ use super::session::{BEGIN, Backend};
 /// An answer that was on its way when we asked gets this long to arrive.
 const LAST_CHANCE: Duration = Duration::from_millis(500);
 
+/// How many deadlines a statement outlasts while the server is up but will not say what it does.
+const MAX_UNCONFIRMED: usize = 40;
+
 /// Watches the statements on the connections of one [`Connector`].
 pub(super) struct Deadline {
     pub(super) connector: Connector,
     pub(super) period: Duration,
     /// What each host said last. Statements that are late together share one question.
     latest: Vec<Mutex<Option<(Instant, Activity)>>>,
+    /// Another way to the same server, to ask by when a pooler has no connection to spare.
+    direct: Option<Arc<Self>>,
 }
 
+#[derive(Clone)]
 enum Activity {
     Unreachable,
-    /// It has no connection to spare, which shows that it is up.
-    Full,
+    /// It is up, but has no connection to spare or refuses the question.
+    Unknown,
     /// With the server processes that are at work.
     Known(Backend, Vec<i32>),
 }
 
 impl Deadline {
-    pub(super) fn new(connector: Connector, period: Duration) -> Arc<Self> {
+    pub(super) fn new(
+        connector: Connector,
+        period: Duration,
+        direct: Option<Arc<Self>>,
+    ) -> Arc<Self> {
         let latest = connector.url.hosts.iter().map(|_| Mutex::default()).collect();
-        Arc::new(Self { connector, period, latest })
+        Arc::new(Self { connector, period, latest, direct })
     }
 
     /// Waits for `answer`, which is due from `backend` on `host`. After an outer error the
@@ -56,9 +66,14 @@ impl Deadline {
     }
 
     async fn expire(&self, host: usize, backend: &(dyn Fn() -> Backend + Sync)) -> io::Error {
-        tokio::time::sleep(self.period).await;
-        while self.is_at_work(host, backend()).boxed().await {
+        let mut unconfirmed = 0;
+        while unconfirmed < MAX_UNCONFIRMED {
             tokio::time::sleep(self.period).await;
+            match self.is_at_work(host, backend()).boxed().await {
+                Some(true) => unconfirmed = 0,
+                Some(false) => break,
+                None => unconfirmed += 1,
+            }
         }
         tokio::time::sleep(LAST_CHANCE).await;
         // The others most likely went silent with it, and each would cost another wait.
@@ -67,41 +82,59 @@ impl Deadline {
         io::Error::new(ErrorKind::TimedOut, problem)
     }
 
-    async fn is_at_work(&self, host: usize, backend: Backend) -> bool {
-        let asked_at = Instant::now();
-        let mut latest = self.latest[host].lock().await;
-        if latest.as_ref().is_none_or(|(answered_at, _)| *answered_at < asked_at) {
-            let activity = self.ask(host).await;
-            *latest = Some((Instant::now(), activity));
-        }
-        match latest.as_ref().map(|(_, activity)| activity) {
-            None | Some(Activity::Unreachable) => false,
-            Some(Activity::Full) => true,
-            Some(Activity::Known(now, pids))
-                if now.server_started_at == backend.server_started_at =>
-            {
-                pids.contains(&backend.pid)
+    async fn is_at_work(&self, host: usize, backend: Backend) -> Option<bool> {
+        let activity = match (self.activity(host).await, &self.direct) {
+            (Activity::Unreachable, Some(direct)) => {
+                direct.activity(direct.connector.first_choice()).await
+            }
+            (activity, _) => activity,
+        };
+        match activity {
+            Activity::Unreachable => Some(false),
+            Activity::Unknown => None,
+            Activity::Known(now, pids) if now.server_started_at == backend.server_started_at => {
+                Some(pids.contains(&backend.pid))
             }
             // One name may stand for several standbys, and this one knows nothing of the others.
-            Some(Activity::Known(now, _)) => now.is_standby && backend.is_standby,
+            Activity::Known(now, _) => (!(now.is_standby && backend.is_standby)).then_some(false),
         }
     }
 
-    async fn ask(&self, host: usize) -> Activity {
-        let answer = match self.connector.open_host(host).await {
-            Err(error) if error.kind() == ErrorKind::ResourceBusy => return Activity::Full,
-            Err(_) => None,
-            Ok(opened) => {
-                let answer =
-                    tokio::time::timeout(self.connector.connect_timeout, self.read(opened));
-                answer.await.ok().and_then(Result::ok)
+    async fn activity(&self, host: usize) -> Activity {
+        let asked_at = Instant::now();
+        match &mut *self.latest[host].lock().await {
+            Some((answered_at, activity)) if *answered_at >= asked_at => activity.clone(),
+            latest => {
+                let activity = self.ask(host).await.unwrap_or_else(|error| {
+                    tracing::warn!(%error, "cannot ask the database about a late statement");
+                    self.judge(host, &error)
+                });
+                latest.insert((Instant::now(), activity)).1.clone()
             }
-        };
-        match answer {
-            Some((backend, _, true)) if self.has_successor(host, &backend).await => {}
-            Some((backend, pids, _)) => return Activity::Known(backend, pids),
-            None => self.connector.pass_over(host),
         }
+    }
+
+    async fn ask(&self, host: usize) -> io::Result<Activity> {
+        let opened = self.connector.open_host(host).await?;
+        let answer =
+            tokio::time::timeout(self.connector.connect_timeout, self.read(opened)).await?;
+        let (backend, pids, awaits_standby) = answer.map_err(|error| match error {
+            sqlx::Error::Database(error) if error.code().as_deref() == Some("42501") => {
+                io::Error::new(ErrorKind::PermissionDenied, error.message())
+            }
+            other => io::Error::other(other),
+        })?;
+        Ok(match awaits_standby && self.has_successor(host, &backend).await {
+            true => Activity::Known(backend, Vec::new()),
+            false => Activity::Known(backend, pids),
+        })
+    }
+
+    fn judge(&self, host: usize, error: &io::Error) -> Activity {
+        if matches!(error.kind(), ErrorKind::ResourceBusy | ErrorKind::PermissionDenied) {
+            return Activity::Unknown;
+        }
+        self.connector.pass_over(host);
         Activity::Unreachable
     }
 

@@ -13,6 +13,7 @@ mod query;
 mod session;
 mod tls;
 mod url;
+mod warnings;
 
 pub(crate) use connection::Connection;
 pub(crate) use plain_pool::PlainPool;

@@ -39,11 +39,14 @@ impl PlainPool {
             .max_connections(1)
             .acquire_timeout(ACQUIRE_TIMEOUT)
             .idle_timeout(None)
+            .max_lifetime(None)
             .test_before_acquire(false)
             .after_connect(move |raw, _| {
                 let (owner, connected) = (owner.clone(), connected.clone());
                 Box::pin(async move {
-                    connected.send_replace(owner.connector.set_up(raw).await?);
+                    // sqlx reconnects without telling us, and a pooler may have restarted.
+                    owner.connector.check_for_pooler_again();
+                    connected.send_replace(owner.connector.set_up(raw, host).await?);
                     Ok(())
                 })
             })

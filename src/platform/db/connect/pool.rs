@@ -37,14 +37,16 @@ struct Manager {
 }
 
 impl Pool {
-    /// It opens no connection until one is needed.
+    /// It opens no connection until one is needed. `direct` goes around any pooler at `url`.
     pub(crate) fn new(
         url: DatabaseUrl,
         settings: &Database,
         shares_sessions: bool,
+        direct: Option<&Self>,
     ) -> Result<Self> {
         let connector = Connector::new(url, settings, shares_sessions);
-        let deadline = Deadline::new(connector, settings.statement_deadline);
+        let direct = direct.map(|direct| direct.0.manager().deadline.clone());
+        let deadline = Deadline::new(connector, settings.statement_deadline, direct);
         Self::build(deadline, settings.max_connections, settings.connect_timeout)
     }
 

@@ -33,8 +33,10 @@ const ALIASES: [(&str, &str); 5] = [
 ];
 
 /// Variables that stand in for an option that the URL leaves out.
-const VARIABLES: [(&str, &str); 10] = [
+const VARIABLES: [(&str, &str); 12] = [
     ("PGSSLMODE", "sslmode"),
+    ("PGREQUIRESSL", "requiressl"),
+    ("PGSSLMINPROTOCOLVERSION", "ssl_min_protocol_version"),
     ("PGSSLROOTCERT", "sslrootcert"),
     ("PGSSLCERT", "sslcert"),
     ("PGSSLKEY", "sslkey"),
@@ -45,6 +47,8 @@ const VARIABLES: [(&str, &str); 10] = [
     ("PGREQUIREAUTH", "require_auth"),
     ("PGTARGETSESSIONATTRS", "target_session_attrs"),
 ];
+
+const HOST_VARIABLES: [(&str, &str); 2] = [("PGHOST", "host"), ("PGPORT", "port")];
 
 /// Options that we cannot act on, with the values that ask for nothing beyond what happens anyway.
 const ALREADY_MET: [(&str, &[&str]); 10] = [
@@ -79,6 +83,8 @@ pub(crate) struct DatabaseUrl {
     pub(super) prepared_statements: usize,
 }
 
+type Environment<'a> = &'a dyn Fn(&str) -> Option<String>;
+
 /// libpq's `target_session_attrs`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, strum::EnumString)]
 #[strum(serialize_all = "kebab-case")]
@@ -94,6 +100,15 @@ pub(super) enum Target {
 
 impl DatabaseUrl {
     pub(crate) fn parse(source: &'static str, url: &str) -> Result<Self> {
+        Self::parse_with(source, url.trim(), &|name| std::env::var(name).ok())
+    }
+
+    /// What was exported for some other server must not get in the way of our own.
+    pub(crate) fn parse_local(url: &str) -> Result<Self> {
+        Self::parse_with("the local database", url, &|_| None)
+    }
+
+    fn parse_with(source: &'static str, url: &str, environment: Environment) -> Result<Self> {
         let schemes = ["postgres://", "postgresql://"];
         let rest = schemes.iter().find_map(|scheme| url.strip_prefix(scheme));
         let rest = rest.ok_or_else(|| Error::invalid(source, "must start with postgres://"))?;
@@ -102,9 +117,14 @@ impl DatabaseUrl {
         let (user, hosts) = authority.rsplit_once('@').unwrap_or(("", authority));
 
         let mut options = Options::read(source, query);
+        options.add_variables(&VARIABLES, environment);
+        if hosts.is_empty() {
+            options.add_variables(&HOST_VARIABLES, environment);
+        }
         let urls = options.take_urls(user, hosts, database)?;
+        let is_required = options.take("requiressl").is_some_and(|value| value == "1");
         let tls = Tls {
-            mode: options.take("sslmode"),
+            mode: options.take("sslmode").or(is_required.then(|| "require".into())),
             root_certificate: options.take("sslrootcert"),
             certificate: options.take("sslcert"),
             key: options.take("sslkey"),
@@ -115,7 +135,7 @@ impl DatabaseUrl {
             None => APPLICATION_NAME.into(),
         };
         let target = options.parse("target_session_attrs")?.unwrap_or_default();
-        let seconds = options.parse::<u16>("connect_timeout")?.filter(|seconds| *seconds > 0);
+        let seconds = options.parse::<i32>("connect_timeout")?.filter(|seconds| *seconds > 0);
         let cache = options.parse("statement-cache-capacity")?;
         let keepalives = options.take_keepalives()?;
         options.refuse_the_rest()?;
@@ -131,7 +151,8 @@ impl DatabaseUrl {
             source,
             hosts,
             target,
-            connect_timeout: seconds.map(|seconds| Duration::from_secs(seconds.into())),
+            connect_timeout: seconds
+                .map(|seconds| Duration::from_secs(seconds.unsigned_abs().into())),
             keepalives,
             prepared_statements: cache.unwrap_or(PREPARED_STATEMENTS),
         })
@@ -144,6 +165,8 @@ struct Options {
     pairs: Vec<(String, String)>,
     /// Those that came from the environment, with their variables.
     variables: BTreeMap<&'static str, &'static str>,
+    /// If it is an option, any unknown one may be the rest of it.
+    has_password: bool,
 }
 
 impl Options {
@@ -151,22 +174,23 @@ impl Options {
         let pairs = form_urlencoded::parse(query.as_bytes()).map(|(name, value)| {
             let alias = ALIASES.iter().find(|(alias, _)| *alias == name);
             match (&*name, &*value) {
-                ("ssl", "true") | ("requiressl", "1") => ("sslmode".into(), "require".into()),
+                ("ssl", "true") => ("sslmode".into(), "require".into()),
                 _ => (alias.map_or(&*name, |(_, name)| name).into(), value.into_owned()),
             }
         });
-        let mut options = Self { source, pairs: pairs.collect(), variables: BTreeMap::new() };
-        // What was exported for some other server must not get in the way of the local database.
-        if !options.pairs.iter().any(|(name, value)| name == "host" && value.starts_with('/')) {
-            options.add_environment();
-        }
-        options
+        let pairs: Vec<(String, _)> = pairs.collect();
+        let has_password = pairs.iter().any(|(name, _)| name == "password");
+        Self { source, pairs, variables: BTreeMap::new(), has_password }
     }
 
-    fn add_environment(&mut self) {
-        for (variable, name) in VARIABLES {
-            if let Some(value) = std::env::var(variable).ok().filter(|value| !value.is_empty())
-                && !self.pairs.iter().any(|(given, _)| given == name)
+    fn add_variables(
+        &mut self,
+        variables: &[(&'static str, &'static str)],
+        environment: Environment,
+    ) {
+        for &(variable, name) in variables {
+            if let Some(value) = environment(variable).filter(|value| !value.is_empty())
+                && !self.pairs.iter().any(|(given, value)| given == name && !value.is_empty())
             {
                 self.pairs.push((name.into(), value));
                 self.variables.insert(name, variable);
@@ -189,8 +213,9 @@ impl Options {
         let is_left = |name: &str| LEFT_TO_SQLX.contains(&name) || name.starts_with("options[");
         let shared = Vec::from_iter(self.pairs.extract_if(.., |(name, _)| is_left(name)));
         let lists = PER_HOST.map(|name| self.take(name).unwrap_or_default());
-        // A user needs a host after it, though the option `host` takes that one's place.
-        let hosts = if hosts.is_empty() && !lists[0].is_empty() { "localhost" } else { hosts };
+        // sqlx wants a host after a user, though the options take that one's place.
+        let is_given = !(lists[0].is_empty() && lists[1].is_empty());
+        let hosts = if hosts.is_empty() && is_given { "localhost" } else { hosts };
         let [hosts, lists @ ..] =
             [hosts, &lists[0], &lists[1], &lists[2]].map(|list| Vec::from_iter(list.split(',')));
         let lengths = || lists.iter().chain([&hosts]).map(Vec::len);
@@ -234,8 +259,9 @@ impl Options {
             };
             // A password with a bare `?` or `&` in it would otherwise be quoted in part.
             let is_a_name = |c: char| c.is_ascii_alphabetic() || c == '_' || c == '-';
+            let is_safe = met.is_some() || !(self.has_password || value.contains('@'));
             return Err(match name.chars().all(is_a_name) && !value.is_empty() {
-                true if !value.contains('@') => self.refuse(name, &problem),
+                true if is_safe => self.refuse(name, &problem),
                 _ => Error::invalid(self.source, "has an option that cannot be read"),
             });
         }
@@ -274,6 +300,20 @@ mod tests {
     }
 
     #[test]
+    fn the_environment_fills_what_the_url_leaves_out() {
+        let variables = [("PGSSLMODE", "require"), ("PGHOST", "a,b"), ("PGPORT", "1,2")];
+        let environment = |name: &str| Some(variables.iter().find(|it| it.0 == name)?.1.into());
+        for query in ["", "sslmode=", "host=/run/x,b", "connect_timeout=-1"] {
+            let url =
+                DatabaseUrl::parse_with("URL", &format!("postgres://u@/db?{query}"), &environment);
+            let last = url.unwrap().hosts.remove(1);
+            assert_eq!((last.get_host(), last.get_port()), ("b", 2));
+            assert!(matches!(last.get_ssl_mode(), sqlx::postgres::PgSslMode::Require), "{query}");
+        }
+        assert_eq!(hosts("postgres://u@a:1/db?sslmode=disable\n"), ["u a 1 db"]);
+    }
+
+    #[test]
     fn what_cannot_be_honoured_is_refused_without_a_secret() {
         for (url, problem) in [
             ("a/db?channel_binding=require", "channel_binding cannot be required"),
@@ -282,6 +322,7 @@ mod tests {
             ("a/db?target_session_attrs=hunter", "target_session_attrs has a value that is not"),
             ("a/db?sslmode=hunter", "sslmode must be"),
             ("/db?host=a,b,c&port=1,2", "do not match"),
+            ("a/db?password=x&hunter=y", "cannot be read"),
             ("u:x?hunter@a/db", "cannot be read"),
             ("u:x?hunter=y@a/db", "cannot be read"),
         ] {
