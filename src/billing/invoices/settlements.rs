@@ -10,7 +10,7 @@ use crate::platform::db::{Connection, CopyRows, row};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, GrantId, Id, InvoiceId, SettlementId, WalletId};
-use crate::types::money::{Cents, Currency, Value};
+use crate::types::money::{Cents, Currency, ExactCents, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Settlement)]
@@ -29,8 +29,8 @@ pub(crate) struct SettlementView {
     pub reference: Option<String>,
     pub created_at: DateTime,
     /// The part of a wallet's amount that came from bought credit, and the part from free credit.
-    pub bought_cents: Option<Value>,
-    pub free_cents: Option<Value>,
+    pub bought_cents: Option<ExactCents>,
+    pub free_cents: Option<ExactCents>,
 }
 
 macro_rules! select_settlements {
@@ -153,7 +153,7 @@ pub(crate) struct Draw {
     pub reference: Option<String>,
     pub expires_at: Option<DateTime>,
     /// In minor units.
-    pub amount: Value,
+    pub amount: ExactCents,
 }
 
 /// In the order in which they were drawn, whether or not they have since been returned.

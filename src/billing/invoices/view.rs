@@ -16,7 +16,7 @@ use crate::types::calendar::{DateTime, GivenTime};
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, ImportId, InvoiceId, RunId};
 use crate::types::metadata::Metadata;
-use crate::types::money::{Cents, Currency, Value};
+use crate::types::money::{Cents, Currency, ExactCents, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Invoice)]
@@ -55,8 +55,8 @@ pub(crate) struct InvoiceView {
     pub written_off_cents: Cents,
     /// The part of the prepaid amount that came from bought credit, and the part from free credit.
     /// They are empty only in the replay of a request from before they were kept.
-    pub prepaid_bought_cents: Option<Value>,
-    pub prepaid_free_cents: Option<Value>,
+    pub prepaid_bought_cents: Option<ExactCents>,
+    pub prepaid_free_cents: Option<ExactCents>,
 }
 
 struct InvoiceRow {

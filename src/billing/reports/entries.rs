@@ -13,7 +13,7 @@ use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, EntryId, GrantId, HoldId, InvoiceId, TransferId, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::{Cents, Currency, Value};
+use crate::types::money::{Cents, Currency, ExactCents};
 
 /// Amounts are in minor units.
 #[derive(Debug, Serialize, ToSchema)]
@@ -28,9 +28,9 @@ pub(crate) struct EntryView {
     pub entry_type: EntryType,
     pub reason: Reason,
     /// Signed. That of a `PENDING` entry moves no balance.
-    pub amount: Value,
-    pub balance_before: Value,
-    pub balance_after: Value,
+    pub amount: ExactCents,
+    pub balance_before: ExactCents,
+    pub balance_after: ExactCents,
     pub currency: Currency,
     pub grant_id: GrantId,
     pub invoice_id: Option<InvoiceId>,

@@ -14,7 +14,7 @@ use crate::platform::db::{Db, clock};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{GrantId, WalletId};
-use crate::types::money::{Cents, Credits, Currency, Denomination, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, ExactCents};
 
 pub(crate) const DEFAULT_DAYS: u32 = 30;
 const MAX_DAYS: u32 = 3660;
@@ -32,9 +32,9 @@ pub(crate) struct ExpiringCredit {
     /// What is left of the grant, apart from what is held.
     pub credits: Credits,
     /// The same in minor units.
-    pub amount_cents: Value,
+    pub amount_cents: ExactCents,
     /// The part of that amount that will roll over, and so is not lost.
-    pub rollover_cents: Value,
+    pub rollover_cents: ExactCents,
     /// What the part that is lost cost. Empty for free credit.
     pub cost_cents: Option<Cents>,
     pub cost_currency: Option<Currency>,

@@ -10,7 +10,7 @@ use crate::billing::wallets::WalletView;
 use crate::platform::db::{Connection, clock};
 use crate::types::error::{Error, Result};
 use crate::types::ids::WalletId;
-use crate::types::money::Value;
+use crate::types::money::ExactCents;
 
 pub(crate) const DEFAULT_DAYS: u32 = 30;
 pub(crate) const MAX_DAYS: u32 = 3660;
@@ -18,9 +18,9 @@ pub(crate) const MAX_DAYS: u32 = 3660;
 #[derive(Debug, Serialize, ToSchema)]
 pub(crate) struct Forecast {
     pub wallet_id: WalletId,
-    pub current_balance_cents: Value,
+    pub current_balance_cents: ExactCents,
     /// In minor units. Only usage and invoices that still stand count as consumption.
-    pub avg_daily_consumption: Value,
+    pub avg_daily_consumption: ExactCents,
     /// Null without consumption, or past the year 9999.
     pub projected_depletion_date: Option<NaiveDate>,
     /// Rounded up. Null without consumption.

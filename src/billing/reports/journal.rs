@@ -15,7 +15,7 @@ use super::movements::{self, Movement, Total};
 use super::period::ReportPeriod;
 use crate::platform::settings::Accounts;
 use crate::types::error::Result;
-use crate::types::money::{Currency, Value};
+use crate::types::money::{Currency, ExactCents, Value};
 
 /// One side of an entry. The lines of an entry follow each other, debits first.
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -27,8 +27,8 @@ pub(crate) struct JournalLine {
     pub description: String,
     pub account: String,
     pub currency: Currency,
-    pub debit_cents: Option<Value>,
-    pub credit_cents: Option<Value>,
+    pub debit_cents: Option<ExactCents>,
+    pub credit_cents: Option<ExactCents>,
 }
 
 impl JournalLine {

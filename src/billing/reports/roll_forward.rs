@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 use super::movements::{self, Movement, Total};
 use super::{Sink, Snapshot};
 use crate::types::error::Result;
-use crate::types::money::{Currency, Value};
+use crate::types::money::{Currency, ExactCents, Value};
 
 /// `face` is what credit can pay, and `cost` is what was paid for it.
 #[derive(
@@ -34,15 +34,15 @@ pub(crate) struct RollForwardRow {
     /// For a cost, the currency that was paid.
     pub currency: Currency,
     pub basis: Basis,
-    pub opening_cents: Value,
-    pub added_cents: Value,
-    pub consumed_cents: Value,
-    pub expired_cents: Value,
-    pub refunded_cents: Value,
-    pub adjusted_cents: Value,
-    pub transferred_cents: Value,
+    pub opening_cents: ExactCents,
+    pub added_cents: ExactCents,
+    pub consumed_cents: ExactCents,
+    pub expired_cents: ExactCents,
+    pub refunded_cents: ExactCents,
+    pub adjusted_cents: ExactCents,
+    pub transferred_cents: ExactCents,
     /// The wallets' balances, with what is held.
-    pub closing_cents: Value,
+    pub closing_cents: ExactCents,
 }
 
 impl RollForwardRow {

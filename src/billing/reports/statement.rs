@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 use super::{Sink, Snapshot, movements};
 use crate::billing::ledger::Reason;
 use crate::types::error::Result;
-use crate::types::money::{Currency, Value};
+use crate::types::money::{Currency, ExactCents, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -37,9 +37,9 @@ pub(crate) struct StatementLine {
     pub reference: Option<String>,
     pub currency: Currency,
     /// Signed. Empty for an opening or a closing.
-    pub amount_cents: Option<Value>,
+    pub amount_cents: Option<ExactCents>,
     /// Over all of the customer's wallets in this currency, with what is held.
-    pub balance_cents: Value,
+    pub balance_cents: ExactCents,
 }
 
 pub(crate) async fn read(snapshot: &mut Snapshot, sink: Sink<'_, StatementLine>) -> Result<()> {

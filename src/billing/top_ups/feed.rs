@@ -13,7 +13,7 @@ use crate::platform::events::{EventType, Outbox};
 use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, GrantId, InvoiceId, TopUpId, WalletId};
-use crate::types::money::{Cents, Credits, Currency, Denomination, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, ExactCents};
 
 /// One try at topping up a wallet. A `sweeper_replay` repeats the figures of its `replay_of`.
 #[derive(Clone, Debug, Serialize, ToSchema, FromRow)]
@@ -28,7 +28,7 @@ pub(crate) struct Attempt {
     #[sqlx(skip)]
     pub credits: Credits,
     /// The credits' value, in minor units of the wallet's `currency`.
-    pub amount: Value,
+    pub amount: ExactCents,
     pub currency: Currency,
     /// For free credit, what it would have cost.
     pub charge_amount_cents: Cents,
@@ -56,9 +56,9 @@ pub(crate) struct Attempt {
     pub dispute_status: Option<DisputeStatus>,
     /// The two figures at firing in minor units, for views that do not speak in credits.
     #[serde(skip)]
-    pub balance_value: Value,
+    pub balance_value: ExactCents,
     #[serde(skip)]
-    pub threshold_value: Option<Value>,
+    pub threshold_value: Option<ExactCents>,
     #[serde(skip)]
     pub customer_key: CustomerKey,
     #[serde(skip)]

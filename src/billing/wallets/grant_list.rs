@@ -12,7 +12,7 @@ use crate::types::ids::{
     CustomerKey, GrantId, InvoiceId, PackageId, RuleId, TopUpId, TransferId, WalletId,
 };
 use crate::types::metadata::Metadata;
-use crate::types::money::{Cents, Credits, Currency, Denomination, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, ExactCents};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Grant)]
@@ -30,9 +30,9 @@ pub(crate) struct GrantView {
     pub credits_remaining: Credits,
     pub currency: Currency,
     /// In minor units.
-    pub amount: Value,
+    pub amount: ExactCents,
     /// In minor units.
-    pub amount_remaining: Value,
+    pub amount_remaining: ExactCents,
     pub expires_at: Option<DateTime>,
     pub description: Option<String>,
     pub package_code: Option<String>,

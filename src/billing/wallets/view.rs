@@ -11,7 +11,7 @@ use crate::types::calendar::DateTime;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::{Cents, Credits, Currency, Denomination, Rate, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, ExactCents, Rate, Value};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Wallet)]
@@ -25,10 +25,10 @@ pub(crate) struct WalletView {
     pub rate_amount: Rate,
     pub priority: i16,
     /// Exact, so it can hold a fraction of a minor unit. Null in a unit wallet.
-    pub balance_cents: Option<Value>,
+    pub balance_cents: Option<ExactCents>,
     pub credits_balance: Credits,
     /// Spent on invoices and usage, less what voids returned. Null in a unit wallet.
-    pub consumed_amount_cents: Option<Value>,
+    pub consumed_amount_cents: Option<ExactCents>,
     pub consumed_credits: Credits,
     pub held_credits: Credits,
     pub pending_credits: Credits,
@@ -51,7 +51,7 @@ pub(crate) struct WalletView {
     pub ongoing_balance: Option<Credits>,
     /// The same in minor units. A unit wallet has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub ongoing_balance_cents: Option<Value>,
+    pub ongoing_balance_cents: Option<ExactCents>,
 }
 
 impl WalletView {

@@ -24,6 +24,9 @@ pub(crate) struct Cents(i64);
 #[schema(value_type = String, pattern = r"^-?[0-9]+(\.[0-9]+)?$", example = "2500", as = ExactCents)]
 pub(crate) struct Value(pub(super) Decimal);
 
+/// [`Value`] in a type that the API describes. utoipa takes any type of that name for any JSON.
+pub(crate) type ExactCents = Value;
+
 /// A wallet's own unit, to six decimals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema, sqlx::Type)]
 #[sqlx(transparent)]

@@ -5,7 +5,7 @@ mod currency;
 mod denomination;
 mod number;
 
-pub(crate) use amounts::{Cents, Credits, Major, Rate, Value};
+pub(crate) use amounts::{Cents, Credits, ExactCents, Major, Rate, Value};
 pub(crate) use currency::Currency;
 pub(crate) use denomination::Denomination;
 pub(crate) use number::{deserialize_decimal, grouped, parse_decimal};

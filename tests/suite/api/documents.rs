@@ -23,6 +23,10 @@ fn the_document_is_whole_and_the_manual_names_every_route() {
     let schemas = document["components"]["schemas"].as_object().unwrap();
     for (name, schema) in schemas {
         assert!(schema.as_object().unwrap().keys().any(|key| key != "examples"), "{name}");
+        let fields = schema["properties"].as_object().into_iter().flatten();
+        for (field, schema) in fields.filter(|(field, _)| field.ends_with("_cents")) {
+            assert!(schema.to_string().contains("Cents"), "{name}.{field} is {schema}");
+        }
     }
 
     assert_eq!(schemas["WalletStatus"]["enum"], json!(["active", "frozen", "terminated"]));

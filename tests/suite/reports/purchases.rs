@@ -2,6 +2,7 @@
 //! goes back.
 
 use crate::top_ups::Shop;
+use crate::top_ups::reversals::tell;
 
 /// A package of 100 credits for $90, or for €80.
 fn with_packages(shop: Shop) -> Shop {
@@ -18,6 +19,22 @@ fn invoiced() -> Shop {
     shop.buy("--package usd");
     shop.play("invoice create SALE --customer acme --total 0\nsettle");
     shop
+}
+
+#[test]
+fn a_dispute_leaves_through_cash_and_comes_back_if_it_is_won() {
+    let shop = with_packages(Shop::with_card("pm_visa", "0"));
+    shop.buy("--package usd");
+    shop.spend(10);
+    let ((api, _), opened) = (shop.portal(), shop.stripe.dispute("pi_1"));
+    shop.clock("2027-01-05");
+    tell(&api, "charge.dispute.created", &opened);
+    shop.clock("2027-02-05");
+    tell(&api, "charge.dispute.closed", &shop.stripe.decide(&opened, "won"));
+    let line = |lines: &str| [format!("Refunds and disputes USD: {lines}")];
+    assert_eq!(shop.journal("2027-01"), line("deferred revenue 8100, cash -8100"));
+    assert_eq!(shop.journal("2027-02"), line("cash 8100, deferred revenue -8100"));
+    shop.check_reports();
 }
 
 #[test]

@@ -84,9 +84,11 @@ impl Daemon {
 
 impl Drop for Daemon {
     fn drop(&mut self) {
+        let exited = self.process.try_wait().ok().flatten();
         let _ = self.process.kill().and_then(|()| self.process.wait());
         if std::thread::panicking() {
-            eprintln!("a daemon's log:\n{}", self.log());
+            let state = exited.map_or("still running".into(), |status| status.to_string());
+            eprintln!("a daemon's log ({state}):\n{}", self.log());
         }
     }
 }

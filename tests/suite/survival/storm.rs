@@ -63,7 +63,7 @@ enum Fault {
 
 enum Database {
     Single(PrivateServer),
-    Replicated(Cluster),
+    Replicated(Box<Cluster>),
 }
 
 pub struct Storm {
@@ -86,7 +86,7 @@ impl Storm {
             (Database::Single(server), world)
         } else {
             let (cluster, world) = Cluster::start(fleet::SIZE);
-            (Database::Replicated(cluster), world)
+            (Database::Replicated(Box::new(cluster)), world)
         };
         let mut pair = Pair::on(world, seed);
         let counts = [

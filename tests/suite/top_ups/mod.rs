@@ -16,7 +16,7 @@ mod purchases;
 mod records;
 mod refunds;
 mod reloads;
-mod reversals;
+pub mod reversals;
 mod saved_cards;
 mod storm;
 mod sweeper;

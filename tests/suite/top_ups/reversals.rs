@@ -19,7 +19,7 @@ fn bought() -> Shop {
     shop
 }
 
-fn tell(api: &Client, kind: &str, object: &Value) {
+pub fn tell(api: &Client, kind: &str, object: &Value) {
     let (signature, body) = signed_event(kind, object, 0);
     let stripe = api.anonymous().with("Stripe-Signature", &signature);
     assert_eq!(stripe.send("POST", "/providers/stripe", &body).ok()["recognized"], true, "{kind}");

@@ -397,11 +397,16 @@ export interface components {
     EntryId: string;
     /** @enum {string} */
     EntryType: "CREDIT" | "DEBIT" | "HOLD" | "RELEASE" | "EXPIRE" | "ADJUSTMENT" | "PENDING";
+    /**
+     * @description Minor units with their exact fraction: what the ledger keeps.
+     * @example 2500
+     */
+    ExactCents: string;
     Forecast: {
       wallet_id: components["schemas"]["WalletId"];
-      current_balance_cents: unknown;
+      current_balance_cents: components["schemas"]["ExactCents"];
       /** @description In minor units. Only usage and invoices that still stand count as consumption. */
-      avg_daily_consumption: unknown;
+      avg_daily_consumption: components["schemas"]["ExactCents"];
       /**
        * Format: date
        * @description Null without consumption, or past the year 9999.

@@ -13,7 +13,7 @@ use crate::platform::db::{Tx, clock};
 use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{PackageId, WalletId};
-use crate::types::money::{Cents, Credits, Currency, Denomination, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, ExactCents};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub(crate) struct AutoTopUp {
@@ -30,9 +30,9 @@ pub(crate) struct AutoTopUp {
     pub credits: Option<Credits>,
     pub target_credits: Option<Credits>,
     /// The same three, in the wallet's minor units.
-    pub threshold_cents: Value,
-    pub amount_cents: Option<Value>,
-    pub target_cents: Option<Value>,
+    pub threshold_cents: ExactCents,
+    pub amount_cents: Option<ExactCents>,
+    pub target_cents: Option<ExactCents>,
     pub package_id: Option<PackageId>,
     pub package_code: Option<String>,
     pub monthly_charge_limit_cents: Option<Cents>,

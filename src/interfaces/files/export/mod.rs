@@ -1,12 +1,13 @@
 //! Streams one kind of record out of the database, as it stood at one moment.
 
 mod columns;
+mod output;
 pub(crate) mod reports;
 mod selection;
 mod writer;
 mod xlsx;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::pin::pin;
 
 use futures_util::{Stream, TryStreamExt, stream};
@@ -15,6 +16,7 @@ pub(crate) use selection::Selection;
 pub(crate) use writer::Format;
 
 use self::columns::Exported;
+use self::output::Output;
 use self::selection::Filter;
 use self::writer::Writer;
 use crate::billing::invoices::{self, InvoiceView, settlements};
@@ -58,7 +60,7 @@ pub(crate) async fn export(
     }
     let mut snapshot = db.snapshot().await?;
     let conn = snapshot.conn();
-    let destination = Destination { filter: &filter, format, out: Box::new(out) };
+    let destination = Destination { filter: &filter, format, out: Output::new(out) };
     match kind {
         Kind::Customers => destination.write(customers::stream(conn, customer)).await,
         Kind::Wallets => destination.write(wallets::stream(conn, customer)).await,
@@ -77,20 +79,20 @@ pub(crate) async fn write_invoices(
     format: Format,
     out: impl Write + Send,
 ) -> Result<()> {
-    Destination { filter: &Filter::default(), format, out: Box::new(out) }.write(invoices).await
+    Destination { filter: &Filter::default(), format, out: Output::new(out) }.write(invoices).await
 }
 
 struct Destination<'a> {
     filter: &'a Filter,
     format: Format,
-    out: Box<dyn Write + Send + 'a>,
+    out: Output<'a>,
 }
 
 impl Destination<'_> {
-    async fn write<T: Exported>(self, rows: impl Stream<Item = Result<T>>) -> Result<()> {
+    async fn write<T: Exported>(mut self, rows: impl Stream<Item = Result<T>>) -> Result<()> {
         self.filter.require_fit::<T>()?;
         let mut rows = pin!(rows);
-        let mut writer = Writer::new::<T>(self.format, self.out);
+        let mut writer = Writer::new::<T>(self.format, &mut self.out);
         let mut written = writer.begin();
         while written.is_ok()
             && let Some(row) = rows.try_next().await?
@@ -99,11 +101,8 @@ impl Destination<'_> {
                 written = writer.write(&row);
             }
         }
-        match written.and_then(|()| writer.end()) {
-            // The reader, such as `head`, has all that it wants.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            written => written.context("cannot write the export"),
-        }
+        let written = written.and_then(|()| writer.end());
+        self.out.conclude(written.context("cannot write the export"))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::interfaces::http::App;
 use crate::interfaces::http::body::RawBody;
 use crate::interfaces::http::openapi::{Describe, Endpoint};
 use crate::interfaces::http::reply::Charged;
-use crate::types::money::Value;
+use crate::types::money::ExactCents;
 
 const SIGNATURE: &str = "Stripe-Signature";
 
@@ -28,7 +28,7 @@ pub(crate) fn add_provider_events(routes: &mut Routes) {
 #[serde(deny_unknown_fields)]
 struct PurchaseRequest {
     credits: Option<Credits>,
-    amount_cents: Option<Value>,
+    amount_cents: Option<ExactCents>,
     #[serde(alias = "package_id")]
     package_code: Option<String>,
     /// Asks for a payment form even though a card is saved.

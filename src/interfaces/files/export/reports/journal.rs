@@ -4,9 +4,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::ReportFormat;
-use super::rows::{Output, ReportRow, RowWriter, amount_cell};
+use super::rows::{ReportRow, RowWriter, amount_cell};
 use crate::billing::reports::journal::JournalLine;
 use crate::interfaces::files::export::columns::{Exported, MajorColumn};
+use crate::interfaces::files::export::output::Output;
 use crate::platform::settings::Reports;
 use crate::types::error::{Error, Result};
 use crate::types::money::Value;

@@ -6,8 +6,9 @@ mod statement_page;
 
 use std::io::Write;
 
-use self::rows::{Output, RowWriter};
+use self::rows::RowWriter;
 use super::Format;
+use super::output::Output;
 use crate::billing::reports::{self, PeriodRequest, Snapshot};
 use crate::platform::db::Db;
 use crate::types::error::{Error, Result};

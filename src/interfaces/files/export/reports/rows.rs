@@ -1,6 +1,5 @@
 //! Writes a report's rows as a file for programs, or as a table for people.
 
-use std::io::{self, Write};
 use std::marker::PhantomData;
 
 use super::ReportFormat;
@@ -9,6 +8,7 @@ use crate::billing::reports::roll_forward::RollForwardRow;
 use crate::billing::reports::statement::StatementLine;
 use crate::interfaces::files::export::Format;
 use crate::interfaces::files::export::columns::{Exported, MajorColumn};
+use crate::interfaces::files::export::output::Output;
 use crate::interfaces::files::export::writer::Writer;
 use crate::interfaces::table::{printable, table_of};
 use crate::types::calendar;
@@ -24,43 +24,6 @@ pub(super) trait ReportRow: Exported {
 
     fn cells(&self) -> Vec<String> {
         Vec::new()
-    }
-}
-
-/// Where a report goes. It notes when its reader, such as `head`, has all that it wants.
-pub(super) struct Output<'a> {
-    out: Box<dyn Write + Send + 'a>,
-    is_closed: bool,
-}
-
-impl<'a> Output<'a> {
-    pub(super) fn new(out: impl Write + Send + 'a) -> Self {
-        Self { out: Box::new(out), is_closed: false }
-    }
-
-    pub(super) fn text(&mut self, text: &str) -> Result<()> {
-        self.write_all(text.as_bytes()).context("cannot write the report")
-    }
-
-    pub(super) fn conclude(mut self, written: Result<()>) -> Result<()> {
-        let written = written.and_then(|()| self.flush().context("cannot write the report"));
-        if self.is_closed { Ok(()) } else { written }
-    }
-
-    fn note<T>(&mut self, outcome: io::Result<T>) -> io::Result<T> {
-        outcome.inspect_err(|error| self.is_closed |= error.kind() == io::ErrorKind::BrokenPipe)
-    }
-}
-
-impl Write for Output<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let outcome = self.out.write(bytes);
-        self.note(outcome)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        let outcome = self.out.flush();
-        self.note(outcome)
     }
 }
 

@@ -2,9 +2,10 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::rows::{Output, amount_cell};
+use super::rows::amount_cell;
 use crate::billing::reports::Snapshot;
 use crate::billing::reports::statement::{self, LineType, StatementLine};
+use crate::interfaces::files::export::output::Output;
 use crate::types::error::Result;
 
 const STYLE: &str = include_str!("statement.css");
