@@ -83,7 +83,9 @@ pub(crate) async fn revoke(db: &Db, which: &str) -> Result<ApiKey> {
         [_, second] if second.revoked_at.is_none() => {
             return Err(Error::invalid("key", format!("{shown:?} names several; give an id")));
         }
-        [first, ..] if first.revoked_at.is_some() => return Ok(first.clone()),
+        [first, ..] if first.revoked_at.is_some() => {
+            return tx.commit().await.map(|()| first.clone());
+        }
         [first, ..] => returning_keys!(
             "UPDATE api_keys SET revoked_at = now() WHERE id = $1 RETURNING",
             "",

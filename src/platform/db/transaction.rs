@@ -37,6 +37,12 @@ impl Db {
         self.begin_writing(None, true).await
     }
 
+    /// Returns once any synchronous standby has every commit so far. A statement that commits by
+    /// itself may have had its own wait cancelled.
+    pub(crate) async fn await_standby(&self) -> Result<()> {
+        self.begin().await?.commit().await
+    }
+
     /// Starts a transaction that only reads, and sees one moment throughout.
     pub(crate) async fn snapshot(&self) -> Result<Tx> {
         self.begin_with(SNAPSHOT.into()).await

@@ -54,7 +54,7 @@ pub(crate) async fn cancel(db: &Db, id: &str) -> Result<Job> {
     let job = lock(&mut tx, id).await?;
     match job.status {
         JobStatus::Succeeded => return Err(ControlError::JobAlreadySucceeded.into()),
-        JobStatus::Cancelled => return Ok(job),
+        JobStatus::Cancelled => return tx.commit().await.map(|()| job),
         _ => audit::record(&mut tx, "job.cancel", format!("{} {id}", job.job)).await?,
     }
     sqlx::query!(

@@ -92,6 +92,7 @@ fn start_waiting(world: &World, primary: &Postgres, command: &str) -> (Child, St
 fn a_retry_is_not_answered_until_the_standby_has_the_first_try() {
     let (world, primary, mut standby) = replicated("");
     wallet(&world);
+    world.api_key("leaked");
     world.file("invoices.csv", "invoice_number,customer_id,currency,total\nB,acme,USD,1\n");
     for (command, retry_succeeds) in [
         ("wallet top-up acme/main --credits 5 --key a", true),
@@ -99,6 +100,7 @@ fn a_retry_is_not_answered_until_the_standby_has_the_first_try() {
         ("invoice create A --customer acme --total 1", true),
         ("import invoices invoices.csv", true),
         ("invoice void A", true),
+        ("keys revoke leaked", true),
         ("invoice finalize B", false),
     ] {
         standby.crash();
@@ -110,6 +112,28 @@ fn a_retry_is_not_answered_until_the_standby_has_the_first_try() {
         assert_eq!(retry.wait().unwrap().success(), retry_succeeds, "{command}");
     }
     assert_eq!(balance(&world), "102");
+}
+
+#[test]
+#[ignore = "needs pg_basebackup"]
+fn a_reload_does_not_turn_synchronous_commit_off_under_a_daemon() {
+    let (world, primary, mut standby) = replicated("");
+    let (wallet, api) = (wallet(&world), world.api());
+    debit(&api, &wallet, "before").ok();
+    primary.append("postgresql.conf", "synchronous_commit = off");
+    primary.sql("SELECT pg_reload_conf()");
+    eventually("the reload", || (primary.sql("SHOW synchronous_commit") == ["off"]).then_some(()));
+    standby.crash();
+    let debit_waits = format!("{AWAITING_STANDBY} AND query LIKE '%commit_marker%'");
+    std::thread::scope(|scope| {
+        let debited = scope.spawn(|| debit(&api, &wallet, "after"));
+        eventually("the debit to wait", || {
+            assert!(!debited.is_finished());
+            primary.sql(&debit_waits).pop()
+        });
+        standby.start();
+        debited.join().unwrap().ok();
+    });
 }
 
 #[test]

@@ -92,5 +92,7 @@ async fn claim_send(db: &Db, id: TopUpId) -> Result<Option<StoredRequest>> {
         settings.resend_window.as_secs_f64(),
         settings.sweep_after.as_secs_f64(),
     );
-    Ok(stored.fetch_optional(db.pool()).await?)
+    let stored = stored.fetch_optional(db.pool()).await?;
+    // A failover that forgot this send would let the charge be given up as never sent.
+    db.await_standby().await.map(|()| stored)
 }

@@ -32,6 +32,7 @@ pub(super) async fn send(
         db.settings().top_ups.resend_window.as_secs_f64(),
     );
     let Some(claimed) = claimed.fetch_optional(db.pool()).await? else { return Ok(()) };
+    db.await_standby().await?;
     let (sends, amount) = (claimed.sends, (claimed.amount_cents, &sold.currency));
     match provider.create_refund(id, payment_id, amount, deadline).await {
         Ok(refund) => {

@@ -45,11 +45,12 @@ pub(super) fn settings(scope: Scope, others: &[(&str, u32)]) -> String {
     };
     let ours = SETTINGS.iter().map(|(name, value)| format!("{set} {name} = {value}; "));
     let others = others.iter().map(|(name, value)| format!("{set} {name} = {value}; "));
-    // Of its values, only `off` lets a crash lose a commit that was acknowledged.
+    // Of its values, only `off` lets a crash lose a commit that was acknowledged. Any other is set
+    // too, so that a reload of the server's settings cannot turn it off under us.
     String::from_iter(ours.chain(others))
         + &format!(
-            "SELECT set_config('synchronous_commit', 'on', {is_local})
-             WHERE current_setting('synchronous_commit') = 'off'"
+            "SELECT set_config('synchronous_commit',
+                 coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), {is_local})"
         )
 }
 
