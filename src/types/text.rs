@@ -12,7 +12,12 @@ pub(crate) fn check_name<'a>(
     field: &'static str,
     text: impl Into<Option<&'a String>>,
 ) -> Result<()> {
-    check(field, text.into(), MAX_NAME_CHARS, char::is_control)
+    text.into().map_or(Ok(()), |text| check_given_name(field, text))
+}
+
+/// As [`check_name`], for text that cannot be left out.
+pub(crate) fn check_given_name(field: &'static str, text: &str) -> Result<()> {
+    check(field, text, MAX_NAME_CHARS, char::is_control)
 }
 
 /// Checks free text, which may span lines.
@@ -20,22 +25,24 @@ pub(crate) fn check_note<'a>(
     field: &'static str,
     text: impl Into<Option<&'a String>>,
 ) -> Result<()> {
-    check(field, text.into(), MAX_NOTE_CHARS, |c| c.is_control() && !c.is_ascii_whitespace())
+    let forbidden = |c: char| c.is_control() && !c.is_ascii_whitespace();
+    text.into().map_or(Ok(()), |text| check(field, text, MAX_NOTE_CHARS, forbidden))
 }
 
 fn check(
     field: &'static str,
-    text: Option<&String>,
+    text: &str,
     max_chars: usize,
-    forbidden: fn(char) -> bool,
+    forbidden: impl Fn(char) -> bool,
 ) -> Result<()> {
-    let problem = match text {
-        Some(text) if text.trim().is_empty() => "must not be empty".into(),
-        Some(text) if text.chars().nth(max_chars).is_some() => {
-            format!("must be at most {max_chars} characters")
-        }
-        Some(text) if text.chars().any(forbidden) => "must not contain control characters".into(),
-        _ => return Ok(()),
+    let problem = if text.trim_start().is_empty() {
+        "must not be empty".into()
+    } else if text.len() > max_chars && text.chars().nth(max_chars).is_some() {
+        format!("must be at most {max_chars} characters")
+    } else if text.chars().any(forbidden) {
+        "must not contain control characters".into()
+    } else {
+        return Ok(());
     };
     Err(Error::Invalid { field: field.into(), problem })
 }

@@ -47,3 +47,13 @@ fn a_url_that_does_not_work_is_explained_without_its_password() {
         assert!(errors.contains(cause) && !errors.contains("hunter2"), "{errors}");
     }
 }
+
+/// A set of rows leaves its empty columns out, so such a default would replace their nulls.
+#[test]
+fn no_column_that_may_be_null_has_a_default() {
+    let found = World::new().sql(
+        "SELECT table_name || '.' || column_name FROM information_schema.columns
+         WHERE table_schema = 'drawdown' AND is_nullable = 'YES' AND column_default IS NOT NULL",
+    );
+    assert_eq!(found, [""; 0]);
+}

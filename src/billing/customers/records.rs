@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use compact_str::CompactString;
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -30,7 +31,8 @@ pub(crate) struct CustomerRecord {
 /// The keys of a set of customers.
 #[derive(Debug, Default)]
 pub(crate) struct CustomerKeys {
-    keys: HashMap<String, CustomerKey>,
+    /// A short id lies in the map itself, which makes each of a large file's lookups quicker.
+    keys: HashMap<CompactString, CustomerKey>,
     /// Of those who are not in UTC.
     zones: HashMap<CustomerKey, Zone>,
     /// Those that did not exist before.
@@ -60,7 +62,7 @@ impl CustomerKeys {
 
     /// Takes a customer that the caller has read in this transaction.
     pub(crate) fn insert(&mut self, customer_id: String, key: CustomerKey, zone: Zone) {
-        self.keys.insert(customer_id, key);
+        self.keys.insert(customer_id.into(), key);
         self.zones.extend((zone != Zone::default()).then_some((key, zone)));
     }
 
@@ -89,7 +91,7 @@ impl CustomerKeys {
             self.find(tx, &new).await?;
         }
         self.created.extend(rows.iter().map(|row| row.key));
-        self.keys.extend(rows.into_iter().map(|row| (row.customer_id, row.key)));
+        self.keys.extend(rows.into_iter().map(|row| (row.customer_id.into(), row.key)));
         Ok(created)
     }
 

@@ -71,19 +71,14 @@ async fn store_wallet_records(
     frozen: &[bool],
 ) -> Result<StoredBatch> {
     let reloaded = reload::reload(tx, records).await?;
-    let loaded = WalletRecord::store(tx, records).await?;
+    let (loaded, opening_grants) = WalletRecord::create(tx, records).await?;
     let created = changed_ids(&loaded);
     let is_created = |row: &&(_, Outcome)| row.1 == Outcome::Created;
     let to_freeze = loaded.rows.iter().zip(frozen).filter(|(_, is_frozen)| **is_frozen);
     let mut to_freeze =
         Vec::from_iter(to_freeze.flat_map(|(row, _)| row).filter(is_created).map(|it| it.0));
     let mut batch = StoredBatch::from(loaded);
-    // Nothing else can have reached these wallets yet, so a first entry is the opening credit.
-    let opening_grants = sqlx::query_scalar!(
-        "SELECT grant_id FROM ledger_entries WHERE wallet_id = ANY ($1) AND sequence = 1",
-        &created as _,
-    );
-    batch.changed.grants = opening_grants.fetch_all(tx.conn()).await?;
+    batch.changed.grants = opening_grants;
     batch.changed.wallets = created;
     for (index, result) in reloaded {
         batch.rows[index] = result.map(|(wallet, grant)| {

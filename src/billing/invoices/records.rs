@@ -1,6 +1,7 @@
 //! An invoice as a request or a file gives it, and the checks that it must pass.
 
-use serde::{Deserialize, Serialize};
+use compact_str::CompactString;
+use serde::{Deserialize, Serialize, Serializer};
 use sqlx::encode::IsNull;
 use sqlx::error::BoxDynError;
 use sqlx::postgres::{PgArgumentBuffer, PgHasArrayType, PgTypeInfo, PgValueRef};
@@ -11,13 +12,14 @@ use crate::types::calendar::{self, DateTime, GivenTime};
 use crate::types::error::{Context, Error, Result};
 use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Currency, Major};
-use crate::types::text::check_name;
+use crate::types::text::{check_given_name, check_name};
 
 const MAX_LINES: usize = 1000;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 pub(crate) struct InvoiceLine {
-    pub fee_type: String,
+    #[schema(value_type = String)]
+    pub fee_type: CompactString,
     /// Negative for a discount.
     pub amount_cents: Cents,
 }
@@ -42,7 +44,7 @@ impl PgHasArrayType for StoredLines {
 impl Encode<'_, Postgres> for StoredLines {
     fn encode_by_ref(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
         let pairs = self.0.iter().map(|line| (&line.fee_type, line.amount_cents));
-        serde_json::to_writer(&mut **buffer, &Vec::from_iter(pairs))?;
+        serde_json::Serializer::new(&mut **buffer).collect_seq(pairs)?;
         Ok(IsNull::No)
     }
 }
@@ -185,7 +187,7 @@ impl InvoiceRecord {
                 format!("an invoice has at most {MAX_LINES} lines"),
             ));
         }
-        lines.iter().try_for_each(|line| check_name("lines", &line.fee_type))?;
+        lines.iter().try_for_each(|line| check_given_name("lines", &line.fee_type))?;
         let sum: Cents = lines.iter().map(|line| line.amount_cents).sum();
         if sum != total {
             return Err(Error::invalid(

@@ -91,9 +91,9 @@ pub(in crate::billing) struct NewSettlement<'a> {
 
 row! {
     struct SettlementRow<'a> {
-        id: SettlementId,
         invoice_id: InvoiceId,
         ordinal: i32,
+        id: SettlementId,
         settlement_type: SettlementType,
         customer_key: CustomerKey,
         created_at: DateTime,
@@ -115,7 +115,7 @@ pub(in crate::billing) struct SettlementRows {
 
 impl SettlementRows {
     pub(crate) fn new(now: DateTime) -> Self {
-        let rows = CopyRows::new("invoice_settlements");
+        let rows = CopyRows::new("invoice_settlements").sorted();
         Self { rows, now }
     }
 

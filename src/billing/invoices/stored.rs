@@ -96,8 +96,8 @@ pub(in crate::billing) async fn read_locking_drafts(
 
 row! {
     struct InvoiceRow<'a> {
-        id: InvoiceId,
         customer_key: CustomerKey,
+        id: InvoiceId,
         arrival: i64,
         issued_at: DateTime,
         created_at: DateTime,
@@ -139,15 +139,11 @@ pub(super) async fn insert(
     .fetch_one(tx.conn())
     .await?;
 
-    let mut invoices = CopyRows::new("invoices");
-    let mut drafts = CopyRows::new("draft_invoices");
-    let mut arrivals = Vec::with_capacity(new.len());
-    for (arrival, invoice) in (start.arrival..).zip(new) {
-        arrivals.push((known.key(&invoice.2.customer_id)?, arrival, invoice));
-    }
-    // Invoices are settled customer by customer, so in this order a batch rewrites few pages.
-    arrivals.sort_by_key(|&(customer, ..)| customer);
-    for (customer, arrival, (id, number, content)) in arrivals {
+    // Invoices are settled customer by customer, so in that order a batch rewrites few pages.
+    let mut invoices = CopyRows::new("invoices").sorted();
+    let mut drafts = CopyRows::new("draft_invoices").sorted();
+    for (arrival, (id, number, content)) in (start.arrival..).zip(new) {
+        let customer = known.key(&content.customer_id)?;
         let issued_at = content.issued_at.unwrap_or(start.now);
         let in_zone = |time: GivenTime| time.in_zone(known.zone(customer));
         invoices.push(InvoiceRow {

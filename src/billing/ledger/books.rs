@@ -14,15 +14,18 @@ pub(crate) struct Books {
     pub(super) customers: Locked,
     /// Sorted by customer, then in draw order.
     pub(super) wallets: Vec<Wallet>,
+    /// The customer of each wallet, which is quicker to search than the wallets are.
+    owners: Vec<CustomerKey>,
     index_by_id: HashMap<WalletId, usize>,
     pub(super) writes: PendingWrites,
 }
 
 impl Books {
     pub(super) fn new(customers: Locked, mut wallets: Vec<Wallet>, writes: PendingWrites) -> Self {
-        wallets.sort_by_key(|wallet| (wallet.customer_key, wallet.priority, wallet.ordinal));
+        wallets.sort_by_cached_key(|wallet| (wallet.customer_key, wallet.priority, wallet.ordinal));
         let index_by_id = wallets.iter().map(|wallet| wallet.id).zip(0..).collect();
-        Self { customers, wallets, index_by_id, writes }
+        let owners = wallets.iter().map(|wallet| wallet.customer_key).collect();
+        Self { customers, wallets, owners, index_by_id, writes }
     }
 
     /// Business time, read once, after the locks were taken.
@@ -65,9 +68,8 @@ impl Books {
 
     /// In draw order: priority, then order of creation.
     pub(crate) fn wallets_of(&self, customer: CustomerKey) -> &[Wallet] {
-        let start = self.wallets.partition_point(|wallet| wallet.customer_key < customer);
-        let count = self.wallets[start..].partition_point(|wallet| wallet.customer_key == customer);
-        &self.wallets[start..start + count]
+        let start = self.owners.partition_point(|&owner| owner < customer);
+        &self.wallets[start..self.owners.partition_point(|&owner| owner <= customer)]
     }
 
     pub(crate) fn wallet(&self, id: WalletId) -> Result<&Wallet> {

@@ -40,17 +40,23 @@ pub(super) struct AlsoDue {
     pub has_starting_periods: bool,
 }
 
-/// A query for the grants `g` of a `FROM` clause.
+/// A query for the grants `g` of a `FROM` clause. Amounts that are mostly zero come as nulls, which
+/// cost far less to send and to read.
 macro_rules! select_grants {
     ($from:literal, $($argument:expr),+) => {
         sqlx::query!(
             r#"SELECT g.id, g.wallet_id, g.sequence, g.status, g.kind, g.priority, g.amount,
                       g.remaining, g.effective_at, g.expires_at, g.period_end,
                       coalesce(g.funded_at, g.created_at) AS "funded_at!", g.expired_at,
-                      g.forfeited, g.rolled_over, g.rollover_of, g.valid_days, g.rule_id,
-                      g.package_code, g.metadata, g.revoked, g.shortfall, g.rollover_cap,
-                      g.revoked_rollover, g.held, g.price_cents, g.price_currency,
-                      g.cost_remaining_cents, g.cost_forfeited_cents, g.cost_revoked_cents
+                      g.rollover_of, g.valid_days, g.rule_id, g.package_code, g.metadata,
+                      g.rollover_cap, g.price_cents, g.price_currency, g.cost_remaining_cents,
+                      g.cost_forfeited_cents, g.cost_revoked_cents,
+                      nullif(g.forfeited, 0) AS "forfeited: Value",
+                      nullif(g.rolled_over, 0) AS "rolled_over: Value",
+                      nullif(g.revoked, 0) AS "revoked: Value",
+                      nullif(g.shortfall, 0) AS "shortfall: Value",
+                      nullif(g.revoked_rollover, 0) AS "revoked_rollover: Value",
+                      nullif(g.held, 0) AS "held: Value"
                FROM "# + $from,
             $($argument),+
         )
@@ -63,7 +69,7 @@ macro_rules! select_grants {
             priority: row.priority,
             amount: row.amount,
             remaining: row.remaining,
-            held: row.held,
+            held: row.held.unwrap_or_default(),
             cost: row.price_cents.zip(row.price_currency).map(|(cents, currency)| GrantCost {
                 price: Price { cents, currency },
                 remaining: row.cost_remaining_cents.unwrap_or_default(),
@@ -75,13 +81,13 @@ macro_rules! select_grants {
             period_end: row.period_end,
             funded_at: row.funded_at,
             expired_at: row.expired_at,
-            forfeited: row.forfeited,
-            rolled_over: row.rolled_over,
+            forfeited: row.forfeited.unwrap_or_default(),
+            rolled_over: row.rolled_over.unwrap_or_default(),
             rollover_of: row.rollover_of,
             rollover_cap: row.rollover_cap,
-            revoked: row.revoked,
-            shortfall: row.shortfall,
-            revoked_rollover: row.revoked_rollover,
+            revoked: row.revoked.unwrap_or_default(),
+            shortfall: row.shortfall.unwrap_or_default(),
+            revoked_rollover: row.revoked_rollover.unwrap_or_default(),
             valid_days: row.valid_days,
             rule_id: row.rule_id,
             package_code: row.package_code,
@@ -329,7 +335,7 @@ impl Books {
 
     /// A grant that is already at hand may have changed, so it is kept.
     fn add_grants(&mut self, mut grants: Vec<Grant>) -> Result<()> {
-        grants.sort_by_key(Grant::draw_order);
+        grants.sort_by_cached_key(|grant| (grant.wallet_id, grant.draw_order()));
         for grant in grants {
             let at_hand = &mut self.wallet_mut(grant.wallet_id)?.grants;
             // Most wallets have one grant, and a batch has thousands of wallets.

@@ -60,7 +60,7 @@ pub(crate) struct TopUpBatch {
     own_invoices: Vec<Sale>,
     waiting_lines: Vec<Sale>,
     /// Those that were over as soon as they began.
-    ended: Vec<TopUpId>,
+    ended: Vec<Attempt>,
     stats: RunStats,
 }
 
@@ -122,7 +122,7 @@ impl TopUpBatch {
         if !self.waiting_lines.is_empty() {
             invoices::bill_on_next_invoice(tx, &self.waiting_lines).await?;
         }
-        feed::raise_events(tx.conn(), now, &self.ended, Attempt::final_event).await?;
+        feed::announce(tx.conn(), now, &self.ended, Attempt::final_event).await?;
         Ok(self.stats)
     }
 
@@ -188,9 +188,7 @@ impl TopUpBatch {
             TopUpTrigger::Period(_) => (TriggerSource::Interval, None, None),
             TopUpTrigger::Manual(_) => (TriggerSource::Manual, None, None),
         };
-        let ended_at = (status != AttemptStatus::Pending).then_some(now);
-        self.ended.extend(ended_at.map(|_| id));
-        self.attempts.push(AttemptRow {
+        let row = AttemptRow {
             id,
             wallet_id: writer.wallet().id,
             customer_key: customer.key,
@@ -209,7 +207,51 @@ impl TopUpBatch {
             month: threshold.map(|_| history::month_of(customer, now)),
             grant_id: outcome.ok().map(|(grant_id, _)| grant_id),
             skip_reason: outcome.err(),
-            ended_at,
-        });
+            ended_at: (status != AttemptStatus::Pending).then_some(now),
+        };
+        self.ended.extend(row.ended_at.map(|_| row.as_ended(writer)));
+        self.attempts.push(row);
+    }
+}
+
+impl AttemptRow<'_> {
+    /// As the feed shows one that ended as it began, and so has no invoice, payment or error.
+    fn as_ended(&self, writer: &WalletWriter) -> Attempt {
+        let wallet = writer.wallet();
+        let credits_of = |value| wallet.denomination.credits_of(value);
+        Attempt {
+            id: self.id,
+            customer_id: writer.customer.customer_id.clone(),
+            wallet_id: self.wallet_id,
+            wallet_code: wallet.code.clone(),
+            status: self.status,
+            trigger_source: self.trigger_source,
+            funding_method: self.funding_method,
+            credits: credits_of(self.amount),
+            amount: self.amount,
+            currency: wallet.denomination.currency.clone(),
+            charge_amount_cents: self.charge_amount_cents,
+            charge_currency: self.charge_currency.cloned(),
+            package_code: self.package_code.map(Into::into),
+            balance_at_fire: credits_of(self.balance_at_fire),
+            threshold_at_fire: self.threshold_at_fire.map(credits_of),
+            grant_id: self.grant_id,
+            invoice_id: None,
+            invoice_number: None,
+            payment_id: None,
+            error_code: None,
+            error_message: None,
+            skip_reason: self.skip_reason,
+            refund_needed: false,
+            replay_of: None,
+            created_at: self.created_at,
+            ended_at: self.ended_at,
+            refunded_cents: Cents::ZERO,
+            dispute_status: None,
+            balance_value: self.balance_at_fire,
+            threshold_value: self.threshold_at_fire,
+            customer_key: self.customer_key,
+            position: None,
+        }
     }
 }

@@ -61,8 +61,9 @@ pub(crate) struct Attempt {
     pub threshold_value: Option<ExactCents>,
     #[serde(skip)]
     pub customer_key: CustomerKey,
+    /// It has none until it is stored.
     #[serde(skip)]
-    position: i64,
+    pub(super) position: Option<i64>,
 }
 
 #[derive(Debug, Default)]
@@ -133,7 +134,7 @@ pub(crate) async fn page(
     let mut attempts = rows.try_map(attempt).fetch_all(conn).await?;
     let has_more = attempts.len() as i64 > limit;
     attempts.truncate(limit as usize);
-    let next_cursor = attempts.last().filter(|_| has_more).map(|last| last.position);
+    let next_cursor = attempts.last().filter(|_| has_more).and_then(|last| last.position);
     Ok(AttemptPage { attempts, next_cursor })
 }
 
@@ -157,10 +158,21 @@ pub(super) async fn raise_events(
     ids: &[TopUpId],
     event_for: impl Fn(&Attempt) -> Option<EventType>,
 ) -> Result<()> {
+    let attempts = by_ids(conn, ids).await?;
+    announce(conn, now, &attempts, event_for).await
+}
+
+/// As [`raise_events`], for attempts that are at hand.
+pub(super) async fn announce(
+    conn: &mut Connection,
+    now: DateTime,
+    attempts: &[Attempt],
+    event_for: impl Fn(&Attempt) -> Option<EventType>,
+) -> Result<()> {
     let mut outbox = Outbox::new(now);
-    for attempt in by_ids(conn, ids).await? {
-        if let Some(event_type) = event_for(&attempt) {
-            outbox.push(event_type, Some(attempt.customer_key), &attempt);
+    for attempt in attempts {
+        if let Some(event_type) = event_for(attempt) {
+            outbox.push(event_type, Some(attempt.customer_key), attempt);
         }
     }
     outbox.write(conn).await

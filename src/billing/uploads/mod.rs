@@ -146,7 +146,10 @@ pub(crate) async fn request(db: &Db, id: ImportId, revision: i32, step: Step) ->
     use Status::{Ready, Refused, Settled, Stopped, UndoReady};
     let mut tx = db.begin().await?;
     let upload = select_uploads!("WHERE id = $1 AND revision = $2 FOR UPDATE", id as _, revision);
-    let Some(upload) = upload.fetch_optional(tx.conn()).await? else { return Ok(false) };
+    let Some(upload) = upload.fetch_optional(tx.conn()).await? else {
+        // The first click may not have reached a synchronous standby yet.
+        return tx.commit().await.map(|()| false);
+    };
     let subject = format!("{} {id}", upload.file_name);
     let (status, flags) = match (step, upload.status, upload.is_imported) {
         (Step::Check(flags), Refused | Ready | Stopped, false) => (Status::Checking, flags),

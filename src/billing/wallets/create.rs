@@ -16,7 +16,7 @@ use crate::platform::db::{
 use crate::platform::events::EventType;
 use crate::types::calendar::{self, DateTime, GivenTime};
 use crate::types::error::{Context, Error, Result};
-use crate::types::ids::{CustomerKey, Id, WalletId};
+use crate::types::ids::{CustomerKey, GrantId, Id, WalletId};
 use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Credits, Currency, Denomination, Rate, Value};
 use crate::types::text::check_name;
@@ -111,6 +111,16 @@ impl Record for WalletRecord {
     type Id = WalletId;
 
     async fn store(tx: &mut Tx, records: &[Self]) -> Result<Loaded<WalletId>> {
+        Ok(Self::create(tx, records).await?.0)
+    }
+}
+
+impl WalletRecord {
+    /// Also returns the grants that hold the opening credit of the new wallets.
+    pub(in crate::billing) async fn create(
+        tx: &mut Tx,
+        records: &[Self],
+    ) -> Result<(Loaded<WalletId>, Vec<GrantId>)> {
         let defined = currencies::defined_among(
             tx.conn(),
             records.iter().map(|record| &record.currency).collect(),
@@ -172,19 +182,20 @@ impl Record for WalletRecord {
         let rows = checked.into_iter().map(|wallet| store_one(wallet?)).collect();
         inserts.insert(tx.conn()).await?;
 
+        let mut opening_grants = Vec::new();
         if !created.is_empty() {
             let ids: Vec<_> = created.iter().map(|&(id, _)| id).collect();
             let mut books = Books::open_new_wallets(tx, locked, &ids).await?;
             for (id, opening) in created {
                 let mut writer = books.writer(id)?;
                 if let Some(opening) = opening {
-                    writer.deposit(opening, Reason::Grant.into())?;
+                    opening_grants.push(writer.deposit(opening, Reason::Grant.into())?);
                 }
                 writer.raise_event(EventType::WalletCreated);
             }
             books.save(tx).await?;
         }
-        Ok(Loaded { rows, new_customers: known.created.len() })
+        Ok((Loaded { rows, new_customers: known.created.len() }, opening_grants))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::types::error::Result;
 pub(crate) async fn open(db: &Db, key_secret: &str) -> Result<Option<String>> {
     let Some(key) = keys::authenticate(db, key_secret).await? else { return Ok(None) };
     let session = Kind::Session.spell(rand::random());
-    sqlx::query!(
+    let open = sqlx::query!(
         "WITH pruned AS (
              DELETE FROM console_sessions WHERE digest IN (
                  SELECT digest FROM console_sessions WHERE expires_at <= now()
@@ -19,9 +19,8 @@ pub(crate) async fn open(db: &Db, key_secret: &str) -> Result<Option<String>> {
         digest(&session),
         key.id as _,
         db.settings().console.session_life.as_secs_f64(),
-    )
-    .execute(db.pool())
-    .await?;
+    );
+    db.write(async |conn| open.execute(conn).await).await?;
     Ok(Some(session))
 }
 
@@ -41,10 +40,8 @@ pub(crate) async fn authenticate(db: &Db, session: &str) -> Result<Option<ApiKey
 }
 
 pub(crate) async fn close(db: &Db, session: &str) -> Result<()> {
-    sqlx::query!("DELETE FROM console_sessions WHERE digest = $1", digest(session))
-        .execute(db.pool())
-        .await?;
-    Ok(())
+    let close = sqlx::query!("DELETE FROM console_sessions WHERE digest = $1", digest(session));
+    db.write(async |conn| close.execute(conn).await.map(drop)).await
 }
 
 /// What the session's forms carry. Another site cannot work it out, and it reveals no session.

@@ -116,10 +116,11 @@ async fn run(
 ) -> Result<PgQueryResult> {
     let Some(Unnest { sql, arguments }) = statement else { return Ok(PgQueryResult::default()) };
     let arguments = arguments.map_err(sqlx::Error::Encode)?;
-    let arrays: Vec<_> =
-        (arguments.len() - columns.len() + 1..=arguments.len()).map(|n| format!("${n}")).collect();
+    // In a FROM clause, `unnest` would first copy each value into a table of its own.
+    let places = arguments.len() - columns.len() + 1..=arguments.len();
+    let arrays = Vec::from_iter(places.map(|place| format!("unnest(${place})")));
     let sql = sql
-        .replace("{rows}", &format!("unnest({}) AS n ({{columns}})", arrays.join(", ")))
+        .replace("{rows}", &format!("(SELECT {}) AS n ({{columns}})", arrays.join(", ")))
         .replace("{columns}", &column_list(columns));
     Ok(sqlx::query_with(AssertSqlSafe(sql), arguments).execute(conn).await?)
 }

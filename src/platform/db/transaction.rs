@@ -37,10 +37,15 @@ impl Db {
         self.begin_writing(None, true).await
     }
 
-    /// Returns once any synchronous standby has every commit so far. A statement that commits by
-    /// itself may have had its own wait cancelled.
-    pub(crate) async fn await_standby(&self) -> Result<()> {
-        self.begin().await?.commit().await
+    /// Runs a statement in a transaction of its own. One that commits by itself would not notice if
+    /// its wait for a synchronous standby were cancelled, so use this for a write that is relied on.
+    pub(crate) async fn write<T>(
+        &self,
+        statement: impl AsyncFnOnce(&mut Connection) -> sqlx::Result<T>,
+    ) -> Result<T> {
+        let mut tx = self.begin().await?;
+        let output = statement(tx.conn()).await?;
+        tx.commit().await.map(|()| output)
     }
 
     /// Starts a transaction that only reads, and sees one moment throughout.

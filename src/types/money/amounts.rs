@@ -173,7 +173,12 @@ macro_rules! decimal_text {
 
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                Decimal::from(*self).fmt(f)
+                // A whole number prints several times faster as one.
+                let amount = Decimal::from(*self);
+                match i64::try_from(amount.mantissa()) {
+                    Ok(whole) if amount.scale() == 0 => whole.fmt(f),
+                    _ => amount.fmt(f),
+                }
             }
         }
 

@@ -21,6 +21,10 @@ pub(crate) fn grouped(number: Decimal) -> String {
 
 /// Reads `-12.5` or `1.25e3`. Digits past the 28th only decide rounding.
 pub(crate) fn parse_decimal(text: &str) -> Result<Decimal, MoneyError> {
+    // Most amounts are whole, and need none of what follows.
+    if let Some(whole) = text.parse::<i64>().ok().filter(|_| text.len() <= MAX_CHARS) {
+        return Ok(whole.into());
+    }
     let not_a_number = || MoneyError::NotANumber(text.chars().take(MAX_CHARS).collect());
     let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let exponent: i16 = exponent.parse().map_err(|_| not_a_number())?;

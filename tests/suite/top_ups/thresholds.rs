@@ -253,3 +253,29 @@ fn the_breaker_holds_charges_back_and_says_so_once() {
     shop.at("1h").check();
     assert_eq!(shop.stripe.charged().len(), 3);
 }
+
+#[test]
+fn the_event_of_a_top_up_that_ends_at_once_shows_it_as_the_feed_does() {
+    for (terms, outcome) in [
+        ("credits=7.25 funding=free", "succeeded"),
+        ("mode=package package_code=fifty funding=free", "succeeded"),
+        ("target_credits=30 monthly_charge_limit_cents=1", "skipped monthly_cap_reached"),
+    ] {
+        let shop = Shop::with_card("pm_visa", "0");
+        shop.import(
+            "wallets",
+            "customer_id,code,currency,credits,rate_amount\nacme,ai,EUR,1.5,3.7",
+        );
+        let package = "code=fifty currency=EUR credits=50 price_cents=4500 price_currency=USD";
+        shop.import("packages", &record(package));
+        let rule = format!("customer_id=acme wallet_code=ai threshold_credits=2 {terms}");
+        shop.import("auto-topups", &record(&rule));
+        shop.check();
+        assert_eq!(shop.outcomes(), [outcome]);
+
+        let (mut events, mut shown) = (shop.export("events"), shop.top_ups().remove(0));
+        events.retain(|event| event["type"].as_str().unwrap().starts_with("top_up."));
+        shown.as_object_mut().unwrap().retain(|name, _| !name.ends_with("_major"));
+        assert_eq!(Vec::from_iter(events.iter().map(|event| &event["data"])), [&shown]);
+    }
+}

@@ -163,7 +163,8 @@ impl SettlementBatch {
         Ok(())
     }
 
-    async fn save(self, tx: &mut Tx, run: Option<RunId>) -> Result<RunStats> {
+    async fn save(mut self, tx: &mut Tx, run: Option<RunId>) -> Result<RunStats> {
+        self.outcomes.sort_unstable_by_key(|invoice| invoice.row_id);
         let update = Unnest::new(
             "UPDATE invoices i
              SET status = n.status, prepaid_cents = n.prepaid, top_up_cents = n.top_up,

@@ -79,7 +79,7 @@ macro_rules! take {
         let mut rows = sqlx::query!(
             "WITH taken AS (DELETE FROM draft_invoices WHERE ctid = ANY (ARRAY(" + $chosen + r#"))
                             RETURNING invoice_id)
-             SELECT i.* FROM taken, LATERAL (
+             SELECT i.* FROM (SELECT invoice_id FROM taken ORDER BY 1) taken, LATERAL (
                  SELECT ctid AS "row_id!: RowId",
                         id, customer_key, issued_at, arrival, status, invoice_number, currency, total_cents,
                         period_end, created_at, finalize_at, credit_note_cents,
@@ -92,7 +92,7 @@ macro_rules! take {
         )
         .fetch_all($tx.conn())
         .await?;
-        rows.sort_by_key(|row| (row.customer_key, row.issued_at, row.arrival));
+        rows.sort_by_cached_key(|row| (row.customer_key, row.issued_at, row.arrival));
         let drafts = rows.into_iter().map(|row| match row.status {
             InvoiceStatus::Draft => Ok(Draft {
                 id: row.id,

@@ -10,7 +10,7 @@ const TID: Oid = Oid(27);
 const TID_ARRAY: Oid = Oid(1010);
 
 /// A `ctid`. It is good only in the transaction that read it, and until the row is next updated.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct RowId([u8; 6]);
 
 impl Type<Postgres> for RowId {

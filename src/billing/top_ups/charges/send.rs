@@ -45,7 +45,9 @@ pub(crate) async fn send(db: &Db, provider: &Provider, id: TopUpId) -> Result<Op
     loop {
         // The deadline is fixed first, so that a claim cannot be kept for later.
         let deadline = provider.deadline();
-        let Some(stored) = claim_send(db, id).await? else { return Ok(None) };
+        let Some(stored) = db.retry_contention(|| claim_send(db, id)).await? else {
+            return Ok(None);
+        };
         let answer = provider.create(&stored.provider_key, &stored.request, deadline).await;
         match answer.as_ref().err().and_then(|error| provider.pause_after(error, retries)) {
             Some(pause) => tokio::time::sleep(pause).await,
@@ -92,7 +94,6 @@ async fn claim_send(db: &Db, id: TopUpId) -> Result<Option<StoredRequest>> {
         settings.resend_window.as_secs_f64(),
         settings.sweep_after.as_secs_f64(),
     );
-    let stored = stored.fetch_optional(db.pool()).await?;
     // A failover that forgot this send would let the charge be given up as never sent.
-    db.await_standby().await.map(|()| stored)
+    db.write(async |conn| stored.fetch_optional(conn).await).await
 }

@@ -31,8 +31,8 @@ pub(super) async fn send(
         id as _,
         db.settings().top_ups.resend_window.as_secs_f64(),
     );
-    let Some(claimed) = claimed.fetch_optional(db.pool()).await? else { return Ok(()) };
-    db.await_standby().await?;
+    let claimed = db.write(async |conn| claimed.fetch_optional(conn).await).await?;
+    let Some(claimed) = claimed else { return Ok(()) };
     let (sends, amount) = (claimed.sends, (claimed.amount_cents, &sold.currency));
     match provider.create_refund(id, payment_id, amount, deadline).await {
         Ok(refund) => {

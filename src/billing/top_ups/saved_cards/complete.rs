@@ -66,16 +66,14 @@ pub(in crate::billing::top_ups) async fn record(
 }
 
 pub(super) async fn cancel(db: &Db, setup: &StoredSetup) -> Result<()> {
-    sqlx::query!(
+    let cancel = sqlx::query!(
         "UPDATE payment_method_setups SET status = $3, next_check_at = NULL
          WHERE customer_key = $1 AND id = $2 AND status = 'pending'",
         setup.customer_key as _,
         setup.id as _,
         SetupStatus::Cancelled as _,
-    )
-    .execute(db.pool())
-    .await?;
-    Ok(())
+    );
+    db.write(async |conn| cancel.execute(conn).await.map(drop)).await
 }
 
 /// We may hear of a form long after it was completed. Its card must then not replace one that an

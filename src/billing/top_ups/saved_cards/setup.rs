@@ -65,14 +65,13 @@ pub(crate) async fn open_setup(
     let created = provider.create_setup(id, &setup.provider_customer_id).await;
     let created = created.map_err(|error| TopUpError::of_provider(&error, requester))?;
     // The token is given out only once its setup is on record.
-    sqlx::query!(
+    let record = sqlx::query!(
         "UPDATE payment_method_setups SET provider_setup_id = $3 WHERE customer_key = $1 AND id = $2",
         customer.key as _,
         id as _,
         created.id,
-    )
-    .execute(db.pool())
-    .await?;
+    );
+    db.write(async |conn| record.execute(conn).await).await?;
     Ok(view(&setup, Some(created)))
 }
 

@@ -130,7 +130,8 @@ fn about(invoice: &InvoiceView) -> Markup {
 
 fn lines(invoice: &InvoiceView) -> Markup {
     let lines = invoice.lines.iter().flatten();
-    let rows = lines
-        .map(|line| cells![&line.fee_type, display::money(&invoice.currency, line.amount_cents)]);
+    let rows = lines.map(|line| {
+        cells![line.fee_type.as_str(), display::money(&invoice.currency, line.amount_cents)]
+    });
     table(["Fee type", ">Amount"], rows, "The invoice came with a total alone.")
 }

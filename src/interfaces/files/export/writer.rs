@@ -126,6 +126,7 @@ fn cells<'a>(json: &'a [u8], columns: &[String]) -> io::Result<Vec<Cow<'a, str>>
     }
     let text = |json: &'a str| match json {
         "null" => Ok(Cow::Borrowed("")),
+        json if json.starts_with('"') && !json.contains('\\') => Ok(json[1..json.len() - 1].into()),
         json if json.starts_with('"') => Ok(serde_json::from_str::<Str<'a>>(json)?.0),
         json => Ok(Cow::Borrowed(json)),
     };
@@ -150,12 +151,15 @@ fn holds_numbers(column: &str) -> bool {
 
 fn write_csv(out: &mut impl Write, cells: &[Cow<'_, str>]) -> io::Result<()> {
     for (index, text) in cells.iter().enumerate() {
-        let (comma, guard) =
-            (if index > 0 { "," } else { "" }, if is_formula(text) { "'" } else { "" });
+        if index > 0 {
+            out.write_all(b",")?;
+        }
+        let guard = if is_formula(text) { "'" } else { "" };
         if text.bytes().any(|byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n' | b'\r')) {
-            write!(out, "{comma}\"{guard}{}\"", text.replace('"', "\"\""))?;
+            write!(out, "\"{guard}{}\"", text.replace('"', "\"\""))?;
         } else {
-            write!(out, "{comma}{guard}{text}")?;
+            out.write_all(guard.as_bytes())?;
+            out.write_all(text.as_bytes())?;
         }
     }
     out.write_all(b"\n")

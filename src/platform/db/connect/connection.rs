@@ -2,10 +2,11 @@
 
 use std::io::{self, ErrorKind};
 use std::sync::Arc;
+use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use futures_util::future::BoxFuture;
-use futures_util::{FutureExt, TryStreamExt};
+use futures_util::{FutureExt, TryStreamExt, poll};
 use sqlx::postgres::{PgRow, PgStatement, PgTypeInfo};
 use sqlx::{
     AssertSqlSafe, Connection as _, Describe, Execute, Executor, PgConnection, Postgres, SqlStr,
@@ -117,10 +118,14 @@ impl Connection {
         // A wait for the standby that is cancelled ends in success, with a warning. Another commit
         // waits for everything before it.
         for _ in 0..2 {
-            match warnings::noting(self.end(DURABLE_COMMIT)).await {
-                (Ok(()), true) => self.begin(BEGIN.into()).await?,
-                (outcome, _) => return outcome,
+            let has_warned = self
+                .guard(|raw| warnings::are_raised_by(raw.execute(DURABLE_COMMIT)).boxed())
+                .await?;
+            self.transaction = None;
+            if !has_warned {
+                return Ok(());
             }
+            self.begin(BEGIN.into()).await?;
         }
         Err(io::Error::other("the wait for the synchronous standby was cancelled").into())
     }
@@ -144,8 +149,15 @@ impl Connection {
             self.is_unfinished = true;
             let mut answers = self.raw.as_mut().ok_or_else(dropped)?.fetch_many(query);
             let end = loop {
-                let next = answers.try_next();
-                match self.deadline.wait_for(next, self.host, || self.backend.clone()).await {
+                // Most rows have arrived already, and need no deadline of their own.
+                let next = match poll!(answers.try_next()) {
+                    Poll::Ready(next) => Ok(next),
+                    Poll::Pending => {
+                        let backend = || self.backend.clone();
+                        self.deadline.wait_for(answers.try_next(), self.host, backend).await
+                    }
+                };
+                match next {
                     Ok(Ok(Some(answer))) => yield answer,
                     end => break end,
                 }
@@ -177,7 +189,7 @@ impl Connection {
         work: impl FnOnce(&mut PgConnection) -> BoxFuture<'_, sqlx::Result<T>>,
     ) -> sqlx::Result<T> {
         self.is_unfinished = true;
-        let answer = warnings::listen(work(self.raw.as_mut().ok_or_else(dropped)?));
+        let answer = work(self.raw.as_mut().ok_or_else(dropped)?);
         let end = self.deadline.wait_for(answer, self.host, || self.backend.clone()).await;
         self.finish(end)
     }

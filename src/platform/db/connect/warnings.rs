@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::LazyLock;
 
-use tracing::instrument::{WithDispatch, WithSubscriber};
+use tracing::instrument::WithSubscriber;
 use tracing::{Dispatch, Event, Level};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::{Context, SubscriberExt};
@@ -26,11 +26,13 @@ impl Layer<Registry> for Listener {
     }
 }
 
-pub(super) fn listen<F: Future>(statement: F) -> WithDispatch<F> {
-    statement.with_subscriber(LISTENER.clone())
-}
-
-/// Also says whether the server warned of anything while `work` was [listening](listen).
-pub(super) async fn noting<T>(work: impl Future<Output = T>) -> (T, bool) {
-    HAS_WARNED.scope(Cell::new(false), async { (work.await, HAS_WARNED.with(Cell::get)) }).await
+/// Runs `statement`, and says whether the server warned of anything meanwhile.
+pub(super) async fn are_raised_by<T>(
+    statement: impl Future<Output = sqlx::Result<T>>,
+) -> sqlx::Result<bool> {
+    let heard = async {
+        statement.with_subscriber(LISTENER.clone()).await?;
+        Ok(HAS_WARNED.with(Cell::get))
+    };
+    HAS_WARNED.scope(Cell::new(false), heard).await
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use compact_str::CompactString;
 use serde::Deserialize;
 
 use super::common::{CURRENCY, CUSTOMER_ID, LINE_AMOUNT};
@@ -178,10 +179,10 @@ fn lines(
     dues: &[Cents],
 ) -> Result<Option<Vec<InvoiceLine>>, RowError> {
     if !dues.is_empty() && rows.first.mapping.binding("fee_type").is_some() {
-        let (mut sums, mut dues) = (BTreeMap::<String, Cents>::new(), dues.iter().copied());
+        let (mut sums, mut dues) = (BTreeMap::<CompactString, Cents>::new(), dues.iter().copied());
         let mut add = |row: &Row<'_>, _| {
             let fee_type = row.required("fee_type", Input::text)?;
-            *sums.entry(fee_type).or_default() += dues.next().unwrap_or_default();
+            *sums.entry(fee_type.into()).or_default() += dues.next().unwrap_or_default();
             Ok(())
         };
         add(&rows.first, rows.meaning)?;
@@ -206,7 +207,7 @@ fn parse_lines(json: &str) -> Result<Vec<InvoiceLine>, String> {
     #[derive(Deserialize)]
     struct LineInFile {
         #[serde(alias = "feeType", alias = "FeeType")]
-        fee_type: String,
+        fee_type: CompactString,
         #[serde(alias = "amountCents", alias = "AmountCents")]
         amount_cents: Cents,
     }
