@@ -3,6 +3,9 @@
 //! Every change takes four steps in one transaction: lock the customers, read their books, decide
 //! in memory, and write in sets. Start at [`ledger::Books::open`], which is the one way in to a
 //! customer's money, and then read `invoices/settlement/batch.rs` to see the four steps together.
+//!
+//! `imports`, `reloads` and `uploads` store what files bring. `support` previews an operator's
+//! change before it is confirmed. `batch_runner` runs a job's work over many customers.
 
 pub(crate) mod batch_runner;
 pub(crate) mod customers;

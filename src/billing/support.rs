@@ -1,6 +1,6 @@
 //! Changes to a customer's money that an operator sees in full before confirming them.
 //!
-//! A [`preview`] runs the real operation and rolls it back. To [`confirm`] runs it again, and commits
+//! A [`preview`] runs the real operation and rolls it back. [`confirm`] runs it again, and commits
 //! it with its audit record only if it moves the same money.
 
 use serde::Serialize;

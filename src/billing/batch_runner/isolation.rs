@@ -11,7 +11,7 @@ use crate::types::error::{Error, Result};
 
 /// How many customers must fail alike for a fault to count as the database's.
 const MIN_ALIKE: usize = 10;
-/// How many are tried. Many may have no credit, and so prove nothing.
+/// How many customers are tried alone. It is large because one with no credit proves nothing.
 const MAX_SAMPLE: usize = 100;
 
 /// Applies `job`, halving the set on each failure until the customers at fault stand alone.

@@ -50,8 +50,9 @@ pub(crate) trait BatchJob: CustomerWork + Send + Sized + 'static {
 
 /// Work on a set of locked customers.
 pub(crate) trait CustomerWork: Sync {
-    /// For work whose failures leave a mark that an operator has to clear: a measure that only
-    /// fully working writes can raise. A fault is blamed on customers only if others still raise it.
+    /// The name of a run's figure that rises only when this work's writes succeed. Set it if a
+    /// failure needs an operator, as a draft that is set aside does. If many customers fail in the
+    /// same way and none raises the figure, the run fails and no customer is blamed.
     const SIGN_OF_HEALTH: Option<&str> = None;
 
     fn apply(

@@ -8,7 +8,7 @@ use rust_decimal::RoundingStrategy::MidpointAwayFromZero;
 use super::batch::{StoredBatch, changed_ids};
 use super::customers::simplified;
 use crate::billing::ledger::Books;
-use crate::billing::wallets::{GrantRecord, WalletRecord, reload};
+use crate::billing::wallets::{GrantRecord, WalletRecord, after_undo};
 use crate::platform::db::{Outcome, Record, Tx};
 use crate::types::calendar::GivenTime;
 use crate::types::error::{Context, Error, Result};
@@ -25,9 +25,10 @@ pub(crate) struct ListedWallet {
 pub(crate) async fn store_wallets(tx: &mut Tx, listed: Vec<ListedWallet>) -> Result<StoredBatch> {
     let (records, frozen): (Vec<_>, Vec<_>) =
         listed.into_iter().map(|it| (it.record, it.is_frozen)).unzip();
-    let misfits = similar_codes(tx, &records).await?;
-    let (records, frozen) = (without_misfits(records, &misfits), without_misfits(frozen, &misfits));
-    Ok(with_misfits(store_wallet_records(tx, &records, &frozen).await?, misfits))
+    let refusals = similar_codes(tx, &records).await?;
+    let (records, frozen) =
+        (without_refusals(records, &refusals), without_refusals(frozen, &refusals));
+    Ok(with_refusals(store_wallet_records(tx, &records, &frozen).await?, refusals))
 }
 
 /// Refuses `Main` for a customer who has `main`, which would give the same opening credit twice.
@@ -41,7 +42,7 @@ async fn similar_codes(tx: &mut Tx, listed: &[WalletRecord]) -> Result<Vec<Optio
     );
     let stored = stored.map(|row| (row.customer_id, row.codes)).fetch_all(tx.conn()).await?;
     let stored: HashMap<_, _> = stored.into_iter().collect();
-    let misfit = |record: &WalletRecord| {
+    let refusal = |record: &WalletRecord| {
         let (code, codes) = record.code.as_ref().zip(stored.get(&record.customer_id))?;
         let simple =
             Some(code).filter(|code| !codes.contains(code)).map(|code| simplified(code))?;
@@ -50,18 +51,18 @@ async fn similar_codes(tx: &mut Tx, listed: &[WalletRecord]) -> Result<Vec<Optio
             format!("looks like the customer's wallet {known:?}; use that or another code");
         Some(Error::invalid("code", problem))
     };
-    Ok(listed.iter().map(misfit).collect())
+    Ok(listed.iter().map(refusal).collect())
 }
 
-fn without_misfits<R>(listed: impl IntoIterator<Item = R>, misfits: &[Option<Error>]) -> Vec<R> {
-    let fitting = listed.into_iter().zip(misfits).filter(|(_, misfit)| misfit.is_none());
+fn without_refusals<R>(listed: impl IntoIterator<Item = R>, refusals: &[Option<Error>]) -> Vec<R> {
+    let fitting = listed.into_iter().zip(refusals).filter(|(_, refusal)| refusal.is_none());
     fitting.map(|(record, _)| record).collect()
 }
 
-/// Puts the misfits back in their places, among the outcomes of the other records.
-fn with_misfits(mut batch: StoredBatch, misfits: Vec<Option<Error>>) -> StoredBatch {
+/// Puts the refusals back in their places, among the outcomes of the other records.
+fn with_refusals(mut batch: StoredBatch, refusals: Vec<Option<Error>>) -> StoredBatch {
     let mut outcomes = std::mem::take(&mut batch.rows).into_iter();
-    let rows = misfits.into_iter().filter_map(|it| it.map(Err).or_else(|| outcomes.next()));
+    let rows = refusals.into_iter().filter_map(|it| it.map(Err).or_else(|| outcomes.next()));
     StoredBatch { rows: rows.collect(), ..batch }
 }
 
@@ -70,7 +71,7 @@ async fn store_wallet_records(
     records: &[WalletRecord],
     frozen: &[bool],
 ) -> Result<StoredBatch> {
-    let reloaded = reload::reload(tx, records).await?;
+    let reloaded = after_undo::reload(tx, records).await?;
     let (loaded, opening_grants) = WalletRecord::create(tx, records).await?;
     let created = changed_ids(&loaded);
     let is_created = |row: &&(_, Outcome)| row.1 == Outcome::Created;
@@ -157,21 +158,21 @@ pub(crate) async fn store_grants(
     mut listed: Vec<ListedGrant>,
     overlaps: Option<&str>,
 ) -> Result<StoredBatch> {
-    let mut misfits = fit_to_wallets(tx, &mut listed).await?;
+    let mut refusals = fit_to_wallets(tx, &mut listed).await?;
     if let Some(layout) = overlaps {
         for (at, error) in already_loaded(tx, &listed, layout).await? {
-            misfits[at] = Some(error);
+            refusals[at] = Some(error);
         }
     }
-    let records = without_misfits(listed.into_iter().map(|grant| grant.record), &misfits);
-    Ok(with_misfits(store_grant_records(tx, &records).await?, misfits))
+    let records = without_refusals(listed.into_iter().map(|grant| grant.record), &refusals);
+    Ok(with_refusals(store_grant_records(tx, &records).await?, refusals))
 }
 
 /// Gives each grant its price, and says why its units do not fit its wallet, if they do not.
 async fn fit_to_wallets(tx: &mut Tx, listed: &mut [ListedGrant]) -> Result<Vec<Option<Error>>> {
-    let mut misfits: Vec<_> = listed.iter().map(|_| None).collect();
+    let mut refusals: Vec<_> = listed.iter().map(|_| None).collect();
     if listed.iter().all(|grant| grant.currency.is_none() && grant.price.is_none()) {
-        return Ok(misfits);
+        return Ok(refusals);
     }
     let wallets = sqlx::query!(
         r#"SELECT n.place AS "place!", w.currency, w.rate_amount
@@ -183,7 +184,7 @@ async fn fit_to_wallets(tx: &mut Tx, listed: &mut [ListedGrant]) -> Result<Vec<O
     );
     for wallet in wallets.fetch_all(tx.conn()).await? {
         let (at, rate) = (wallet.place as usize - 1, wallet.rate_amount);
-        misfits[at] = match &listed[at].currency {
+        refusals[at] = match &listed[at].currency {
             Some(currency) if *currency != wallet.currency => {
                 let problem = format!("is {currency}, but the wallet is in {}", wallet.currency);
                 Some(Error::invalid("currency", problem))
@@ -203,7 +204,7 @@ async fn fit_to_wallets(tx: &mut Tx, listed: &mut [ListedGrant]) -> Result<Vec<O
             }
         };
     }
-    Ok(misfits)
+    Ok(refusals)
 }
 
 /// Postgres cannot take a NUL, and no stored name has one.

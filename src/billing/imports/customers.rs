@@ -131,7 +131,8 @@ impl CustomerCheck {
             return Ok(());
         }
         let keys: Vec<_> = matches.iter().map(|&(_, (_, _, key))| key).collect();
-        // A customer of whom an undo has left nothing was itself the misspelling.
+        // A customer whose wallets have all ended and whose invoices are all undone is skipped,
+        // since its id was probably the misspelt one.
         let rows = sqlx::query!(
             "SELECT key, customer_id FROM customers WHERE key = ANY ($1) AND coalesce((
                  SELECT bool_or(is_live) FROM (

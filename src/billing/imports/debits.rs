@@ -6,10 +6,16 @@ use crate::platform::db::{Outcome, Tx};
 use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Currency, Rate};
 
-/// A debit as a file shows it. What the row says beyond naming its wallet must fit that wallet.
+/// A debit as a file shows it.
 pub(crate) struct ListedDebit {
     pub debit: Debit,
+    pub expected: ExpectedWallet,
+}
+
+/// What a row says beyond naming its wallet. It must fit that wallet.
+pub(crate) struct ExpectedWallet {
     pub customer_id: Option<String>,
+    pub code: Option<String>,
     pub currency: Option<Currency>,
     /// Nothing says that the amount is in credits.
     pub may_be_money: bool,
@@ -17,13 +23,13 @@ pub(crate) struct ListedDebit {
 
 /// A row that does not fit its wallet stops the whole import, as a doubt about a column does.
 pub(crate) async fn store_debits(tx: &mut Tx, listed: Vec<ListedDebit>) -> Result<StoredBatch> {
-    let split = |it: ListedDebit| (it.debit, (it.customer_id, it.currency, it.may_be_money));
+    let split = |it: ListedDebit| (it.debit, it.expected);
     let (debits, expected): (Vec<_>, Vec<_>) = listed.into_iter().map(split).unzip();
     let results = wallets::debit_each(tx, &debits).await?;
     let mut batch = StoredBatch::default();
     for ((debit, expected), result) in debits.iter().zip(expected).zip(results) {
         if let Ok(wallet) = result.as_ref().map(|performed| &performed.output) {
-            if let Some(problem) = misfit(wallet, expected) {
+            if let Some(problem) = contradiction(wallet, expected) {
                 let event = debit.usage_event_id.as_deref().unwrap_or_default();
                 return Err(Error::Failed(format!(
                     "nothing was imported, because the debit {event:?} {problem}"
@@ -39,13 +45,13 @@ pub(crate) async fn store_debits(tx: &mut Tx, listed: Vec<ListedDebit>) -> Resul
     Ok(batch)
 }
 
-fn misfit(
-    wallet: &WalletView,
-    (customer_id, currency, may_be_money): (Option<String>, Option<Currency>, bool),
-) -> Option<String> {
+fn contradiction(wallet: &WalletView, expected: ExpectedWallet) -> Option<String> {
+    let ExpectedWallet { customer_id, code, currency, may_be_money } = expected;
     let rate = wallet.denomination().rate;
     if let Some(id) = customer_id.filter(|id| *id != wallet.customer_id) {
         Some(format!("is for {id:?}, but its wallet belongs to {:?}", wallet.customer_id))
+    } else if let Some(code) = code.filter(|code| Some(code) != wallet.code.as_ref()) {
+        Some(format!("names the wallet {code:?}, but its wallet_id is that of another"))
     } else if let Some(currency) = currency.filter(|it| *it != wallet.currency) {
         Some(format!("is in {currency}, but its wallet is in {}", wallet.currency))
     } else {

@@ -1,4 +1,4 @@
-//! Stores the open invoices of a file, and holds its closed ones against what is stored.
+//! Stores the open invoices of a file, and compares its closed ones with what is stored.
 
 use super::batch::{Amounts, Discrepancy, StoredBatch, changed_ids};
 use crate::billing::invoices::{InvoiceRecord, InvoiceStatus, Remainder, intake, stored};

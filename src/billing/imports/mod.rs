@@ -16,7 +16,7 @@ pub(crate) use batch::{Amounts, Discrepancy, StoredBatch};
 pub(crate) use credit::{ListedGrant, ListedPrice, ListedWallet, store_grants, store_wallets};
 pub(crate) use credit_notes::{CreditNoteInFile, ListedCreditNote, store_credit_notes};
 pub(crate) use customers::{CustomerCheck, Lookalike, customers_with_wallets};
-pub(crate) use debits::{ListedDebit, store_debits};
+pub(crate) use debits::{ExpectedWallet, ListedDebit, store_debits};
 pub(crate) use history::{ImportView, NewImport, count_not_from, list, record, record_batch};
 pub(crate) use invoices::{Closure, ListedInvoice, store_invoices};
 pub(crate) use undo::{Undo, Undone};

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::batch::{Amounts, Changed};
 use super::history;
 use crate::billing::ledger::{Books, Grant, GrantStatus};
-use crate::billing::wallets::reload;
+use crate::billing::wallets::after_undo;
 use crate::billing::{customers, receivables};
 use crate::platform::audit;
 use crate::platform::db::{Db, Tx};
@@ -278,7 +278,7 @@ async fn take_back_credit(
     }
     books.save(tx).await?;
     sqlx::query!(
-        "UPDATE grants SET reference = format('%s (undone %s)', reference, right(id::text, 12))
+        "UPDATE grants SET reference = undone_name(reference, id)
          WHERE id = ANY ($1) AND reference IS NOT NULL",
         grants as _,
     )
@@ -312,8 +312,8 @@ async fn end_wallets(tx: &mut Tx, ids: &[WalletId], undone: &mut Undone) -> Resu
         books.writer(id)?.terminate()?;
     }
     books.save(tx).await?;
-    reload::release_codes(tx, &unused).await?;
-    reload::await_reload(tx, &kept).await?;
+    after_undo::release_codes(tx, &unused).await?;
+    after_undo::await_reload(tx, &kept).await?;
     undone.wallets_terminated += unused.len();
     undone.wallets_kept += kept.len();
     Ok(())

@@ -1,4 +1,7 @@
 //! Invoices: taking them in, and settling them from wallets. `receivables` pays and voids them.
+//!
+//! `intake` stores drafts. `settlement/` is the engine that pays them, and `settlements` reads and
+//! writes the records that it leaves. Start at `settlement/mod.rs`.
 
 mod amend;
 mod create;
@@ -40,11 +43,21 @@ word_enum! {
 }
 
 word_enum! {
-    pub(crate) enum InvoiceStatus as "invoice_status", "snake_case" { Draft, Finalized, Paid, Voided }
+    pub(crate) enum InvoiceStatus as "invoice_status", "snake_case" {
+        Draft,
+        Finalized,
+        Paid,
+        Voided,
+    }
 }
 
 word_enum! {
-    pub(crate) enum SettlementType as "settlement_type", "snake_case" { WalletCredit, Payment, CreditNote, WriteOff }
+    pub(crate) enum SettlementType as "settlement_type", "snake_case" {
+        WalletCredit,
+        Payment,
+        CreditNote,
+        WriteOff,
+    }
 }
 
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]

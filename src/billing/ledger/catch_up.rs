@@ -70,7 +70,7 @@ pub(super) fn catch_up(
 ) -> Result<()> {
     let now = writer.now();
     let agenda = due_changes(writer.wallet, now).map(Reverse).collect();
-    // Time does these things, not whoever happens to look first.
+    // These entries record no actor, since the caller did not cause them.
     let actor = writer.writes.actor.take();
     let since = Some(writer.wallet.head.written_at);
     let outcome = Replay { writer, since, until: now, agenda, incoming, stats }.run();

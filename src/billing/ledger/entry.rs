@@ -17,7 +17,15 @@ use crate::types::money::{Cents, Currency, Value};
 use crate::types::text::word_enum;
 
 word_enum! {
-    pub(crate) enum EntryType as "entry_type", "SCREAMING_SNAKE_CASE" { Credit, Debit, Hold, Release, Expire, Adjustment, Pending }
+    pub(crate) enum EntryType as "entry_type", "SCREAMING_SNAKE_CASE" {
+        Credit,
+        Debit,
+        Hold,
+        Release,
+        Expire,
+        Adjustment,
+        Pending,
+    }
 }
 
 word_enum! {

@@ -10,7 +10,13 @@ use crate::types::money::{Credits, Value};
 use crate::types::text::word_enum;
 
 word_enum! {
-    pub(crate) enum GrantKind as "grant_kind", "snake_case" { Drip, Rollover, Plan, Promotional, Purchased }
+    pub(crate) enum GrantKind as "grant_kind", "snake_case" {
+        Drip,
+        Rollover,
+        Plan,
+        Promotional,
+        Purchased,
+    }
 }
 
 word_enum! {

@@ -1,4 +1,4 @@
-//! A hold: credit that is set aside until its final amount is known.
+//! A hold: credit that is reserved until its final amount is known.
 
 use super::Portion;
 use crate::types::calendar::DateTime;

@@ -38,7 +38,13 @@ impl<'a> WalletLookup<'a> {
         names: impl IntoIterator<Item = WalletName<'a>>,
     ) -> Result<Self> {
         // Postgres cannot take a NUL, and no stored name has one.
-        let names: Vec<_> = names.into_iter().filter(|name| !matches!(name, WalletName::Code { customer_id, code } if customer_id.contains('\0') || code.contains('\0'))).collect();
+        let has_nul = |name: &WalletName| match name {
+            WalletName::Id(_) => false,
+            WalletName::Code { customer_id, code } => {
+                customer_id.contains('\0') || code.contains('\0')
+            }
+        };
+        let names: Vec<_> = names.into_iter().filter(|name| !has_nul(name)).collect();
         let (ids, customer_ids, codes): (Vec<_>, Vec<_>, Vec<_>) = names
             .iter()
             .map(|name| match *name {

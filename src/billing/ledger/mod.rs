@@ -1,4 +1,4 @@
-//! The only writer of grants and ledger entries.
+//! The only code that writes ledger entries or changes a grant's amounts.
 //!
 //! [`Books::open`] reads locked customers' wallets into memory, and applies whatever the passing
 //! of time has brought due. A [`WalletWriter`] then moves one wallet's money there, with no I/O

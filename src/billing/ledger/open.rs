@@ -66,7 +66,8 @@ impl Books {
         Ok(Self::new(customers, wallets, writes))
     }
 
-    /// Does nothing but open and save the books, which is all that the jobs of time have to do.
+    /// Does nothing but open and save the books, which is all that the jobs for expiry and free
+    /// periods have to do.
     pub(crate) async fn bring_up_to_date(tx: &mut Tx, customers: Locked) -> Result<RunStats> {
         let mut stats = RunStats::default();
         let mut books = Self::open_counting(tx, customers, &mut stats).await?;

@@ -89,7 +89,7 @@ impl WalletWriter<'_> {
         }
         for &member in &family {
             let enough = self.wallet.grant(member)?.remaining + missing(self);
-            // Reports take a reversal that names an invoice for that invoice's draw.
+            // The invoice is left out, or reports would count this reversal as part of its draw.
             let reversal = Cause { reason: Reason::ForfeitReversal, invoice_id: None, ..cause };
             self.reverse_forfeit(member, enough, reversal)?;
         }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::changes::Receivables;
-use super::receivable::Settled;
+use super::receivable::SettlementItem;
 use crate::billing::batch_runner::{
     self, BatchJob, CUSTOMERS_PER_PLAN, CustomerWork, KeyRange, Planner, Progress,
 };
@@ -84,8 +84,8 @@ impl Receivables {
             shares.iter().filter(|share| share.amount > Cents::ZERO)
         {
             let entries = self.books.writer(wallet_id)?.pay_invoice(id, credit, amount.into())?;
-            let draw = Settled::new(SettlementType::WalletCredit, amount, None);
-            self.record(id, Settled { wallet_id: Some(wallet_id), ..draw }, Some(entries))?;
+            let draw = SettlementItem::new(SettlementType::WalletCredit, amount, None);
+            self.record(id, SettlementItem { wallet_id: Some(wallet_id), ..draw }, Some(entries))?;
         }
         for share in &mut shares {
             if paid_before.iter().any(|&(wallet_id, _)| wallet_id == share.wallet_id) {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::receivable::{Receivable, Settled, SoldCredit};
+use super::receivable::{Receivable, SettlementItem, SoldCredit};
 use crate::billing::invoices::settlements::{NewSettlement, SettlementRows};
 use crate::billing::invoices::{InvoiceError, InvoiceEvent, InvoiceStatus, SettlementType};
 use crate::billing::ledger::{
@@ -35,7 +35,7 @@ impl Receivables {
     pub(super) fn record(
         &mut self,
         id: InvoiceId,
-        settled: Settled,
+        settled: SettlementItem,
         entries: Option<SequenceRange>,
     ) -> Result<()> {
         let receivable =
@@ -99,8 +99,12 @@ impl Receivables {
         for (wallet_id, draws) in by_wallet.into_iter().rev() {
             let entries = self.books.writer(wallet_id)?.return_invoice_draws(&draws, cause)?;
             let value: Value = draws.iter().map(|draw| draw.portion.value).sum();
-            let returned = Settled::new(SettlementType::WalletCredit, -value.floor(), None);
-            self.record(id, Settled { wallet_id: Some(wallet_id), ..returned }, Some(entries))?;
+            let returned = SettlementItem::new(SettlementType::WalletCredit, -value.floor(), None);
+            self.record(
+                id,
+                SettlementItem { wallet_id: Some(wallet_id), ..returned },
+                Some(entries),
+            )?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::changes::Receivables;
-use super::receivable::Settled;
+use super::receivable::SettlementItem;
 use crate::billing::invoices::stored::{self, StoredInvoice};
 use crate::billing::invoices::{InvoiceStatus, SettlementType};
 use crate::billing::ledger::{Cause, GrantKind, GrantSource, NewGrant, Reason};
@@ -245,7 +245,7 @@ impl Receivables {
         self.books.require_sound(customer)?;
         self.record(
             id,
-            Settled::new(SettlementType::CreditNote, amount, Some(&note.credit_note_number)),
+            SettlementItem::new(SettlementType::CreditNote, amount, Some(&note.credit_note_number)),
             None,
         )?;
         self.return_credit(id, amount - amount.min(due), Reason::InvoiceReturn)?;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::changes::Receivables;
-use super::receivable::{Settled, reference_key, require_above_zero};
+use super::receivable::{SettlementItem, reference_key, require_above_zero};
 use crate::billing::invoices::{self, InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
 use crate::billing::ledger::{Cause, GrantKind, GrantSource, NewGrant, Reason};
 use crate::billing::wallets;
@@ -56,7 +56,7 @@ impl Operation for Payment {
             };
             receivables.record(
                 id,
-                Settled::new(settlement_type, amount, Some(&self.reference)),
+                SettlementItem::new(settlement_type, amount, Some(&self.reference)),
                 None,
             )?;
         }

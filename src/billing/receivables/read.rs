@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::changes::Receivables;
-use super::receivable::{Receivable, Settled, SoldCredit};
+use super::receivable::{Receivable, SettlementItem, SoldCredit};
 use crate::billing::customers::Locked;
 use crate::billing::invoices::{self, settlements::SettlementRows};
 use crate::billing::ledger::{Books, InvoiceDraw, Portion};
@@ -63,7 +63,7 @@ impl Receivables {
         let rows = rows.fetch_all(tx.conn()).await?;
         for entries in rows.chunk_by(|a, b| a.id == b.id) {
             let (first, receivable) = (&entries[0], self.get(entries[0].invoice_id)?);
-            receivable.settlements.push(Settled {
+            receivable.settlements.push(SettlementItem {
                 settlement_type: first.settlement_type,
                 amount: first.amount_cents,
                 wallet_id: first.wallet_id,

@@ -12,7 +12,7 @@ use crate::types::money::{Cents, Value};
 pub(super) struct Receivable {
     pub invoice: InvoiceView,
     /// Oldest first, so a settlement's ordinal is its index plus 1.
-    pub settlements: Vec<Settled>,
+    pub settlements: Vec<SettlementItem>,
     /// What wallets have paid and not had back, in the order in which it was drawn.
     pub draws: Vec<(WalletId, InvoiceDraw)>,
     pub purchases: Vec<SoldCredit>,
@@ -22,7 +22,7 @@ pub(super) struct Receivable {
 }
 
 #[derive(Clone)]
-pub(super) struct Settled {
+pub(super) struct SettlementItem {
     pub settlement_type: SettlementType,
     pub amount: Cents,
     pub wallet_id: Option<WalletId>,
@@ -49,7 +49,7 @@ impl SoldCredit {
     }
 }
 
-impl Settled {
+impl SettlementItem {
     pub(super) fn new(
         settlement_type: SettlementType,
         amount: Cents,
@@ -80,7 +80,7 @@ impl Receivable {
     }
 
     pub(super) fn require_unused(&self, reference: &str) -> Result<()> {
-        let has_it = |settled: &Settled| settled.reference.as_deref() == Some(reference);
+        let has_it = |settled: &SettlementItem| settled.reference.as_deref() == Some(reference);
         if self.standing().any(|(_, settled)| has_it(settled)) {
             Err(Error::KeyReused { what: "reference", key: reference.into() })
         } else if self.settlements.iter().any(has_it) {
@@ -91,7 +91,7 @@ impl Receivable {
     }
 
     /// Each settlement, with its ordinal, that is no reversal and has not been reversed.
-    pub(super) fn standing(&self) -> impl Iterator<Item = (usize, &Settled)> {
+    pub(super) fn standing(&self) -> impl Iterator<Item = (usize, &SettlementItem)> {
         let is_reversed =
             |ordinal| self.settlements.iter().any(|other| other.reverses == Some(ordinal));
         (1..).zip(&self.settlements).filter(move |(ordinal, settled)| {

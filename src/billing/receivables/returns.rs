@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::changes::Receivables;
-use super::receivable::{Settled, reference_key, require_above_zero};
+use super::receivable::{SettlementItem, reference_key, require_above_zero};
 use crate::billing::invoices::{InvoiceError, InvoiceStatus, InvoiceView, SettlementType};
 use crate::billing::ledger::Reason;
 use crate::platform::db::{IdempotencyKey, Operation, Tx};
@@ -40,7 +40,7 @@ impl Operation for ReturnCredit {
         receivables.return_credit(id, amount, Reason::InvoiceReturn)?;
         receivables.record(
             id,
-            Settled::new(SettlementType::CreditNote, amount, Some(&self.reference)),
+            SettlementItem::new(SettlementType::CreditNote, amount, Some(&self.reference)),
             None,
         )?;
         receivables.conclude(id, Some(EventType::InvoiceCreditReturned))?;

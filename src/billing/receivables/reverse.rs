@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::changes::Receivables;
-use super::receivable::{Settled, reference_key};
+use super::receivable::{SettlementItem, reference_key};
 use crate::billing::invoices::{InvoiceView, SettlementType};
 use crate::billing::ledger::{Cause, Reason};
 use crate::platform::db::{IdempotencyKey, Operation, Tx};
@@ -26,7 +26,7 @@ impl Operation for ReversePayment {
         let id = self.invoice_id;
         let mut receivables = Receivables::open_one(tx, id).await?;
         let receivable = receivables.get(id)?;
-        let is_named = |settled: &Settled| {
+        let is_named = |settled: &SettlementItem| {
             matches!(settled.settlement_type, SettlementType::Payment | SettlementType::WriteOff)
                 && settled.reference.as_ref() == Some(&self.reference)
         };

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::changes::Receivables;
-use super::receivable::{Settled, reference_key, require_above_zero};
+use super::receivable::{SettlementItem, reference_key, require_above_zero};
 use crate::billing::invoices::{InvoiceError, InvoiceView, SettlementType};
 use crate::platform::db::{IdempotencyKey, Operation, Tx};
 use crate::platform::events::EventType;
@@ -41,7 +41,7 @@ impl Operation for WriteOff {
             .unwrap_or_else(|| format!("write-off-{}", receivable.settlements.len() + 1));
         receivables.record(
             id,
-            Settled::new(SettlementType::WriteOff, amount, Some(&reference)),
+            SettlementItem::new(SettlementType::WriteOff, amount, Some(&reference)),
             None,
         )?;
         receivables.conclude(id, Some(EventType::InvoiceWrittenOff))?;

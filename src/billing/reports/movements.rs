@@ -207,7 +207,7 @@ pub(super) fn transactions(
 ) -> impl Stream<Item = Result<Transaction>> + Send {
     let transactions = select_lines!(
         r#"SELECT currency AS "currency!: Currency", reason AS "reason?: Reason", booked_at,
-                  (SELECT coalesce(regexp_replace(code, ' \(undone [0-9a-f]{12}\)$', ''), name, id::text)
+                  (SELECT coalesce(name_before_undo(code, id), name, id::text)
                    FROM wallets WHERE id = t.wallet_id) AS wallet,
                   coalesce((SELECT invoice_number FROM invoices WHERE id = t.invoice_id), feature_id) AS reference,
                   amount AS "amount!: Value"

@@ -1,4 +1,4 @@
-//! The invoices that an upload answers for.
+//! Which invoices appear in an upload's results.
 
 use futures_util::{Stream, TryStreamExt, stream};
 
@@ -18,8 +18,8 @@ pub(crate) async fn note_drafts(db: &Db, id: ImportId) -> Result<()> {
     Ok(update.execute(db.pool()).await.map(drop)?)
 }
 
-/// Gives the invoices that the upload loaded or its run settled. The run's alone would not do, since
-/// a scheduled run may reach some of the file's first.
+/// Gives the invoices that the upload loaded or its run settled. Both are needed, because a
+/// scheduled run may settle some of the file's invoices first.
 ///
 /// Its results get those, the older ones that the run credited, the noted drafts that have been
 /// settled, and the results of any earlier upload of the same file.

@@ -1,6 +1,10 @@
 //! A wallet's life: creation, credit in and out, holds, transfers and expiry.
+//!
+//! Most files hold one kind of request, which checks its input and moves money through `ledger`.
+//! `view` is a wallet as users see it. Start at `adjust.rs`, which is a small example.
 
 mod adjust;
+pub(super) mod after_undo;
 mod create;
 pub(crate) mod currencies;
 mod debits;
@@ -11,7 +15,6 @@ mod grants;
 mod holds;
 mod lifecycle;
 mod price;
-pub(super) mod reload;
 mod reverse;
 mod transfer;
 mod view;

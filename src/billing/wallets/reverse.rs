@@ -34,7 +34,7 @@ pub(crate) struct ReverseTransaction {
 
 /// What a transaction did, and so how it is undone.
 #[derive(Clone, Copy, PartialEq)]
-enum Movement {
+enum TransactionKind {
     Usage,
     Removal,
     Addition,
@@ -59,7 +59,7 @@ impl Operation for ReverseTransaction {
             self.target_wallet_id.unwrap_or(self.wallet_id),
             &source.wallet().denomination.currency,
         );
-        if movement != Movement::Forfeiture
+        if movement != TransactionKind::Forfeiture
             && (self.target_wallet_id.is_some() || self.expires_at.is_some())
         {
             return Err(Error::invalid(
@@ -67,7 +67,7 @@ impl Operation for ReverseTransaction {
                 "only a forfeiture takes another wallet or a new expiry",
             ));
         }
-        if movement == Movement::Forfeiture
+        if movement == TransactionKind::Forfeiture
             && self.target_wallet_id.is_none()
             && source.require_alive().is_err()
         {
@@ -83,20 +83,22 @@ impl Operation for ReverseTransaction {
         let cause = |reason| Cause { reason, note: self.note.as_deref(), ..Cause::default() };
         let mut writer = books.writer(self.wallet_id)?;
         match movement {
-            Movement::Usage => {
+            TransactionKind::Usage => {
                 writer.restore(&parts, EntryType::Credit, cause(Reason::UsageReversal))?
             }
-            Movement::Removal => {
+            TransactionKind::Removal => {
                 writer.restore(&parts, EntryType::Adjustment, cause(Reason::AdjustmentReversal))?
             }
-            Movement::Addition => writer.reduce(&parts, cause(Reason::AdjustmentReversal))?,
-            Movement::Forfeiture => {
+            TransactionKind::Addition => {
+                writer.reduce(&parts, cause(Reason::AdjustmentReversal))?
+            }
+            TransactionKind::Forfeiture => {
                 require_no_refund_needed(tx, &parts).await?;
                 let default_expiry = books.now() + tx.settings().expiry.restored_life;
                 self.recover(&mut books, &parts, target_id, default_expiry)?;
             }
         }
-        let change = if movement == Movement::Addition { -value } else { value };
+        let change = if movement == TransactionKind::Addition { -value } else { value };
         books.writer(target_id)?.announce_correction(
             EventType::WalletTransactionReversed,
             change,
@@ -109,7 +111,7 @@ impl Operation for ReverseTransaction {
 
 impl ReverseTransaction {
     /// What is left to reverse of each of the transaction's entries, last first.
-    async fn read_unreversed(&self, tx: &mut Tx) -> Result<(Movement, Vec<EntryPart>)> {
+    async fn read_unreversed(&self, tx: &mut Tx) -> Result<(TransactionKind, Vec<EntryPart>)> {
         let entries = sqlx::query!(
             r#"WITH named AS MATERIALIZED (
                    SELECT sequence, reason, transaction_count FROM ledger_entries
@@ -134,13 +136,13 @@ impl ReverseTransaction {
             .first()
             .ok_or_else(|| Error::not_found("transaction in this wallet", self.transaction_id))?;
         let movement = match (first.reason, first.is_inbound) {
-            (Reason::UsageDeduction, _) => Movement::Usage,
-            (Reason::ManualAdjustment, false) => Movement::Removal,
+            (Reason::UsageDeduction, _) => TransactionKind::Usage,
+            (Reason::ManualAdjustment, false) => TransactionKind::Removal,
             (Reason::ManualAdjustment | Reason::Grant | Reason::CreditNote, true) => {
-                Movement::Addition
+                TransactionKind::Addition
             }
             (Reason::Expiration | Reason::Termination | Reason::GrantVoid, _) => {
-                Movement::Forfeiture
+                TransactionKind::Forfeiture
             }
             (other, _) => return Err(WalletError::TransactionNotReversible(other).into()),
         };
@@ -156,11 +158,11 @@ impl ReverseTransaction {
     fn choose(
         &self,
         books: &mut Books,
-        movement: Movement,
+        movement: TransactionKind,
         mut parts: Vec<EntryPart>,
     ) -> Result<Vec<EntryPart>> {
         let writer = books.writer(self.wallet_id)?;
-        for part in parts.iter_mut().filter(|_| movement == Movement::Forfeiture) {
+        for part in parts.iter_mut().filter(|_| movement == TransactionKind::Forfeiture) {
             part.limit_to(writer.wallet().grant(part.portion.grant_id)?.forfeited);
         }
         let available: Value = parts.iter().map(|part| part.portion.value).sum();
@@ -172,7 +174,7 @@ impl ReverseTransaction {
             )
             .into());
         }
-        if matches!(movement, Movement::Usage | Movement::Removal) {
+        if matches!(movement, TransactionKind::Usage | TransactionKind::Removal) {
             writer.require_room_for(wanted)?;
         }
         for part in &mut parts {

@@ -24,10 +24,11 @@ pub(crate) struct WalletView {
     pub currency: Currency,
     pub rate_amount: Rate,
     pub priority: i16,
-    /// Exact, so it can hold a fraction of a minor unit. Null in a unit wallet.
+    /// Exact, so it can hold a fraction of a minor unit. Null in a wallet of a credit currency.
     pub balance_cents: Option<ExactCents>,
     pub credits_balance: Credits,
-    /// Spent on invoices and usage, less what voids returned. Null in a unit wallet.
+    /// Spent on invoices and usage, less what voids returned. Null in a wallet of a credit
+    /// currency.
     pub consumed_amount_cents: Option<ExactCents>,
     pub consumed_credits: Credits,
     pub held_credits: Credits,
@@ -49,7 +50,7 @@ pub(crate) struct WalletView {
     /// cannot all be paid. Only a read of one wallet or of one customer's wallets has it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ongoing_balance: Option<Credits>,
-    /// The same in minor units. A unit wallet has none.
+    /// The same in minor units. A wallet of a credit currency has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ongoing_balance_cents: Option<ExactCents>,
 }
@@ -72,7 +73,7 @@ impl WalletView {
         Denomination { currency: self.currency.clone(), rate: self.rate_amount }
     }
 
-    /// The balance in minor units, which in a unit wallet are its credits.
+    /// The balance in minor units, which in a wallet of a credit currency are its credits.
     pub(crate) fn balance(&self) -> Value {
         self.balance_cents
             .unwrap_or_else(|| rust_decimal::Decimal::from(self.credits_balance).into())

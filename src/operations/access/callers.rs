@@ -22,15 +22,17 @@ pub(crate) struct KeyHolder {
 }
 
 /// A request's credential, and the idempotency key that came with it.
-type Claim = (Vec<u8>, Option<IdempotencyKey>);
+type Credential = (Vec<u8>, Option<IdempotencyKey>);
 type Identity = Option<(KeyHolder, Option<IdempotencyKey>)>;
 
-pub(crate) struct Authenticator(Arc<Grouper<Claim, Identity>>);
+pub(crate) struct Authenticator(Arc<Grouper<Credential, Identity>>);
 
 impl Authenticator {
     pub(crate) fn new(db: &Db) -> Self {
         let db = db.clone();
-        Self(Grouper::new(QUERIES_AT_ONCE, move |claims| Box::pin(identify(db.clone(), claims))))
+        Self(Grouper::new(QUERIES_AT_ONCE, move |credentials| {
+            Box::pin(identify(db.clone(), credentials))
+        }))
     }
 
     /// The holder of `secret`, with `key` put in that holder's scope.
@@ -46,8 +48,8 @@ impl Authenticator {
     }
 }
 
-async fn identify(db: Db, claims: Vec<Claim>) -> Result<Vec<Identity>> {
-    let mut digests = Vec::from_iter(claims.iter().map(|(digest, _)| &**digest));
+async fn identify(db: Db, credentials: Vec<Credential>) -> Result<Vec<Identity>> {
+    let mut digests = Vec::from_iter(credentials.iter().map(|(digest, _)| &**digest));
     digests.sort_unstable();
     digests.dedup();
     // The subquery hides the list's length, for which Postgres would otherwise plan each call anew.
@@ -67,7 +69,7 @@ async fn identify(db: Db, claims: Vec<Claim>) -> Result<Vec<Identity>> {
     });
     let holders = holders.fetch_all(db.pool()).await?;
 
-    let mut identities = Vec::from_iter(claims.into_iter().map(|(digest, key)| {
+    let mut identities = Vec::from_iter(credentials.into_iter().map(|(digest, key)| {
         holders.iter().find(|(live, _)| *live == digest).map(|(_, holder)| (holder.clone(), key))
     }));
     let keys =

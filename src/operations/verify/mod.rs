@@ -40,7 +40,7 @@ const CHECKS: &[Check] = checks! {
     grant_remainders: "each remainder is within its grant and matches its entries",
     grant_losses: "what each grant forfeited, rolled over or had revoked matches its entries",
     grant_costs: "each grant's cost matches its entries, and none is left without credit",
-    holds: "each hold keeps exactly what its entries set aside",
+    holds: "each hold keeps exactly what its entries reserved",
     debit_keys: "each usage event that was debited has its key, which points at that debit",
     transfers: "each transfer and rollover arrives as it left",
     invoice_settlements: "each invoice's amounts equal its settlements",
@@ -55,7 +55,7 @@ const CHECKS: &[Check] = checks! {
     top_up_payments: "each top-up has the charge or invoice line that pays for it",
     top_up_refunds: "each top-up has lost the credit that its refunds and disputes took back",
     monthly_caps: "no threshold top-up passed its monthly cap",
-    threshold_marks: "each enabled rule is woken at its threshold",
+    threshold_marks: "each enabled rule is set to be checked at its threshold",
     references: "every reference points at a row that exists",
 };
 

@@ -39,7 +39,8 @@ pub(crate) fn client(timeout: Duration) -> Result<Client> {
 pub(super) struct Destination {
     client: Client,
     url: Url,
-    /// The standard's own crate hashes in software, which was a fifth of a sender's work.
+    /// The `standardwebhooks` crate is not used, because it hashes without the processor's SHA-256
+    /// instructions.
     signer: Hmac<Sha256>,
 }
 

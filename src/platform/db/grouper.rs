@@ -1,7 +1,7 @@
 //! Gathers calls that arrive together into groups, so that they share the cost of one piece of work.
 //!
 //! A call that finds nothing running starts at once, as a group of one. Those that come while it
-//! runs form the next group. So groups grow with the load, and no call waits for company.
+//! runs form the next group. So groups grow with the load, and no call waits for others to join it.
 
 use std::collections::VecDeque;
 use std::panic::AssertUnwindSafe;
@@ -17,7 +17,7 @@ use crate::types::error::{Error, Result};
 /// The most items in a group, unless one call has more by itself.
 const MAX_ITEMS: usize = 1000;
 
-/// This many items gain little from more company. They wait for no group, and none waits for them.
+/// A group this large gains little by growing. It starts at once, and no other group waits for it.
 pub(super) const MANY_ITEMS: usize = 200;
 
 /// A call waits this long for a running group, and then starts another beside it.
@@ -157,7 +157,8 @@ impl<I, O> Queue<I, O> {
     }
 }
 
-/// An error that asks the same of its receiver as `error` does, which cannot be cloned.
+/// Stands in for `error`, which cannot be cloned. An outage stays an outage and contention stays
+/// contention, so callers retry in the same way.
 pub(super) fn alike(error: &Error) -> Error {
     let text = error.to_string();
     if error.is_outage() {

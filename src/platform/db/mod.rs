@@ -1,4 +1,7 @@
-//! Connections, transactions, the schema and business time.
+//! Connections, transactions, the schema and business time. Start at [`Db`].
+//!
+//! `operation` commits one write with its idempotency key, and `group_commit` commits many in one
+//! transaction. `rows` and `copy` write sets of rows. `local` runs a Postgres of our own.
 //!
 //! The functions that nearly everything awaits return a boxed future. A release build copies an
 //! `async fn` into every codegen unit that awaits it, but compiles a boxed one once.

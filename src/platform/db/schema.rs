@@ -61,10 +61,11 @@ pub(crate) async fn migrate(db: &Db, queue: MigrateQueue) -> Result<Migrated> {
         let locking = sqlx::query!("SELECT FROM pg_advisory_xact_lock($1)", MIGRATION_LOCK);
         locking.execute(&mut *lock).await?;
         applied = missing_migrations(&mut conn).await?;
-        conn.with_raw(queue).await.context("cannot migrate the queue")?;
+        let role = conn.describe_role();
+        conn.with_raw(queue).await.context(format!("cannot migrate the queue as {role}"))?;
         conn.with_raw(|raw| Box::pin(apply(raw, "drawdown", ours())))
             .await
-            .context("cannot migrate")?;
+            .context(format!("cannot migrate as {role}"))?;
         lock.end("COMMIT").await?;
     }
     Ok(Migrated { version: known_versions().last().copied().unwrap_or(0), applied })

@@ -4,7 +4,7 @@ use super::Db;
 use crate::types::error::{Refusal, Result};
 
 /// What a debit or a settlement writes to.
-const INSERTED: [&str; 9] = [
+const INSERTED: &[&str] = &[
     "debit_keys",
     "draft_invoices",
     "event_batches",
@@ -14,8 +14,23 @@ const INSERTED: [&str; 9] = [
     "invoice_settlements",
     "invoices",
     "ledger_entries",
+    "open_invoices",
+    "run_tallies",
+    "runs",
+    "served_periods",
+    "settled_increments",
+    "wallet_wakeups",
 ];
-const UPDATED: [&str; 4] = ["commit_marker", "customers", "grants", "invoices"];
+const UPDATED: &[&str] = &[
+    "commit_marker",
+    "customers",
+    "draft_invoices",
+    "grants",
+    "interval_rules",
+    "invoices",
+    "runs",
+    "wallets",
+];
 
 #[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
@@ -34,9 +49,10 @@ impl Db {
             r#"SELECT current_setting('transaction_read_only')::bool AS "is_read_only!",
                       (SELECT bool_and(has_table_privilege(name, 'INSERT')) FROM unnest($1::text[]) name)
                       AND (SELECT bool_and(has_any_column_privilege(name, 'UPDATE'))
-                           FROM unnest($2::text[]) name) AS "may_write!""#,
-            &INSERTED[..] as _,
-            &UPDATED[..] as _,
+                           FROM unnest($2::text[]) name)
+                      AND has_table_privilege('draft_invoices', 'DELETE') AS "may_write!""#,
+            INSERTED as _,
+            UPDATED as _,
         );
         match found.fetch_one(self.pool()).await? {
             found if found.is_read_only => Err(WriteError::DatabaseReadOnly.into()),

@@ -5,7 +5,14 @@ use chrono::{Days, Months, TimeDelta};
 use super::{DateTime, Zone};
 
 crate::types::text::word_enum! {
-    pub(crate) enum Interval as "rule_interval", "snake_case" { Daily, Weekly, Monthly, Quarterly, Semiannual, Yearly }
+    pub(crate) enum Interval as "rule_interval", "snake_case" {
+        Daily,
+        Weekly,
+        Monthly,
+        Quarterly,
+        Semiannual,
+        Yearly,
+    }
 }
 
 impl Interval {

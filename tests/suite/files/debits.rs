@@ -107,3 +107,36 @@ fn a_file_of_debits_is_not_guessed_at() {
     );
     assert_eq!(world.run("import debits f")["passed_over"], json!({"total": 1}));
 }
+
+#[test]
+fn an_event_is_not_debited_again_after_its_wallet_is_undone_and_loaded_anew() {
+    let world = World::new();
+    let wallets = "customer_id,code,currency,credits\nacme,main,USD,100";
+    let first = world.import("wallets", wallets);
+    let debits = "usage_event_id,customer_id,wallet_code,credits\ne1,acme,main,30";
+    world.import("debits", debits);
+    world.run(&format!("imports undo {}", first["id"]));
+    world.import("wallets", wallets);
+    let report = world.import("debits", &format!("{debits}\ne2,acme,main,5"));
+    assert_eq!([&report["unchanged"], &report["created"]], [1, 1]);
+    assert_eq!(balances(&world), ["0", "95"]);
+    world.verify();
+}
+
+#[test]
+fn a_row_with_no_real_id_or_with_two_different_wallets_debits_nothing() {
+    let world = world();
+    let api = world.run("wallet show acme/api")["id"].take();
+    let api = api.as_str().unwrap();
+    for (row, problem) in [
+        ("N/A,acme,,main,1".into(), "stands for an empty cell"),
+        ("-,acme,,main,1".into(), "stands for an empty cell"),
+        (format!("e1,acme,{api},main,1"), "its wallet_id is that of another"),
+    ] {
+        write(&world, &format!("usage_event_id,customer_id,wallet_id,wallet_code,credits\n{row}"));
+        assert_mentions(&world.refused("import debits f"), &[problem]);
+    }
+    assert_eq!(balances(&world), ["100", "50"]);
+    write(&world, &format!("usage_event_id,wallet_id,wallet_code,credits\ne1,{api},api,1"));
+    assert_eq!(world.run("import debits f")["created"], 1);
+}

@@ -46,6 +46,8 @@ const DAMAGE: &[(&str, &str)] = &[
         "ALTER TABLE invoices DROP CONSTRAINT IF EXISTS settled_within_total; UPDATE invoices SET total_cents = 1",
     ),
     ("draft_queue", "DELETE FROM draft_invoices"),
+    ("draft_queue", "UPDATE draft_invoices SET finalize_at = '2999-01-01'"),
+    ("draft_queue", "UPDATE draft_invoices SET issued_at = issued_at - interval '1 day'"),
     ("bought_credit", "UPDATE grants SET status = 'open' WHERE status = 'pending'"),
     ("references", "DELETE FROM holds"),
     ("references", "UPDATE grants SET wallet_id = gen_random_uuid()"),

@@ -4,6 +4,7 @@ use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use super::{await_readiness, balance, debit, debit_until_answered, settle_by_daemon, wallet};
+use crate::support::http::Client;
 use crate::support::relay::Relay;
 use crate::support::{World, eventually};
 
@@ -91,8 +92,24 @@ fn a_slow_statement_outlasts_the_deadline_on_a_server_that_refuses_the_question(
 
 #[test]
 fn connections_from_a_read_only_spell_are_not_kept() {
-    let world = World::new();
-    let (wallet, api) = (wallet(&world), world.api());
+    recovers_from_a_read_only_spell(&World::new(), |api, wallet, key| {
+        debit(api, wallet, key).ok();
+    });
+}
+
+#[test]
+#[ignore = "needs pgbouncer"]
+fn a_poolers_sessions_from_a_read_only_spell_are_not_kept() {
+    let mut world = World::new();
+    let direct = world.url();
+    world.add_pooler("drawdown", "transaction");
+    world.set("database.pooler", "transaction").set("database.direct_url", direct);
+    // Each session that is ended fails one statement.
+    recovers_from_a_read_only_spell(&world, debit_until_answered);
+}
+
+fn recovers_from_a_read_only_spell(world: &World, debit_after: fn(&Client, &str, &str)) {
+    let (wallet, api) = (wallet(world), world.api());
     let set_read_only = |value: &str| {
         let database = world.database();
         world.on_server(&format!(
@@ -102,7 +119,7 @@ fn connections_from_a_read_only_spell_are_not_kept() {
     set_read_only("on");
     world.sql(
         "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-         WHERE datname = current_database() AND application_name = 'drawdown'",
+         WHERE datname = current_database() AND pid <> pg_backend_pid()",
     );
     eventually("/readyz to say why", || {
         api.get("/readyz").text.contains("DATABASE_READ_ONLY").then_some(())
@@ -120,11 +137,11 @@ fn connections_from_a_read_only_spell_are_not_kept() {
     std::thread::scope(|scope| {
         for number in 0..12 {
             let (api, wallet) = (&api, &wallet);
-            scope.spawn(move || debit(api, wallet, &number.to_string()).ok());
+            scope.spawn(move || debit_after(api, wallet, &number.to_string()));
         }
     });
-    settle_by_daemon(&world, "after");
-    assert_eq!(balance(&world), "78");
+    settle_by_daemon(world, "after");
+    assert_eq!(balance(world), "78");
 }
 
 #[test]

@@ -33,8 +33,18 @@ fn the_runtime_role_runs_every_job_and_cannot_change_history() {
         assert_eq!(error.as_database_error().unwrap().code().unwrap(), "42501", "{statement}");
     }
 
-    world.sql(&format!("REVOKE INSERT ON idempotency_keys FROM {role}"));
-    await_readiness(&api, 503).refused(503, "PRIVILEGE_MISSING");
+    for privilege in [
+        "INSERT ON idempotency_keys",
+        "INSERT ON open_invoices",
+        "INSERT ON settled_increments",
+        "UPDATE ON wallets",
+        "DELETE ON draft_invoices",
+    ] {
+        world.sql(&format!("REVOKE {privilege} FROM {role}"));
+        await_readiness(&api, 503).refused(503, "PRIVILEGE_MISSING");
+        world.sql(&format!("GRANT {privilege} TO {role}"));
+        await_readiness(&api, 200);
+    }
 }
 
 #[test]
@@ -59,7 +69,9 @@ fn the_runtime_role_cannot_migrate_but_can_use_what_a_migration_adds() {
         "DROP VIEW waiting_work; DROP TABLE commit_marker; DROP FUNCTION can_be_default;
          DELETE FROM schema_migrations WHERE version = 22",
     );
-    assert!(world.connect_as(&role).refused("migrate").contains("permission denied"));
+    let refusal = world.connect_as(&role).refused("migrate");
+    assert!(refusal.contains("permission denied"), "{refusal}");
+    assert!(refusal.contains(&format!("as the role {role} of DATABASE_URL")), "{refusal}");
     assert_eq!(world.connect_as("drawdown").run("migrate")["applied"], 1);
     await_readiness(&world.connect_as(&role).api(), 200);
 }

@@ -43,7 +43,7 @@ fn a_restored_dump_verifies_clean_and_carries_on() {
         )
     };
     run("pg_dump", &["--format=custom", "--dbname", &original.url(), "--file"]);
-    run("pg_restore", &["--exit-on-error", "--dbname", &restored.url()]);
+    run("pg_restore", &["--no-owner", "--no-acl", "--exit-on-error", "--dbname", &restored.url()]);
 
     restored.verify();
     assert_eq!(kinds.map(|kind| restored.export(kind)), before);

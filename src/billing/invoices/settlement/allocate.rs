@@ -186,7 +186,12 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(Config { cases: 1000, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(Config {
+            cases: 1000,
+            rng_seed: RngSeed::Fixed(4),
+            failure_persistence: None,
+            ..Config::default()
+        })]
 
         #[test]
         fn matches_brute_force_in_any_order_of_lines(

@@ -42,7 +42,8 @@ pub(super) async fn due_counts(
         );
         return Ok(one.map(|row| (row.key, row.count)).fetch_all(conn).await?);
     }
-    // The view's own test is repeated in the form of the index, which passes over later drafts.
+    // `due_drafts` defines what is due. Its condition is repeated here as `drafts_by_due_time`
+    // indexes it, so that drafts for later are not read.
     let all = sqlx::query!(
         r#"SELECT coalesce(array_agg(customer_key), '{}') AS "keys!: Vec<CustomerKey>",
                   coalesce(array_agg(count), '{}') AS "counts!"

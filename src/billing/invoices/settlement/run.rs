@@ -12,7 +12,7 @@ use crate::platform::settings::Settings;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, RunId};
 
-/// Of one customer, in one run.
+/// If one customer had more drafts due than this, the run vacuums the queue itself.
 const MAX_DRAFTS_LEFT_TO_AUTOVACUUM: i64 = 10_000;
 
 /// Any number of processes may call this at once, with the same run or their own.
@@ -73,7 +73,8 @@ impl BatchJob for SettleDue {
         settings.settlement.connections
     }
 
-    /// A part with up to twice its share of the group's invoices is still settled whole.
+    /// The limit is twice an even share, so that a part with more invoices than most still fits in
+    /// one batch.
     fn divided(&self, parts: u32) -> Option<Self> {
         Some(Self::new((2 * self.batch_size).div_ceil(parts), self.run))
     }

@@ -74,7 +74,12 @@ async fn interpret<T: DeserializeOwned>(mut response: Response) -> Result<T, Err
     }
     let status = response.status();
     if status.is_success() {
-        return serde_json::from_slice(&body).map_err(|_| unreadable().into());
+        return serde_json::from_slice(&body).map_err(|error| {
+            // The error's own text may quote a client secret.
+            let (kind, line, column) = (error.classify(), error.line(), error.column());
+            tracing::warn!(?kind, line, column, "Stripe's reply could not be read");
+            unreadable().into()
+        });
     }
     if status == StatusCode::UNAUTHORIZED {
         let reason = FailureReason::new("provider_key_refused", "Stripe refused stripe.secret_key")

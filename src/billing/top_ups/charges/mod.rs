@@ -34,7 +34,8 @@ pub(crate) async fn token_for_customer(
     let charge = Charge::read(&mut *db.connection().await?, id).await?;
     let is_theirs = |payment: &ProviderPayment| charge.payment_id.as_ref() == Some(&payment.id);
     let payment = payment.filter(|_| charge.is_open && charge.awaits_customer).filter(is_theirs);
-    // A caller takes a form that is on offer for one that has taken no money, and may pay another way.
+    // A caller who gets a client secret assumes that nothing has been paid, and may pay another
+    // way. So a payment that has succeeded or is processing gives none.
     let has_paid = |payment: &ProviderPayment| {
         matches!(payment.state, PaymentState::Succeeded | PaymentState::Processing)
     };

@@ -40,7 +40,7 @@ pub(crate) async fn reconcile(
 
 /// Sends the charge again if it still may be sent. Failing an answer, lists the payments.
 async fn replay(db: &Db, provider: &Provider, charge: &Charge) -> Result<Vec<ChargeUpdate>> {
-    let payer = read_payer(db, charge).await?;
+    let payer = read_payer_changes(db, charge).await?;
     let if_not_listed = match send(db, provider, charge.id).await? {
         Some(SendResult(Ok(saved), _)) => {
             // A replay gives the first reply again, however far the payment has come since.
@@ -80,12 +80,12 @@ async fn replay(db: &Db, provider: &Provider, charge: &Charge) -> Result<Vec<Cha
 }
 
 /// What has changed about the customer since the charge was written.
-struct Payer {
+struct PayerChanges {
     has_new_id: bool,
     has_new_card: bool,
 }
 
-async fn read_payer(db: &Db, charge: &Charge) -> Result<Payer> {
+async fn read_payer_changes(db: &Db, charge: &Charge) -> Result<PayerChanges> {
     let payer = sqlx::query!(
         "SELECT provider_customer_id, payment_method_id FROM customers WHERE key = $1",
         charge.customer_key as _,
@@ -93,7 +93,7 @@ async fn read_payer(db: &Db, charge: &Charge) -> Result<Payer> {
     let payer = payer.fetch_one(db.pool()).await?;
     let has_new_id = payer.provider_customer_id != charge.provider_customer_id;
     let has_new_card = has_new_id || payer.payment_method_id != charge.payment_method_id;
-    Ok(Payer { has_new_id, has_new_card })
+    Ok(PayerChanges { has_new_id, has_new_card })
 }
 
 /// The charge's payments, those that succeeded first.

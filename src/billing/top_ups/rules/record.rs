@@ -12,7 +12,8 @@ use crate::types::error::Result;
 use crate::types::ids::WalletId;
 use crate::types::money::{Cents, Credits};
 
-/// Loading a record never lifts a suspension, so a nightly file cannot keep a dead card on trial.
+/// Loading a record never lifts a suspension, so a nightly file cannot restart charges on a card
+/// that keeps declining.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct AutoTopUpRecord {

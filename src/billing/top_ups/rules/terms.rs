@@ -50,7 +50,7 @@ impl Amount {
     fn value(self, wallet: &Denomination) -> Result<Value, MoneyError> {
         match self {
             Self::Credits(credits) => wallet.value_of(credits),
-            // Rounded as credits are, which is what they are in a unit wallet.
+            // Rounded as credits are, which is what they are in a wallet of a credit currency.
             Self::MinorUnits(value) => {
                 Value::from(Decimal::from(Credits::try_from(Decimal::from(value))?)).within_limit()
             }

@@ -12,26 +12,26 @@ use crate::types::money::Value;
 
 /// What is kept in order to give a debit's reply again.
 #[derive(Clone)]
-pub(super) enum Receipt {
+pub(super) enum StoredReply {
     /// The reply is made anew from the ledger.
-    Entry(Figures),
+    Entry(ReplyBasis),
     /// The reply's JSON, as earlier releases stored it.
     Whole(String),
 }
 
 /// What a reply shows that the wallet's history does not tell.
 #[derive(Clone, Copy)]
-pub(super) struct Figures {
+pub(super) struct ReplyBasis {
     /// Of the debit's last entry.
     pub sequence: i64,
     pub pending: Value,
 }
 
-impl Receipt {
+impl StoredReply {
     /// As it is stored under a caller's key.
     fn to_json(&self) -> String {
         match self {
-            Self::Entry(Figures { sequence, pending }) => {
+            Self::Entry(ReplyBasis { sequence, pending }) => {
                 format!("[{sequence},{pending}]")
             }
             Self::Whole(reply) => reply.clone(),
@@ -44,14 +44,14 @@ impl Receipt {
         }
         let (sequence, pending) =
             serde_json::from_str(json).context("cannot read the stored result")?;
-        Ok(Self::Entry(Figures { sequence, pending }))
+        Ok(Self::Entry(ReplyBasis { sequence, pending }))
     }
 }
 
 /// The keys of a set of debits that have been used, before this transaction or in it.
 pub(super) struct DebitKeys<'a> {
     given: UsedKeys<'a>,
-    events: HashMap<(WalletId, &'a str), (i64, Receipt)>,
+    events: HashMap<(WalletId, &'a str), (i64, StoredReply)>,
     unsaved_events: Vec<EventRow<'a>>,
 }
 
@@ -94,28 +94,28 @@ impl<'a> DebitKeys<'a> {
             );
             for row in stored.fetch_all(conn).await? {
                 let pending = row.pending.unwrap_or_default();
-                let receipt = match row.sequence {
-                    Some(sequence) => Receipt::Entry(Figures { sequence, pending }),
-                    None => Receipt::Whole(row.reply.unwrap_or_default()),
+                let stored_reply = match row.sequence {
+                    Some(sequence) => StoredReply::Entry(ReplyBasis { sequence, pending }),
+                    None => StoredReply::Whole(row.reply.unwrap_or_default()),
                 };
                 let id = ids[row.number as usize - 1];
-                events.insert((row.wallet_id, id), (row.fingerprint, receipt));
+                events.insert((row.wallet_id, id), (row.fingerprint, stored_reply));
             }
         }
         Ok(Self { given, events, unsaved_events: Vec::new() })
     }
 
-    /// The wallet and the receipt of the debit that `item` repeats. It refuses other content.
+    /// The wallet and the stored reply of the debit that `item` repeats. It refuses other content.
     pub(super) fn recognize(
         &mut self,
         item: Item<'a>,
         target: &Target,
-    ) -> Result<Option<(WalletId, Receipt)>> {
+    ) -> Result<Option<(WalletId, StoredReply)>> {
         if let Some((key, first)) = item.key.and_then(|key| Some((key, self.given.first_use(key)?)))
         {
             for &wallet in &target.possible_wallets {
                 if item.debit.fingerprint(wallet)? == first.fingerprint {
-                    return Ok(Some((wallet, Receipt::from_json(&first.result)?)));
+                    return Ok(Some((wallet, StoredReply::from_json(&first.result)?)));
                 }
             }
             return Err(key.reused());
@@ -124,14 +124,14 @@ impl<'a> DebitKeys<'a> {
         let Some(id) = item.debit.usage_event_id.as_deref() else { return Ok(None) };
         let mut outcome = Ok(None);
         for &wallet in &target.possible_wallets {
-            let Some((first, receipt)) = self.events.get(&(wallet, id)) else { continue };
+            let Some((first, stored_reply)) = self.events.get(&(wallet, id)) else { continue };
             let fingerprint = item.debit.fingerprint(wallet)?;
             if shortened(&fingerprint) == *first {
                 // A retry that was recognized by its event uses up the caller's key as well.
                 if let Some(key) = item.key {
-                    self.given.add(key, fingerprint, receipt.to_json());
+                    self.given.add(key, fingerprint, stored_reply.to_json());
                 }
-                return Ok(Some((wallet, receipt.clone())));
+                return Ok(Some((wallet, stored_reply.clone())));
             }
             outcome = Err(Error::KeyReused { what: "usage_event_id", key: id.into() });
         }
@@ -144,22 +144,22 @@ impl<'a> DebitKeys<'a> {
         item: Item<'a>,
         wallet: &Wallet,
         fingerprint: Vec<u8>,
-        figures: Figures,
+        basis: ReplyBasis,
     ) {
-        let receipt = Receipt::Entry(figures);
+        let stored_reply = StoredReply::Entry(basis);
         if let Some(id) = item.debit.usage_event_id.as_deref() {
             self.unsaved_events.push(EventRow {
                 customer_key: wallet.customer_key,
                 fingerprint: shortened(&fingerprint),
-                sequence: figures.sequence,
+                sequence: basis.sequence,
                 wallet_id: wallet.id,
                 usage_event_id: id,
-                pending: Some(figures.pending).filter(|pending| *pending != Value::ZERO),
+                pending: Some(basis.pending).filter(|pending| *pending != Value::ZERO),
             });
-            self.events.insert((wallet.id, id), (shortened(&fingerprint), receipt.clone()));
+            self.events.insert((wallet.id, id), (shortened(&fingerprint), stored_reply.clone()));
         }
         if let Some(key) = item.key {
-            self.given.add(key, fingerprint, receipt.to_json());
+            self.given.add(key, fingerprint, stored_reply.to_json());
         }
     }
 

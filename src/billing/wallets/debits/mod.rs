@@ -13,7 +13,7 @@ use serde::Serialize;
 
 pub(crate) use targets::DebitTarget;
 
-use self::keys::{DebitKeys, Receipt};
+use self::keys::{DebitKeys, StoredReply};
 use self::replies::Template;
 use self::targets::{Target, Targets};
 use super::{WalletView, value_of};
@@ -118,7 +118,7 @@ pub(crate) async fn debit_each(
 #[expect(clippy::large_enum_variant, reason = "nearly every debit is of the large one")]
 enum Decision {
     Answered(Answer<WalletView>),
-    Repeat(WalletId, Receipt),
+    Repeat(WalletId, StoredReply),
 }
 
 async fn apply(tx: &mut Tx, locked: Locked, items: &[Item<'_>]) -> Result<Vec<Answer<WalletView>>> {
@@ -150,7 +150,7 @@ async fn apply(tx: &mut Tx, locked: Locked, items: &[Item<'_>]) -> Result<Vec<An
     keys.save(tx.conn()).await?;
 
     let repeats = decisions.iter().filter_map(|decision| match decision {
-        Decision::Repeat(wallet, receipt) => Some((*wallet, receipt)),
+        Decision::Repeat(wallet, stored_reply) => Some((*wallet, stored_reply)),
         Decision::Answered(_) => None,
     });
     let mut first_replies = replies::first(tx.conn(), repeats.collect()).await?.into_iter();
@@ -175,8 +175,8 @@ fn decide<'a>(
     let Item { debit, key, actor } = item;
     key.map_or(Ok(()), IdempotencyKey::check)?;
     check_name("usage_event_id", &debit.usage_event_id)?;
-    if let Some((wallet, receipt)) = keys.recognize(item, &target)? {
-        return Ok(Decision::Repeat(wallet, receipt));
+    if let Some((wallet, stored_reply)) = keys.recognize(item, &target)? {
+        return Ok(Decision::Repeat(wallet, stored_reply));
     }
     check_name("feature_id", &debit.feature_id)?;
     let wallet = target.wallet?;
@@ -196,7 +196,7 @@ fn decide<'a>(
     };
     writer.draw(value, EntryType::Debit, cause)?;
 
-    let (output, figures) = template.reply(&writer.customer.customer_id, writer.wallet());
-    keys.add(item, writer.wallet(), fingerprint, figures);
+    let (output, basis) = template.reply(&writer.customer.customer_id, writer.wallet());
+    keys.add(item, writer.wallet(), fingerprint, basis);
     Ok(Decision::Answered(Answer::Final(Ok(Performed { output, is_replay: false, is_new: true }))))
 }

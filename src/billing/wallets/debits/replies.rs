@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::keys::{Figures, Receipt};
+use super::keys::{ReplyBasis, StoredReply};
 use crate::billing::ledger::Wallet;
 use crate::billing::wallets::WalletView;
 use crate::billing::wallets::view::{Balances, view_of};
@@ -41,31 +41,31 @@ pub(super) async fn templates(
 
 impl Template {
     /// The reply to the debit that has just been drawn from `wallet`, and what to keep of it.
-    pub(super) fn reply(&self, customer_id: &str, wallet: &Wallet) -> (WalletView, Figures) {
+    pub(super) fn reply(&self, customer_id: &str, wallet: &Wallet) -> (WalletView, ReplyBasis) {
         let (held, pending, (sequence, updated_at)) =
             (wallet.held(), self.pending, wallet.last_entry());
         let view = WalletView { customer_id: customer_id.into(), updated_at, ..self.view.clone() };
         let balances =
             Balances { balance: wallet.balance(), consumed: wallet.consumed(), held, pending };
-        (view.with(balances), Figures { sequence, pending })
+        (view.with(balances), ReplyBasis { sequence, pending })
     }
 }
 
 /// The first reply of each of these debits.
 pub(super) async fn first(
     conn: &mut Connection,
-    debits: Vec<(WalletId, &Receipt)>,
+    debits: Vec<(WalletId, &StoredReply)>,
 ) -> Result<Vec<Result<WalletView>>> {
-    let entries = debits.iter().filter_map(|(wallet, receipt)| match receipt {
-        Receipt::Entry(figures) => Some((*wallet, figures.sequence)),
-        Receipt::Whole(_) => None,
+    let entries = debits.iter().filter_map(|(wallet, stored_reply)| match stored_reply {
+        StoredReply::Entry(figures) => Some((*wallet, figures.sequence)),
+        StoredReply::Whole(_) => None,
     });
     let past = at_entries(conn, entries.unzip()).await?;
-    let replies = debits.into_iter().map(|(wallet, receipt)| match *receipt {
-        Receipt::Whole(ref json) => {
+    let replies = debits.into_iter().map(|(wallet, stored_reply)| match *stored_reply {
+        StoredReply::Whole(ref json) => {
             serde_json::from_str(json).context("cannot read the stored result")
         }
-        Receipt::Entry(Figures { sequence, pending }) => {
+        StoredReply::Entry(ReplyBasis { sequence, pending }) => {
             let missing = || Error::Damaged(format!("wallet {wallet} has no entry {sequence}"));
             let (view, balances) = past.get(&(wallet, sequence)).ok_or_else(missing)?;
             Ok(view.clone().with(Balances { pending, ..*balances }))

@@ -29,7 +29,8 @@ pub(super) struct Target {
     pub customer: Option<CustomerKey>,
     pub wallet: Result<WalletId>,
     /// Where an earlier try of the same debit may have gone. A default wallet can change between
-    /// two tries, so for one of those they are all of the customer's wallets in the currency.
+    /// two tries, so for one of those they are all of the customer's wallets in the currency. A
+    /// code can pass to a new wallet after an undo.
     pub possible_wallets: Vec<WalletId>,
 }
 
@@ -62,6 +63,8 @@ struct NamedWallet {
     id: WalletId,
     customer_key: CustomerKey,
     code: Option<String>,
+    /// The code that it had, if an undo has taken that away.
+    former_code: Option<String>,
     currency: Currency,
     can_be_default: bool,
 }
@@ -74,6 +77,7 @@ impl Targets {
             let wallets = sqlx::query_as!(
                 NamedWallet,
                 r#"SELECT n.customer_id AS "customer_id!", w.id, w.customer_key, w.code, w.currency,
+                          nullif(name_before_undo(w.code, w.id), w.code) AS former_code,
                           can_be_default(w.status, w.expiration_at, w.applies_to) AS "can_be_default!"
                    FROM unnest($1::text[]) n (customer_id), LATERAL (
                        SELECT * FROM wallets
@@ -100,8 +104,9 @@ impl Targets {
             }
             DebitTarget::Code { customer_id, code } => {
                 let is_named = |wallet: &NamedWallet| wallet.code.as_ref() == Some(code);
+                let was_named = |wallet: &NamedWallet| wallet.former_code.as_ref() == Some(code);
                 let missing = || Error::not_found("wallet", format!("{customer_id}/{code}"));
-                self.choose(customer_id, is_named, |_| true, missing)
+                self.choose(customer_id, |it| is_named(it) || was_named(it), is_named, missing)
             }
             DebitTarget::Default { customer_id, currency } => {
                 let is_alike = |wallet: &NamedWallet| wallet.currency == *currency;

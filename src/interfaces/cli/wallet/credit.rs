@@ -1,6 +1,6 @@
 //! The `wallet` commands that add, spend or move credit.
 
-use super::{Movement, PriceArgs, WalletArg, resolve, show};
+use super::{CreditArgs, PriceArgs, WalletArg, resolve, show};
 use crate::billing::ledger::GrantSource;
 use crate::billing::wallets::{
     Adjust, Debit, DebitTarget, GrantRecord, ReverseTransaction, TopUp, Transfer, UpdateGrant,
@@ -21,14 +21,14 @@ pub(crate) enum Command {
     #[command(
         after_help = "Example:\n  drawdown wallet top-up acme/main --credits 100 --key ticket-4411"
     )]
-    TopUp(Movement),
+    TopUp(CreditArgs),
     /// Add credit with terms of its own, free or bought elsewhere
     #[command(
         after_help = "Example:\n  drawdown wallet grant acme/main --credits 1000 --price-cents 80000"
     )]
     Grant {
         #[command(flatten)]
-        movement: Movement,
+        args: CreditArgs,
         #[command(flatten)]
         price: PriceArgs,
         /// From 0 to 100; lower is drawn first [default: by kind]
@@ -79,7 +79,7 @@ pub(crate) enum Command {
     )]
     Debit {
         #[command(flatten)]
-        movement: Movement,
+        args: CreditArgs,
         /// Each event is debited once [default: the key]
         #[arg(long, value_name = "ID")]
         usage_event_id: Option<String>,
@@ -96,7 +96,7 @@ pub(crate) enum Command {
     )]
     Adjust {
         #[command(flatten)]
-        movement: Movement,
+        args: CreditArgs,
         /// Why, for the ledger
         #[arg(long)]
         note: String,
@@ -108,7 +108,7 @@ pub(crate) enum Command {
     #[command(after_help = "Example:\n  drawdown wallet transfer acme/main acme/team --credits 20")]
     Transfer {
         #[command(flatten)]
-        movement: Movement,
+        args: CreditArgs,
         /// The wallet that receives it
         target: String,
     },
@@ -161,7 +161,7 @@ impl Reversal {
 impl Command {
     pub(crate) async fn run(self, db: &Db, output: Output) -> Result<()> {
         let wallet = match self {
-            Self::TopUp(Movement { wallet, credits, key }) => {
+            Self::TopUp(CreditArgs { wallet, credits, key }) => {
                 key.perform(
                     db,
                     TopUp { wallet_id: wallet.id(db).await?, credits, source: GrantSource::Manual },
@@ -169,7 +169,7 @@ impl Command {
                 .await?
             }
             Self::Debit {
-                movement: Movement { wallet, credits, key },
+                args: CreditArgs { wallet, credits, key },
                 usage_event_id,
                 feature_id,
                 metadata,
@@ -187,11 +187,11 @@ impl Command {
                 )
                 .await?
             }
-            Self::Adjust { movement: Movement { wallet, credits, key }, note } => {
+            Self::Adjust { args: CreditArgs { wallet, credits, key }, note } => {
                 key.perform(db, Adjust { wallet_id: wallet.id(db).await?, credits, note }).await?
             }
             Self::Grant {
-                movement: Movement { wallet, credits, key },
+                args: CreditArgs { wallet, credits, key },
                 price: PriceArgs { kind, price_cents, price_currency },
                 priority,
                 expires_at,
@@ -230,7 +230,7 @@ impl Command {
                 let voided = key.perform(db, VoidGrant { grant_id: grant, note }).await?;
                 return output.show(&voided, |grant| show::grants(std::slice::from_ref(grant)));
             }
-            Self::Transfer { movement: Movement { wallet, credits, key }, target } => {
+            Self::Transfer { args: CreditArgs { wallet, credits, key }, target } => {
                 let transfer = Transfer {
                     source_wallet_id: wallet.id(db).await?,
                     target_wallet_id: resolve(db, &target).await?,

@@ -1,6 +1,6 @@
 //! The `wallet` commands for holds.
 
-use super::Movement;
+use super::CreditArgs;
 use crate::billing::wallets::{ChangeHold, HoldChange, HoldView, PlaceHold};
 use crate::interfaces::cli::output::{fields, table};
 use crate::interfaces::cli::request::KeyArg;
@@ -12,10 +12,10 @@ use crate::types::money::Credits;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
-    /// Set credit aside for work whose cost is not yet known
+    /// Reserve credit for work whose cost is not yet known
     Hold {
         #[command(flatten)]
-        movement: Movement,
+        args: CreditArgs,
         /// When it is released if nothing else ends it [default: after wallets.hold_life]
         #[arg(long, value_name = "TIME", value_parser = GivenTime::parse_end)]
         expires_at: Option<GivenTime>,
@@ -54,7 +54,7 @@ pub(crate) struct Target {
 impl Command {
     pub(crate) async fn perform(self, db: &Db) -> Result<HoldView> {
         let (target, change) = match self {
-            Self::Hold { movement: Movement { wallet, credits, key }, expires_at } => {
+            Self::Hold { args: CreditArgs { wallet, credits, key }, expires_at } => {
                 return key
                     .perform(db, PlaceHold { wallet_id: wallet.id(db).await?, credits, expires_at })
                     .await;

@@ -61,7 +61,7 @@ async fn resolve(db: &Db, wallet: &str) -> Result<WalletId> {
 
 /// The arguments of a command that moves credit in one wallet.
 #[derive(clap::Args)]
-pub(crate) struct Movement {
+pub(crate) struct CreditArgs {
     #[command(flatten)]
     wallet: WalletArg,
     /// In the wallet's credits

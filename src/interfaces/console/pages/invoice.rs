@@ -51,6 +51,16 @@ fn figures(invoice: &InvoiceView) -> Markup {
     let of_which = |amount: Cents, what: &str| {
         html! { @if amount != Cents::ZERO { "Of which " (money(amount)) " " (what) } }
     };
+    let origin = display::origin(
+        &invoice.currency,
+        invoice.prepaid_bought_cents,
+        invoice.prepaid_free_cents,
+    );
+    let written_off = html! {
+        @if invoice.written_off_cents != Cents::ZERO {
+            (money(invoice.written_off_cents)) " written off"
+        }
+    };
     html! {
         dl.tiles {
             (tile(
@@ -58,13 +68,13 @@ fn figures(invoice: &InvoiceView) -> Markup {
                 money(invoice.total_cents + invoice.top_up_cents),
                 of_which(invoice.top_up_cents, "buys credit"),
             ))
-            (tile("From credit", money(invoice.prepaid_credit_amount_cents), maybe(display::origin(&invoice.currency, invoice.prepaid_bought_cents, invoice.prepaid_free_cents))))
+            (tile("From credit", money(invoice.prepaid_credit_amount_cents), maybe(origin)))
             (tile(
                 "Covered otherwise",
                 money(invoice.payment_cents + invoice.credit_note_cents + invoice.written_off_cents),
                 of_which(invoice.credit_note_cents, "by credit note"),
             ))
-            (tile("Due", money(invoice.amount_due_cents), html! { @if invoice.written_off_cents != Cents::ZERO { (money(invoice.written_off_cents)) " written off" } }))
+            (tile("Due", money(invoice.amount_due_cents), written_off))
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Credit set aside until its final amount is known.
+//! Credit that is reserved until its final amount is known.
 
 use super::prelude::*;
 use crate::billing::batch_runner::ask_to_give_way;

@@ -23,9 +23,11 @@ const TRUST_IDLE_FOR: Duration = Duration::from_millis(250);
 /// After this, a new one follows any change of address, and makes its plans afresh.
 const MAX_AGE: Duration = Duration::from_mins(30);
 const MAX_IDLE: Duration = Duration::from_mins(10);
-/// Each holds one of a session pooler's few connections, which other clients may be waiting for.
+/// How long a connection may idle behind a session pooler, where other clients may be waiting for
+/// it.
 const MAX_POOLED_IDLE: Duration = Duration::from_secs(3);
-/// One to a server that was only the second best, or read-only, soon makes way for a new search.
+/// How long a connection to a read-only or less preferred server is kept before we look for a
+/// better one.
 const MAX_STOPGAP_AGE: Duration = Duration::from_millis(250);
 
 /// The server has become read-only, or a pooler has begun to share our session.
@@ -77,6 +79,12 @@ impl Connection {
 
     pub(crate) fn server_version_num(&self) -> Option<u32> {
         self.raw.as_ref()?.server_version_num()
+    }
+
+    /// For errors: the role that it signed in as, and the setting which named that role.
+    pub(crate) fn describe_role(&self) -> String {
+        let url = &self.deadline.connector.url;
+        format!("the role {} of {}", url.hosts[self.host].get_username(), url.source)
     }
 
     pub(crate) fn is_to_same_database(&self, other: &Self) -> bool {
@@ -211,7 +219,8 @@ impl Connection {
         self.raw.is_none() || self.transaction.is_none() && !self.is_unfinished
     }
 
-    /// Rolls back, and hears the server out. If that fails, the connection is dropped.
+    /// Rolls back, and reads the server's remaining replies. If that fails, the connection is
+    /// dropped.
     pub(super) async fn clean_up(&mut self) {
         let cleaned = match self.transaction {
             Some(_) => self.end("ROLLBACK").await,

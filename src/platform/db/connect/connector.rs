@@ -95,7 +95,9 @@ impl Connector {
                 _ if let Some(advice) = tls::advice(&error) => (ErrorKind::Other, advice),
                 sqlx::Error::Io(error) => (error.kind(), error.to_string()),
                 sqlx::Error::Database(error) => match error.code().as_deref() {
-                    Some("57P03") => (ErrorKind::ConnectionRefused, error.message().into()),
+                    Some("57P01" | "57P03") => {
+                        (ErrorKind::ConnectionRefused, error.message().into())
+                    }
                     Some("53300") => (ErrorKind::ResourceBusy, error.message().into()),
                     Some("28000" | "28P01") => {
                         (ErrorKind::PermissionDenied, error.message().into())

@@ -63,7 +63,8 @@ impl Pool {
     fn build(deadline: Arc<Deadline>, connections: u32, wait: Duration) -> Result<Self> {
         let pool = managed::Pool::builder(Manager { deadline })
             .max_size(connections as usize)
-            // The few that are used again and again have every statement prepared.
+            // Taking the last one back first keeps work on the connections whose statements are
+            // already prepared.
             .queue_mode(QueueMode::Lifo)
             .wait_timeout(Some(wait))
             .runtime(Runtime::Tokio1);

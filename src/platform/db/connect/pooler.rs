@@ -20,6 +20,8 @@ pub(super) async fn shares_sessions(
         is_shared = identify(&mut second, BEGIN, "").await?.pid == own
             || identify(first, BEGIN, "COMMIT").await?.pid != own;
         sqlx::raw_sql("ROLLBACK").execute(&mut second).await?;
+        // A pooler that hands out the process freed last now gives the second's to the first.
+        is_shared = is_shared || identify(first, BEGIN, "COMMIT").await?.pid != own;
         if is_shared {
             break;
         }

@@ -19,6 +19,17 @@ const IDENTIFY: &str = "SELECT pg_backend_pid() AS pid, current_database()::text
     pg_postmaster_start_time() AS server_started_at, pg_is_in_recovery() AS is_standby,
     pg_is_in_recovery() OR current_setting('default_transaction_read_only')::bool AS is_read_only";
 
+/// A session keeps the settings of its database and its role as they were when it began, and a
+/// pooler keeps sessions for a long time. So one that is read-only by a setting which has since been
+/// lifted is ended, and the pooler opens another.
+const END_IF_OUTDATED: &str = "SELECT pg_terminate_backend(pg_backend_pid()) FROM pg_settings
+    WHERE name = 'default_transaction_read_only' AND setting = 'on'
+      AND source IN ('global', 'database', 'user', 'database user') AND NOT EXISTS (
+          SELECT FROM pg_db_role_setting, unnest(setconfig) entry
+          WHERE setdatabase IN (0, (SELECT oid FROM pg_database WHERE datname = current_database()))
+            AND setrole IN (0, (SELECT oid FROM pg_roles WHERE rolname = session_user))
+            AND CASE split_part(entry, '=', 1) WHEN name THEN split_part(entry, '=', 2)::bool END)";
+
 /// The server process behind a connection.
 #[derive(Clone, Debug, FromRow)]
 pub(super) struct Backend {
@@ -61,6 +72,10 @@ pub(super) async fn identify(
     after: &str,
 ) -> sqlx::Result<Backend> {
     let statements = AssertSqlSafe(format!("{before}; {IDENTIFY}; {after}"));
-    let rows = sqlx::raw_sql(statements).fetch_all(raw).await?;
-    Backend::from_row(rows.last().ok_or(sqlx::Error::RowNotFound)?)
+    let rows = sqlx::raw_sql(statements).fetch_all(&mut *raw).await?;
+    let backend = Backend::from_row(rows.last().ok_or(sqlx::Error::RowNotFound)?)?;
+    if backend.is_read_only && !backend.is_standby {
+        sqlx::raw_sql(END_IF_OUTDATED).execute(raw).await?;
+    }
+    Ok(backend)
 }

@@ -33,7 +33,9 @@ pub(super) fn write(
         }
         ReportFormat::Quickbooks => {
             if lines.iter().any(|line| line.currency != lines[0].currency) {
-                warnings.push("This journal has several currencies. Map its Currency column when you import it, or write one currency at a time.".into());
+                let warning = "This journal has several currencies. Map its Currency column when \
+                               you import it, or write one currency at a time.";
+                warnings.push(warning.into());
             }
             write_rows(lines.iter().map(QuickbooksLine::from), RowWriter::new(format, title, out))
         }
@@ -143,7 +145,9 @@ fn check_for_xero(lines: &[JournalLine], warnings: &mut Vec<String>) -> Result<(
         return Err(Error::invalid("to", problem));
     }
     if lines.iter().any(|line| line.account.chars().count() > XERO_MAX_CODE_CHARS) {
-        warnings.push("Xero knows accounts by their codes. Put yours in the settings under [reports.accounts].".into());
+        let warning = "Xero knows accounts by their codes. Put yours in the settings under \
+                       [reports.accounts].";
+        warnings.push(warning.into());
     }
     Ok(())
 }

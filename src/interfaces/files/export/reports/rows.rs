@@ -29,43 +29,43 @@ pub(super) trait ReportRow: Exported {
 
 /// It writes nothing before its first row or its end, so a refusal leaves no header behind.
 pub(super) struct RowWriter<'a, 'o, T> {
-    layout: Layout<'a, 'o>,
+    destination: Destination<'a, 'o>,
     skipped_columns: usize,
     has_begun: bool,
     rows: PhantomData<fn(T)>,
 }
 
-enum Layout<'a, 'o> {
+enum Destination<'a, 'o> {
     File(Writer<&'a mut Output<'o>>),
     Table { title: String, rows: Vec<Vec<String>>, out: &'a mut Output<'o> },
 }
 
 impl<'a, 'o, T: ReportRow> RowWriter<'a, 'o, T> {
     pub(super) fn new(format: ReportFormat, title: String, out: &'a mut Output<'o>) -> Self {
-        let layout = match format.of_rows() {
+        let destination = match format.of_rows() {
             // In JSON a row is just what the API's schema says.
             Some(format @ (Format::Json | Format::Jsonl)) => {
-                Layout::File(Writer::new::<T>(format, out).without_major_columns())
+                Destination::File(Writer::new::<T>(format, out).without_major_columns())
             }
-            Some(format) => Layout::File(Writer::new::<T>(format, out)),
-            None => Layout::Table { title, rows: Vec::new(), out },
+            Some(format) => Destination::File(Writer::new::<T>(format, out)),
+            None => Destination::Table { title, rows: Vec::new(), out },
         };
-        Self { layout, skipped_columns: 0, has_begun: false, rows: PhantomData }
+        Self { destination, skipped_columns: 0, has_begun: false, rows: PhantomData }
     }
 
     /// For rows whose first field is empty, and left out of their JSON.
     pub(super) fn leave_out_first_column(&mut self) {
         self.skipped_columns = 1;
-        if let Layout::File(writer) = &mut self.layout {
+        if let Destination::File(writer) = &mut self.destination {
             writer.leave_out_first_column();
         }
     }
 
     pub(super) fn write(&mut self, row: &T) -> Result<()> {
         self.begin()?;
-        match &mut self.layout {
-            Layout::File(writer) => writer.write(row).context("cannot write the report"),
-            Layout::Table { rows, out, .. } => {
+        match &mut self.destination {
+            Destination::File(writer) => writer.write(row).context("cannot write the report"),
+            Destination::Table { rows, out, .. } => {
                 if rows.len() == ROWS_PER_TABLE {
                     write_table(&T::HEADINGS[self.skipped_columns..], rows.drain(..), out)?;
                 }
@@ -77,20 +77,20 @@ impl<'a, 'o, T: ReportRow> RowWriter<'a, 'o, T> {
 
     pub(super) fn end(mut self) -> Result<()> {
         self.begin()?;
-        match self.layout {
-            Layout::File(writer) => writer.end().context("cannot write the report"),
-            Layout::Table { rows, out, .. } if rows.is_empty() => out.text("\nNothing.\n"),
-            Layout::Table { rows, out, .. } => {
+        match self.destination {
+            Destination::File(writer) => writer.end().context("cannot write the report"),
+            Destination::Table { rows, out, .. } if rows.is_empty() => out.text("\nNothing.\n"),
+            Destination::Table { rows, out, .. } => {
                 write_table(&T::HEADINGS[self.skipped_columns..], rows, out)
             }
         }
     }
 
     fn begin(&mut self) -> Result<()> {
-        match &mut self.layout {
+        match &mut self.destination {
             _ if std::mem::replace(&mut self.has_begun, true) => Ok(()),
-            Layout::File(writer) => writer.begin().context("cannot write the report"),
-            Layout::Table { title, out, .. } => out.text(&format!("{}\n", printable(title))),
+            Destination::File(writer) => writer.begin().context("cannot write the report"),
+            Destination::Table { title, out, .. } => out.text(&format!("{}\n", printable(title))),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Usage debits.
 
 use super::common::{CURRENCY, CUSTOMER_ID, DEDUCT, VOIDED, WALLET_CODE};
-use crate::billing::imports::{self, ListedDebit, StoredBatch};
+use crate::billing::imports::{self, ExpectedWallet, ListedDebit, StoredBatch};
 use crate::billing::wallets::{Debit, DebitTarget};
 use crate::interfaces::files::import::amounts;
 use crate::interfaces::files::import::fields::Need::{Key, Optional, Or, Qualifier, Required};
@@ -9,6 +9,7 @@ use crate::interfaces::files::import::fields::{Field, Subject};
 use crate::interfaces::files::import::file::RecordRows;
 use crate::interfaces::files::import::record::{Importable, Loading, Reading, RowError};
 use crate::interfaces::files::import::row::Input;
+use crate::interfaces::files::parse::words;
 use crate::platform::db::Tx;
 use crate::types::error::{Error, Result};
 
@@ -40,8 +41,8 @@ impl Importable for ListedDebit {
         row.require_sound()?;
         let (customer_id, currency) =
             (row.get("customer_id").text()?, row.get("currency").currency()?);
-        let named =
-            (row.get("wallet_id").parsed()?, customer_id.clone(), row.get("wallet_code").text()?);
+        let code = row.get("wallet_code").text()?;
+        let named = (row.get("wallet_id").parsed()?, customer_id.clone(), code.clone());
         let wallet = match (named, currency.clone()) {
             ((Some(id), _, _), _) => DebitTarget::Id(id),
             ((_, Some(customer_id), Some(code)), _) => DebitTarget::Code { customer_id, code },
@@ -59,15 +60,23 @@ impl Importable for ListedDebit {
         if row.get("usage_event_id").column.is_some_and(|it| row.raw.is_padded(it.position)) {
             return Err(Error::invalid("usage_event_id", "must have no space around it").into());
         }
+        let usage_event_id = row.required("usage_event_id", Input::text)?;
+        // Different debits would share it, and all but the first would be taken for repeats.
+        if words::is_placeholder(&usage_event_id) {
+            let problem = format!("{usage_event_id:?} stands for an empty cell, so it is no id");
+            return Err(Error::invalid("usage_event_id", problem).into());
+        }
         let (credits, may_be_money) = amounts::of_credit_at_any_rate(row, currency.as_ref())?;
+        let code = code.filter(|_| matches!(wallet, DebitTarget::Id(_)));
         let debit = Debit {
             wallet,
             credits,
-            usage_event_id: Some(row.required("usage_event_id", Input::text)?),
+            usage_event_id: Some(usage_event_id),
             feature_id: row.get("feature_id").text()?,
             metadata: row.get("metadata").metadata()?,
         };
-        Ok(Reading::Record(Self { debit, customer_id, currency, may_be_money }))
+        let expected = ExpectedWallet { customer_id, code, currency, may_be_money };
+        Ok(Reading::Record(Self { debit, expected }))
     }
 
     fn customer(&self) -> Option<&str> {

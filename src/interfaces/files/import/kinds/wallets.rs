@@ -20,7 +20,8 @@ const PRIORITY: Field = Field::number("priority", "prio");
 const REMAINING: Field = Field::number(
     "remaining",
     "creditsremaining remainingcredits creditsbalance creditbalance availablecredits creditsleft \
-     currentcredit currentcredits closingbalance endingbalance currentbalance remainingbalance availablebalance amountremaining \
+     currentcredit currentcredits closingbalance endingbalance currentbalance \
+     remainingbalance availablebalance amountremaining \
      remainingamount balance available unused guthaben saldo solde",
 )
 .need(Qualifier);

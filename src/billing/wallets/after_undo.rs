@@ -131,7 +131,7 @@ pub(in crate::billing) async fn release_codes(tx: &mut Tx, wallets: &[WalletId])
     crate::billing::reloads::forget_wallets(tx, wallets).await?;
     sqlx::query!(
         "WITH renamed AS (
-             UPDATE wallets SET code = format('%s (undone %s)', code, right(id::text, 12))
+             UPDATE wallets SET code = undone_name(code, id)
              WHERE id = ANY ($1) RETURNING customer_key, id)
          DELETE FROM wallets_awaiting_reload
          WHERE (customer_key, wallet_id) IN (SELECT * FROM renamed)",
