@@ -1,7 +1,7 @@
 //! Stores the usage debits of a file.
 
 use super::batch::StoredBatch;
-use crate::billing::wallets::{self, Debit, WalletView};
+use crate::billing::wallets::{self, Debit, WalletView, after_undo};
 use crate::platform::db::{Outcome, Tx};
 use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Currency, Rate};
@@ -26,10 +26,12 @@ pub(crate) async fn store_debits(tx: &mut Tx, listed: Vec<ListedDebit>) -> Resul
     let split = |it: ListedDebit| (it.debit, it.expected);
     let (debits, expected): (Vec<_>, Vec<_>) = listed.into_iter().map(split).unzip();
     let results = wallets::debit_each(tx, &debits).await?;
+    let repeats = results.iter().flatten().filter(|it| it.is_replay).map(|it| it.output.id);
+    let undone = after_undo::undone_among(tx, &Vec::from_iter(repeats)).await?;
     let mut batch = StoredBatch::default();
     for ((debit, expected), result) in debits.iter().zip(expected).zip(results) {
         if let Ok(wallet) = result.as_ref().map(|performed| &performed.output) {
-            if let Some(problem) = contradiction(wallet, expected) {
+            if let Some(problem) = contradiction(wallet, expected, undone.contains(&wallet.id)) {
                 let event = debit.usage_event_id.as_deref().unwrap_or_default();
                 return Err(Error::Failed(format!(
                     "nothing was imported, because the debit {event:?} {problem}"
@@ -45,11 +47,14 @@ pub(crate) async fn store_debits(tx: &mut Tx, listed: Vec<ListedDebit>) -> Resul
     Ok(batch)
 }
 
-fn contradiction(wallet: &WalletView, expected: ExpectedWallet) -> Option<String> {
+fn contradiction(wallet: &WalletView, expected: ExpectedWallet, is_undone: bool) -> Option<String> {
     let ExpectedWallet { customer_id, code, currency, may_be_money } = expected;
     let rate = wallet.denomination().rate;
     if let Some(id) = customer_id.filter(|id| *id != wallet.customer_id) {
         Some(format!("is for {id:?}, but its wallet belongs to {:?}", wallet.customer_id))
+    } else if is_undone {
+        // The row is right to describe the corrected wallet, and not the one that paid.
+        None
     } else if let Some(code) = code.filter(|code| Some(code) != wallet.code.as_ref()) {
         Some(format!("names the wallet {code:?}, but its wallet_id is that of another"))
     } else if let Some(currency) = currency.filter(|it| *it != wallet.currency) {

@@ -1,6 +1,6 @@
 //! Loads the corrected record of a wallet that outlived the undo of its import.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use sqlx::types::Json;
 
@@ -140,6 +140,18 @@ pub(in crate::billing) async fn release_codes(tx: &mut Tx, wallets: &[WalletId])
     .execute(tx.conn())
     .await?;
     Ok(())
+}
+
+/// Those of `wallets` whose codes were [released](release_codes).
+pub(in crate::billing) async fn undone_among(
+    tx: &mut Tx,
+    wallets: &[WalletId],
+) -> Result<HashSet<WalletId>> {
+    let undone = sqlx::query_scalar!(
+        "SELECT id FROM wallets WHERE id = ANY ($1) AND code <> name_before_undo(code, id)",
+        wallets as _,
+    );
+    Ok(undone.fetch_all(tx.conn()).await?.into_iter().collect())
 }
 
 /// Keeps wallets for a corrected file. Until it comes, no record counts as a repeat of theirs.

@@ -92,7 +92,8 @@ fn describe(undone: &Undone) -> String {
     }
     if !undone.not_taken_back_cents.is_zero() {
         lines.push(format!(
-            "Already spent or expired: {}. A corrected file's credit is not lowered by this.",
+            "Already spent or expired: {}. A corrected file's credit is not lowered by this, \
+             and a usage event is not debited again under the same id.",
             undone.not_taken_back_cents.display()
         ));
     }

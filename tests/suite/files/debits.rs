@@ -110,17 +110,53 @@ fn a_file_of_debits_is_not_guessed_at() {
 
 #[test]
 fn an_event_is_not_debited_again_after_its_wallet_is_undone_and_loaded_anew() {
-    let world = World::new();
-    let wallets = "customer_id,code,currency,credits\nacme,main,USD,100";
-    let first = world.import("wallets", wallets);
-    let debits = "usage_event_id,customer_id,wallet_code,credits\ne1,acme,main,30";
-    world.import("debits", debits);
-    world.run(&format!("imports undo {}", first["id"]));
-    world.import("wallets", wallets);
-    let report = world.import("debits", &format!("{debits}\ne2,acme,main,5"));
-    assert_eq!([&report["unchanged"], &report["created"]], [1, 1]);
-    assert_eq!(balances(&world), ["0", "95"]);
-    world.verify();
+    for (code, currency) in [("Main", "USD"), ("main", "USD"), ("Main", "EUR")] {
+        let world = World::new();
+        let wallets = |row: &str| {
+            world.import("wallets", &format!("customer_id,code,currency,priority,credits\n{row}"))
+        };
+        let id_of = |code: &str| {
+            world.run(&format!("wallet show acme/{code}"))["id"].as_str().unwrap().to_owned()
+        };
+        let debit = |rows: &str| {
+            let heading = "usage_event_id,customer_id,wallet_id,wallet_code,currency,credits";
+            let report = world.import("debits", &format!("{heading}\n{rows}"));
+            json!([report["created"], report["unchanged"]])
+        };
+        let first = wallets("acme,Main,USD,1,100");
+        wallets("acme,other,USD,2,50");
+        let old = id_of("Main");
+        debit("e1,acme,,Main,,30");
+        let reply = world.run("wallet debit acme/Main --credits 1 --key k1");
+        world.run(&format!("imports undo {}", first["id"]));
+        assert_eq!(debit("e1,acme,,Main,,30"), json!([0, 1]));
+
+        wallets(&format!("acme,{code},{currency},1,100"));
+        let (new, renamed) = (id_of(code), format!("Main (undone {})", &old[24..]));
+        for wallet in [
+            format!(",{code},"),
+            format!(",{code},{currency}"),
+            format!(",,{currency}"),
+            format!("{new},,"),
+            format!("{new},{code},{currency}"),
+            format!("{old},{renamed},USD"),
+        ] {
+            assert_eq!(debit(&format!("e1,acme,{wallet},30")), json!([0, 1]), "{wallet}");
+        }
+        let command = format!("wallet debit acme/{code} --credits");
+        assert_eq!(world.run(&format!("{command} 1 --key k1")), reply);
+        world.run(&format!("{command} 30 --usage-event-id e1"));
+        let (api, route) = (world.api(), format!("/v1/wallets/{new}/debit"));
+        api.post(&route, json!({"credits": 30, "usage_event_id": "e1"})).ok();
+        assert_mentions(&world.refused(&format!("{command} 31 --usage-event-id e1")), &["e1"]);
+
+        // Another event is new, and so is the same one in a wallet that replaced nothing.
+        assert_eq!(debit(&format!("e2,acme,{new},,,5\ne1,acme,,other,,30")), json!([2, 0]));
+        let mut balances = balances(&world);
+        balances.sort();
+        assert_eq!(balances, ["0", "20", "95"]);
+        world.verify();
+    }
 }
 
 #[test]
@@ -131,6 +167,10 @@ fn a_row_with_no_real_id_or_with_two_different_wallets_debits_nothing() {
     for (row, problem) in [
         ("N/A,acme,,main,1".into(), "stands for an empty cell"),
         ("-,acme,,main,1".into(), "stands for an empty cell"),
+        ("NaN,acme,,main,1".into(), "stands for an empty cell"),
+        ("undefined,acme,,main,1".into(), "stands for an empty cell"),
+        ("<NA>,acme,,main,1".into(), "stands for an empty cell"),
+        ("(null),acme,,main,1".into(), "stands for an empty cell"),
         (format!("e1,acme,{api},main,1"), "its wallet_id is that of another"),
     ] {
         write(&world, &format!("usage_event_id,customer_id,wallet_id,wallet_code,credits\n{row}"));

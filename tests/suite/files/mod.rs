@@ -8,6 +8,7 @@ mod doubts;
 mod export;
 mod formats;
 mod import;
+mod keys;
 mod layouts;
 mod limits;
 mod meaning;

@@ -105,6 +105,11 @@ impl<'a> DebitKeys<'a> {
         Ok(Self { given, events, unsaved_events: Vec::new() })
     }
 
+    pub(super) fn is_any_used(&self, items: &[Item<'a>]) -> bool {
+        let mut given = items.iter().filter_map(|item| item.key);
+        !self.events.is_empty() || given.any(|key| self.given.first_use(key).is_some())
+    }
+
     /// The wallet and the stored reply of the debit that `item` repeats. It refuses other content.
     pub(super) fn recognize(
         &mut self,

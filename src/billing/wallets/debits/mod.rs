@@ -133,6 +133,10 @@ async fn apply(tx: &mut Tx, locked: Locked, items: &[Item<'_>]) -> Result<Vec<An
         target.customer = target.wallet_id().and_then(|id| Some(templates.get(&id)?.customer_key));
     }
     let mut keys = DebitKeys::read(tx.conn(), items, &targets).await?;
+    // Only a used key can lead to an undone wallet, so new debits cost no round trip for those.
+    if keys.is_any_used(items) {
+        targets::add_undone(tx.conn(), items, &mut targets).await?;
+    }
 
     let mut decisions = Vec::with_capacity(items.len());
     for (&item, target) in items.iter().zip(targets) {

@@ -25,6 +25,8 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 struct ReadRecord<R> {
     line: u64,
     key: String,
+    /// The record's own key as the file has it, if reading took something off.
+    written_key: Option<String>,
     rows: u64,
     /// The customer's other names, one for each of [`other_name_columns`].
     other_names: Vec<String>,
@@ -79,15 +81,19 @@ fn read<R: Importable>(
     let name_columns = other_name_columns(&file.mapping);
     file.for_each_record(&mut |rows| {
         let (first, mut line) = (rows.first, rows.first.raw.line);
-        let reading = R::read(&rows).map_err(|RowError { line: own, error }| {
+        let mut reading = R::read(&rows).map_err(|RowError { line: own, error }| {
             line = own.unwrap_or(line);
             error
+        });
+        let written_key = reading.as_mut().ok().and_then(Reading::key_mut).and_then(|key| {
+            first.as_written(key.field.into()).filter(|text| text != key.text).map(String::from)
         });
         let other_names =
             name_columns.iter().map(|column| first.at(column).cell.as_str().into()).collect();
         batch.push(ReadRecord {
             line,
             key: first.key(),
+            written_key,
             rows: 1 + rows.others.len() as u64,
             other_names,
             reading,
@@ -147,6 +153,11 @@ impl Loader<'_> {
         mut batch: Vec<ReadRecord<R>>,
     ) -> Result<()> {
         self.check_customers(tx, &mut batch).await?;
+        let changed_keys = batch.iter_mut().filter_map(|entry| {
+            let written = entry.written_key.take()?;
+            Some((entry.reading.as_mut().ok()?.key_mut()?, written))
+        });
+        imports::keep_stored_spellings(tx, changed_keys.collect()).await?;
         let listed_rows = tx.settings().import.listed_rows;
         let (size, mut bad) = (batch.len(), Vec::new());
         let (mut records, mut pending) = (Vec::with_capacity(size), Vec::with_capacity(size));

@@ -5,7 +5,7 @@ use super::file::{ImportFile, RecordRows};
 use super::row::Row;
 use super::vocabulary::Meaning;
 use crate::billing::customers::CustomerKeys;
-use crate::billing::imports::StoredBatch;
+use crate::billing::imports::{RecordKey, StoredBatch};
 use crate::billing::reloads::{Reloadable, Reloaded};
 use crate::platform::db::{Record, Tx};
 use crate::types::error::{Error, Result};
@@ -21,6 +21,11 @@ pub(super) trait Importable: Sized + Send + Sync + 'static {
 
     /// The customer that storing this record creates if it is new.
     fn customer(&self) -> Option<&str>;
+
+    /// Its key, if storing it again under another spelling would move money again.
+    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        None
+    }
 
     /// The currency in which wallets will be asked to pay.
     fn currency_due(&self) -> Option<&Currency> {
@@ -48,6 +53,15 @@ pub(super) enum Reading<R> {
     Closed(R, Meaning),
 }
 
+impl<R: Importable> Reading<R> {
+    pub(super) fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        match self {
+            Self::Record(record) | Self::Closed(record, _) => record.key_mut(),
+            Self::PassedOver(_) => None,
+        }
+    }
+}
+
 pub(super) struct RowError {
     /// Nothing for the record's first row.
     pub line: Option<u64>,
@@ -70,6 +84,11 @@ pub(super) trait FromRow: Record + 'static {
     fn customer(&self) -> Option<&str> {
         None
     }
+
+    /// As [`Importable::key_mut`].
+    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        None
+    }
 }
 
 impl<R: FromRow + Reloadable> FromRow for Reloaded<R> {
@@ -81,6 +100,10 @@ impl<R: FromRow + Reloadable> FromRow for Reloaded<R> {
 
     fn customer(&self) -> Option<&str> {
         FromRow::customer(&self.0)
+    }
+
+    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        FromRow::key_mut(&mut self.0)
     }
 }
 
@@ -99,6 +122,10 @@ impl<R: FromRow> Importable for R {
 
     fn customer(&self) -> Option<&str> {
         FromRow::customer(self)
+    }
+
+    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        FromRow::key_mut(self)
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {

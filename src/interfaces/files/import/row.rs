@@ -60,6 +60,11 @@ impl<'a> Row<'a> {
         input
     }
 
+    /// A field's text just as the file has it, with any space or wrapping.
+    pub(super) fn as_written(&self, field: &'static str) -> Option<&'a str> {
+        self.raw.untrimmed(self.get(field).column?.position)
+    }
+
     /// The cell of a column, whether or not a field reads it.
     pub(super) fn at(&self, column: &'a Column) -> Input<'a> {
         let cell = self.raw.cell(column.position);

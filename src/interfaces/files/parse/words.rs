@@ -76,6 +76,13 @@ pub(crate) fn is_placeholder(text: &str) -> bool {
         .any(|placeholder| text.eq_ignore_ascii_case(placeholder))
 }
 
+/// A [placeholder](is_placeholder), or what a program prints for a value that it does not have.
+pub(crate) fn is_no_id(text: &str) -> bool {
+    let word = folded(text);
+    is_placeholder(&word)
+        || ["", "nan", "undefined", "blank", "empty", "missing", "unknown"].contains(&&*word)
+}
+
 pub(crate) fn undamaged(text: &str) -> Result<&str, String> {
     if text.contains(char::REPLACEMENT_CHARACTER) {
         return Err(format!(

@@ -86,9 +86,10 @@ impl RawRow {
         }
     }
 
-    /// Whether [`Self::cell`] leaves out space around a text.
-    pub(crate) fn is_padded(&self, position: usize) -> bool {
-        matches!(self.cell(position), Cell::Text(text) if text.len() < self.cells[position].0.len())
+    /// A cell's text with the space around it, which [`Self::cell`] leaves out.
+    pub(crate) fn untrimmed(&self, position: usize) -> Option<&str> {
+        let (span, CellType::Text) = self.cells.get(position)? else { return None };
+        self.text.get(span.clone())
     }
 
     pub(crate) fn cells(&self) -> impl Iterator<Item = Cell<'_>> {

@@ -5,7 +5,9 @@
 
 use super::common::{CURRENCY, CUSTOMER_ID, LINE_AMOUNT};
 use super::joined;
-use crate::billing::imports::{self, CreditNoteInFile, ListedCreditNote, StoredBatch};
+use crate::billing::imports::{
+    self, CreditNoteInFile, KeyField, ListedCreditNote, RecordKey, StoredBatch,
+};
 use crate::billing::receivables::CreditNoteRecord;
 use crate::interfaces::files::import::amounts::InvoiceAmount;
 use crate::interfaces::files::import::fields::Need::{Key, Or, Qualifier, Required};
@@ -113,6 +115,14 @@ impl Importable for ListedCreditNote {
 
     fn customer(&self) -> Option<&str> {
         if let Self::Open(note) = self { Some(&note.record.customer_id) } else { None }
+    }
+
+    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        let text = match self {
+            Self::Open(note) => &mut note.record.credit_note_number,
+            Self::Void(number) => number,
+        };
+        Some(RecordKey { field: KeyField::CreditNoteNumber, wallet: None, text })
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {

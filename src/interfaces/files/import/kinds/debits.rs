@@ -56,13 +56,13 @@ impl Importable for ListedDebit {
                 return Err(Error::invalid("customer_id", "is needed without a wallet_id").into());
             }
         };
+        let usage_event_id = row.required("usage_event_id", Input::text)?;
         // Over HTTP the space would be part of the id, so the same event could be debited twice.
-        if row.get("usage_event_id").column.is_some_and(|it| row.raw.is_padded(it.position)) {
+        if row.as_written("usage_event_id").is_some_and(|id| id != words::trimmed(id)) {
             return Err(Error::invalid("usage_event_id", "must have no space around it").into());
         }
-        let usage_event_id = row.required("usage_event_id", Input::text)?;
         // Different debits would share it, and all but the first would be taken for repeats.
-        if words::is_placeholder(&usage_event_id) {
+        if words::is_no_id(&usage_event_id) {
             let problem = format!("{usage_event_id:?} stands for an empty cell, so it is no id");
             return Err(Error::invalid("usage_event_id", problem).into());
         }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::common::{CURRENCY, CUSTOMER_ID, LINE_AMOUNT};
 use super::joined::{self, each_other_row, require_same};
-use crate::billing::imports::{self, Closure, ListedInvoice, StoredBatch};
+use crate::billing::imports::{self, Closure, KeyField, ListedInvoice, RecordKey, StoredBatch};
 use crate::billing::invoices::{InvoiceLine, InvoiceRecord, Remainder};
 use crate::interfaces::files::import::amounts::InvoiceAmount;
 use crate::interfaces::files::import::fields::Need::{Key, Or, Qualifier, Required};
@@ -144,6 +144,14 @@ impl Importable for ListedInvoice {
 
     fn customer(&self) -> Option<&str> {
         if let Self::Open { record, .. } = self { Some(&record.customer_id) } else { None }
+    }
+
+    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        let text = match self {
+            Self::Open { record, .. } => &mut record.invoice_number,
+            Self::Closed { invoice_number, .. } => invoice_number,
+        };
+        Some(RecordKey { field: KeyField::InvoiceNumber, wallet: None, text })
     }
 
     fn currency_due(&self) -> Option<&Currency> {

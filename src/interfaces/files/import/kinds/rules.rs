@@ -1,6 +1,7 @@
 //! Rules that top a wallet up, and the packages that they can buy.
 
 use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE};
+use crate::billing::imports::{KeyField, RecordKey};
 use crate::billing::interval_rules::IntervalRuleRecord;
 use crate::billing::top_ups::{AutoTopUpRecord, PackageRecord};
 use crate::interfaces::files::import::fields::Field;
@@ -46,6 +47,11 @@ impl FromRow for IntervalRuleRecord {
             rollover_max_credits: row.get("rollover_max_credits").credits()?,
             reload: Default::default(),
         })
+    }
+
+    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        let wallet = Some((&*self.customer_id, &*self.wallet_code));
+        Some(RecordKey { field: KeyField::RuleCode, wallet, text: self.code.as_mut()? })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Wallets, their grants, and the credit currencies that they can hold.
 
 use super::common::{CURRENCY, CUSTOMER_ID, DEDUCT, VOIDED, WALLET_CODE};
-use crate::billing::imports::{self, ListedGrant, ListedWallet, StoredBatch};
+use crate::billing::imports::{self, KeyField, ListedGrant, ListedWallet, RecordKey, StoredBatch};
 use crate::billing::wallets::{CurrencyRecord, GrantRecord, WalletRecord};
 use crate::interfaces::files::import::fields::Need::{Key, OptionalKey, Or, Qualifier};
 use crate::interfaces::files::import::fields::{Field, Subject};
@@ -193,6 +193,12 @@ impl Importable for ListedGrant {
 
     fn customer(&self) -> Option<&str> {
         None
+    }
+
+    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+        let GrantRecord { customer_id, wallet_code, reference, .. } = &mut self.record;
+        let wallet = Some((&**customer_id, &**wallet_code));
+        Some(RecordKey { field: KeyField::GrantReference, wallet, text: reference.as_mut()? })
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, from: Loading<'_>) -> Result<StoredBatch> {

@@ -1,0 +1,84 @@
+//! Keys that the API stores as they are, and that reading a file would change.
+
+use serde_json::json;
+
+use super::assert_mentions;
+use crate::support::{World, column};
+
+const KEYS: [&str; 4] = ["K-1 ", " K-2", "K-3\u{a0}", "'=K-4"];
+
+fn world() -> World {
+    let world = World::new();
+    world
+        .import("wallets", "customer_id,code,currency,credits\nacme,main,USD,100\nacme,side,EUR,0");
+    world
+}
+
+/// Imports a row for each key, and counts those that were created.
+fn created(world: &World, kind: &str, heading: &str, row: &str) -> u64 {
+    let rows = KEYS.map(|key| row.replace("KEY", key)).join("\n");
+    world.file("f", format!("{heading}\n{rows}\n"));
+    world.run(&format!("import {kind} f"))["created"].as_u64().unwrap()
+}
+
+fn post_invoices(world: &World) {
+    let api = world.api();
+    for key in KEYS {
+        let invoice =
+            json!({"invoice_number": key, "customer_id": "acme", "currency": "USD", "total": "10"});
+        api.post("/v1/invoices", invoice).created();
+    }
+}
+
+#[test]
+fn an_export_of_such_invoices_draws_each_once() {
+    let world = world();
+    post_invoices(&world);
+    for format in ["csv", "jsonl"] {
+        world.file("f", world.text(&format!("export invoices --format {format}")));
+        assert_eq!(world.run("import invoices f")["unchanged"], 4, "{format}");
+    }
+    world.run("settle f");
+    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "60");
+    world.verify();
+}
+
+#[test]
+fn a_file_that_shows_such_a_draft_as_void_stops_its_settlement() {
+    let world = world();
+    post_invoices(&world);
+    world.file("f", "invoice_number,customer_id,currency,total,status\nK-1 ,acme,USD,10,void\n");
+    assert_mentions(&world.refused("settle f"), &["stored as a draft"]);
+    world.run("settle f --update");
+    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "70");
+}
+
+#[test]
+fn such_credit_notes_grants_and_rules_give_their_credit_once() {
+    let world = world();
+    let api = world.api();
+    let id = world.run("wallet show acme/main")["id"].take();
+    let wallet = format!("/v1/wallets/{}", id.as_str().unwrap());
+    for key in KEYS {
+        let note = json!({
+            "credit_note_number": key, "customer_id": "acme", "currency": "USD", "amount_cents": 100
+        });
+        api.post("/v1/credit_notes", note).created();
+        api.post(&format!("{wallet}/grants"), json!({"reference": key, "credits": 2})).created();
+        let rule = json!({"code": key, "interval": "monthly", "credits": 3});
+        api.post(&format!("{wallet}/interval_rules"), rule).created();
+    }
+    let notes = "credit_note_number,customer_id,currency,total";
+    let grants = "reference,customer_id,wallet_code,credits";
+    let rules = "code,customer_id,wallet_code,interval,credits";
+    assert_eq!(created(&world, "credit-notes", notes, "KEY,acme,USD,1"), 0);
+    assert_eq!(created(&world, "grants", grants, "KEY,acme,main,2"), 0);
+    assert_eq!(created(&world, "interval-rules", rules, "KEY,acme,main,monthly,3"), 0);
+
+    // In another wallet they are new, and lose their space as any other key does.
+    assert_eq!(created(&world, "grants", grants, "KEY,acme,side,2"), 4);
+    assert_eq!(created(&world, "grants", grants, "KEY,acme,side,2"), 0);
+    let references = column(&world.export("grants"), "reference");
+    assert!(["K-1", "K-1 "].iter().all(|key| references.iter().any(|stored| stored == key)));
+    world.verify();
+}
