@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use rust_decimal::RoundingStrategy::MidpointAwayFromZero;
 
 use super::batch::{StoredBatch, changed_ids};
+use super::customers::simplified;
 use crate::billing::ledger::Books;
 use crate::billing::wallets::{GrantRecord, WalletRecord, after_undo};
 use crate::platform::db::{Outcome, Record, Tx};
@@ -13,7 +14,6 @@ use crate::types::calendar::GivenTime;
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{GrantId, ImportId, WalletId};
 use crate::types::money::{Cents, Currency, Denomination, Rate, Value};
-use crate::types::text::simplified;
 
 /// A wallet as a file shows it.
 pub(crate) struct ListedWallet {

@@ -11,7 +11,6 @@ use crate::platform::db::Tx;
 use crate::types::error::Result;
 use crate::types::ids::CustomerKey;
 use crate::types::money::Currency;
-use crate::types::text::simplified;
 
 /// Bounds the memory of a file with very many customers.
 const MAX_REMEMBERED: usize = 200_000;
@@ -189,4 +188,37 @@ pub(crate) async fn customers_with_wallets(
         ids as _,
     );
     Ok(found.fetch_all(tx.conn()).await?.into_iter().collect())
+}
+
+/// An id without its case and punctuation. A mark between digits stays: `1-11` is not `11-1`.
+pub(super) fn simplified(id: &str) -> String {
+    let (mut simple, mut after_mark) = (String::with_capacity(id.len()), false);
+    for letter in id.chars().flat_map(char::to_lowercase) {
+        if letter.is_alphanumeric() {
+            if after_mark && letter.is_numeric() && simple.ends_with(char::is_numeric) {
+                simple.push('-');
+            }
+            simple.push(letter);
+        }
+        after_mark = !letter.is_alphanumeric();
+    }
+    simple
+}
+
+#[cfg(test)]
+mod tests {
+    use super::simplified;
+
+    #[test]
+    fn case_and_punctuation_do_not_tell_customers_apart() {
+        for (a, b, alike) in [
+            ("Müller & Co.", "MÜLLER CO", true),
+            ("cus_42", "CUS-42", true),
+            ("10.01", "10-01", true),
+            ("c-1-11", "c-11-1", false),
+            ("acme", "acme2", false),
+        ] {
+            assert_eq!(simplified(a) == simplified(b), alike, "{a} and {b}");
+        }
+    }
 }

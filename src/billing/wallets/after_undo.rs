@@ -132,7 +132,11 @@ pub(in crate::billing) async fn release_codes(tx: &mut Tx, wallets: &[WalletId])
     sqlx::query!(
         "WITH renamed AS (
              UPDATE wallets SET code = undone_name(code, id)
-             WHERE id = ANY ($1) RETURNING customer_key, id)
+             WHERE id = ANY ($1) RETURNING customer_key, id),
+         undone AS (
+             INSERT INTO undone_wallets
+             SELECT *, (SELECT max(ordinal) FROM wallets WHERE customer_key = r.customer_key)
+             FROM renamed r ON CONFLICT DO NOTHING)
          DELETE FROM wallets_awaiting_reload
          WHERE (customer_key, wallet_id) IN (SELECT * FROM renamed)",
         wallets as _,
@@ -148,7 +152,9 @@ pub(in crate::billing) async fn undone_among(
     wallets: &[WalletId],
 ) -> Result<HashSet<WalletId>> {
     let undone = sqlx::query_scalar!(
-        "SELECT id FROM wallets WHERE id = ANY ($1) AND code <> name_before_undo(code, id)",
+        "SELECT w.id FROM wallets w JOIN undone_wallets u
+             ON (u.customer_key, u.wallet_id) = (w.customer_key, w.id)
+         WHERE w.id = ANY ($1)",
         wallets as _,
     );
     Ok(undone.fetch_all(tx.conn()).await?.into_iter().collect())

@@ -110,7 +110,7 @@ fn a_file_of_debits_is_not_guessed_at() {
 
 #[test]
 fn an_event_is_not_debited_again_after_its_wallet_is_undone_and_loaded_anew() {
-    for (code, currency) in [("Main", "USD"), ("main", "USD"), ("Main", "EUR")] {
+    for (code, currency) in [("Main", "USD"), ("main", "USD"), ("Main", "EUR"), ("eur", "EUR")] {
         let world = World::new();
         let wallets = |row: &str| {
             world.import("wallets", &format!("customer_id,code,currency,priority,credits\n{row}"))
@@ -157,6 +157,30 @@ fn an_event_is_not_debited_again_after_its_wallet_is_undone_and_loaded_anew() {
         assert_eq!(balances, ["0", "20", "95"]);
         world.verify();
     }
+}
+
+#[test]
+fn an_undone_wallet_passes_its_events_only_to_the_wallets_that_replace_it() {
+    let world = World::new();
+    let wallets = |codes: &[&str]| {
+        let rows = String::from_iter(codes.iter().map(|code| format!("\nacme,{code},USD,100")));
+        let report = world.import("wallets", &format!("customer_id,code,currency,credits{rows}"));
+        format!("imports undo {}", report["id"])
+    };
+    let is_new = |event: &str, code: &str| {
+        let file = format!("usage_event_id,customer_id,wallet_code,credits\n{event},acme,{code},1");
+        world.import("debits", &file)["created"] == 1
+    };
+    let undo = wallets(&["mian", "images"]);
+    world.run("wallet create acme/mian+ --currency USD --credits 100");
+    assert!(is_new("e1", "mian") && is_new("e2", "images"));
+    world.run(&undo);
+    assert!(is_new("e1", "mian+"));
+    world.run(&wallets(&["main", "images"]));
+    wallets(&["main", "images"]);
+    assert!(!is_new("e1", "main") && !is_new("e2", "images"));
+    assert!(is_new("e2", "main") && is_new("e1", "images"));
+    world.verify();
 }
 
 #[test]

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::assert_mentions;
 use crate::support::{World, column};
 
-const KEYS: [&str; 4] = ["K-1 ", " K-2", "K-3\u{a0}", "'=K-4"];
+const KEYS: [&str; 7] = ["K-1 ", " K-2", "K-3\u{a0}", "'=K-4", "-K-5 ", " =K-6", "＝K-7"];
 
 fn world() -> World {
     let world = World::new();
@@ -36,10 +36,10 @@ fn an_export_of_such_invoices_draws_each_once() {
     post_invoices(&world);
     for format in ["csv", "jsonl"] {
         world.file("f", world.text(&format!("export invoices --format {format}")));
-        assert_eq!(world.run("import invoices f")["unchanged"], 4, "{format}");
+        assert_eq!(world.run("import invoices f")["unchanged"], 7, "{format}");
     }
     world.run("settle f");
-    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "60");
+    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "30");
     world.verify();
 }
 
@@ -50,7 +50,33 @@ fn a_file_that_shows_such_a_draft_as_void_stops_its_settlement() {
     world.file("f", "invoice_number,customer_id,currency,total,status\nK-1 ,acme,USD,10,void\n");
     assert_mentions(&world.refused("settle f"), &["stored as a draft"]);
     world.run("settle f --update");
-    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "70");
+    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "40");
+}
+
+#[test]
+fn such_an_invoice_is_found_by_any_of_its_lines_after_an_undo_and_by_its_credit_note() {
+    let world = world();
+    post_invoices(&world);
+    let lines = |last: u8| {
+        let rows = format!("K-1,acme,USD,4\nK-1 ,acme,USD,{last}");
+        world.file("f", format!("invoice_number,customer_id,currency,line_amount\n{rows}\n"));
+    };
+    lines(9);
+    let amended = world.run("import invoices f --update");
+    assert_eq!(amended["updated"], 1);
+    world.run(&format!("imports undo {}", amended["id"]));
+    lines(6);
+    world.run("import invoices f");
+    let live =
+        "SELECT invoice_number FROM invoices WHERE undone_by IS NULL AND invoice_number ~ '1'";
+    assert_eq!(world.sql(live), ["K-1 "]);
+
+    let note = "invoice_number,credit_note_number,customer_id,currency,total\nK-1 ,C,acme,USD,3\n";
+    world.file("note", note);
+    assert_eq!(world.run("import credit-notes note --default deducted=yes")["created"], 1);
+    world.run("settle f");
+    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "33");
+    world.verify();
 }
 
 #[test]
@@ -76,7 +102,7 @@ fn such_credit_notes_grants_and_rules_give_their_credit_once() {
     assert_eq!(created(&world, "interval-rules", rules, "KEY,acme,main,monthly,3"), 0);
 
     // In another wallet they are new, and lose their space as any other key does.
-    assert_eq!(created(&world, "grants", grants, "KEY,acme,side,2"), 4);
+    assert_eq!(created(&world, "grants", grants, "KEY,acme,side,2"), 7);
     assert_eq!(created(&world, "grants", grants, "KEY,acme,side,2"), 0);
     let references = column(&world.export("grants"), "reference");
     assert!(["K-1", "K-1 "].iter().all(|key| references.iter().any(|stored| stored == key)));

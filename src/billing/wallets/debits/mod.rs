@@ -6,6 +6,7 @@
 mod keys;
 mod replies;
 mod targets;
+mod undone;
 
 use std::collections::HashMap;
 
@@ -135,7 +136,7 @@ async fn apply(tx: &mut Tx, locked: Locked, items: &[Item<'_>]) -> Result<Vec<An
     let mut keys = DebitKeys::read(tx.conn(), items, &targets).await?;
     // Only a used key can lead to an undone wallet, so new debits cost no round trip for those.
     if keys.is_any_used(items) {
-        targets::add_undone(tx.conn(), items, &mut targets).await?;
+        undone::add_replaced(tx.conn(), items, &mut targets).await?;
     }
 
     let mut decisions = Vec::with_capacity(items.len());

@@ -9,7 +9,7 @@ use crate::platform::db::Connection;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, WalletId};
 use crate::types::money::Currency;
-use crate::types::text::{check_name, simplified};
+use crate::types::text::check_name;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum DebitTarget {
@@ -30,7 +30,7 @@ pub(super) struct Target {
     pub wallet: Result<WalletId>,
     /// Where an earlier try of the same debit may have gone. A default wallet can change between
     /// two tries, so for one of those they are all of the customer's wallets in the currency.
-    /// [`add_undone`] adds more.
+    /// [`super::undone`] adds those that they replaced.
     pub possible_wallets: Vec<WalletId>,
 }
 
@@ -130,41 +130,4 @@ impl Targets {
             possible_wallets: possible().map(|wallet| wallet.id).collect(),
         }
     }
-}
-
-/// Adds to the possible wallets of each target those that had the same code until an undo. The
-/// corrected file may have changed the code's case or punctuation, or the currency.
-pub(super) async fn add_undone(
-    conn: &mut Connection,
-    items: &[Item<'_>],
-    targets: &mut [Target],
-) -> Result<()> {
-    let customers = Vec::from_iter(targets.iter().filter_map(|target| target.customer));
-    let wallets = sqlx::query!(
-        r#"SELECT id, customer_key, name_before_undo(code, id) AS "first_code!",
-                  code <> name_before_undo(code, id) AS "is_undone!"
-           FROM wallets WHERE name_before_undo(code, id) IS NOT NULL AND customer_key IN (
-               SELECT customer_key FROM wallets
-               WHERE customer_key = ANY ($1) AND code <> name_before_undo(code, id))"#,
-        customers as _,
-    );
-    let (mut codes, mut undone) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
-    for wallet in wallets.fetch_all(conn).await? {
-        let code = simplified(&wallet.first_code);
-        if wallet.is_undone {
-            undone.entry((wallet.customer_key, code.clone())).or_default().push(wallet.id);
-        }
-        codes.insert(wallet.id, code);
-    }
-    for (item, target) in items.iter().zip(targets) {
-        let Some(customer) = target.customer else { continue };
-        let meant = match &item.debit.wallet {
-            // No wallet has the code between the undo and the corrected file.
-            DebitTarget::Code { code, .. } => vec![simplified(code)],
-            _ => target.possible_wallets.iter().filter_map(|id| codes.get(id).cloned()).collect(),
-        };
-        let earlier = meant.into_iter().filter_map(|code| undone.get(&(customer, code)));
-        target.possible_wallets.extend(earlier.flatten());
-    }
-    Ok(())
 }

@@ -8,6 +8,7 @@ use utoipa::openapi::{RefOr, Schema};
 use super::columns::Exported;
 use super::xlsx::SheetWriter;
 use crate::interfaces::files::members::{Members, Str};
+use crate::interfaces::files::parse::words::is_formula;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Format {
@@ -163,14 +164,4 @@ fn write_csv(out: &mut impl Write, cells: &[Cow<'_, str>]) -> io::Result<()> {
         }
     }
     out.write_all(b"\n")
-}
-
-/// Whether a spreadsheet might run `text`. A negative amount starts alike, but is only a number.
-fn is_formula(text: &str) -> bool {
-    let is_amount = |digits: &str| {
-        !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit() || b == b'.')
-    };
-    let starts_one = text.starts_with(['\t', '\r'])
-        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    starts_one && !text.strip_prefix('-').is_some_and(is_amount)
 }

@@ -10,6 +10,7 @@ use super::file::ImportFile;
 use super::lookalikes::{Lookalikes, count_payers, other_name_columns};
 use super::record::{Importable, Loading, Reading, RowError};
 use super::report::{BadRow, Report};
+use super::spellings::Spellings;
 use super::vocabulary::Meaning;
 use crate::billing::imports::{self, CustomerCheck};
 use crate::platform::db::{Outcome, Tx, clock};
@@ -25,8 +26,7 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 struct ReadRecord<R> {
     line: u64,
     key: String,
-    /// The record's own key as the file has it, if reading took something off.
-    written_key: Option<String>,
+    spellings: Spellings,
     rows: u64,
     /// The customer's other names, one for each of [`other_name_columns`].
     other_names: Vec<String>,
@@ -85,15 +85,14 @@ fn read<R: Importable>(
             line = own.unwrap_or(line);
             error
         });
-        let written_key = reading.as_mut().ok().and_then(Reading::key_mut).and_then(|key| {
-            first.as_written(key.field.into()).filter(|text| text != key.text).map(String::from)
-        });
+        let spellings = reading.as_mut().map(|it| Spellings::of(it.keys_mut(), &rows));
+        let spellings = spellings.unwrap_or_default();
         let other_names =
             name_columns.iter().map(|column| first.at(column).cell.as_str().into()).collect();
         batch.push(ReadRecord {
             line,
             key: first.key(),
-            written_key,
+            spellings,
             rows: 1 + rows.others.len() as u64,
             other_names,
             reading,
@@ -153,11 +152,11 @@ impl Loader<'_> {
         mut batch: Vec<ReadRecord<R>>,
     ) -> Result<()> {
         self.check_customers(tx, &mut batch).await?;
-        let changed_keys = batch.iter_mut().filter_map(|entry| {
-            let written = entry.written_key.take()?;
-            Some((entry.reading.as_mut().ok()?.key_mut()?, written))
+        let keys = batch.iter_mut().filter(|entry| !entry.spellings.is_empty()).flat_map(|entry| {
+            let keys = entry.reading.as_mut().map(Reading::keys_mut).unwrap_or_default();
+            entry.spellings.beside(keys)
         });
-        imports::keep_stored_spellings(tx, changed_keys.collect()).await?;
+        imports::keep_stored_spellings(tx, keys.collect()).await?;
         let listed_rows = tx.settings().import.listed_rows;
         let (size, mut bad) = (batch.len(), Vec::new());
         let (mut records, mut pending) = (Vec::with_capacity(size), Vec::with_capacity(size));

@@ -28,6 +28,7 @@ mod report;
 mod review;
 mod row;
 mod screen;
+mod spellings;
 mod vocabulary;
 
 use std::sync::Arc;

@@ -22,9 +22,9 @@ pub(super) trait Importable: Sized + Send + Sync + 'static {
     /// The customer that storing this record creates if it is new.
     fn customer(&self) -> Option<&str>;
 
-    /// Its key, if storing it again under another spelling would move money again.
-    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
-        None
+    /// The keys whose other spellings would move money again.
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        Vec::new()
     }
 
     /// The currency in which wallets will be asked to pay.
@@ -54,10 +54,10 @@ pub(super) enum Reading<R> {
 }
 
 impl<R: Importable> Reading<R> {
-    pub(super) fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+    pub(super) fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
         match self {
-            Self::Record(record) | Self::Closed(record, _) => record.key_mut(),
-            Self::PassedOver(_) => None,
+            Self::Record(record) | Self::Closed(record, _) => record.keys_mut(),
+            Self::PassedOver(_) => Vec::new(),
         }
     }
 }
@@ -85,9 +85,9 @@ pub(super) trait FromRow: Record + 'static {
         None
     }
 
-    /// As [`Importable::key_mut`].
-    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
-        None
+    /// As [`Importable::keys_mut`].
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        Vec::new()
     }
 }
 
@@ -102,8 +102,8 @@ impl<R: FromRow + Reloadable> FromRow for Reloaded<R> {
         FromRow::customer(&self.0)
     }
 
-    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
-        FromRow::key_mut(&mut self.0)
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        FromRow::keys_mut(&mut self.0)
     }
 }
 
@@ -124,8 +124,8 @@ impl<R: FromRow> Importable for R {
         FromRow::customer(self)
     }
 
-    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
-        FromRow::key_mut(self)
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        FromRow::keys_mut(self)
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {

@@ -110,6 +110,16 @@ pub(crate) fn name(text: &str) -> Result<&str, String> {
     }
 }
 
+/// Whether a spreadsheet might run `text`. A negative amount starts alike, but is only a number.
+pub(crate) fn is_formula(text: &str) -> bool {
+    let is_amount = |digits: &str| {
+        !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit() || b == b'.')
+    };
+    let starts_one = text.starts_with(['\t', '\r'])
+        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    starts_one && !text.strip_prefix('-').is_some_and(is_amount)
+}
+
 /// As in 1.23457E+15, which is all that is left of a long id.
 fn is_rounded_number(text: &str) -> bool {
     matches!(text.as_bytes(), [b'1'..=b'9', b'.' | b',', digits @ .., b'E' | b'e', b'+', _, _]

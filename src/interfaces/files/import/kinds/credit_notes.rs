@@ -117,12 +117,17 @@ impl Importable for ListedCreditNote {
         if let Self::Open(note) = self { Some(&note.record.customer_id) } else { None }
     }
 
-    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
-        let text = match self {
-            Self::Open(note) => &mut note.record.credit_note_number,
-            Self::Void(number) => number,
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        let (own, invoice) = match self {
+            Self::Open(CreditNoteInFile { record, .. }) => {
+                (&mut record.credit_note_number, record.invoice_number.as_mut())
+            }
+            Self::Void(number) => (number, None),
         };
-        Some(RecordKey { field: KeyField::CreditNoteNumber, wallet: None, text })
+        let key = |field, text| RecordKey { field, wallet: None, text };
+        let mut keys = vec![key(KeyField::CreditNoteNumber, own)];
+        keys.extend(invoice.map(|number| key(KeyField::InvoiceNumber, number)));
+        keys
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {

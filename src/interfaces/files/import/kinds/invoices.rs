@@ -146,12 +146,12 @@ impl Importable for ListedInvoice {
         if let Self::Open { record, .. } = self { Some(&record.customer_id) } else { None }
     }
 
-    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
         let text = match self {
             Self::Open { record, .. } => &mut record.invoice_number,
             Self::Closed { invoice_number, .. } => invoice_number,
         };
-        Some(RecordKey { field: KeyField::InvoiceNumber, wallet: None, text })
+        vec![RecordKey { field: KeyField::InvoiceNumber, wallet: None, text }]
     }
 
     fn currency_due(&self) -> Option<&Currency> {

@@ -49,9 +49,10 @@ impl FromRow for IntervalRuleRecord {
         })
     }
 
-    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
         let wallet = Some((&*self.customer_id, &*self.wallet_code));
-        Some(RecordKey { field: KeyField::RuleCode, wallet, text: self.code.as_mut()? })
+        let key = |text| RecordKey { field: KeyField::RuleCode, wallet, text };
+        self.code.iter_mut().map(key).collect()
     }
 }
 

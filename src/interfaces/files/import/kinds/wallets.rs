@@ -195,10 +195,11 @@ impl Importable for ListedGrant {
         None
     }
 
-    fn key_mut(&mut self) -> Option<RecordKey<'_>> {
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
         let GrantRecord { customer_id, wallet_code, reference, .. } = &mut self.record;
         let wallet = Some((&**customer_id, &**wallet_code));
-        Some(RecordKey { field: KeyField::GrantReference, wallet, text: reference.as_mut()? })
+        let key = |text| RecordKey { field: KeyField::GrantReference, wallet, text };
+        reference.iter_mut().map(key).collect()
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, from: Loading<'_>) -> Result<StoredBatch> {
