@@ -9,6 +9,11 @@ use serde_json::{Value, json};
 use super::fleet::Directory;
 use crate::support::eventually;
 
+/// The lots that [`Caller::write`] shares out among the kinds of write.
+const LOTS: u32 = 26;
+/// The share of successes that are taken as lost on their way back.
+const LOST_SHARE: f64 = 0.2;
+
 /// A customer whom all callers fight over.
 pub struct Busy {
     pub customer_id: String,
@@ -33,6 +38,7 @@ pub struct Caller<'a> {
     directory: &'a Directory,
     customers: &'a [Busy],
     rng: StdRng,
+    lost_share: f64,
     pub receipts: Receipts,
 }
 
@@ -46,16 +52,30 @@ impl<'a> Caller<'a> {
             directory,
             customers,
             rng: StdRng::seed_from_u64(seed),
+            lost_share: LOST_SHARE,
             receipts: Receipts::default(),
         }
     }
 
+    /// Makes every kind of write, and repeats each. What a storm covers then does not depend on how
+    /// many writes the machine gets through while the faults last.
+    pub fn write_every_kind_twice(&mut self) {
+        self.lost_share = 1.0;
+        (0..LOTS).for_each(|lot| self.write(lot));
+        self.lost_share = LOST_SHARE;
+    }
+
     pub fn write_something(&mut self) {
+        let lot = self.rng.random_range(0..LOTS);
+        self.write(lot);
+    }
+
+    fn write(&mut self, lot: u32) {
         let [customer, other] = [(); 2].map(|()| self.customers.choose(&mut self.rng).unwrap());
         let (wallet, cents, name) =
             (&*customer.counted_wallet, self.rng.random_range(100..5000), self.unique());
         let on_wallet = |action: &str| format!("/v1/wallets/{wallet}/{action}");
-        match self.rng.random_range(0..26) {
+        match lot {
             0..3 => self.moves(wallet, cents, &on_wallet("top_up"), credits(cents)),
             3..6 => self.debit(wallet, cents, &name),
             6 => self.moves(
@@ -279,7 +299,7 @@ impl<'a> Caller<'a> {
     /// Gives the result, or nothing if a rule refused it. Now and then it acts as if a success had
     /// been lost on its way back, and asks again.
     fn send(&mut self, method: &str, path: &str, body: Value) -> Option<Value> {
-        let (key, mut lose_one) = (self.unique(), self.rng.random_bool(0.2));
+        let (key, mut lose_one) = (self.unique(), self.rng.random_bool(self.lost_share));
         let reply = eventually("an answer", || {
             let client = self.directory.any(self.rng.random_range(0..100)).keyed(&key);
             let reply = client

@@ -159,6 +159,9 @@ impl Storm {
                     Caller::new(&directory, &self.busy, self.pair.seed * CALLERS + number);
                 let is_over = &is_over;
                 scope.spawn(move || {
+                    if number == 0 {
+                        caller.write_every_kind_twice();
+                    }
                     while !is_over.load(Ordering::Relaxed) {
                         caller.write_something();
                     }
