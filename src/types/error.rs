@@ -95,6 +95,11 @@ impl Error {
         !self.is_transient() && !self.is_database_fault()
     }
 
+    /// The server is a standby or is read-only, or the role may only read.
+    pub(crate) fn is_write_forbidden(&self) -> bool {
+        self.sql_state().is_some_and(|state| matches!(&*state, "25006" | "42501"))
+    }
+
     pub(crate) fn is_unique_violation(&self) -> bool {
         self.sql_state().is_some_and(|state| state == "23505")
     }

@@ -10,9 +10,6 @@ use crate::platform::db::Db;
 use crate::types::error::{Error, Result};
 use crate::types::ids::{CustomerKey, GrantId, HoldId, WalletId};
 
-/// A standby, and a role that may only read.
-const CANNOT_WRITE: [&str; 2] = ["25006", "42501"];
-
 /// Whose books a read is about.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum ReadScope<'a> {
@@ -33,9 +30,7 @@ impl<'a> ReadScope<'a> {
 pub(crate) fn refresh<'a>(db: &'a Db, scope: ReadScope<'a>) -> BoxFuture<'a, Result<()>> {
     Box::pin(async move {
         match refresh_scope(db, scope).await {
-            Err(error)
-                if error.sql_state().is_some_and(|state| CANNOT_WRITE.contains(&&*state)) =>
-            {
+            Err(error) if error.is_write_forbidden() => {
                 tracing::warn!(%error, "cannot write, so credit that has just come due is not shown");
                 Ok(())
             }

@@ -37,6 +37,26 @@ pub(crate) async fn publish(db: &Db) -> Result<i64> {
     .await
 }
 
+/// As [`publish`], for a reader that may be unable to write. That one sees only the events that
+/// others have published, which are still the start of the feed with no gap.
+pub(crate) async fn publish_if_able(db: &Db) -> Result<i64> {
+    let error = match publish(db).await {
+        Err(error) if error.is_write_forbidden() => error,
+        outcome => return outcome,
+    };
+    let feed = sqlx::query!(
+        r#"SELECT last_position, (SELECT coalesce(sum(size), 0) FROM event_batches
+                                  WHERE first_position IS NULL) AS "unpublished!"
+           FROM event_feed"#
+    );
+    let feed = feed.fetch_one(db.pool()).await?;
+    if feed.unpublished > 0 {
+        let events = feed.unpublished;
+        tracing::warn!(%error, events, "cannot write, so events with no position yet are not shown");
+    }
+    Ok(feed.last_position)
+}
+
 /// Up to `limit` published events after `position`, oldest first.
 pub(crate) async fn after(
     conn: &mut Connection,

@@ -48,6 +48,26 @@ fn the_runtime_role_runs_every_job_and_cannot_change_history() {
 }
 
 #[test]
+fn a_role_that_only_reads_gets_the_events_that_have_a_position_and_is_told_of_the_rest() {
+    let mut world = World::new();
+    let role = world.new_role();
+    world.sql(&format!("GRANT pg_read_all_data TO {role}"));
+    wallet(&world);
+    let published = world.export("events");
+    assert!(!published.is_empty());
+    world.run("wallet create acme/later");
+
+    assert_eq!(world.connect_as(&role).export("events"), published);
+    let log = String::from_utf8(world.expect_exit(0, "export events").stderr).unwrap();
+    assert!(log.contains("no position yet") && log.contains("events=1"), "{log}");
+
+    let all = world.connect_as("drawdown").export("events");
+    assert_eq!(all.len(), published.len() + 1);
+    assert_eq!(world.connect_as(&role).export("events"), all);
+    assert_eq!(world.expect_exit(0, "export events").stderr, b"");
+}
+
+#[test]
 fn a_role_with_few_connections_is_slower_and_fails_no_request() {
     let mut world = World::new();
     let role = world.runtime_role();

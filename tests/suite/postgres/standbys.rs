@@ -4,6 +4,7 @@ use std::process::{Child, Stdio};
 
 use super::{await_readiness, balance, debit, debit_until_answered, settle_by_daemon, wallet};
 use crate::support::postgres::{Host, Postgres};
+use crate::support::stripe::FakeStripe;
 use crate::support::{World, eventually};
 
 const AWAITING_STANDBY: &str = "SELECT pid FROM pg_stat_activity WHERE wait_event = 'SyncRep'";
@@ -114,6 +115,46 @@ fn a_retry_is_not_answered_until_the_standby_has_the_first_try() {
     assert_eq!(balance(&world), "102");
 }
 
+/// A failover that forgot a send would let its charge be given up as never made.
+#[test]
+#[ignore = "needs pg_basebackup"]
+fn a_charge_is_not_sent_until_the_standby_knows_of_the_send() {
+    let (mut world, primary, mut standby) = replicated("");
+    let stripe = FakeStripe::serving(&mut world);
+    wallet(&world);
+    let header = "customer_id,collection_method,provider_customer_id,payment_method_id";
+    world.import("customers", &format!("{header}\nacme,charge_automatically,cus_acme,pm_good"));
+    // The standby is lost at the very moment when the send is counted.
+    world.sql(
+        "CREATE FUNCTION pause() RETURNS trigger LANGUAGE plpgsql AS $$
+         BEGIN PERFORM set_config('lock_timeout', '0', true), pg_advisory_xact_lock(7);
+               RETURN NEW; END $$;
+         CREATE TRIGGER pause BEFORE UPDATE ON charges
+         FOR EACH ROW WHEN (NEW.sends > OLD.sends) EXECUTE FUNCTION pause()",
+    );
+    let pause = world.hold("SELECT pg_advisory_xact_lock(7)");
+    std::thread::scope(|scope| {
+        let bought = scope.spawn(|| world.run("wallet buy acme/main --credits 20"));
+        let paused = "SELECT pid FROM pg_stat_activity WHERE wait_event = 'advisory'";
+        let sender = eventually("the send to be counted", || primary.sql(paused).pop());
+        standby.crash();
+        drop(pause);
+        eventually("its commit to wait", || {
+            assert!(!bought.is_finished());
+            primary.sql(&format!("{AWAITING_STANDBY} AND pid = {sender}")).pop()
+        });
+        // Postgres reports a cancelled wait as a success.
+        primary.sql(&format!("SELECT pg_cancel_backend({sender})"));
+        let counted = "SELECT FROM drawdown.charges WHERE sends = 1";
+        eventually("the next commit to wait", || {
+            primary.sql(&format!("{AWAITING_STANDBY} AND EXISTS ({counted})")).pop()
+        });
+        assert_eq!(stripe.requests("create").len(), 0);
+        standby.start();
+    });
+    assert_eq!((stripe.charged(), balance(&world)), (vec![2000], "120".into()));
+}
+
 #[test]
 #[ignore = "needs pg_basebackup"]
 fn a_reload_does_not_turn_synchronous_commit_off_under_a_daemon() {
@@ -162,6 +203,8 @@ fn a_standby_reports_an_ended_month_only_once_it_has_passed_the_end() {
     eventually("the standby to catch up", || standby.sql("SELECT id FROM drawdown.wallets").pop());
     world.text(report);
     assert_eq!(world.export("wallets").len(), 1);
+    let events = World::at(&primary.socket_url()).export("events");
+    eventually("the events to show", || (world.export("events") == events).then_some(()));
     assert_eq!(balance(&world), "100");
     world.verify();
     assert_eq!(world.run("migrate")["applied"], 0);

@@ -56,7 +56,7 @@ pub(crate) async fn export(
         refresh(db, customer.as_ref().map_or(ReadScope::Everyone, ReadScope::customer)).await?;
     }
     if kind == Kind::Events {
-        feed::publish(db).await?;
+        feed::publish_if_able(db).await?;
     }
     let mut snapshot = db.snapshot().await?;
     let conn = snapshot.conn();

@@ -96,7 +96,7 @@ struct Events {
 
 async fn list_events(caller: Operator, Query(paging): Query<FeedPaging>) -> Result<Events> {
     let (after, limit) = (paging.cursor.unwrap_or(0), checked_limit(paging.limit, MAX_LIMIT)?);
-    let last = feed::publish(&caller.db).await?;
+    let last = feed::publish_if_able(&caller.db).await?;
     if !(0..=last).contains(&after) {
         return Err(Problem::invalid("cursor", format_args!("must be from 0 to {last}")));
     }
