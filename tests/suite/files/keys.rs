@@ -108,3 +108,81 @@ fn such_credit_notes_grants_and_rules_give_their_credit_once() {
     assert!(["K-1", "K-1 "].iter().all(|key| references.iter().any(|stored| stored == key)));
     world.verify();
 }
+
+#[test]
+fn a_customer_and_a_wallet_with_such_names_are_found_by_every_kind_of_file() {
+    let world = World::new();
+    let wallet = json!({"customer_id": "acme ", "code": " main", "credits": 100});
+    let api = world.api();
+    let id = api.post("/v1/wallets", wallet).created()["id"].take();
+    let grants = format!("/v1/wallets/{}/grants", id.as_str().unwrap());
+    api.post(&grants, json!({"reference": "G ", "credits": 5})).created();
+
+    for (kind, heading, row, outcome) in [
+        ("customers", "name", "Acme", "updated"),
+        ("wallets", "code,currency,credits", " main,USD,100", "unchanged"),
+        ("grants", "wallet_code,reference,credits", " main,G ,5", "unchanged"),
+        ("interval-rules", "wallet_code,interval,credits", " main,monthly,3", "created"),
+        ("auto-topups", "wallet_code,threshold_credits,credits", " main,1,20", "created"),
+        ("debits", "wallet_code,usage_event_id,credits", " main,by-code,1", "created"),
+        ("debits", "currency,usage_event_id,credits", "USD,by-currency,2", "created"),
+        ("credit-notes", "credit_note_number,currency,total", "C,USD,4", "created"),
+        ("invoices", "invoice_number,currency,total", "I,USD,10", "created"),
+    ] {
+        world.file("f", format!("customer_id,{heading}\nacme ,{row}\n"));
+        assert_eq!(world.run(&format!("import {kind} f"))[outcome], 1, "{kind}");
+    }
+    world.run("settle");
+    assert_eq!(column(&world.export("customers"), "customer_id"), ["acme "]);
+    assert_eq!(column(&world.export("wallets"), "credits_balance"), ["96"]);
+    world.verify();
+}
+
+#[test]
+fn a_usage_event_whose_id_starts_with_an_apostrophe_is_debited_once() {
+    let world = world();
+    let (api, wallet) = (world.api(), world.run("wallet show acme/main")["id"].take());
+    // The file's ' is part of the first two ids, and is a spreadsheet's guard before the others.
+    for id in ["'007", "'-a", "008", "-b"] {
+        let debit = json!({"wallet_id": wallet, "usage_event_id": id, "credits": 1});
+        api.post("/v1/debits", debit).ok();
+    }
+    for (heading, name) in [
+        ("wallet_id", wallet.as_str().unwrap()),
+        ("customer_id,wallet_code", "acme,main"),
+        ("customer_id,currency", "acme,USD"),
+    ] {
+        let rows = ["'007", "'-a", "'008", "'-b"].map(|id| format!("{id},{name},1\n")).concat();
+        world.file("f", format!("usage_event_id,{heading},credits\n{rows}"));
+        assert_eq!(world.run("import debits f")["unchanged"], 4, "{heading}");
+    }
+    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "96");
+}
+
+#[test]
+fn a_key_that_is_stored_under_two_spellings_is_refused() {
+    let world = world();
+    let api = world.api();
+    for (customer_id, code) in [("acme", "main "), ("acme ", "main")] {
+        api.post("/v1/wallets", json!({"customer_id": customer_id, "code": code})).created();
+    }
+    for (number, total) in [("T", 10), ("T ", 20)] {
+        let invoice = json!({
+            "invoice_number": number, "customer_id": "acme", "currency": "USD", "total": total
+        });
+        api.post("/v1/invoices", invoice).created();
+    }
+    let lines = "invoice_number,customer_id,currency,line_amount";
+    let grants = "reference,customer_id,wallet_code,credits";
+    for (command, file, both) in [
+        ("invoices --update", format!("{lines}\nT,acme,USD,10\nT ,acme,USD,20"), r#""T " or "T""#),
+        ("invoices", format!("{lines}\nU,acme ,USD,10"), r#""acme " or "acme""#),
+        ("grants", format!("{grants}\nG,acme,main ,10"), r#""main " or "main""#),
+    ] {
+        world.file("f", file);
+        assert_mentions(&world.refused(&format!("import {command} f")), &[both, "both stored"]);
+    }
+    world.import("grants", &format!("{grants}\nG,acme,main,10"));
+    world.run("settle");
+    assert_eq!(world.run("wallet show acme/main")["credits_balance"], "80");
+}

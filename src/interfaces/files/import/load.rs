@@ -10,9 +10,9 @@ use super::file::ImportFile;
 use super::lookalikes::{Lookalikes, count_payers, other_name_columns};
 use super::record::{Importable, Loading, Reading, RowError};
 use super::report::{BadRow, Report};
-use super::spellings::Spellings;
+use super::spellings;
 use super::vocabulary::Meaning;
-use crate::billing::imports::{self, CustomerCheck};
+use crate::billing::imports::{self, CustomerCheck, Spellings};
 use crate::platform::db::{Outcome, Tx, clock};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{ImportId, InvoiceId};
@@ -85,7 +85,7 @@ fn read<R: Importable>(
             line = own.unwrap_or(line);
             error
         });
-        let spellings = reading.as_mut().map(|it| Spellings::of(it.keys_mut(), &rows));
+        let spellings = reading.as_mut().map(|it| spellings::of(it.keys_mut(), &rows));
         let spellings = spellings.unwrap_or_default();
         let other_names =
             name_columns.iter().map(|column| first.at(column).cell.as_str().into()).collect();
@@ -120,6 +120,21 @@ async fn next_batch<B>(batches: &mut mpsc::Receiver<B>, tx: &mut Tx) -> Result<O
     }
 }
 
+/// Makes a bad row of each record with a key that is stored under two spellings.
+async fn keep_stored_spellings<R: Importable>(
+    tx: &mut Tx,
+    batch: &mut [ReadRecord<R>],
+) -> Result<()> {
+    let mut respelt = Vec::from_iter(batch.iter_mut().filter(|it| !it.spellings.is_empty()));
+    let records = respelt.iter_mut().map(|entry| {
+        (entry.reading.as_mut().map(Reading::keys_mut).unwrap_or_default(), &entry.spellings)
+    });
+    for (place, error) in imports::keep_stored_spellings(tx, records.collect()).await? {
+        respelt[place].reading = Err(error);
+    }
+    Ok(())
+}
+
 struct Loader<'a> {
     file: &'a ImportFile,
     id: ImportId,
@@ -151,12 +166,8 @@ impl Loader<'_> {
         tx: &mut Tx,
         mut batch: Vec<ReadRecord<R>>,
     ) -> Result<()> {
+        keep_stored_spellings(tx, &mut batch).await?;
         self.check_customers(tx, &mut batch).await?;
-        let keys = batch.iter_mut().filter(|entry| !entry.spellings.is_empty()).flat_map(|entry| {
-            let keys = entry.reading.as_mut().map(Reading::keys_mut).unwrap_or_default();
-            entry.spellings.beside(keys)
-        });
-        imports::keep_stored_spellings(tx, keys.collect()).await?;
         let listed_rows = tx.settings().import.listed_rows;
         let (size, mut bad) = (batch.len(), Vec::new());
         let (mut records, mut pending) = (Vec::with_capacity(size), Vec::with_capacity(size));

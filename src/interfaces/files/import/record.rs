@@ -22,10 +22,8 @@ pub(super) trait Importable: Sized + Send + Sync + 'static {
     /// The customer that storing this record creates if it is new.
     fn customer(&self) -> Option<&str>;
 
-    /// The keys whose other spellings would move money again.
-    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
-        Vec::new()
-    }
+    /// The keys whose other spellings would move money again, or somebody else's.
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>>;
 
     /// The currency in which wallets will be asked to pay.
     fn currency_due(&self) -> Option<&Currency> {

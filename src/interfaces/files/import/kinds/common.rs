@@ -1,5 +1,6 @@
 //! Fields that several kinds have.
 
+use crate::billing::imports::{KeyField, RecordKey};
 use crate::interfaces::files::import::fields::{Field, Need};
 
 pub(super) const CUSTOMER_ID: Field = Field::text(
@@ -22,3 +23,11 @@ pub(super) const DEDUCT: Field = Field::number("deduct", "").need(Need::Qualifie
 pub(super) const VOIDED: Field =
     Field::text("voided", "void voidedat cancelled canceled deleted deletedat")
         .need(Need::Qualifier);
+
+/// The keys of [`CUSTOMER_ID`] and [`WALLET_CODE`].
+pub(super) fn wallet_keys<'a>(
+    customer_id: &'a mut String,
+    code: &'a mut String,
+) -> Vec<RecordKey<'a>> {
+    vec![(KeyField::CustomerId, customer_id), (KeyField::WalletCode, code)]
+}

@@ -118,15 +118,15 @@ impl Importable for ListedCreditNote {
     }
 
     fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
-        let (own, invoice) = match self {
-            Self::Open(CreditNoteInFile { record, .. }) => {
-                (&mut record.credit_note_number, record.invoice_number.as_mut())
-            }
-            Self::Void(number) => (number, None),
+        let record = match self {
+            Self::Open(note) => &mut note.record,
+            Self::Void(number) => return vec![(KeyField::CreditNoteNumber, number)],
         };
-        let key = |field, text| RecordKey { field, wallet: None, text };
-        let mut keys = vec![key(KeyField::CreditNoteNumber, own)];
-        keys.extend(invoice.map(|number| key(KeyField::InvoiceNumber, number)));
+        let mut keys = vec![
+            (KeyField::CreditNoteNumber, &mut record.credit_note_number),
+            (KeyField::CustomerId, &mut record.customer_id),
+        ];
+        keys.extend(record.invoice_number.as_mut().map(|it| (KeyField::InvoiceNumber, it)));
         keys
     }
 

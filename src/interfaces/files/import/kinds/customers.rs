@@ -1,6 +1,7 @@
 //! Customers.
 
 use crate::billing::customers::CustomerRecord;
+use crate::billing::imports::{KeyField, RecordKey};
 use crate::interfaces::files::import::fields::{Field, Need::Key};
 use crate::interfaces::files::import::record::FromRow;
 use crate::interfaces::files::import::row::{Input, Row};
@@ -34,5 +35,9 @@ impl FromRow for CustomerRecord {
 
     fn customer(&self) -> Option<&str> {
         Some(&self.customer_id)
+    }
+
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        vec![(KeyField::CustomerId, &mut self.customer_id)]
     }
 }

@@ -1,7 +1,9 @@
 //! Usage debits.
 
-use super::common::{CURRENCY, CUSTOMER_ID, DEDUCT, VOIDED, WALLET_CODE};
-use crate::billing::imports::{self, ExpectedWallet, ListedDebit, StoredBatch};
+use super::common::{CURRENCY, CUSTOMER_ID, DEDUCT, VOIDED, WALLET_CODE, wallet_keys};
+use crate::billing::imports::{
+    self, ExpectedWallet, KeyField, ListedDebit, RecordKey, StoredBatch,
+};
 use crate::billing::wallets::{Debit, DebitTarget};
 use crate::interfaces::files::import::amounts;
 use crate::interfaces::files::import::fields::Need::{Key, Optional, Or, Qualifier, Required};
@@ -81,6 +83,23 @@ impl Importable for ListedDebit {
 
     fn customer(&self) -> Option<&str> {
         None
+    }
+
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        let (mut keys, wallet_id) = match &mut self.debit.wallet {
+            DebitTarget::Id(id) => (Vec::new(), Some(*id)),
+            DebitTarget::Code { customer_id, code } => (wallet_keys(customer_id, code), None),
+            DebitTarget::Default { customer_id, .. } => {
+                (vec![(KeyField::CustomerId, customer_id)], None)
+            }
+        };
+        let others = [
+            (KeyField::UsageEventId(wallet_id), &mut self.debit.usage_event_id),
+            (KeyField::CustomerId, &mut self.expected.customer_id),
+            (KeyField::WalletCode, &mut self.expected.code),
+        ];
+        keys.extend(others.into_iter().filter_map(|(field, text)| Some((field, text.as_mut()?))));
+        keys
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {

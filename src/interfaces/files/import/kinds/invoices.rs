@@ -147,11 +147,16 @@ impl Importable for ListedInvoice {
     }
 
     fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
-        let text = match self {
-            Self::Open { record, .. } => &mut record.invoice_number,
-            Self::Closed { invoice_number, .. } => invoice_number,
+        let (number, customer_id) = match self {
+            Self::Open { record, .. } => {
+                (&mut record.invoice_number, Some(&mut record.customer_id))
+            }
+            Self::Closed { invoice_number, customer_id, .. } => {
+                (invoice_number, customer_id.as_mut())
+            }
         };
-        vec![RecordKey { field: KeyField::InvoiceNumber, wallet: None, text }]
+        let customer = customer_id.map(|id| (KeyField::CustomerId, id));
+        [(KeyField::InvoiceNumber, number)].into_iter().chain(customer).collect()
     }
 
     fn currency_due(&self) -> Option<&Currency> {

@@ -1,6 +1,6 @@
 //! Rules that top a wallet up, and the packages that they can buy.
 
-use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE};
+use super::common::{CURRENCY, CUSTOMER_ID, WALLET_CODE, wallet_keys};
 use crate::billing::imports::{KeyField, RecordKey};
 use crate::billing::interval_rules::IntervalRuleRecord;
 use crate::billing::top_ups::{AutoTopUpRecord, PackageRecord};
@@ -50,9 +50,9 @@ impl FromRow for IntervalRuleRecord {
     }
 
     fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
-        let wallet = Some((&*self.customer_id, &*self.wallet_code));
-        let key = |text| RecordKey { field: KeyField::RuleCode, wallet, text };
-        self.code.iter_mut().map(key).collect()
+        let mut keys = wallet_keys(&mut self.customer_id, &mut self.wallet_code);
+        keys.extend(self.code.as_mut().map(|code| (KeyField::RuleCode, code)));
+        keys
     }
 }
 
@@ -94,6 +94,10 @@ impl FromRow for AutoTopUpRecord {
             basis: row.get("basis").word()?,
             keeps_cap: false,
         })
+    }
+
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        wallet_keys(&mut self.customer_id, &mut self.wallet_code)
     }
 }
 

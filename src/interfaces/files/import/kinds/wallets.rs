@@ -1,6 +1,6 @@
 //! Wallets, their grants, and the credit currencies that they can hold.
 
-use super::common::{CURRENCY, CUSTOMER_ID, DEDUCT, VOIDED, WALLET_CODE};
+use super::common::{CURRENCY, CUSTOMER_ID, DEDUCT, VOIDED, WALLET_CODE, wallet_keys};
 use crate::billing::imports::{self, KeyField, ListedGrant, ListedWallet, RecordKey, StoredBatch};
 use crate::billing::wallets::{CurrencyRecord, GrantRecord, WalletRecord};
 use crate::interfaces::files::import::fields::Need::{Key, OptionalKey, Or, Qualifier};
@@ -116,6 +116,12 @@ impl Importable for ListedWallet {
         Some(&self.record.customer_id)
     }
 
+    fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
+        let mut keys = vec![(KeyField::CustomerId, &mut self.record.customer_id)];
+        keys.extend(self.record.code.as_mut().map(|code| (KeyField::OwnWalletCode, code)));
+        keys
+    }
+
     async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {
         imports::store_wallets(tx, records).await
     }
@@ -197,9 +203,9 @@ impl Importable for ListedGrant {
 
     fn keys_mut(&mut self) -> Vec<RecordKey<'_>> {
         let GrantRecord { customer_id, wallet_code, reference, .. } = &mut self.record;
-        let wallet = Some((&**customer_id, &**wallet_code));
-        let key = |text| RecordKey { field: KeyField::GrantReference, wallet, text };
-        reference.iter_mut().map(key).collect()
+        let mut keys = wallet_keys(customer_id, wallet_code);
+        keys.extend(reference.as_mut().map(|it| (KeyField::GrantReference, it)));
+        keys
     }
 
     async fn store(tx: &mut Tx, records: Vec<Self>, from: Loading<'_>) -> Result<StoredBatch> {
