@@ -31,19 +31,27 @@ pub(crate) async fn store_wallets(tx: &mut Tx, listed: Vec<ListedWallet>) -> Res
     Ok(with_refusals(store_wallet_records(tx, &records, &frozen).await?, refusals))
 }
 
-/// Refuses `Main` for a customer who has `main`, which would give the same opening credit twice.
+/// Refuses `Main` for a customer who has `main`, which would give the same opening credit twice. An
+/// export shows a wallet that has no code under its id, so that is refused too.
 async fn similar_codes(tx: &mut Tx, listed: &[WalletRecord]) -> Result<Vec<Option<Error>>> {
     let ids = listed.iter().map(|record| &*record.customer_id).filter(|id| !id.contains('\0'));
     let stored = sqlx::query!(
-        r#"SELECT c.customer_id, array_agg(w.code) AS "codes!"
+        r#"SELECT c.customer_id, array_remove(array_agg(w.code), NULL) AS "codes!",
+                  array_agg(w.id) AS "ids!: Vec<WalletId>"
            FROM customers c JOIN wallets w ON w.customer_key = c.key
-           WHERE c.customer_id = ANY ($1) AND w.code IS NOT NULL GROUP BY 1"#,
+           WHERE c.customer_id = ANY ($1) GROUP BY 1"#,
         ids.collect::<Vec<_>>() as _,
     );
-    let stored = stored.map(|row| (row.customer_id, row.codes)).fetch_all(tx.conn()).await?;
-    let stored: HashMap<_, _> = stored.into_iter().collect();
+    let stored = stored.map(|row| (row.customer_id, (row.codes, row.ids)));
+    let stored: HashMap<_, _> = stored.fetch_all(tx.conn()).await?.into_iter().collect();
     let refusal = |record: &WalletRecord| {
-        let (code, codes) = record.code.as_ref().zip(stored.get(&record.customer_id))?;
+        let (code, (codes, ids)) = record.code.as_ref().zip(stored.get(&record.customer_id))?;
+        if !codes.contains(code) && code.parse().is_ok_and(|id| ids.contains(&id)) {
+            return Some(Error::invalid(
+                "code",
+                "is the id of a wallet that the customer already has",
+            ));
+        }
         let simple =
             Some(code).filter(|code| !codes.contains(code)).map(|code| simplified(code))?;
         let known = codes.iter().find(|known| simplified(known) == simple)?;

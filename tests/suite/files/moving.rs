@@ -41,3 +41,27 @@ fn a_frozen_wallet_arrives_frozen() {
     assert_eq!(copy.run(&format!("imports undo {id}"))["taken_back_cents"]["USD"], "10000");
     copy.verify();
 }
+
+#[test]
+fn wallets_without_a_code_are_neither_doubled_nor_merged() {
+    let (world, copy, by_grants) = (World::new(), World::new(), World::new());
+    for name in ["acme", "acme", "acme/usd"] {
+        world.run(&format!("wallet create {name} --credits 100"));
+    }
+    for database in [&world, &copy, &by_grants] {
+        database.file("wallets", world.text("export wallets"));
+        database.file("grants", world.text("export grants"));
+    }
+    assert_mentions(&world.refused("import wallets wallets"), &["the id of a wallet"]);
+    for kind in ["wallets", "grants"] {
+        assert_eq!(world.run(&format!("import {kind} {kind} --skip-invalid"))["created"], 0);
+    }
+
+    copy.run("import wallets wallets");
+    assert_eq!(copy.run("import wallets wallets")["unchanged"], 3);
+    by_grants.run("import wallets wallets --ignore-column credits_balance");
+    by_grants.run("import grants grants");
+    for database in [&world, &copy, &by_grants] {
+        assert_eq!(column(&database.export("wallets"), "credits_balance"), ["100"; 3]);
+    }
+}
