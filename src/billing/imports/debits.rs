@@ -2,7 +2,7 @@
 
 use super::batch::StoredBatch;
 use crate::billing::wallets::{self, Debit, WalletView, after_undo};
-use crate::platform::db::{Outcome, Tx};
+use crate::platform::db::{Outcome, Performed, Tx};
 use crate::types::error::{Context, Error, Result};
 use crate::types::money::{Currency, Rate};
 
@@ -30,8 +30,9 @@ pub(crate) async fn store_debits(tx: &mut Tx, listed: Vec<ListedDebit>) -> Resul
     let undone = after_undo::undone_among(tx, &Vec::from_iter(repeats)).await?;
     let mut batch = StoredBatch::default();
     for ((debit, expected), result) in debits.iter().zip(expected).zip(results) {
-        if let Ok(wallet) = result.as_ref().map(|performed| &performed.output) {
-            if let Some(problem) = contradiction(wallet, expected, undone.contains(&wallet.id)) {
+        if let Ok(Performed { output: wallet, is_replay, .. }) = &result {
+            let is_undone = *is_replay && undone.contains(&wallet.id);
+            if let Some(problem) = contradiction(wallet, expected, is_undone) {
                 let event = debit.usage_event_id.as_deref().unwrap_or_default();
                 return Err(Error::Failed(format!(
                     "nothing was imported, because the debit {event:?} {problem}"

@@ -94,7 +94,11 @@ pub(in crate::billing) async fn reload(
     let update = Unnest::new(
         "WITH done AS (
              DELETE FROM wallets_awaiting_reload a USING {rows} JOIN wallets w ON w.id = n.id
-             WHERE (a.customer_key, a.wallet_id) = (w.customer_key, w.id))
+             WHERE (a.customer_key, a.wallet_id) = (w.customer_key, w.id)),
+         -- It has replaced itself, so no later wallet takes over its usage events.
+         restored AS (
+             DELETE FROM undone_wallets u USING {rows} JOIN wallets w ON w.id = n.id
+             WHERE (u.customer_key, u.wallet_id) = (w.customer_key, w.id))
          UPDATE wallets w
          SET priority = n.priority, name = n.name, expiration_at = n.expiration_at,
              metadata = n.metadata,
@@ -134,9 +138,10 @@ pub(in crate::billing) async fn release_codes(tx: &mut Tx, wallets: &[WalletId])
              UPDATE wallets SET code = undone_name(code, id)
              WHERE id = ANY ($1) RETURNING customer_key, id),
          undone AS (
-             INSERT INTO undone_wallets
+             INSERT INTO undone_wallets (customer_key, wallet_id, last_ordinal)
              SELECT *, (SELECT max(ordinal) FROM wallets WHERE customer_key = r.customer_key)
-             FROM renamed r ON CONFLICT DO NOTHING)
+             FROM renamed r
+             ON CONFLICT (customer_key, wallet_id) DO UPDATE SET last_sequence = NULL)
          DELETE FROM wallets_awaiting_reload
          WHERE (customer_key, wallet_id) IN (SELECT * FROM renamed)",
         wallets as _,
@@ -146,7 +151,7 @@ pub(in crate::billing) async fn release_codes(tx: &mut Tx, wallets: &[WalletId])
     Ok(())
 }
 
-/// Those of `wallets` whose codes were [released](release_codes).
+/// Those of `wallets` that an undo has ended, or has kept for a corrected file.
 pub(in crate::billing) async fn undone_among(
     tx: &mut Tx,
     wallets: &[WalletId],
@@ -164,7 +169,12 @@ pub(in crate::billing) async fn undone_among(
 pub(in crate::billing) async fn await_reload(tx: &mut Tx, wallets: &[WalletId]) -> Result<()> {
     sqlx::query!(
         "WITH kept AS (UPDATE wallets SET fingerprint = NULL WHERE id = ANY ($1)
-                       RETURNING customer_key, id)
+                       RETURNING customer_key, id),
+         undone AS (
+             INSERT INTO undone_wallets (customer_key, wallet_id, last_ordinal, last_sequence)
+             SELECT *, (SELECT max(ordinal) FROM wallets WHERE customer_key = k.customer_key),
+                    (SELECT coalesce(max(sequence), 0) FROM ledger_entries WHERE wallet_id = k.id)
+             FROM kept k ON CONFLICT DO NOTHING)
          INSERT INTO wallets_awaiting_reload SELECT * FROM kept ON CONFLICT DO NOTHING",
         wallets as _,
     )

@@ -159,18 +159,24 @@ fn an_event_is_not_debited_again_after_its_wallet_is_undone_and_loaded_anew() {
     }
 }
 
+/// Loads wallets of `acme`, and gives the command that undoes that.
+fn load_wallets(world: &World, codes: &[&str]) -> String {
+    let rows = String::from_iter(codes.iter().map(|code| format!("\nacme,{code},USD,100")));
+    let report = world.import("wallets", &format!("customer_id,code,currency,credits{rows}"));
+    format!("imports undo {}", report["id"])
+}
+
+/// Sends an event, and says whether it was debited.
+fn is_new(world: &World, event: &str, code: &str) -> bool {
+    let file = format!("usage_event_id,customer_id,wallet_code,credits\n{event},acme,{code},1");
+    world.import("debits", &file)["created"] == 1
+}
+
 #[test]
 fn an_undone_wallet_passes_its_events_only_to_the_wallets_that_replace_it() {
     let world = World::new();
-    let wallets = |codes: &[&str]| {
-        let rows = String::from_iter(codes.iter().map(|code| format!("\nacme,{code},USD,100")));
-        let report = world.import("wallets", &format!("customer_id,code,currency,credits{rows}"));
-        format!("imports undo {}", report["id"])
-    };
-    let is_new = |event: &str, code: &str| {
-        let file = format!("usage_event_id,customer_id,wallet_code,credits\n{event},acme,{code},1");
-        world.import("debits", &file)["created"] == 1
-    };
+    let (wallets, is_new) =
+        (|codes| load_wallets(&world, codes), |event, code| is_new(&world, event, code));
     let undo = wallets(&["mian", "images"]);
     world.run("wallet create acme/mian+ --currency USD --credits 100");
     assert!(is_new("e1", "mian") && is_new("e2", "images"));
@@ -181,6 +187,45 @@ fn an_undone_wallet_passes_its_events_only_to_the_wallets_that_replace_it() {
     assert!(!is_new("e1", "main") && !is_new("e2", "images"));
     assert!(is_new("e2", "main") && is_new("e1", "images"));
     world.verify();
+}
+
+#[test]
+fn an_event_stays_debited_when_an_earlier_code_comes_back() {
+    let world = World::new();
+    world.run(&load_wallets(&world, &["main"]));
+    let undo = load_wallets(&world, &["prepaid"]);
+    assert!(is_new(&world, "e1", "prepaid"));
+    world.run(&undo);
+    load_wallets(&world, &["main"]);
+    assert!(!is_new(&world, "e1", "main"));
+
+    world.clock("2026-12-02");
+    world.run("wallet create acme/prepaid --currency EUR");
+    assert!(!is_new(&world, "e1", "main"));
+}
+
+#[test]
+fn a_wallet_that_outlives_an_undo_passes_on_only_its_earlier_events() {
+    for corrected in [&["main"][..], &["mian"]] {
+        let world = World::new();
+        let undo = load_wallets(&world, &["mian"]);
+        assert!(is_new(&world, "before", "mian"));
+        world.run("wallet grant acme/mian --credits 5");
+        assert_eq!(world.run(&undo)["wallets_kept"], 1);
+        assert!(is_new(&world, "after", "mian"));
+
+        load_wallets(&world, corrected);
+        assert!(!is_new(&world, "before", corrected[0]) && !is_new(&world, "after", "mian"));
+        if corrected == ["main"] {
+            assert!(is_new(&world, "after", "main"));
+            world.run("wallet terminate acme/mian");
+            assert!(!is_new(&world, "before", "main"));
+        } else {
+            load_wallets(&world, &["other"]);
+            assert!(is_new(&world, "before", "other"));
+        }
+        world.verify();
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Item;
-use super::targets::Target;
+use super::targets::{PossibleWallet, Target};
 use crate::billing::ledger::Wallet;
 use crate::platform::db::{Connection, Unnest, UsedKeys, row};
 use crate::types::error::{Context, Error, Result};
@@ -28,6 +28,11 @@ pub(super) struct ReplyBasis {
 }
 
 impl StoredReply {
+    /// Whole replies are older than any undo.
+    fn is_after(&self, sequence: i64) -> bool {
+        matches!(self, Self::Entry(basis) if basis.sequence > sequence)
+    }
+
     /// As it is stored under a caller's key.
     fn to_json(&self) -> String {
         match self {
@@ -118,7 +123,7 @@ impl<'a> DebitKeys<'a> {
     ) -> Result<Option<(WalletId, StoredReply)>> {
         if let Some((key, first)) = item.key.and_then(|key| Some((key, self.given.first_use(key)?)))
         {
-            for &wallet in &target.possible_wallets {
+            for &PossibleWallet { id: wallet, .. } in &target.possible_wallets {
                 if item.debit.fingerprint(wallet)? == first.fingerprint {
                     return Ok(Some((wallet, StoredReply::from_json(&first.result)?)));
                 }
@@ -128,8 +133,11 @@ impl<'a> DebitKeys<'a> {
 
         let Some(id) = item.debit.usage_event_id.as_deref() else { return Ok(None) };
         let mut outcome = Ok(None);
-        for &wallet in &target.possible_wallets {
+        for &PossibleWallet { id: wallet, last_sequence } in &target.possible_wallets {
             let Some((first, stored_reply)) = self.events.get(&(wallet, id)) else { continue };
+            if last_sequence.is_some_and(|last| stored_reply.is_after(last)) {
+                continue;
+            }
             let fingerprint = item.debit.fingerprint(wallet)?;
             if shortened(&fingerprint) == *first {
                 // A retry that was recognized by its event uses up the caller's key as well.

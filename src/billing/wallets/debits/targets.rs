@@ -31,7 +31,20 @@ pub(super) struct Target {
     /// Where an earlier try of the same debit may have gone. A default wallet can change between
     /// two tries, so for one of those they are all of the customer's wallets in the currency.
     /// [`super::undone`] adds those that they replaced.
-    pub possible_wallets: Vec<WalletId>,
+    pub possible_wallets: Vec<PossibleWallet>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct PossibleWallet {
+    pub id: WalletId,
+    /// If it is set, only the debits up to this entry of the wallet's ledger count.
+    pub last_sequence: Option<i64>,
+}
+
+impl From<WalletId> for PossibleWallet {
+    fn from(id: WalletId) -> Self {
+        Self { id, last_sequence: None }
+    }
 }
 
 impl Target {
@@ -97,7 +110,7 @@ impl Targets {
     pub(super) fn find(&self, target: &DebitTarget) -> Target {
         match target {
             DebitTarget::Id(id) => {
-                Target { customer: None, wallet: Ok(*id), possible_wallets: vec![*id] }
+                Target { customer: None, wallet: Ok(*id), possible_wallets: vec![(*id).into()] }
             }
             DebitTarget::Code { customer_id, code } => {
                 let is_named = |wallet: &NamedWallet| wallet.code.as_ref() == Some(code);
@@ -127,7 +140,7 @@ impl Targets {
             customer: wallets.first().map(|wallet| wallet.customer_key),
             wallet: check_name("customer_id", customer_id)
                 .and_then(|()| chosen.ok_or_else(missing)),
-            possible_wallets: possible().map(|wallet| wallet.id).collect(),
+            possible_wallets: possible().map(|wallet| wallet.id.into()).collect(),
         }
     }
 }

@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Item;
-use super::targets::{DebitTarget, Target};
+use super::targets::{DebitTarget, PossibleWallet, Target};
 use crate::platform::db::Connection;
+use crate::types::calendar::DateTime;
 use crate::types::error::Result;
 use crate::types::ids::{CustomerKey, WalletId};
 
@@ -15,8 +16,11 @@ struct Sibling {
     ordinal: i32,
     /// As it was before any undo.
     code: Option<String>,
+    created_at: DateTime,
     /// For an undone wallet, the ordinal of the customer's newest wallet at the undo.
     last_ordinal: Option<i32>,
+    /// As in [`PossibleWallet`], for an undone wallet that lives on.
+    last_sequence: Option<i64>,
 }
 
 impl Sibling {
@@ -24,23 +28,28 @@ impl Sibling {
         other.last_ordinal.is_some_and(|last| self.ordinal > last)
     }
 
-    fn took_code_of(&self, other: &Self) -> bool {
-        self.follows(other) && self.code == other.code
+    fn has_code_of(&self, other: &Self) -> bool {
+        self.code.is_some() && self.code == other.code
     }
 }
 
-/// Each wallet with the undone ones that it replaced. A corrected file may change a code, so a wallet
-/// with a new code replaces those whose codes were left untaken.
+/// Each wallet with the undone ones that it replaced. A corrected file may change a code, so a later
+/// wallet replaces an undone one unless it is known to be another: the old code had been taken again
+/// by then, or its own code had been in use beside the old one. No wallet that is created afterwards
+/// changes the answer.
 fn replacements(all: &[Sibling]) -> HashSet<(WalletId, WalletId)> {
     let mut pairs = HashSet::new();
-    let untaken = |old: &&Sibling| !all.iter().any(|new| new.took_code_of(old));
-    let untaken = Vec::from_iter(all.iter().filter(untaken));
-    for new in all {
-        let mut replaced = Vec::from_iter(all.iter().filter(|old| new.took_code_of(old)));
-        if replaced.is_empty() {
-            replaced.extend(untaken.iter().filter(|old| new.follows(old)));
-        }
-        pairs.extend(replaced.iter().map(|old| (new.id, old.id)));
+    for old in all.iter().filter(|wallet| wallet.last_ordinal.is_some()) {
+        let later = || all.iter().filter(|new| new.follows(old));
+        let taken_at = later().filter(|new| new.has_code_of(old)).map(|new| new.created_at).min();
+        let beside = all.iter().filter(|other| !other.follows(old) && !old.follows(other));
+        let codes_beside: HashSet<_> = beside.filter_map(|other| other.code.as_ref()).collect();
+        let is_another = |new: &Sibling| {
+            taken_at.is_some_and(|taken_at| taken_at <= new.created_at)
+                || new.code.as_ref().is_some_and(|code| codes_beside.contains(code))
+        };
+        let replacing = later().filter(|new| new.has_code_of(old) || !is_another(new));
+        pairs.extend(replacing.map(|new| (new.id, old.id)));
     }
     pairs
 }
@@ -55,7 +64,7 @@ pub(super) async fn add_replaced(
     let wallets = sqlx::query_as!(
         Sibling,
         r#"SELECT w.id, w.customer_key, w.ordinal, name_before_undo(w.code, w.id) AS code,
-                  u.last_ordinal AS "last_ordinal?"
+                  w.created_at, u.last_ordinal AS "last_ordinal?", u.last_sequence AS "last_sequence?"
            FROM wallets w LEFT JOIN undone_wallets u
                ON (u.customer_key, u.wallet_id) = (w.customer_key, w.id)
            WHERE w.customer_key IN (SELECT customer_key FROM undone_wallets
@@ -78,9 +87,9 @@ pub(super) async fn add_replaced(
         // The newest come first, so each wallet is met after those that replaced it.
         let possible = &mut target.possible_wallets;
         for old in all.iter().filter(|wallet| wallet.last_ordinal.is_some()) {
-            let is_replaced = possible.iter().any(|&new| pairs.contains(&(new, old.id)));
-            if (is_replaced || had_code(old)) && !possible.contains(&old.id) {
-                possible.push(old.id);
+            let is_replaced = possible.iter().any(|new| pairs.contains(&(new.id, old.id)));
+            if (is_replaced || had_code(old)) && possible.iter().all(|it| it.id != old.id) {
+                possible.push(PossibleWallet { id: old.id, last_sequence: old.last_sequence });
             }
         }
     }
