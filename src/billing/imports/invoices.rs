@@ -118,6 +118,14 @@ async fn overstated_drafts(
     Ok(overstated.collect())
 }
 
+/// The stored drafts that have any of these numbers.
+pub(crate) async fn drafts_among(tx: &mut Tx, mut numbers: Vec<&str>) -> Result<Vec<InvoiceId>> {
+    // Postgres cannot take a NUL, and no stored number has one.
+    numbers.retain(|number| !number.contains('\0'));
+    let known = stored::read(tx.conn(), &numbers).await?.into_values();
+    Ok(known.filter(|ours| ours.status == InvoiceStatus::Draft).map(|ours| ours.id).collect())
+}
+
 /// Puts an outcome for each closed invoice among those of the open ones. A closed invoice that is
 /// stored as a draft cannot just be passed over, because the next run would settle it.
 async fn reconcile_closed(

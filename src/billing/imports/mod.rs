@@ -19,6 +19,6 @@ pub(crate) use credit_notes::{CreditNoteInFile, ListedCreditNote, store_credit_n
 pub(crate) use customers::{CustomerCheck, Lookalike, customers_with_wallets};
 pub(crate) use debits::{ExpectedWallet, ListedDebit, store_debits};
 pub(crate) use history::{ImportView, NewImport, count_not_from, list, record, record_batch};
-pub(crate) use invoices::{Closure, ListedInvoice, store_invoices};
+pub(crate) use invoices::{Closure, ListedInvoice, drafts_among, store_invoices};
 pub(crate) use keys::{KeyField, RecordKey, Spellings, keep_stored_spellings};
 pub(crate) use undo::{Undo, Undone};

@@ -311,6 +311,28 @@ fn a_draft_that_the_file_shows_as_lower_is_not_drawn_by_skipping_its_row() {
 }
 
 #[test]
+fn a_draft_whose_row_cannot_be_read_is_not_drawn_by_skipping_it() {
+    let (world, _) = world_with_wallet();
+    world.import("invoices", &format!("{HEADER}\nA,acme,USD,50,50,Open"));
+    for customer in ["bolt", "bolt "] {
+        world.run(&format!("wallet create --customer '{customer}'"));
+    }
+    for row in [
+        "A,ACME,USD,50,10,Open",
+        "A,bolt ,USD,50,0,Void",
+        "A,acme,USD,50,ten,Open",
+        "'A ,acme,USD,50,0,Void,extra",
+    ] {
+        write(&world, &format!("{HEADER}\n{row}\nB,acme,USD,7,7,Open"));
+        let refusal = world.refused("settle f --skip-invalid --update");
+        assert_mentions(&refusal, &["nothing was settled"]);
+    }
+    assert_eq!(balance(&world), "100");
+    assert_eq!(settle(&world, "C,acme,USD,5,five,Open", "--skip-invalid")["invalid"], 1);
+    assert_eq!(balance(&world), "43");
+}
+
+#[test]
 fn a_drawn_invoice_that_has_been_credited_or_refunded_is_reported() {
     let (world, _) = world_with_wallet();
     settle(&world, "A,acme,USD,10,10,Open\nB,acme,USD,20,20,Open", "");

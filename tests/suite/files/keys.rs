@@ -186,3 +186,39 @@ fn a_key_that_is_stored_under_two_spellings_is_refused() {
     world.run("settle");
     assert_eq!(world.run("wallet show acme/main")["credits_balance"], "80");
 }
+
+#[test]
+fn a_column_that_a_spreadsheet_has_guarded_holds_the_same_ids() {
+    for guards in [["", "'"], ["'", ""]] {
+        let world = World::new();
+        world.import("wallets", "customer_id,code,currency,credits\n42,7,USD,100");
+        for (kind, heading, rest) in [
+            ("invoices", "invoice_number,customer_id,currency,total", "USD,10.00"),
+            ("credit-notes", "credit_note_number,customer_id,currency,total", "USD,1.00"),
+            ("grants", "reference,customer_id,wallet_code,credits", "G7,2"),
+            ("debits", "usage_event_id,customer_id,wallet_code,credits", "G7,5"),
+        ] {
+            for (guard, outcome) in guards.into_iter().zip(["created", "unchanged"]) {
+                let row = |id| format!("\nG{id},G42,{rest}").replace('G', guard);
+                let rows = ["00123", "1234567890123456789", "in_1"].map(row).concat();
+                assert_eq!(world.import(kind, &format!("{heading}{rows}"))[outcome], 3, "{kind}");
+            }
+        }
+        world.run("settle");
+        assert_eq!(column(&world.export("wallets"), "credits_balance"), ["64"]);
+    }
+}
+
+#[test]
+fn a_name_keeps_its_own_apostrophe_and_loses_the_guard_of_our_export() {
+    let (world, copy) = (World::new(), World::new());
+    let ids = ["'t Hoekje", " =x", "＝y"];
+    for id in ids {
+        world.run(&format!("wallet create --customer {id:?}"));
+    }
+    copy.file("f", world.text("export customers"));
+    copy.run("import customers f");
+    let mut copied = column(&copy.export("customers"), "customer_id");
+    copied.sort();
+    assert_eq!(copied, [" =x", "'t Hoekje", "＝y"]);
+}

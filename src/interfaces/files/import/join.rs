@@ -59,7 +59,7 @@ impl Numbering {
         // Credit notes may have numbers of their own, which invoices also have.
         let series = subject == Subject::CreditNotes && is_marked_as_credit_note(row);
         (!text.is_empty())
-            .then(|| self.hasher.hash_one((words::name(text).unwrap_or(text), series)))
+            .then(|| self.hasher.hash_one((words::number(text).unwrap_or(text), series)))
     }
 
     /// The same hashes, from the top of the file again.

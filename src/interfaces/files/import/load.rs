@@ -12,7 +12,7 @@ use super::record::{Importable, Loading, Reading, RowError};
 use super::report::{BadRow, Report};
 use super::spellings;
 use super::vocabulary::Meaning;
-use crate::billing::imports::{self, CustomerCheck, Spellings};
+use crate::billing::imports::{self, CustomerCheck, KeyField, Spellings};
 use crate::platform::db::{Outcome, Tx, clock};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{ImportId, InvoiceId};
@@ -26,6 +26,7 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 struct ReadRecord<R> {
     line: u64,
     key: String,
+    /// Once it is a bad row, they include the spellings in which its keys were read.
     spellings: Spellings,
     rows: u64,
     /// The customer's other names, one for each of [`other_name_columns`].
@@ -36,6 +37,12 @@ struct ReadRecord<R> {
 impl<R: Importable> ReadRecord<R> {
     fn customer(&self) -> Option<&str> {
         if let Ok(Reading::Record(record)) = &self.reading { record.customer() } else { None }
+    }
+
+    fn refuse(&mut self, error: Error) {
+        let keys = self.reading.as_mut().map(Reading::keys_mut).unwrap_or_default();
+        self.spellings.extend(keys.into_iter().map(|(field, text)| (field, text.clone())));
+        self.reading = Err(error);
     }
 }
 
@@ -85,8 +92,11 @@ fn read<R: Importable>(
             line = own.unwrap_or(line);
             error
         });
-        let spellings = reading.as_mut().map(|it| spellings::of(it.keys_mut(), &rows));
-        let spellings = spellings.unwrap_or_default();
+        let spellings = match &mut reading {
+            Ok(reading) => spellings::of(reading.keys_mut(), &rows),
+            Err(_) if R::SUBJECT == Subject::Invoices => spellings::of_unread_invoice(&rows),
+            Err(_) => Spellings::new(),
+        };
         let other_names =
             name_columns.iter().map(|column| first.at(column).cell.as_str().into()).collect();
         batch.push(ReadRecord {
@@ -130,7 +140,7 @@ async fn keep_stored_spellings<R: Importable>(
         (entry.reading.as_mut().map(Reading::keys_mut).unwrap_or_default(), &entry.spellings)
     });
     for (place, error) in imports::keep_stored_spellings(tx, records.collect()).await? {
-        respelt[place].reading = Err(error);
+        respelt[place].refuse(error);
     }
     Ok(())
 }
@@ -168,6 +178,13 @@ impl Loader<'_> {
     ) -> Result<()> {
         keep_stored_spellings(tx, &mut batch).await?;
         self.check_customers(tx, &mut batch).await?;
+        if R::SUBJECT == Subject::Invoices {
+            // What a bad row says of its invoice is not known, so it may be that nothing is owed.
+            let bad = batch.iter().filter(|entry| entry.reading.is_err());
+            let keys = bad.flat_map(|entry| &entry.spellings);
+            let numbers = keys.filter(|key| key.0 == KeyField::InvoiceNumber).map(|key| &*key.1);
+            self.overstated.extend(imports::drafts_among(tx, numbers.collect()).await?);
+        }
         let listed_rows = tx.settings().import.listed_rows;
         let (size, mut bad) = (batch.len(), Vec::new());
         let (mut records, mut pending) = (Vec::with_capacity(size), Vec::with_capacity(size));
@@ -291,7 +308,7 @@ impl Loader<'_> {
         for entry in batch {
             let Some(id) = entry.customer() else { continue };
             if let Some(problem) = lookalikes.other_payer(id, &entry.other_names[..payers]) {
-                entry.reading = Err(Error::invalid("customer_id", problem));
+                entry.refuse(Error::invalid("customer_id", problem));
                 continue;
             }
             let doubt = is_new(entry).then(|| lookalikes.doubt(id, &entry.other_names)).flatten();
@@ -299,7 +316,7 @@ impl Loader<'_> {
             // A file of customers is there to create them, so it only gets a warning.
             if R::SUBJECT != Subject::Other {
                 let problem = format!("{doubt}, and otherwise give --allow-similar-customers");
-                entry.reading = Err(Error::invalid("customer_id", problem));
+                entry.refuse(Error::invalid("customer_id", problem));
             } else if self.report.warnings.len() < tx.settings().import.listed_rows {
                 self.report.warnings.push(format!("line {}: {doubt}", entry.line));
             }

@@ -44,7 +44,7 @@ pub(crate) struct Report {
     pub warnings: Vec<String>,
     /// Invoices on which wallets have paid more than the file says is owed.
     pub discrepancies: Vec<Discrepancy>,
-    /// The bad rows that show a stored draft as closed, as lower, or as somebody else's.
+    /// The bad rows that show a stored draft as closed, as lower or as somebody else's, or may do so.
     #[serde(skip)]
     pub(super) disputed_drafts: u64,
     /// The first `import.listed_rows` of the bad rows.
@@ -75,7 +75,8 @@ enum ImportError {
     BadRows { invalid: u64, rows: u64 },
     #[error(
         "nothing was settled, because the run would draw on stored drafts that the file shows as \
-         closed, lower or changed ({0}); void or amend them, as --update does"
+         closed, lower or changed, or has in rows that cannot be read ({0}); void or amend them, \
+         as --update does once their rows are sound"
     )]
     ClosedDrafts(u64),
 }

@@ -19,6 +19,10 @@ use crate::types::error::{Context, Error, Result};
 use crate::types::metadata::Metadata;
 use crate::types::money::{Cents, Credits, Currency, MoneyError, Rate, parse_decimal};
 
+/// The fields that are read as [`words::number`].
+const NUMBER_FIELDS: [&str; 4] =
+    ["invoice_number", "credit_note_number", "reference", "usage_event_id"];
+
 #[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
     pub mapping: &'a Mapping,
@@ -120,7 +124,12 @@ impl<'a> Input<'a> {
     pub(super) fn text(self) -> Result<Option<String>> {
         self.scalar(|text| {
             let text = words::undamaged(text)?;
-            if self.mapping.is_json { Ok(text) } else { words::name(text) }.map(str::to_owned)
+            let bare = match self.field {
+                _ if self.mapping.is_json => text,
+                field if NUMBER_FIELDS.contains(&field) => words::number(text)?,
+                _ => words::name(text)?,
+            };
+            Ok(bare.to_owned())
         })
     }
 

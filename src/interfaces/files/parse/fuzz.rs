@@ -38,7 +38,7 @@ proptest! {
         let mut dates = date::DateStyle::default();
         dates.observe(&text);
         let _ = dates.read(&text).map(Moment::end);
-        let _ = (words::name(&text), words::list(&text), words::split(&text));
+        let _ = (words::name(&text), words::number(&text), words::list(&text), words::split(&text));
     }
 
     #[test]

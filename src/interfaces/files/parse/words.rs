@@ -96,7 +96,8 @@ pub(crate) fn undamaged(text: &str) -> Result<&str, String> {
 /// An id or a name, without the wrapping that keeps a spreadsheet from changing it.
 pub(crate) fn name(text: &str) -> Result<&str, String> {
     let is_guarded = |rest: &&str| {
-        rest.starts_with(['=', '+', '-', '@'])
+        is_formula(rest)
+            || rest.starts_with('-')
             || (rest.starts_with('0') && rest.bytes().all(|byte| byte.is_ascii_digit()))
     };
     if is_rounded_number(text) {
@@ -108,6 +109,13 @@ pub(crate) fn name(text: &str) -> Result<&str, String> {
         let formula = formula.filter(|inner| !inner.contains('"'));
         Ok(formula.or(text.strip_prefix('\'').filter(is_guarded)).unwrap_or(text))
     }
+}
+
+/// As [`name`], for a record's own number. Unlike `'t Hoekje`, none starts with an apostrophe, so
+/// that is a guard whatever follows it, unless it is one of a pair of quotes.
+pub(crate) fn number(text: &str) -> Result<&str, String> {
+    let bare = text.strip_prefix('\'').filter(|rest| !rest.is_empty() && !rest.ends_with('\''));
+    bare.map_or_else(|| name(text), Ok)
 }
 
 /// Whether a spreadsheet might run `text`. A negative amount starts alike, but is only a number.
