@@ -98,7 +98,7 @@ async fn store_wallet_records(
         });
     }
     for (record, _) in records.iter().zip(&batch.rows).filter(|(_, outcome)| outcome.is_ok()) {
-        batch.amounts.add(&record.currency, opening_value(record).unwrap_or_default());
+        batch.amounts.add(&record.currency, record.opening_value().unwrap_or_default());
     }
     name_wallet_conflicts(tx, records, &mut batch.rows).await?;
     freeze(tx, &to_freeze).await?;
@@ -118,11 +118,6 @@ async fn freeze(tx: &mut Tx, ids: &[WalletId]) -> Result<()> {
         }
     }
     books.save(tx).await.map(drop)
-}
-
-fn opening_value(record: &WalletRecord) -> Option<Value> {
-    let denomination = Denomination { currency: record.currency.clone(), rate: record.rate() };
-    denomination.value_of(record.initial_granted_credits?).ok()
 }
 
 /// A price as a file gives it. It may be a share of one, with a fraction of a minor unit.
@@ -308,7 +303,7 @@ async fn name_wallet_conflicts(
         let mut fee_types = new.applies_to.clone().unwrap_or_default();
         fee_types.sort();
         fee_types.dedup();
-        let opening = opening_value(new).unwrap_or_default();
+        let opening = new.opening_value().unwrap_or_default();
         let fields = [
             ("currency", new.currency != old.currency),
             ("name", new.name != old.name),
@@ -351,7 +346,7 @@ async fn name_grant_conflicts(
         let wallet = Denomination { currency: old.currency, rate: old.rate_amount };
 
         let fields = [
-            ("credits", wallet.value_of(new.credits) != Ok(old.amount)),
+            ("credits", new.value(&wallet) != Ok(old.amount)),
             ("kind", new.kind() != old.kind),
             ("priority", new.priority() != old.priority),
             ("expires_at", !GivenTime::matches(new.expires_at, old.expires_at)),

@@ -18,7 +18,7 @@ use crate::types::calendar::{self, DateTime, GivenTime};
 use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{CustomerKey, GrantId, Id, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::{Cents, Credits, Currency, Denomination, Rate, Value};
+use crate::types::money::{Cents, Credits, Currency, Denomination, MoneyError, Rate, Value};
 use crate::types::text::check_name;
 
 const MAX_FEE_TYPES: usize = 100;
@@ -60,6 +60,9 @@ pub(crate) struct WalletRecord {
     /// The wallet's currency if left out, or the one in which its credit currency is priced.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub price_currency: Option<Currency>,
+    /// What the opening credits are worth, from an export that had to cut them short.
+    #[serde(skip)]
+    pub exact_value: Option<Value>,
 }
 
 fn usd() -> Currency {
@@ -234,7 +237,14 @@ impl WalletRecord {
             kind: None,
             price_cents: None,
             price_currency: None,
+            exact_value: None,
         }
+    }
+
+    pub(in crate::billing) fn opening_value(&self) -> Result<Value, MoneyError> {
+        let denomination = Denomination { currency: self.currency.clone(), rate: self.rate() };
+        let credits = self.initial_granted_credits.unwrap_or_default().at_least_zero()?;
+        denomination.exact_value_of(credits, self.exact_value)
     }
 
     pub(crate) fn rate(&self) -> Rate {
@@ -255,11 +265,9 @@ impl WalletRecord {
             return Err(Error::invalid("rate_amount", "a wallet in a credit currency has no rate"));
         }
         let denomination = Denomination { currency: self.currency.clone(), rate };
-        let value_of = |credits: Option<Credits>| {
-            denomination.value_of(credits.unwrap_or_default().at_least_zero()?)
-        };
-        let opening = value_of(self.initial_granted_credits).field("initial_granted_credits")?;
-        value_of(self.low_balance_credits).field("low_balance_credits")?;
+        let opening = self.opening_value().field("initial_granted_credits")?;
+        let low_balance = self.low_balance_credits.unwrap_or_default().at_least_zero();
+        low_balance.and_then(|it| denomination.value_of(it)).field("low_balance_credits")?;
 
         let priority = self.priority();
         check_priority(Some(priority))?;

@@ -54,6 +54,15 @@ pub(crate) struct GrantView {
     pub price_currency: Option<Currency>,
     /// The part of the price that goes with what is left of it, held credit included.
     pub cost_remaining_cents: Option<Cents>,
+    /// What is left of it, held credit included, or all of it while it is `scheduled`.
+    #[serde(default)]
+    pub credits_owed: Option<Credits>,
+    /// The same in minor units.
+    #[serde(default)]
+    pub amount_owed: Option<ExactCents>,
+    /// The part of the price that goes with that.
+    #[serde(default)]
+    pub cost_owed_cents: Option<Cents>,
 }
 
 macro_rules! select_grants {
@@ -62,7 +71,7 @@ macro_rules! select_grants {
             r#"SELECT g.id, g.wallet_id, g.reference, g.kind, g.source, g.priority, g.amount, g.remaining,
                       g.expires_at, g.description, g.package_code, g.rule_id, g.top_up_id, g.transfer_id,
                       g.voided_at, g.created_at, g.updated_at, g.effective_at, g.metadata,
-                      g.price_cents, g.price_currency, g.cost_remaining_cents,
+                      g.price_cents, g.price_currency, g.cost_remaining_cents, g.held,
                       w.code, w.currency, w.rate_amount, c.customer_id,
                       CASE WHEN g.status <> 'open' THEN g.status
                            WHEN g.remaining = 0 THEN 'spent'
@@ -76,7 +85,14 @@ macro_rules! select_grants {
         )
         .map(|row| {
             let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
+            let (owed, cost_owed_cents) = match row.status {
+                GrantStatus::Scheduled => (row.amount, row.price_cents),
+                _ => (row.remaining + row.held, row.cost_remaining_cents),
+            };
             GrantView {
+                credits_owed: Some(denomination.credits_of(owed)),
+                amount_owed: Some(owed),
+                cost_owed_cents,
                 id: row.id,
                 customer_id: row.customer_id,
                 wallet_id: row.wallet_id,

@@ -13,10 +13,10 @@ use crate::billing::ledger::{
 };
 use crate::platform::db::{Loaded, Operation, Outcome, Record, Tx, fingerprint};
 use crate::types::calendar::GivenTime;
-use crate::types::error::{Error, Result};
+use crate::types::error::{Context, Error, Result};
 use crate::types::ids::{GrantId, WalletId};
 use crate::types::metadata::Metadata;
-use crate::types::money::{Cents, Credits, Currency};
+use crate::types::money::{Cents, Credits, Currency, Denomination, MoneyError, Value};
 use crate::types::text::{check_name, check_note};
 
 #[derive(Debug, Serialize)]
@@ -64,6 +64,9 @@ pub(crate) struct GrantRecord {
     pub price_cents: Option<Cents>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub price_currency: Option<Currency>,
+    /// What the credits are worth, from an export that had to cut them short.
+    #[serde(skip)]
+    pub exact_value: Option<Value>,
 }
 
 type ByReference = HashMap<(WalletId, String), (GrantId, Option<Vec<u8>>)>;
@@ -130,6 +133,10 @@ impl GrantRecord {
         self.priority.unwrap_or(self.kind().default_priority())
     }
 
+    pub(in crate::billing) fn value(&self, wallet: &Denomination) -> Result<Value, MoneyError> {
+        wallet.exact_value_of(self.credits.above_zero()?, self.exact_value)
+    }
+
     fn check(&self) -> Result<()> {
         check_name("reference", &self.reference)?;
         check_note("description", &self.description)?;
@@ -178,7 +185,7 @@ impl GrantRecord {
         defined: &[CurrencyRecord],
     ) -> Result<(NewGrant, [Vec<u8>; 2])> {
         let (given, kind, priority) = (self.price(), self.kind(), self.priority());
-        let value = value_of(writer, self.credits)?;
+        let value = self.value(&writer.wallet().denomination).field("credits")?;
         let expires_at = GivenTime::checked("expires_at", self.expires_at)?;
         let effective_at = GivenTime::checked("effective_at", self.effective_at)?;
         let terms = |kind: GrantKind| {

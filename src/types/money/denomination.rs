@@ -21,6 +21,20 @@ impl Denomination {
         Value(value.ok_or(MoneyError::TooLarge)?.normalize()).within_limit()
     }
 
+    /// As [`Self::value_of`], but `exact` stands if it is a value that shows as these credits.
+    pub(crate) fn exact_value_of(
+        &self,
+        credits: Credits,
+        exact: Option<Value>,
+    ) -> Result<Value, MoneyError> {
+        let fits = |exact: &Value| {
+            *exact > Value::ZERO
+                && exact.0.scale() <= VALUE_DECIMALS
+                && self.credits_of(*exact) == credits
+        };
+        exact.filter(fits).map_or_else(|| self.value_of(credits), Value::within_limit)
+    }
+
     /// Cut toward zero, so credits never show more than the value behind them.
     pub(crate) fn credits_of(&self, value: Value) -> Credits {
         let mut credits = scaled(value.0, VALUE_DECIMALS) / self.value_of_smallest_credit();
@@ -72,6 +86,17 @@ mod tests {
     fn credits_are_cut_toward_zero() {
         let credits = denomination("USD", "3").credits_of("200".parse().unwrap());
         assert_eq!(credits.to_string(), "0.666666");
+    }
+
+    #[test]
+    fn an_exact_value_stands_only_for_the_credits_that_show_it() {
+        for (exact, value) in
+            [("200", "200"), ("201", "199.9998"), ("200.000000000000001", "199.9998")]
+        {
+            let (credits, exact) = ("0.666666".parse().unwrap(), exact.parse().ok());
+            let found = denomination("USD", "3").exact_value_of(credits, exact).unwrap();
+            assert_eq!(found.to_string(), value);
+        }
     }
 
     #[test]

@@ -65,3 +65,65 @@ fn wallets_without_a_code_are_neither_doubled_nor_merged() {
         assert_eq!(column(&database.export("wallets"), "credits_balance"), ["100"; 3]);
     }
 }
+
+/// A database that has loaded the wallets of `world`, and one that has loaded its grants.
+fn copies(world: &World, format: &str) -> [World; 2] {
+    let copies = [World::new(), World::new()];
+    for kind in ["wallets", "grants"] {
+        let export = world.expect_exit(0, &format!("export {kind} --format {format}")).stdout;
+        copies.iter().for_each(|copy| _ = copy.file(kind, &export));
+    }
+    copies[0].run("import wallets wallets");
+    copies[1].run("import wallets wallets --ignore-column credits_balance");
+    copies[1].run("import grants grants");
+    copies
+}
+
+#[test]
+fn held_credit_and_the_last_cent_of_a_balance_come_across() {
+    let world = World::new();
+    for command in [
+        "wallet create a/main --credits 100 --price-cents 8000",
+        "wallet hold a/main --credits 30",
+        "wallet create b/main --credits 50 --price-cents 5000",
+        "wallet hold b/main --credits 50",
+        "wallet create c/main --credits 1000 --rate-amount 0.03",
+        "invoice create I --customer c --total 10",
+        "settle",
+        "wallet hold c/main --credits 7",
+    ] {
+        world.run(command);
+    }
+    for format in ["csv", "jsonl", "xlsx"] {
+        let [by_wallets, by_grants] = copies(&world, format);
+        for copy in [&by_wallets, &by_grants] {
+            assert_eq!(column(&copy.export("wallets"), "balance_cents"), ["10000", "5000", "2000"]);
+            copy.verify();
+        }
+        assert_eq!(by_wallets.run("import wallets wallets")["unchanged"], 3);
+        assert_eq!(by_grants.run("import grants grants")["unchanged"], 3);
+        let costs = column(&by_grants.export("grants"), "cost_remaining_cents");
+        assert_eq!(costs, ["8000", "5000", "null"]);
+    }
+}
+
+#[test]
+fn a_grant_that_has_yet_to_start_comes_across_and_one_that_has_ended_does_not() {
+    let world = World::new();
+    for command in [
+        "wallet create acme/main --credits 10",
+        "wallet debit acme/main --credits 10",
+        "wallet grant acme/main --credits 7 --expires-at 2026-12-02T00:00:00Z",
+        "wallet grant acme/main --credits 1000 --price-cents 80000 --effective-at 2027-02-01",
+        "clock set 2026-12-03",
+    ] {
+        world.run(command);
+    }
+    let [_, copy] = copies(&world, "csv");
+    assert_eq!(column(&copy.export("grants"), "status"), ["scheduled"]);
+    copy.clock("2027-02-01");
+    let grants = copy.export("grants");
+    let started = ["credits_remaining", "cost_remaining_cents"].map(|it| &grants[0][it]);
+    assert_eq!(started, ["1000", "80000"]);
+    copy.verify();
+}

@@ -179,6 +179,7 @@ impl Create {
             kind: self.price.kind,
             price_cents: self.price.price_cents,
             price_currency: self.price.price_currency,
+            exact_value: None,
         };
         self.key.perform(db, record).await
     }

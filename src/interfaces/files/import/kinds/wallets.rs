@@ -11,8 +11,8 @@ use crate::interfaces::files::import::row::{Input, Row};
 use crate::interfaces::files::import::vocabulary::Meaning;
 use crate::interfaces::files::import::{amounts, price};
 use crate::platform::db::{Record, Tx};
-use crate::types::error::{Error, Result};
-use crate::types::money::{Credits, Currency, Rate};
+use crate::types::error::{Context, Error, Result};
+use crate::types::money::{Credits, Currency, Denomination, Rate, Value};
 
 const EXPIRY_SYNONYMS: &str = "expirationat expiresat expirationdate expirydate expireson \
     expiration expiry expires validuntil validthrough validto";
@@ -25,6 +25,9 @@ const REMAINING: Field = Field::number(
      remainingamount balance available unused guthaben saldo solde",
 )
 .need(Qualifier);
+
+/// In minor units. Our own exports give it, since their credits stop at the sixth decimal.
+const EXACT_VALUE: Field = Field::number("exact_value", "").need(Qualifier);
 
 const STATUS: Field = Field::text("status", "walletstatus grantstatus state").need(Qualifier);
 
@@ -49,6 +52,8 @@ impl Importable for ListedWallet {
         ),
         REMAINING,
         Field::number("value", "").need(Qualifier),
+        Field::number("held", "").need(Qualifier),
+        EXACT_VALUE,
         DEDUCT,
         STATUS,
         VOIDED,
@@ -79,7 +84,8 @@ impl Importable for ListedWallet {
         let rate_amount = row.get("rate_amount").rate(Some(&currency))?;
         let rate = rate_amount.unwrap_or(Rate::ONE);
         let at_par = (rate == Rate::ONE).then_some(&currency);
-        let credits = amounts::of_credit(row, Some((&currency, rate)))?;
+        let denomination = Denomination { currency: currency.clone(), rate };
+        let (credits, exact_value) = opening_credit(row, &denomination)?;
         let code = match row.mapping.column("code").filter(|_| !row.mapping.is_recognized) {
             Some(_) => row.required("code", Input::text)?,
             None => row.get("code").text()?.unwrap_or_else(|| default_code(&currency)),
@@ -98,6 +104,7 @@ impl Importable for ListedWallet {
             rate_amount,
             priority: row.get("priority").whole()?,
             initial_granted_credits: credits.filter(|_| rows.meaning.is_open()),
+            exact_value: exact_value.filter(|_| rows.meaning.is_open()),
             expiration_at: row.get("expiration_at").expiry()?,
             metadata: row.get("metadata").metadata()?,
             applies_to: row.get("applies_to").list()?,
@@ -127,6 +134,24 @@ impl Importable for ListedWallet {
     }
 }
 
+/// A hold cannot be loaded, and its credit is still the customer's, so it is added to the balance.
+fn opening_credit(
+    row: &Row<'_>,
+    wallet: &Denomination,
+) -> Result<(Option<Credits>, Option<Value>)> {
+    let Some(balance) = amounts::of_credit(row, Some((&wallet.currency, wallet.rate)))? else {
+        return Ok((None, None));
+    };
+    let held = row.get("held").credits()?.unwrap_or_default().at_least_zero().field("held")?;
+    let held_value = wallet.value_of(held).field("held")?;
+    Ok((Some(balance + held), exact_value(row)?.map(|exact| exact + held_value)))
+}
+
+fn exact_value(row: &Row<'_>) -> Result<Option<Value>> {
+    let exact = row.get("exact_value").decimal(None)?;
+    exact.map(|exact| Value::from(exact).within_limit()).transpose().field("exact_value")
+}
+
 fn default_code(currency: &Currency) -> String {
     currency.code().to_lowercase()
 }
@@ -140,6 +165,7 @@ impl Importable for ListedGrant {
             .need(Or(&["remaining"])),
         CURRENCY.need(Qualifier),
         REMAINING,
+        EXACT_VALUE,
         DEDUCT,
         STATUS,
         VOIDED,
@@ -185,6 +211,7 @@ impl Importable for ListedGrant {
             },
             reference: Some(row.required("reference", Input::text)?),
             credits,
+            exact_value: exact_value(row)?,
             kind: row.get("kind").word()?,
             priority: row.get("priority").whole()?,
             expires_at: row.get("expires_at").expiry()?,
