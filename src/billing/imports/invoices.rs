@@ -111,7 +111,8 @@ async fn overstated_drafts(
     let known = stored::read(tx.conn(), &numbers).await?;
     let overstated = refused.filter_map(|record| {
         let ours = known.get(&record.invoice_number)?;
-        let is_overstated = total_of(record) < Some(ours.total() - ours.credited)
+        // The row's amount may be from before the draft's credit notes, so they excuse nothing.
+        let is_overstated = total_of(record) < Some(ours.total())
             || (ours.customer_id(), ours.currency()) != (&record.customer_id, &record.currency);
         (ours.status == InvoiceStatus::Draft && is_overstated).then_some(ours.id)
     });

@@ -333,6 +333,29 @@ fn a_draft_whose_row_cannot_be_read_is_not_drawn_by_skipping_it() {
 }
 
 #[test]
+fn a_draft_is_not_drawn_if_a_skipped_row_may_be_about_it() {
+    let (world, _) = world_with_wallet();
+    world.import("invoices", &format!("{HEADER}\n1001,acme,USD,80,80,Open"));
+    let note =
+        "credit_note_number,invoice_number,customer_id,currency,total\nC,1001,acme,USD,30.00";
+    world.file("note", note);
+    world.run("import credit-notes note --default deducted=no");
+    let object = r#""customer_id": "acme", "currency": "USD", "total": "80.00""#;
+    let good = format!(r#"{{"invoice_number": "B", {object}}}"#);
+    for file in [
+        "customer,memo,invoice,currency,total,status\nacme,Acme, Inc,1001,USD,80,Void".into(),
+        "customer,memo,invoice,currency,total,ref\nacme,Acme, Inc,1001,USD,10,".into(),
+        "customer,invoice,currency,total\nacme,1001,USD,60".into(),
+        format!("{good}\n{{\"invoice_number\": \"1001\", {object},}}\n"),
+        format!("{good}\n{{\"invoice_number\" : 1001, {object},}}\n"),
+    ] {
+        world.file("f", &file);
+        assert_mentions(&world.refused("settle f --skip-invalid"), &["nothing was settled"]);
+    }
+    assert_eq!(balance(&world), "100");
+}
+
+#[test]
 fn a_drawn_invoice_that_has_been_credited_or_refunded_is_reported() {
     let (world, _) = world_with_wallet();
     settle(&world, "A,acme,USD,10,10,Open\nB,acme,USD,20,20,Open", "");

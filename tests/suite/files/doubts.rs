@@ -96,6 +96,19 @@ fn a_line_without_a_number_takes_its_customers_invoices_with_it() {
 }
 
 #[test]
+fn a_line_whose_cells_have_slipped_takes_its_invoice_with_it() {
+    let world = funded_world();
+    for (heading, end) in [("Line Total", ""), ("Line Total,Memo", ","), ("Amount", "")] {
+        let rows = ["acme,Seats,A,USD,5", "bolt,Seats,B,USD,20", "acme,Discount, loyalty,A,USD,-2"];
+        let rows = rows.map(|row| format!("\n{row}{end}")).concat();
+        let file = format!("Customer,Description,Invoice,Currency,{heading}{rows}");
+        let (money, report) = drawn(&world, &file, "--skip-invalid");
+        assert_eq!((&*money, &report["invalid"]), ("2000 USD", &json!(2)), "{heading}");
+        assert_mentions(&report["errors"].to_string(), &["line 4 cannot be read"]);
+    }
+}
+
+#[test]
 fn each_flag_that_is_offered_does_what_it_says() {
     let world = funded_world();
     assert_each_asks(

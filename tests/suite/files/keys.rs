@@ -222,3 +222,10 @@ fn a_name_keeps_its_own_apostrophe_and_loses_the_guard_of_our_export() {
     copied.sort();
     assert_eq!(copied, [" =x", "'t Hoekje", "＝y"]);
 }
+
+#[test]
+fn a_guard_does_not_hide_a_rounded_number() {
+    let world = world();
+    world.file("f", "invoice_number,customer_id,currency,total\n'1.23457E+15,acme,USD,4.00\n");
+    assert_mentions(&world.refused("import invoices f"), &["was rounded"]);
+}

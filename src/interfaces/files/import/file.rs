@@ -1,10 +1,10 @@
 //! A file that has been read through, and found to have one meaning.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::binder;
 use super::fields::{Field, Need, Schema};
-use super::join::Group;
+use super::join::{Group, StrayRows};
 use super::layout::{Layout, find_heading};
 use super::mapping::Mapping;
 use super::options::{self, Join, Options};
@@ -36,8 +36,13 @@ pub(super) struct RecordRows<'a> {
     pub meaning: Meaning,
     pub others: Vec<(Row<'a>, Meaning)>,
     pub join: Option<Join>,
-    /// For each customer that has one, the first line with an amount to add up but no number.
-    pub unnumbered: &'a HashMap<String, u64>,
+    pub strays: &'a StrayRows,
+}
+
+impl<'a> RecordRows<'a> {
+    pub(super) fn all(&self) -> impl Iterator<Item = &Row<'a>> {
+        std::iter::once(&self.first).chain(self.others.iter().map(|(row, _)| row))
+    }
 }
 
 impl ImportFile {
@@ -96,14 +101,14 @@ impl ImportFile {
         &self,
         handle: &mut dyn FnMut(RecordRows<'_>) -> Result<()>,
     ) -> Result<()> {
-        let Joining { join, numbering, later_rows, unnumbered } = &self.joining;
+        let Joining { join, numbering, later_rows, strays } = &self.joining;
         let (mut numbering, mut group, mut rows) = (numbering.restarted(), Group::default(), 0);
         let finish = |group: &mut Group, handle: &mut dyn FnMut(RecordRows<'_>) -> Result<()>| {
             group.add_later_rows(later_rows.as_ref())?;
             if let [first, others @ ..] = &group.rows[..] {
                 let (first, meaning) = self.screened(first);
                 let others = others.iter().map(|raw| self.screened(raw)).collect();
-                handle(RecordRows { first, meaning, others, join: *join, unnumbered })?;
+                handle(RecordRows { first, meaning, others, join: *join, strays })?;
             }
             group.clear();
             Ok::<_, Error>(())
@@ -117,7 +122,7 @@ impl ImportFile {
                     meaning,
                     others: Vec::new(),
                     join: *join,
-                    unnumbered,
+                    strays,
                 });
             };
             if later_rows.as_ref().is_some_and(|later| later.contains(raw)) {

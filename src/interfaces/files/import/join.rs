@@ -3,6 +3,7 @@
 //! Rows that follow each other are joined as they go by. Those that come later in the file are
 //! first copied to a temporary file, so memory holds only where each of them is.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{BufWriter, Write};
@@ -65,6 +66,33 @@ impl Numbering {
     /// The same hashes, from the top of the file again.
     pub(super) fn restarted(&self) -> Self {
         Self { hasher: self.hasher.clone(), previous: None }
+    }
+}
+
+/// The rows that may be lines of invoices that they cannot be joined to. Each value is a line of the
+/// file, the first of its kind.
+#[derive(Default)]
+pub(super) struct StrayRows {
+    /// Rows with an amount to add up but no number, by customer.
+    pub unnumbered: HashMap<String, u64>,
+    /// Rows that [have slipped](Row::has_slipped), by each number that they may have. Only its hash
+    /// is kept, since every row of a large file may have slipped.
+    slipped: HashMap<NumberHash, u64>,
+}
+
+impl StrayRows {
+    pub(super) fn is_empty(&self) -> bool {
+        self.unnumbered.is_empty() && self.slipped.is_empty()
+    }
+
+    pub(super) fn add_slipped(&mut self, row: &Row<'_>) {
+        for number in row.possible_numbers() {
+            self.slipped.entry(self.slipped.hasher().hash_one(number)).or_insert(row.raw.line);
+        }
+    }
+
+    pub(super) fn slipped_line(&self, number: &str) -> Option<u64> {
+        self.slipped.get(&self.slipped.hasher().hash_one(number)).copied()
     }
 }
 

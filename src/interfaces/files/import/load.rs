@@ -107,8 +107,7 @@ fn read<R: Importable>(
             other_names,
             reading,
         });
-        bytes +=
-            first.raw.bytes() + rows.others.iter().map(|(row, _)| row.raw.bytes()).sum::<usize>();
+        bytes += rows.all().map(|row| row.raw.bytes()).sum::<usize>();
         if batch.len() >= size || bytes >= MAX_BATCH_BYTES {
             bytes = 0;
             let next = Vec::with_capacity(batch.len());

@@ -69,6 +69,29 @@ impl<'a> Row<'a> {
         self.raw.untrimmed(self.get(field).column?.position)
     }
 
+    /// Whether a separator in a value seems to have pushed cells along, or the JSON is broken. An
+    /// empty last column can take in the overflow, and then only the currency or the amount tells.
+    pub(super) fn has_slipped(&self) -> bool {
+        let is_garbled = || {
+            let amounts = self.mapping.schema.subject.amount_fields().map(|it| self.get(it));
+            self.get("currency").currency().is_err()
+                || amounts.iter().any(|it| !it.is_empty() && it.magnitude().is_none())
+        };
+        self.raw.fault.is_some() || (self.raw.width() > self.mapping.columns.len() && is_garbled())
+    }
+
+    /// The numbers of the invoices or credit notes that a row which [has slipped](Self::has_slipped)
+    /// may be about, each as it is written and as it would be read.
+    pub(super) fn possible_numbers(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let (mapping, raw) = (self.mapping, self.raw);
+        let binding = mapping.binding(mapping.schema.subject.number_field());
+        let texts = binding.into_iter().flat_map(|it| &it.columns).flat_map(move |&position| {
+            raw.possible_texts(position, mapping.columns.len(), &mapping.columns[position].name)
+        });
+        let spellings = texts.flat_map(|text| [Ok(text), words::number(words::trimmed(text))]);
+        spellings.flatten().filter(|text| !text.is_empty())
+    }
+
     /// The cell of a column, whether or not a field reads it.
     pub(super) fn at(&self, column: &'a Column) -> Input<'a> {
         let cell = self.raw.cell(column.position);

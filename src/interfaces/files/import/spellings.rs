@@ -1,6 +1,7 @@
 //! What a record's keys may have been before reading took their space or their wrapping off.
 
 use super::file::RecordRows;
+use super::row::Row;
 use crate::billing::imports::{KeyField, RecordKey, Spellings};
 use crate::interfaces::files::parse::words;
 
@@ -18,14 +19,15 @@ pub(super) fn of(keys: Vec<RecordKey<'_>>, rows: &RecordRows<'_>) -> Spellings {
 pub(super) fn of_unread_invoice(rows: &RecordRows<'_>) -> Spellings {
     let field = KeyField::InvoiceNumber;
     let read = rows.first.get(field.name()).text().ok().flatten();
-    written(field, rows).map(str::to_owned).chain(read).map(|text| (field, text)).collect()
+    let slipped = rows.all().filter(|row| row.has_slipped()).flat_map(Row::possible_numbers);
+    let others = written(field, rows).chain(slipped).map(str::to_owned);
+    others.chain(read).map(|text| (field, text)).collect()
 }
 
 /// The key as each row has it, and without a leading `'`. Our own CSV export guards a formula with
 /// one, and keeps the space around it.
 fn written<'a>(field: KeyField, rows: &RecordRows<'a>) -> impl Iterator<Item = &'a str> {
-    let rows = std::iter::once(&rows.first).chain(rows.others.iter().map(|(row, _)| row));
-    let cells = rows.filter_map(move |row| row.as_written(field.name()));
+    let cells = rows.all().filter_map(move |row| row.as_written(field.name()));
     let spellings = cells.flat_map(|cell| [cell].into_iter().chain(cell.strip_prefix('\'')));
     spellings.filter(|text| !words::trimmed(text).is_empty())
 }

@@ -115,7 +115,7 @@ pub(crate) fn name(text: &str) -> Result<&str, String> {
 /// that is a guard whatever follows it, unless it is one of a pair of quotes.
 pub(crate) fn number(text: &str) -> Result<&str, String> {
     let bare = text.strip_prefix('\'').filter(|rest| !rest.is_empty() && !rest.ends_with('\''));
-    bare.map_or_else(|| name(text), Ok)
+    name(bare.unwrap_or(text))
 }
 
 /// Whether a spreadsheet might run `text`. A negative amount starts alike, but is only a number.

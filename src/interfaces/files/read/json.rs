@@ -170,7 +170,10 @@ impl<'a> Records<'a> {
         self.rows_read += 1;
         match serde_json::from_slice(json) {
             Ok(members) => self.put_members(&members, &mut String::new(), 1)?,
-            Err(error) => self.refuse(&error),
+            Err(error) => {
+                self.row.text.push_str(&String::from_utf8_lossy(json));
+                self.refuse(&error);
+            }
         }
         (self.handle)(&mut self.row, &self.headings)
     }

@@ -92,6 +92,28 @@ impl RawRow {
         self.text.get(span.clone())
     }
 
+    /// What may have been meant for the column at `position`, out of `width`, if separators in
+    /// values have pushed the cells along. A broken JSON record is searched for the column's `key`.
+    pub(crate) fn possible_texts(&self, position: usize, width: usize, key: &str) -> Vec<&str> {
+        if !self.cells.is_empty() {
+            let places = position..=position + self.cells.len().saturating_sub(width);
+            return places.filter_map(|place| self.untrimmed(place)).collect();
+        }
+        let key = key.rsplit('.').next().unwrap_or(key);
+        let members = self.text.split(key).skip(1);
+        let values =
+            members.filter_map(|rest| rest.trim_start_matches('"').trim().strip_prefix(':'));
+        let value = |rest| match str::trim_start(rest).strip_prefix('"') {
+            Some(string) => string.split('"').next(),
+            None => rest.split([',', '}']).next(),
+        };
+        values.filter_map(value).collect()
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.cells.len()
+    }
+
     pub(crate) fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
         (0..self.cells.len()).map(|position| self.cell(position))
     }

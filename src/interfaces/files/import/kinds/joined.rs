@@ -29,13 +29,23 @@ pub(super) fn require_one_document(rows: &RecordRows<'_>) -> Result<(), RowError
 }
 
 fn require_all_lines(rows: &RecordRows<'_>) -> Result<()> {
-    let field = rows.first.mapping.schema.subject.number_field();
-    match rows.unnumbered.get(rows.first.get("customer_id").cell.as_str()) {
-        Some(line) if !rows.first.get(field).is_empty() => Err(Error::Failed(format!(
-            "line {line} has an amount for this customer but no number, and may belong here"
-        ))),
-        _ => Ok(()),
+    let (first, strays) = (&rows.first, rows.strays);
+    if strays.is_empty() {
+        return Ok(());
     }
+    let Some(number) = first.get(first.mapping.schema.subject.number_field()).text()? else {
+        return Ok(());
+    };
+    let is_own = |line: u64| rows.all().any(|row| row.raw.line == line);
+    let problem = if let Some(line) = strays.unnumbered.get(first.get("customer_id").cell.as_str())
+    {
+        format!("line {line} has an amount for this customer but no number")
+    } else if let Some(line) = strays.slipped_line(&number).filter(|&line| !is_own(line)) {
+        format!("line {line} cannot be read, but has this number")
+    } else {
+        return Ok(());
+    };
+    Err(Error::Failed(format!("{problem}, and may belong here")))
 }
 
 /// Runs `check` on each row after the first, and blames that row's line if it fails.

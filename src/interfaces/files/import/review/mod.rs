@@ -20,8 +20,6 @@ mod statuses;
 mod units;
 mod unknown_amounts;
 
-use std::collections::HashMap;
-
 use self::debits::Debits;
 use self::findings::Findings;
 use self::home_currency::HomeCurrency;
@@ -31,7 +29,7 @@ use self::quantities::Quantities;
 use self::repeats::Repeats;
 use self::statuses::Statuses;
 use super::fields::Subject;
-use super::join::{LaterRows, Numbering};
+use super::join::{LaterRows, Numbering, StrayRows};
 use super::layout::Layout;
 use super::mapping::{Column, Mapping};
 use super::options::{Join, Options};
@@ -49,8 +47,7 @@ pub(super) struct Joining {
     pub join: Option<Join>,
     pub numbering: Numbering,
     pub later_rows: Option<LaterRows>,
-    /// For each customer that has one, the first line with an amount to add up but no number.
-    pub unnumbered: HashMap<String, u64>,
+    pub strays: StrayRows,
 }
 
 /// Also gives warnings, and tells `screen` what it has learned about totals and drafts.
@@ -161,8 +158,8 @@ pub(super) fn review(
     let warnings = findings.conclude()?;
 
     let later_rows = if join.is_some() { repeats.copy_later_rows(table, screen)? } else { None };
-    let (numbering, unnumbered) = (repeats.numbering(), repeats.unnumbered);
-    Ok((Joining { join, numbering, later_rows, unnumbered }, warnings))
+    let (numbering, strays) = (repeats.numbering(), repeats.strays);
+    Ok((Joining { join, numbering, later_rows, strays }, warnings))
 }
 
 /// Whatever else such a row says, it gives no money.

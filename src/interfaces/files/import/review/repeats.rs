@@ -8,7 +8,9 @@ use std::ops::RangeInclusive;
 use super::findings::Findings;
 use crate::interfaces::files::import::amounts::TOTAL_FIELDS;
 use crate::interfaces::files::import::fields::Subject;
-use crate::interfaces::files::import::join::{LaterRows, LaterRowsWriter, NumberHash, Numbering};
+use crate::interfaces::files::import::join::{
+    LaterRows, LaterRowsWriter, NumberHash, Numbering, StrayRows,
+};
 use crate::interfaces::files::import::mapping::{Column, Mapping};
 use crate::interfaces::files::import::options::Join;
 use crate::interfaces::files::import::question::Question;
@@ -38,8 +40,7 @@ pub(super) struct Repeats<'a> {
     /// One for each row, of 32 bytes. This is the only part of an import that grows with the file.
     rows: Vec<RowDigest>,
     offsets: Vec<(NumberHash, u64)>,
-    /// As in [`super::Joining`].
-    pub unnumbered: HashMap<String, u64>,
+    pub strays: StrayRows,
     runs: u32,
     previous: Option<NumberHash>,
 }
@@ -97,7 +98,7 @@ impl<'a> Repeats<'a> {
             hasher: RandomState::new(),
             rows: Vec::new(),
             offsets: Vec::new(),
-            unnumbered: HashMap::new(),
+            strays: StrayRows::default(),
             runs: 0,
             previous: None,
         };
@@ -158,6 +159,9 @@ impl<'a> Repeats<'a> {
         if self.types.is_some() && matches!(meaning, Meaning::CreditNote | Meaning::Payment) {
             self.offsets.extend(self.numbering.own(row).map(|number| (number, row.raw.line)));
         }
+        if self.policy != Policy::Separate && row.has_slipped() {
+            self.strays.add_slipped(row);
+        }
         let Some(number) = self.numbering.next(row, meaning) else {
             return self.note_unnumbered(row, meaning);
         };
@@ -203,7 +207,7 @@ impl<'a> Repeats<'a> {
         let amount = self.amount_column().map(|column| row.at(column));
         if may_add_up && meaning.is_open() && amount.is_some_and(|amount| !amount.is_empty()) {
             let customer = row.get("customer_id").cell.as_str();
-            self.unnumbered.entry(customer.into()).or_insert(row.raw.line);
+            self.strays.unnumbered.entry(customer.into()).or_insert(row.raw.line);
         }
     }
 
