@@ -153,6 +153,8 @@ pub(crate) struct ListedGrant {
     pub price: Option<ListedPrice>,
     /// Its heading does not say that the amount is in credits. Beside a currency, it may be money.
     pub may_be_money: bool,
+    /// It has yet to start, so no wallet's balance holds it.
+    pub is_scheduled: bool,
 }
 
 /// `overlaps` is the layout of a file of wallets whose opening credit is these grants, if any.
@@ -250,8 +252,10 @@ async fn already_loaded(
              credits_balance, or if this is other credit, give --column credits=credits_remaining"
         )),
     };
-    let found = found.map(|row| (row.place as usize - 1, refusal(row.import)));
-    Ok(found.fetch_all(tx.conn()).await?)
+    let found = found.map(|row| (row.place as usize - 1, row.import)).fetch_all(tx.conn()).await?;
+    let found =
+        found.into_iter().filter(|&(at, import)| import.is_none() || !listed[at].is_scheduled);
+    Ok(found.map(|(at, import)| (at, refusal(import))).collect())
 }
 
 async fn store_grant_records(tx: &mut Tx, records: &[GrantRecord]) -> Result<StoredBatch> {

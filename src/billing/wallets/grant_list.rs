@@ -54,15 +54,9 @@ pub(crate) struct GrantView {
     pub price_currency: Option<Currency>,
     /// The part of the price that goes with what is left of it, held credit included.
     pub cost_remaining_cents: Option<Cents>,
-    /// What is left of it, held credit included, or all of it while it is `scheduled`.
+    /// What holds have set aside of it. That is not part of `credits_remaining`.
     #[serde(default)]
-    pub credits_owed: Option<Credits>,
-    /// The same in minor units.
-    #[serde(default)]
-    pub amount_owed: Option<ExactCents>,
-    /// The part of the price that goes with that.
-    #[serde(default)]
-    pub cost_owed_cents: Option<Cents>,
+    pub held_credits: Credits,
 }
 
 macro_rules! select_grants {
@@ -85,14 +79,7 @@ macro_rules! select_grants {
         )
         .map(|row| {
             let denomination = Denomination { currency: row.currency, rate: row.rate_amount };
-            let (owed, cost_owed_cents) = match row.status {
-                GrantStatus::Scheduled => (row.amount, row.price_cents),
-                _ => (row.remaining + row.held, row.cost_remaining_cents),
-            };
             GrantView {
-                credits_owed: Some(denomination.credits_of(owed)),
-                amount_owed: Some(owed),
-                cost_owed_cents,
                 id: row.id,
                 customer_id: row.customer_id,
                 wallet_id: row.wallet_id,
@@ -104,6 +91,7 @@ macro_rules! select_grants {
                 priority: row.priority,
                 credits: denomination.credits_of(row.amount),
                 credits_remaining: denomination.credits_of(row.remaining),
+                held_credits: denomination.credits_of(row.held),
                 currency: denomination.currency,
                 amount: row.amount,
                 amount_remaining: row.remaining,

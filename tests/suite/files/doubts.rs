@@ -98,7 +98,9 @@ fn a_line_without_a_number_takes_its_customers_invoices_with_it() {
 #[test]
 fn a_line_whose_cells_have_slipped_takes_its_invoice_with_it() {
     let world = funded_world();
-    for (heading, end) in [("Line Total", ""), ("Line Total,Memo", ","), ("Amount", "")] {
+    for (heading, end) in
+        [("Line Total", ""), ("Line Total,Memo", ","), ("Line Total,Memo", ""), ("Amount", "")]
+    {
         let rows = ["acme,Seats,A,USD,5", "bolt,Seats,B,USD,20", "acme,Discount, loyalty,A,USD,-2"];
         let rows = rows.map(|row| format!("\n{row}{end}")).concat();
         let file = format!("Customer,Description,Invoice,Currency,{heading}{rows}");
@@ -106,6 +108,14 @@ fn a_line_whose_cells_have_slipped_takes_its_invoice_with_it() {
         assert_eq!((&*money, &report["invalid"]), ("2000 USD", &json!(2)), "{heading}");
         assert_mentions(&report["errors"].to_string(), &["line 4 cannot be read"]);
     }
+}
+
+#[test]
+fn a_void_row_with_no_amount_takes_no_other_invoice_with_it() {
+    let world = funded_world();
+    let rows = "A,B,acme,USD,Void,Seats,VOID,\nB,,acme,USD,Open,Seats,5,";
+    let file = format!("Invoice,Replaced By,Customer,Currency,Status,Item,Line Total\n{rows}");
+    assert_eq!(drawn(&world, &file, "").0, "500 USD");
 }
 
 #[test]

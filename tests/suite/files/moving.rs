@@ -80,50 +80,71 @@ fn copies(world: &World, format: &str) -> [World; 2] {
 }
 
 #[test]
-fn held_credit_and_the_last_cent_of_a_balance_come_across() {
+fn the_last_cent_of_a_balance_comes_across_unless_its_credits_are_edited() {
     let world = World::new();
-    for command in [
-        "wallet create a/main --credits 100 --price-cents 8000",
-        "wallet hold a/main --credits 30",
-        "wallet create b/main --credits 50 --price-cents 5000",
-        "wallet hold b/main --credits 50",
-        "wallet create c/main --credits 1000 --rate-amount 0.03",
-        "invoice create I --customer c --total 10",
-        "settle",
-        "wallet hold c/main --credits 7",
-    ] {
-        world.run(command);
-    }
+    world.run("wallet create acme/main --credits 1000 --rate-amount 0.03");
+    world.run("invoice create I --customer acme --total 10");
+    world.run("settle");
     for format in ["csv", "jsonl", "xlsx"] {
-        let [by_wallets, by_grants] = copies(&world, format);
-        for copy in [&by_wallets, &by_grants] {
-            assert_eq!(column(&copy.export("wallets"), "balance_cents"), ["10000", "5000", "2000"]);
+        for (copy, kind) in copies(&world, format).iter().zip(["wallets", "grants"]) {
+            assert_eq!(copy.run(&format!("import {kind} {kind}"))["unchanged"], 1);
+            assert_eq!(column(&copy.export("wallets"), "balance_cents"), ["2000"]);
             copy.verify();
         }
-        assert_eq!(by_wallets.run("import wallets wallets")["unchanged"], 3);
-        assert_eq!(by_grants.run("import grants grants")["unchanged"], 3);
-        let costs = column(&by_grants.export("grants"), "cost_remaining_cents");
-        assert_eq!(costs, ["8000", "5000", "null"]);
+    }
+    let edited = World::new();
+    edited.import("wallets", &world.text("export wallets").replace("666.666666", "100"));
+    assert_eq!(column(&edited.export("wallets"), "balance_cents"), ["300"]);
+}
+
+#[test]
+fn held_credit_is_left_out_only_if_the_user_says_so() {
+    for (held, left) in [(30, "70"), (100, "0")] {
+        let world = World::new();
+        world.run("wallet create acme/main --credits 100");
+        world.run(&format!("wallet hold acme/main --credits {held}"));
+        for kind in ["wallets", "grants"] {
+            let copy = World::new();
+            if kind == "grants" {
+                copy.file("f", world.text("export wallets"));
+                copy.run("import wallets f --ignore-column credits_balance");
+            }
+            copy.file("f", world.text(&format!("export {kind}")));
+            let flag = "--ignore-column held_credits";
+            assert_mentions(
+                &copy.refused(&format!("import {kind} f")),
+                &["release the holds", flag],
+            );
+            copy.run(&format!("import {kind} f {flag}"));
+            assert_eq!(column(&copy.export("wallets"), "credits_balance"), [left]);
+        }
     }
 }
 
 #[test]
 fn a_grant_that_has_yet_to_start_comes_across_and_one_that_has_ended_does_not() {
     let world = World::new();
-    for command in [
-        "wallet create acme/main --credits 10",
-        "wallet debit acme/main --credits 10",
-        "wallet grant acme/main --credits 7 --expires-at 2026-12-02T00:00:00Z",
-        "wallet grant acme/main --credits 1000 --price-cents 80000 --effective-at 2027-02-01",
-        "clock set 2026-12-03",
+    world.run("wallet create acme/main --credits 10");
+    for terms in [
+        "--credits 7 --expires-at 2026-12-02T00:00:00Z",
+        "--credits 1000 --price-cents 80000 --effective-at 2027-02-01",
     ] {
-        world.run(command);
+        world.run(&format!("wallet grant acme/main {terms}"));
     }
-    let [_, copy] = copies(&world, "csv");
-    assert_eq!(column(&copy.export("grants"), "status"), ["scheduled"]);
-    copy.clock("2027-02-01");
-    let grants = copy.export("grants");
-    let started = ["credits_remaining", "cost_remaining_cents"].map(|it| &grants[0][it]);
-    assert_eq!(started, ["1000", "80000"]);
-    copy.verify();
+    world.clock("2026-12-03");
+    let copies = copies(&world, "csv");
+    copies[0].run("import grants grants --only status=scheduled");
+    world.file("grants", world.text("export grants"));
+    assert_mentions(
+        &world.refused("import grants grants --only status=scheduled"),
+        &["already has"],
+    );
+    for copy in copies {
+        assert_eq!(column(&copy.export("grants"), "status"), ["open", "scheduled"]);
+        copy.clock("2027-02-01");
+        let grants = copy.export("grants");
+        assert_eq!(column(&grants, "credits_remaining"), ["10", "1000"]);
+        assert_eq!(grants[1]["cost_remaining_cents"], "80000");
+        copy.verify();
+    }
 }

@@ -81,8 +81,6 @@ impl Exported for GrantView {
         ("cost_remaining_major", |it| {
             Some((it.cost_remaining_cents?.into(), it.price_currency.as_ref()?))
         }),
-        ("amount_owed_major", |it| Some((it.amount_owed?, &it.currency))),
-        ("cost_owed_major", |it| Some((it.cost_owed_cents?.into(), it.price_currency.as_ref()?))),
     ];
     const STATUSES: &'static [&'static str] = GrantStatus::VARIANTS;
 

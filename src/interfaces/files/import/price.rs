@@ -27,7 +27,26 @@ pub(super) fn of_credit(
     credits: Option<Credits>,
     own: Option<&Currency>,
 ) -> Result<Option<ListedPrice>> {
-    let given = FIELDS.into_iter().find(|&field| !row.get(field).is_empty());
+    from_first_of(&FIELDS, row, credits, own)
+}
+
+/// As [`of_credit`], for a grant that has yet to start. Its remaining cost shows as nothing.
+pub(super) fn of_whole_grant(
+    row: &Row<'_>,
+    credits: Credits,
+    own: Option<&Currency>,
+) -> Result<Option<ListedPrice>> {
+    let [_cost_remaining, prices @ ..] = FIELDS;
+    from_first_of(&prices, row, Some(credits), own)
+}
+
+fn from_first_of(
+    fields: &[&'static str],
+    row: &Row<'_>,
+    credits: Option<Credits>,
+    own: Option<&Currency>,
+) -> Result<Option<ListedPrice>> {
+    let given = fields.iter().copied().find(|&field| !row.get(field).is_empty());
     let Some(field) = given.filter(|_| credits != Some(Credits::ZERO)) else { return Ok(None) };
     let currency = row.get("price_currency").currency()?;
     let currency = currency.as_ref().or(own).filter(|it| it.is_money());

@@ -69,15 +69,15 @@ impl<'a> Row<'a> {
         self.raw.untrimmed(self.get(field).column?.position)
     }
 
-    /// Whether a separator in a value seems to have pushed cells along, or the JSON is broken. An
-    /// empty last column can take in the overflow, and then only the currency or the amount tells.
+    /// Whether a separator in a value seems to have pushed cells along, or the JSON is broken. Empty
+    /// last columns can take in the overflow, and then only the currency or the amount tells.
     pub(super) fn has_slipped(&self) -> bool {
         let is_garbled = || {
             let amounts = self.mapping.schema.subject.amount_fields().map(|it| self.get(it));
             self.get("currency").currency().is_err()
                 || amounts.iter().any(|it| !it.is_empty() && it.magnitude().is_none())
         };
-        self.raw.fault.is_some() || (self.raw.width() > self.mapping.columns.len() && is_garbled())
+        self.raw.fault.is_some() || is_garbled()
     }
 
     /// The numbers of the invoices or credit notes that a row which [has slipped](Self::has_slipped)

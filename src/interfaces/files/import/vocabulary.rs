@@ -18,6 +18,8 @@ pub(crate) enum Meaning {
     Open,
     /// A wallet that keeps its credit, but pays nothing for now.
     Frozen,
+    /// A grant that has yet to start, and so is whole though it shows nothing left.
+    Scheduled,
     PartlyPaid,
     /// Left out by `--only`.
     Filtered,
@@ -54,7 +56,7 @@ impl Meaning {
     /// For a count of rows that were passed over.
     pub(crate) fn describe(self, count: u64) -> String {
         let (one, many) = match self {
-            Self::Open | Self::Frozen | Self::PartlyPaid => ("open", "open"),
+            Self::Open | Self::Frozen | Self::Scheduled | Self::PartlyPaid => ("open", "open"),
             Self::Test => ("from test mode", "from test mode"),
             Self::Credited => ("credited or refunded", "credited or refunded"),
             Self::Filtered => ("left out by --only", "left out by --only"),

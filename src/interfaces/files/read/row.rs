@@ -96,7 +96,10 @@ impl RawRow {
     /// values have pushed the cells along. A broken JSON record is searched for the column's `key`.
     pub(crate) fn possible_texts(&self, position: usize, width: usize, key: &str) -> Vec<&str> {
         if !self.cells.is_empty() {
-            let places = position..=position + self.cells.len().saturating_sub(width);
+            // A file that leaves out empty cells at the end of a row does not show how far.
+            const UNSEEN_SLIP: usize = 2;
+            let slip = self.cells.len().checked_sub(width).filter(|&extra| extra > 0);
+            let places = position..=position + slip.unwrap_or(UNSEEN_SLIP);
             return places.filter_map(|place| self.untrimmed(place)).collect();
         }
         let key = key.rsplit('.').next().unwrap_or(key);
@@ -108,10 +111,6 @@ impl RawRow {
             None => rest.split([',', '}']).next(),
         };
         values.filter_map(value).collect()
-    }
-
-    pub(crate) fn width(&self) -> usize {
-        self.cells.len()
     }
 
     pub(crate) fn cells(&self) -> impl Iterator<Item = Cell<'_>> {

@@ -12,7 +12,7 @@ use crate::interfaces::files::import::vocabulary::Meaning;
 use crate::interfaces::files::import::{amounts, price};
 use crate::platform::db::{Record, Tx};
 use crate::types::error::{Context, Error, Result};
-use crate::types::money::{Credits, Currency, Denomination, Rate, Value};
+use crate::types::money::{Credits, Currency, Rate, Value};
 
 const EXPIRY_SYNONYMS: &str = "expirationat expiresat expirationdate expirydate expireson \
     expiration expiry expires validuntil validthrough validto";
@@ -52,7 +52,6 @@ impl Importable for ListedWallet {
         ),
         REMAINING,
         Field::number("value", "").need(Qualifier),
-        Field::number("held", "").need(Qualifier),
         EXACT_VALUE,
         DEDUCT,
         STATUS,
@@ -84,8 +83,7 @@ impl Importable for ListedWallet {
         let rate_amount = row.get("rate_amount").rate(Some(&currency))?;
         let rate = rate_amount.unwrap_or(Rate::ONE);
         let at_par = (rate == Rate::ONE).then_some(&currency);
-        let denomination = Denomination { currency: currency.clone(), rate };
-        let (credits, exact_value) = opening_credit(row, &denomination)?;
+        let credits = amounts::of_credit(row, Some((&currency, rate)))?;
         let code = match row.mapping.column("code").filter(|_| !row.mapping.is_recognized) {
             Some(_) => row.required("code", Input::text)?,
             None => row.get("code").text()?.unwrap_or_else(|| default_code(&currency)),
@@ -104,7 +102,7 @@ impl Importable for ListedWallet {
             rate_amount,
             priority: row.get("priority").whole()?,
             initial_granted_credits: credits.filter(|_| rows.meaning.is_open()),
-            exact_value: exact_value.filter(|_| rows.meaning.is_open()),
+            exact_value: exact_value(row)?.filter(|_| credits.is_some() && rows.meaning.is_open()),
             expiration_at: row.get("expiration_at").expiry()?,
             metadata: row.get("metadata").metadata()?,
             applies_to: row.get("applies_to").list()?,
@@ -132,19 +130,6 @@ impl Importable for ListedWallet {
     async fn store(tx: &mut Tx, records: Vec<Self>, _: Loading<'_>) -> Result<StoredBatch> {
         imports::store_wallets(tx, records).await
     }
-}
-
-/// A hold cannot be loaded, and its credit is still the customer's, so it is added to the balance.
-fn opening_credit(
-    row: &Row<'_>,
-    wallet: &Denomination,
-) -> Result<(Option<Credits>, Option<Value>)> {
-    let Some(balance) = amounts::of_credit(row, Some((&wallet.currency, wallet.rate)))? else {
-        return Ok((None, None));
-    };
-    let held = row.get("held").credits()?.unwrap_or_default().at_least_zero().field("held")?;
-    let held_value = wallet.value_of(held).field("held")?;
-    Ok((Some(balance + held), exact_value(row)?.map(|exact| exact + held_value)))
 }
 
 fn exact_value(row: &Row<'_>) -> Result<Option<Value>> {
@@ -196,11 +181,17 @@ impl Importable for ListedGrant {
             return Err(Error::invalid("status", problem).into());
         }
         let currency = row.get("currency").currency()?;
-        let (credits, may_be_money) = amounts::of_credit_at_any_rate(row, currency.as_ref())?;
-        if credits == Credits::ZERO && row.mapping.any_column(&["remaining", "deduct"]).is_some() {
+        let (left, may_be_money) = amounts::of_credit_at_any_rate(row, currency.as_ref())?;
+        let is_scheduled = rows.meaning == Meaning::Scheduled;
+        let tells_what_is_left = row.mapping.any_column(&["remaining", "deduct"]).is_some();
+        let (credits, price) = if is_scheduled {
+            let credits = row.required("credits", Input::credits)?;
+            (credits, price::of_whole_grant(row, credits, currency.as_ref())?)
+        } else if left == Credits::ZERO && tells_what_is_left {
             return Ok(Reading::PassedOver(Meaning::Spent));
-        }
-        let price = price::of_credit(row, Some(credits), currency.as_ref())?;
+        } else {
+            (left, price::of_credit(row, Some(left), currency.as_ref())?)
+        };
         let record = GrantRecord {
             customer_id: row.required("customer_id", Input::text)?,
             wallet_code: match currency.as_ref().filter(|_| row.mapping.is_recognized) {
@@ -221,7 +212,7 @@ impl Importable for ListedGrant {
             price_currency: row.get("price_currency").currency()?.filter(|_| price.is_some()),
             ..GrantRecord::default()
         };
-        Ok(Reading::Record(Self { record, currency, price, may_be_money }))
+        Ok(Reading::Record(Self { record, currency, price, may_be_money, is_scheduled }))
     }
 
     fn customer(&self) -> Option<&str> {

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 
 use super::findings::{Findings, cite};
 use crate::interfaces::files::import::amounts;
+use crate::interfaces::files::import::fields::Subject;
 use crate::interfaces::files::import::mapping::{Column, Mapping, Origin};
 use crate::interfaces::files::import::question::Question;
 use crate::interfaces::files::import::row::Row;
@@ -49,6 +50,28 @@ impl UncodedWallets {
                 "Name a column that does",
             ));
         }
+    }
+}
+
+/// The column in which one of our own exports shows what is on hold, if its credit is to be loaded.
+pub(super) fn held_column(mapping: &Mapping) -> Option<&Column> {
+    let subject = mapping.schema.subject;
+    let loads_credit =
+        subject == Subject::Credit && mapping.any_column(&subject.amount_fields()).is_some();
+    let held = mapping.unread().find(|column| column.heading.folded == "heldcredits");
+    held.filter(|_| loads_credit && mapping.is_recognized)
+}
+
+/// A hold cannot be loaded, and only its end tells whether its credit is used or comes back.
+pub(super) fn check_held(row: &Row<'_>, held: &Column, findings: &mut Findings) {
+    if row.at(held).magnitude().is_some_and(|credits| !credits.is_zero()) {
+        findings.ask(held, || {
+            let problem = format!(
+                "{}, which would not be loaded. Confirm or release the holds, and export again.",
+                cite(row, &[held])
+            );
+            Question::new(problem).ignore(&held.name, "To leave the held credit out")
+        });
     }
 }
 

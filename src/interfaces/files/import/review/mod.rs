@@ -92,6 +92,7 @@ pub(super) fn review(
     let mut debits = Debits::new(mapping);
     let mut amounts = invoice_amounts::InvoiceAmounts::new(mapping, layout, &unread);
     let mut uncoded = credit::UncodedWallets::default();
+    let held = credit::held_column(mapping);
 
     let among_invoices =
         mapping.schema.subject == Subject::CreditNotes && !mapping.is_all_credit_notes;
@@ -101,6 +102,7 @@ pub(super) fn review(
         || statuses.has_work()
         || repeats.has_work()
         || parties.has_work()
+        || held.is_some()
         || home.is_some()
         || quantities.is_some()
         || prices.is_some()
@@ -118,6 +120,10 @@ pub(super) fn review(
             }
             let meaning = screen.meaning(&row);
             repeats.observe(&row, meaning);
+            // A grant shows as spent or expired while all that is left of it is held.
+            if let Some(held) = held.filter(|_| meaning != Meaning::Filtered) {
+                credit::check_held(&row, held, &mut findings);
+            }
             if among_invoices && raw.fault.is_none() && !may_be_credit_note(&row) {
                 return Ok(());
             }

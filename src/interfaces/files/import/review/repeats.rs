@@ -159,7 +159,7 @@ impl<'a> Repeats<'a> {
         if self.types.is_some() && matches!(meaning, Meaning::CreditNote | Meaning::Payment) {
             self.offsets.extend(self.numbering.own(row).map(|number| (number, row.raw.line)));
         }
-        if self.policy != Policy::Separate && row.has_slipped() {
+        if self.policy != Policy::Separate && meaning.is_open() && row.has_slipped() {
             self.strays.add_slipped(row);
         }
         let Some(number) = self.numbering.next(row, meaning) else {
