@@ -46,14 +46,16 @@ async fn similar_codes(tx: &mut Tx, listed: &[WalletRecord]) -> Result<Vec<Optio
     let stored: HashMap<_, _> = stored.fetch_all(tx.conn()).await?.into_iter().collect();
     let refusal = |record: &WalletRecord| {
         let (code, (codes, ids)) = record.code.as_ref().zip(stored.get(&record.customer_id))?;
-        if !codes.contains(code) && code.parse().is_ok_and(|id| ids.contains(&id)) {
+        if codes.contains(code) {
+            return None;
+        }
+        if code.parse().is_ok_and(|id| ids.contains(&id)) {
             return Some(Error::invalid(
                 "code",
                 "is the id of a wallet that the customer already has",
             ));
         }
-        let simple =
-            Some(code).filter(|code| !codes.contains(code)).map(|code| simplified(code))?;
+        let simple = simplified(code);
         let known = codes.iter().find(|known| simplified(known) == simple)?;
         let problem =
             format!("looks like the customer's wallet {known:?}; use that or another code");

@@ -78,9 +78,8 @@ impl ListedInvoice {
 
     fn closed_number(&self) -> Option<&str> {
         match self {
-            // Postgres cannot take a NUL, and no stored number has one.
-            Self::Closed { invoice_number: number, .. } if !number.contains('\0') => Some(number),
-            _ => None,
+            Self::Closed { invoice_number, .. } => Some(invoice_number),
+            Self::Open { .. } => None,
         }
     }
 }
@@ -104,9 +103,7 @@ async fn overstated_drafts(
     outcomes: &[Result<Outcome>],
 ) -> Result<Vec<InvoiceId>> {
     let refused = open.iter().zip(outcomes).filter(|(_, outcome)| outcome.is_err());
-    // Postgres cannot take a NUL, and no stored number has one.
-    let refused =
-        refused.map(|(&(record, _), _)| record).filter(|it| !it.invoice_number.contains('\0'));
+    let refused = refused.map(|(&(record, _), _)| record);
     let numbers: Vec<_> = refused.clone().map(|record| &*record.invoice_number).collect();
     let known = stored::read(tx.conn(), &numbers).await?;
     let overstated = refused.filter_map(|record| {
@@ -120,10 +117,8 @@ async fn overstated_drafts(
 }
 
 /// The stored drafts that have any of these numbers.
-pub(crate) async fn drafts_among(tx: &mut Tx, mut numbers: Vec<&str>) -> Result<Vec<InvoiceId>> {
-    // Postgres cannot take a NUL, and no stored number has one.
-    numbers.retain(|number| !number.contains('\0'));
-    let known = stored::read(tx.conn(), &numbers).await?.into_values();
+pub(crate) async fn drafts_among(tx: &mut Tx, numbers: &[&str]) -> Result<Vec<InvoiceId>> {
+    let known = stored::read(tx.conn(), numbers).await?.into_values();
     Ok(known.filter(|ours| ours.status == InvoiceStatus::Draft).map(|ours| ours.id).collect())
 }
 

@@ -40,6 +40,8 @@ pub(in crate::billing) async fn read(
     conn: &mut Connection,
     numbers: &[&str],
 ) -> Result<HashMap<String, StoredInvoice>> {
+    // Postgres cannot take a NUL, and no stored number has one.
+    let numbers = Vec::from_iter(numbers.iter().copied().filter(|it| !it.contains('\0')));
     if numbers.is_empty() {
         return Ok(HashMap::new());
     }

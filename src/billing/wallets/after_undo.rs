@@ -156,6 +156,9 @@ pub(in crate::billing) async fn undone_among(
     tx: &mut Tx,
     wallets: &[WalletId],
 ) -> Result<HashSet<WalletId>> {
+    if wallets.is_empty() {
+        return Ok(HashSet::new());
+    }
     let undone = sqlx::query_scalar!(
         "SELECT w.id FROM wallets w JOIN undone_wallets u
              ON (u.customer_key, u.wallet_id) = (w.customer_key, w.id)

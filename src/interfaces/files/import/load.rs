@@ -182,7 +182,7 @@ impl Loader<'_> {
             let bad = batch.iter().filter(|entry| entry.reading.is_err());
             let keys = bad.flat_map(|entry| &entry.spellings);
             let numbers = keys.filter(|key| key.0 == KeyField::InvoiceNumber).map(|key| &*key.1);
-            self.overstated.extend(imports::drafts_among(tx, numbers.collect()).await?);
+            self.overstated.extend(imports::drafts_among(tx, &Vec::from_iter(numbers)).await?);
         }
         let listed_rows = tx.settings().import.listed_rows;
         let (size, mut bad) = (batch.len(), Vec::new());

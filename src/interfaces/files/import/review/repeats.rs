@@ -37,7 +37,7 @@ pub(super) struct Repeats<'a> {
     must_agree: bool,
     numbering: Numbering,
     hasher: RandomState,
-    /// One for each row, of 32 bytes. This is the only part of an import that grows with the file.
+    /// One for each row, of 32 bytes. Of a sound file, only this grows with its length.
     rows: Vec<RowDigest>,
     offsets: Vec<(NumberHash, u64)>,
     pub strays: StrayRows,
